@@ -1,0 +1,101 @@
+"""Measurements. A Dimension needs a number and one known unit; anything else becomes a statement."""
+
+import math
+import re
+from typing import Any
+
+from transforms import aat, nodes, terms
+from transforms.draft import Draft
+from transforms.model import Json
+
+
+def _unit(aat_id: int, label: str) -> Json:
+    return aat.term(aat_id, label, of_class="MeasurementUnit")
+
+
+_MEASURES = {
+    "unitText": {
+        "length": aat.term(300055645, "Length"),
+        "height": aat.term(300055644, "Height"),
+        "width": aat.term(300055647, "Width"),
+        "depth": aat.term(300072633, "Depth"),
+        "diameter": aat.term(300055624, "Diameter"),
+    },
+    "unitTextWeight": {"weight": aat.term(300056240, "Weight")},
+}
+# None marks a unit for which we have seen no AAT id. It gets a document of its own.
+_UNITS: dict[str, dict[str, Json | None]] = {
+    "unitText": {
+        "mm": _unit(300379097, "millimeters"),
+        "cm": _unit(300379098, "centimeters"),
+        "m": _unit(300379099, "meters"),
+    },
+    "unitTextWeight": {
+        "g": _unit(300379225, "grams"),
+        "kg": _unit(300379226, "kilograms"),
+        "lb": _unit(300379254, "pounds"),
+        "oz": _unit(300379229, "ounces"),
+        "tonne": None,
+    },
+}
+KEYS = frozenset({"type", "description", *_MEASURES, *_MEASURES["unitText"], "weight"})
+_DECIMAL = re.compile(r"[0-9]{1,15}(\.[0-9]+)?")
+
+
+def add_dimensions(draft: Draft, doc: Json, value: Any) -> None:
+    extents = draft.entries(value, "extent", KEYS, "description", many=False)
+    for extent in sorted(extents, key=nodes.canonical) if len(extents) > 1 else extents:
+        as_text = [draft.text(extent.get("description"), "extent")]
+        for unit_field in _MEASURES:
+            as_text += _add_measures(draft, doc, extent, unit_field)
+        if text := "; ".join(filter(None, as_text)):
+            nodes.add(doc, "referred_to_by", nodes.statement(text, aat.DIMENSIONS_STATEMENT))
+
+
+def _add_measures(draft: Draft, doc: Json, extent: Json, unit_field: str) -> list[str]:
+    """Adds the measures that share one unit, and returns the text of those that cannot be Dimensions."""
+    unit_text = draft.text(extent.get(unit_field), "extent." + unit_field)
+    measures = [
+        (key, kind, text)
+        for key, kind in _MEASURES[unit_field].items()
+        if key in extent and (text := draft.text(extent[key], "extent." + key))
+    ]
+    if not measures:
+        return [f"Unit: {unit_text}"] if unit_text else []
+    unit = _known_unit(draft, unit_text, unit_field)
+    as_text = []
+    for key, kind, text in measures:
+        label = f"{kind['_label']}: {text} {unit_text}".rstrip()
+        number = _number(extent[key], text)
+        if number is None:
+            draft.find("bad-measurement", "extent." + key, text)
+        if unit is None or number is None:
+            as_text.append(label)
+        else:
+            node = {
+                "type": "Dimension",
+                "_label": label,
+                "classified_as": [kind],
+                "value": number,
+                "unit": unit,
+            }
+            nodes.add(doc, "dimension", node)
+    return as_text
+
+
+def _known_unit(draft: Draft, text: str, field: str) -> Json | None:
+    symbol, *others = {piece.strip() for piece in text.lower().split(";")}
+    if others or symbol not in _UNITS[field]:
+        draft.find("unknown-unit" if text else "missing-unit", "extent." + field, text)
+        return None
+    if ";" in text:
+        draft.find("joined-values", "extent." + field, text)
+    return _UNITS[field][symbol] or terms.concept(draft, "unit", symbol)
+
+
+def _number(value: Any, text: str) -> float | None:
+    if type(value) in (int, float):
+        return value if math.isfinite(value) and value >= 0 else None
+    if match := _DECIMAL.fullmatch(text):
+        return float(text) if match[1] else int(text)
+    return None

@@ -1,0 +1,106 @@
+"""One record on its way through the mapping: tolerant reading in, documents and findings out."""
+
+import re
+from collections.abc import Set
+from typing import Any
+
+from transforms import aat, nodes
+from transforms.ids import record_id, record_path
+from transforms.model import Finding, Json
+from transforms.rules import Options
+
+_FINDING_LENGTH = 200
+# What UTF-8 looks like once it has been read as Latin-1, Windows-1252 or Mac Roman.
+_MISENCODED = re.compile("[\ufffd\x80-\x9f]|[ÂÃ][\xa0-\xbf]|â€|√[©®°±º]")
+_PLACEHOLDERS = frozenset({"not provided", "unknown", "not known"})
+
+
+class Draft:
+    def __init__(self, entity: str, source_id: str, options: Options) -> None:
+        self.entity = entity
+        self.source_id = source_id
+        self.options = options
+        self.derived: list[Json] = []
+        self.shared: dict[str, Json] = {}
+        self.findings: set[Finding] = set()
+
+    def find(self, code: str, field: str, value: Any = "") -> None:
+        text = value if isinstance(value, str) else nodes.canonical(value).decode()
+        self.findings.add(Finding(code, field, text[:_FINDING_LENGTH]))
+
+    def uri(self, kind: str, source_id: str) -> str:
+        return self.options.base_uri + record_path(kind, source_id)
+
+    def document(self, of_class: str, label: str) -> Json:
+        """The record's own document, with what every entity has."""
+        uri = self.uri(self.entity, self.source_id)
+        if not label:
+            self.find("missing-name", "name" if self.entity == "party" else "title")
+            label = f"{self.entity.capitalize()} {self.source_id}"
+        doc = nodes.document(uri, of_class, label)
+        doc["identified_by"].append(nodes.identifier(self.source_id, aat.RECORD_NUMBER))
+        theirs = self.options.museum_uri + record_path(self.entity, self.source_id)
+        # Where the museum's URL is already our id, its RDF name for the thing still says something.
+        doc["equivalent"] = [{"id": theirs + "#" if theirs == uri else theirs, "type": of_class}]
+        return doc
+
+    def text(self, value: Any, field: str) -> str:
+        """Any JSON value as trimmed text; "" if it is absent."""
+        if value is None:
+            return ""
+        if type(value) is str:
+            if not value.isascii() and _MISENCODED.search(value):
+                self.find("misencoded-text", field, value)
+            return value.strip()
+        if type(value) in (int, float):
+            return str(value)
+        if value in ([], {}):
+            return ""
+        self.find("unexpected-type", field, value)
+        if isinstance(value, list):
+            return "; ".join(sorted({self.text(item, field) for item in value} - {""}))
+        return nodes.canonical(value).decode()
+
+    def name(self, value: Any, field: str) -> str:
+        text = self.text(value, field)
+        if len(text) < 13 and text.lower() in _PLACEHOLDERS:
+            self.find("placeholder-name", field, text)
+        return text
+
+    def entries(self, value: Any, field: str, known: Set[str], scalar: str, many: bool = True) -> list[Json]:
+        """A list field as distinct objects. A bare value stands for the `scalar` key of an entry."""
+        if value is None:
+            return []
+        if isinstance(value, list) != many and value not in ("", [], {}):
+            self.find("unexpected-type", field, value)
+        found: dict[bytes, Json] = {}
+        for item in value if isinstance(value, list) else [value]:
+            if item is None or item in ("", {}, []):
+                continue
+            entry = item if isinstance(item, dict) else {scalar: item}
+            self.check_keys(entry, known, field + ".")
+            spelling = nodes.canonical(entry)
+            if spelling in found:
+                self.find("repeated-entry", field, spelling.decode())
+            found[spelling] = entry
+        return list(found.values())
+
+    def terms(self, value: Any, field: str) -> list[str]:
+        """A list of words, served as strings or as objects with a title, in the order served."""
+        titles = (entry.get("title") for entry in self.entries(value, field, {"type", "title"}, "title"))
+        return list(dict.fromkeys(text for title in titles if (text := self.name(title, field))))
+
+    def check_keys(self, entry: Json, known: Set[str], prefix: str = "") -> None:
+        if not entry.keys() <= known:
+            for key in entry.keys() - known:
+                self.find("unknown-field", (prefix + key)[:_FINDING_LENGTH], entry[key])
+
+    def reference(self, entry: Json, field: str, entity: str, of_class: str) -> Json | None:
+        """A link to another record, or its name as a statement when the id is missing or unusable."""
+        label = self.name(entry.get("title"), field + ".title")
+        if (source_id := record_id(entry.get("id"))) is not None:
+            link = {"id": self.uri(entity, source_id), "type": of_class}
+            return {**link, "_label": label} if label else link
+        text = " ".join(filter(None, (label, self.text(entry.get("id"), field + ".id"))))
+        self.find("reference-without-id", field, text)
+        return nodes.statement(text) if text else None

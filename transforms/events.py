@@ -1,0 +1,27 @@
+"""A dated event or period in an object's story, as an Event document (CDWA 17.1)."""
+
+from transforms import nodes
+from transforms.draft import Draft
+from transforms.ids import text_hash
+from transforms.model import Json
+from transforms.roles import Involvement
+
+
+def add_events(draft: Draft, doc: Json, entries: list[Involvement]) -> None:
+    # Two objects with the same date are not known to share an event, so each has its own.
+    events = {}
+    for entry in entries:
+        span = entry.target
+        assert span is not None
+        when = span["identified_by"][0]["content"]
+        # Only the source's words go into the id, so that it outlasts changes to the mapping.
+        words = [node["content"] for node in (*span["identified_by"], *entry.notes)]
+        limits = [value for key, value in span.items() if "_of_the_" in key]
+        uri = f"{draft.uri('event', draft.source_id)}-{text_hash(entry.role, *words, *limits)}"
+        event = entry.described(nodes.document(uri, "Event", f"{entry.role}: {when}"), entry.notes)
+        event["timespan"] = span
+        event["attributed_by"] = [nodes.assignment("Related object", nodes.reference_to(doc))]
+        events[uri] = event
+        link = nodes.assignment(entry.role, nodes.reference_to(event))
+        nodes.add(doc, "attributed_by", entry.described(link, []))
+    draft.derived += [events[uri] for uri in sorted(events)]

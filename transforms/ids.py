@@ -1,0 +1,28 @@
+"""The paths of documents, relative to the base URI."""
+
+from hashlib import blake2b
+from typing import Any
+from urllib.parse import quote
+
+MAX_ID_LENGTH = 100
+
+
+def record_id(value: Any) -> str | None:
+    """The id as text, or None if no URI can be made from it."""
+    if type(value) is int:
+        value = str(value)
+    if type(value) is not str:
+        return None
+    text = value.strip()
+    # Dots alone would be read as a relative path.
+    return text if text.strip(".") and len(text) <= MAX_ID_LENGTH and text.isprintable() else None
+
+
+def record_path(kind: str, source_id: str) -> str:
+    plain = source_id.isascii() and source_id.isalnum()
+    return f"{kind}/{source_id if plain else quote(source_id, safe='')}"
+
+
+def text_hash(*parts: str) -> str:
+    """Names a derived document. Ids outlive their records in the change log, so they hold no words."""
+    return blake2b(ascii(parts).encode(), digest_size=10).hexdigest()

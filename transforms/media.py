@@ -1,0 +1,23 @@
+"""A media record as a VisualItem."""
+
+from transforms import images, nodes
+from transforms.draft import Draft
+from transforms.links import Link, add_links
+from transforms.model import Json
+
+_LINKS = (Link("isVersionOf", "object", "Represents", direct="represents"),)
+FIELDS = frozenset({"title", "isVersionOf", "hasVersion", *images.RIGHTS_KEYS})
+
+
+def map_media(draft: Draft, record: Json) -> Json:
+    # Most images have no title, so its absence is no finding.
+    doc = draft.document("VisualItem", draft.name(record.get("title"), "title") or f"Image {draft.source_id}")
+    rights = images.read_rights(draft, record, "")
+    doc["subject_to"] = [rights.as_right()]
+    add_links(draft, doc, record, _LINKS)
+    for file in images.files(draft, record.get("hasVersion"), "hasVersion", rights):
+        # The schema for a VisualItem document has no `digitally_shown_by` of its own.
+        link = {"type": "AttributeAssignment", "assigned_property": "digitally_shown_by", "assigned": [file]}
+        nodes.add(doc, "attributed_by", link)
+    nodes.settle(doc, ("represents",))
+    return doc

@@ -1,0 +1,37 @@
+"""What goes into a transform and what comes out."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+Json = dict[str, Any]
+
+MUSEUM_URI = "https://data.nma.gov.au/"
+MUSEUM_NAME = "National Museum of Australia"
+ENTITIES = ("object", "narrative", "party", "place", "collection", "media")
+DERIVED_KINDS = ("visual", "event", "concept", "gallery", "group")
+
+# Raise this whenever a record would map to different bytes: stored records are then mapped again.
+MAPPING_VERSION = 1
+
+
+class RecordRejected(ValueError):
+    """No document can be made from the record."""
+
+
+class Finding(NamedTuple):
+    """Something odd in a source record. docs/mapping.md lists the codes."""
+
+    code: str
+    field: str
+    value: str
+
+
+@dataclass(frozen=True)
+class Mapped:
+    """The documents of one record. Nodes are shared between results, so treat them as read-only."""
+
+    own: list[Json]
+    """The record's document, then those derived from it alone. Empty for a tombstone."""
+    shared: list[Json]
+    """Documents that other records may yield too, always with the same content."""
+    findings: list[Finding]

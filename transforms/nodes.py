@@ -1,0 +1,67 @@
+"""The small structures that every Linked Art document is built from."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import orjson
+
+from transforms import aat
+from transforms.model import Json
+
+CONTEXT = "https://linked.art/ns/v1/linked-art.json"
+
+
+def document(uri: str, of_class: str, label: str) -> Json:
+    return {
+        "@context": CONTEXT,
+        "id": uri,
+        "type": of_class,
+        "_label": label,
+        "identified_by": [name(label, aat.PRIMARY_NAME)],
+    }
+
+
+def reference_to(target: Json) -> Json:
+    return {"id": target["id"], "type": target["type"], "_label": target["_label"]}
+
+
+def name(content: str, kind: Json) -> Json:
+    return {"type": "Name", "classified_as": [kind], "content": content}
+
+
+def identifier(content: str, kind: Json) -> Json:
+    return {"type": "Identifier", "classified_as": [kind], "content": content}
+
+
+def statement(content: str, kind: Json = aat.NOTE) -> Json:
+    return {"type": "LinguisticObject", "classified_as": [kind], "content": content}
+
+
+def assignment(relation: str, target: Json, assigned_property: str = "") -> Json:
+    """A relation that Linked Art has no property for, or only a single-valued one."""
+    node = {
+        "type": "AttributeAssignment",
+        "identified_by": [name(relation, aat.DISPLAY_NAME)],
+        "assigned": [target],
+    }
+    return {**node, "assigned_property": assigned_property} if assigned_property else node
+
+
+def add(node: Json, key: str, item: Json) -> None:
+    if key in node:
+        node[key].append(item)
+    else:
+        node[key] = [item]
+
+
+def canonical(value: Any) -> bytes:
+    return orjson.dumps(value, option=orjson.OPT_SORT_KEYS)
+
+
+def settle(node: Json, keys: Iterable[str]) -> None:
+    """Sort and deduplicate lists whose order means nothing, since the museum's order shifts."""
+    for key in keys:
+        items = node.get(key)
+        if items and len(items) > 1:
+            distinct = {orjson.dumps(item): item for item in items}
+            node[key] = [distinct[spelling] for spelling in sorted(distinct)]

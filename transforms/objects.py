@@ -1,0 +1,115 @@
+"""An object record as a HumanMadeObject."""
+
+from transforms import aat, nodes, roles, terms
+from transforms.dimensions import add_dimensions
+from transforms.draft import Draft
+from transforms.events import add_events
+from transforms.images import add_representations
+from transforms.links import HAS_PART, Link, add_links
+from transforms.model import Json
+from transforms.pages import add_catalogue_record, add_web_links
+from transforms.visual_works import add_visual_work
+
+_STATEMENTS = {
+    "description": aat.DESCRIPTION,
+    "physicalDescription": aat.PHYSICAL_DESCRIPTION,
+    "significanceStatement": aat.SIGNIFICANCE,
+    "acknowledgement": aat.CREDIT_LINE,
+}
+_LINKS = (
+    Link("collection", "collection", "Collection", direct="member_of"),
+    Link("isAggregatedBy", "narrative", "Narrative", direct="member_of"),
+    Link("isPartOf", "object", "Part of", direct="part_of", assigned_property="part_of"),
+    Link("hasPart", "object", "Has part", assigned_property=HAS_PART),
+    Link("relation", "object", "Related object"),
+)
+_ACTIVITIES = {
+    "encounter": ("encountered_by", "Encounter"),
+    "use": ("used_for", "Activity"),
+    "modification": ("modified_by", "Modification"),
+}
+_UNORDERED = (
+    "made_of",
+    "member_of",
+    "subject_of",
+    "attributed_by",
+    *(key for key, _ in _ACTIVITIES.values()),
+)
+FIELDS = frozenset(
+    {"title", "identifier", "additionalType", "medium", "extent", "educationalSignificance", "source"}
+    | {
+        "location",
+        "seeAlso",
+        "hasVersion",
+        "_meta",
+        *_STATEMENTS,
+        *roles.KEYS,
+        *(link.field for link in _LINKS),
+    }
+)
+
+
+def map_object(draft: Draft, record: Json) -> Json:
+    # The museum lists the primary type first, so this order is kept.
+    types = draft.terms(record.get("additionalType"), "additionalType")
+    doc = _identity(draft, record, types)
+    for field, kind in _STATEMENTS.items():
+        if text := draft.text(record.get(field), field):
+            nodes.add(doc, "referred_to_by", nodes.statement(text, kind))
+    if text := draft.text(record.get("educationalSignificance"), "educationalSignificance"):
+        kind = terms.concept(draft, "statement", "Educational significance")
+        nodes.add(doc, "referred_to_by", nodes.statement(text, kind))
+    for material in draft.terms(record.get("medium"), "medium"):
+        nodes.add(doc, "made_of", terms.concept(draft, "material", material))
+    add_dimensions(draft, doc, record.get("extent"))
+    _add_history(draft, doc, record, types)
+    _add_custody(draft, doc, record)
+    add_links(draft, doc, record, _LINKS)
+    add_representations(draft, doc, record.get("hasVersion"))
+    add_catalogue_record(draft, doc, record.get("_meta"))
+    add_web_links(draft, doc, record.get("seeAlso"))
+    nodes.settle(doc, _UNORDERED)
+    return doc
+
+
+def _identity(draft: Draft, record: Json, types: list[str]) -> Json:
+    title = draft.name(record.get("title"), "title")
+    accession = draft.text(record.get("identifier"), "identifier")
+    if not title and (types or accession):
+        draft.find("missing-name", "title")
+        title = f"{types[0] if types else 'Object'} {accession or draft.source_id}"
+    doc = draft.document("HumanMadeObject", title)
+    if accession:
+        doc["identified_by"].insert(1, nodes.identifier(accession, aat.ACCESSION_NUMBER))
+    doc["classified_as"] = [*(terms.concept(draft, "type", label) for label in types), aat.COLLECTION_ITEM]
+    return doc
+
+
+def _add_history(draft: Draft, doc: Json, record: Json, types: list[str]) -> None:
+    placed = roles.involvements(draft, record)
+    if "production" in placed:
+        doc["produced_by"] = roles.composite("Production", placed["production"])
+    for placement, (key, of_class) in _ACTIVITIES.items():
+        if placement in placed:
+            doc[key] = [entry.as_activity(of_class) for entry in placed[placement]]
+    add_visual_work(draft, doc, types, placed)
+    for entry in placed.get("association", []):
+        nodes.add(doc, "attributed_by", entry.as_assignment())
+    if "event" in placed:
+        add_events(draft, doc, placed["event"])
+
+
+def _add_custody(draft: Draft, doc: Json, record: Json) -> None:
+    source = draft.text(record.get("source"), "source")
+    if source:
+        nodes.add(doc, "referred_to_by", nodes.statement(source, aat.PROVENANCE_STATEMENT))
+    if not source:
+        doc["current_owner"] = [terms.museum(draft)]
+    elif "inward loan" in source.lower():
+        doc["current_custodian"] = [terms.museum(draft)]
+    else:
+        draft.find("unknown-value", "source", source)
+    for label in sorted(draft.terms(record.get("location"), "location")):
+        gallery = terms.gallery(draft, label)
+        if doc.setdefault("current_location", gallery) is not gallery:
+            nodes.add(doc, "attributed_by", nodes.assignment("Current location", gallery, "current_location"))

@@ -1,0 +1,143 @@
+"""Flat search documents, made from the Linked Art so that an index says only what the snapshot says."""
+
+import html
+import re
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import nh3
+
+from transforms import aat, dates, pages
+from transforms.coordinates import latitude_longitude
+from transforms.model import MUSEUM_NAME, Json
+from transforms.roles import UNSURE_PARTY
+
+# Raise this whenever a document would flatten differently: every index is then loaded again.
+SEARCH_VERSION = 1
+KINDS = ("collection", "narrative", "object", "party", "place")
+FIELDS = (
+    *("id", "kind", "title", "accession_number", "text", "types", "materials", "makers", "people", "places"),
+    *("coordinates", "year_first", "year_last", "collection", "gallery", "has_image", "thumbnail"),
+    *("thumbnail_rights", "url", "modified", "credit"),
+)
+DEFAULT_CREDIT = f"{MUSEUM_NAME}, CC BY-NC 4.0"
+_BLOCK_TAG = re.compile(r"<(?=/?(?:p|br|div|h[1-6]|li|td|th|tr|blockquote|dt|dd|hr)\b)")
+_NOT_PROSE = (aat.DIMENSIONS_STATEMENT, aat.COORDINATES)
+
+Lookup = Callable[[str], Json | None]
+
+
+def search_document(doc: Json, base_uri: str, lookup: Lookup) -> Json:
+    """Flattens a document of one of KINDS. `lookup` gives its visual work, events and places by id."""
+    making = doc.get("produced_by", {}).get("part", [])
+    others = list(_other_activities(doc, lookup))
+    activities = making + others
+    members = doc.get("member_of", [])
+    flat = {
+        "id": doc["id"],
+        "kind": doc["id"][len(base_uri) :].partition("/")[0],
+        "title": doc["_label"],
+        "accession_number": _content(doc["identified_by"], aat.ACCESSION_NUMBER["_label"]),
+        "text": _text(doc, activities),
+        "types": _labels(kind for kind in doc.get("classified_as", []) if _is_type(kind, base_uri)),
+        "materials": _labels(doc.get("made_of", [])),
+        "makers": _labels(_targets(making, "Person", "Group")),
+        "people": _labels(_targets(others, "Person", "Group")),
+        **_places(doc, activities, lookup),
+        **(_years(making) or _years(others)),
+        "collection": next(iter(_labels(m for m in members if m["id"].startswith(base_uri + "collection/"))), None),
+        "gallery": doc.get("current_location", {}).get("_label"),
+        **_image(doc),
+        **_catalogue_record(doc),
+    }
+    return {field: flat[field] for field in FIELDS if flat.get(field) is not None}
+
+
+def _other_activities(doc: Json, lookup: Lookup) -> Iterator[Json]:
+    for key in ("encountered_by", "used_for", "modified_by", "attributed_by"):
+        yield from doc.get(key, [])
+    for link in (*doc.get("shows", []), *_targets(doc.get("attributed_by", []), "Event")):
+        if found := lookup(link["id"]):
+            yield from [found] if found["type"] == "Event" else found.get("attributed_by", [])
+
+
+def _targets(activities: Iterable[Json], *classes: str) -> Iterator[Json]:
+    for node in activities:
+        if "timespan" in node and "TimeSpan" in classes:
+            yield node["timespan"]
+        for key in ("carried_out_by", "took_place_at", "assigned"):
+            yield from (target for target in node.get(key, ()) if target["type"] in classes)
+
+
+def _labels(references: Iterable[Json]) -> list[str]:
+    return list(dict.fromkeys(node["_label"] for node in references if "_label" in node))
+
+
+def _is_type(concept: Json, base_uri: str) -> bool:
+    return bool(concept["id"].startswith((base_uri + "concept/type-", base_uri + "concept/narrative-")))
+
+
+def _content(nodes: Iterable[Json], kind: str) -> str | None:
+    found = (node["content"] for node in nodes if node["classified_as"][0]["_label"] == kind)
+    return next(found, None)
+
+
+def _text(doc: Json, activities: list[Json]) -> str:
+    pieces = [name["content"] for name in doc["identified_by"] if aat.ALTERNATE_NAME in name["classified_as"]]
+    statements = [statement for node in (doc, *activities) for statement in node.get("referred_to_by", [])]
+    for statement in (*statements, *_targets(activities, "LinguisticObject")):
+        if statement["classified_as"][0] in _NOT_PROSE or statement == UNSURE_PARTY:
+            continue
+        text = statement["content"]
+        if "format" in statement:
+            text = " ".join(html.unescape(nh3.clean(_BLOCK_TAG.sub(" <", text), tags=set())).split())
+        pieces.append(text)
+    return "\n".join(dict.fromkeys(pieces))
+
+
+def _places(doc: Json, activities: list[Json], lookup: Lookup) -> Json:
+    names, points = [], [doc.get("defined_by", "")]
+    for node in activities:
+        if node.get("assigned_property") == "current_location":
+            continue
+        for link in _targets([node], "Place"):
+            place = lookup(link["id"]) or link
+            names.append(link if "_label" in link else place)
+            embedded = _content(node.get("referred_to_by", []), aat.COORDINATES["_label"])
+            points.append(place.get("defined_by") or embedded or "")
+    positions = dict.fromkeys(filter(None, map(latitude_longitude, points)))
+    return {
+        "places": [doc["_label"]] if doc["type"] == "Place" else _labels(names),
+        "coordinates": [{"lat": lat, "lon": lon} for lat, lon in positions],
+    }
+
+
+def _years(activities: list[Json]) -> dict[str, int]:
+    span = dates.overall([{"timespan": span} for span in _targets(activities, "TimeSpan")]) or {}
+    bounds = {"year_first": dates.BEGIN, "year_last": dates.END}
+    return {field: int(span[bound][:4]) for field, bound in bounds.items() if bound in span}
+
+
+def _image(doc: Json) -> dict[str, Any]:
+    for image in doc.get("representation", []):
+        if files := [file for file in image.get("digitally_shown_by", []) if "access_point" in file]:
+            smallest = max(files, key=lambda file: [size in file.get("_label", "") for size in ("thumb", "preview")])
+            return {
+                "has_image": True,
+                "thumbnail": smallest["access_point"][0]["id"],
+                "thumbnail_rights": image["referred_to_by"][0]["content"],
+            }
+    return {"has_image": False}
+
+
+def _catalogue_record(doc: Json) -> Json:
+    record: Json = next((node for node in doc.get("subject_of", []) if node["_label"] == pages.RECORD_LABEL), {})
+    statements = record.get("referred_to_by", [])
+    links = [link["id"] for page in record.get("digitally_carried_by", []) for link in page.get("access_point", [])]
+    modified = _content(statements, pages.MODIFIED_LABEL) or ""
+    return {
+        "url": links[0] if links else doc["equivalent"][0]["id"].removesuffix("#"),
+        # An engine refuses a whole document over one bad date.
+        "modified": modified if len(modified) == 10 and dates.bounds(modified) else None,
+        "credit": _content(statements, aat.RIGHTS_STATEMENT["_label"]) or DEFAULT_CREDIT,
+    }

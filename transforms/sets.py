@@ -1,0 +1,39 @@
+"""Collections and narratives as Sets. The schema has no `member`, so members go into `attributed_by`."""
+
+import nh3
+
+from transforms import aat, nodes, terms
+from transforms.draft import Draft
+from transforms.images import add_representations
+from transforms.links import HAS_MEMBER, Link, add_links
+from transforms.model import Json
+from transforms.pages import add_catalogue_record
+
+_LINKS = (
+    Link("isPartOf", "narrative", "Part of", direct="member_of"),
+    Link("hasPart", "narrative", "Has part", assigned_property=HAS_MEMBER),
+    Link("aggregates", "object", "Member", assigned_property=HAS_MEMBER),
+)
+COLLECTION_FIELDS = frozenset({"title"})
+NARRATIVE_FIELDS = frozenset(
+    {"title", "additionalType", "description", "hasVersion", "_meta", *(link.field for link in _LINKS)}
+)
+
+
+def map_collection(draft: Draft, record: Json) -> Json:
+    doc = draft.document("Set", draft.name(record.get("title"), "title"))
+    doc["classified_as"] = [aat.COLLECTION]
+    return doc
+
+
+def map_narrative(draft: Draft, record: Json) -> Json:
+    doc = draft.document("Set", draft.name(record.get("title"), "title"))
+    for label in sorted(draft.terms(record.get("additionalType"), "additionalType")):
+        nodes.add(doc, "classified_as", terms.concept(draft, "narrative", label))
+    if html := nh3.clean(draft.text(record.get("description"), "description")).strip():
+        doc["referred_to_by"] = [{**nodes.statement(html, aat.DESCRIPTION), "format": "text/html"}]
+    add_links(draft, doc, record, _LINKS)
+    add_representations(draft, doc, record.get("hasVersion"))
+    add_catalogue_record(draft, doc, record.get("_meta"))
+    nodes.settle(doc, ("member_of", "attributed_by", "subject_of"))
+    return doc

@@ -1,0 +1,49 @@
+"""Shared documents for the museum's vocabulary, its galleries and itself.
+
+Id and content follow from the exact term alone, so it does not matter which record comes first.
+"""
+
+from functools import lru_cache
+
+from transforms import aat, nodes
+from transforms.draft import Draft
+from transforms.ids import text_hash
+from transforms.model import MUSEUM_NAME, Json
+from transforms.rules import Options, fold
+
+_CLASSES = {"material": "Material", "unit": "MeasurementUnit"}
+_METATYPES = {"type": aat.TYPE_OF_WORK, "gender": aat.GENDER, "statement": aat.BRIEF_TEXT}
+
+
+def concept(draft: Draft, kind: str, label: str) -> Json:
+    """A reference to the term, whose document joins the record's."""
+    doc, reference = _concept(draft.options, kind, label)
+    draft.shared[doc["id"]] = doc
+    return reference
+
+
+@lru_cache(maxsize=4096)
+def _concept(options: Options, kind: str, label: str) -> tuple[Json, Json]:
+    of_class = _CLASSES.get(kind, "Type")
+    doc = nodes.document(f"{options.base_uri}concept/{kind}-{text_hash(label)}", of_class, label)
+    reference = nodes.reference_to(doc)
+    if metatype := _METATYPES.get(kind):
+        doc["classified_as"] = reference["classified_as"] = [metatype]
+    if aat_id := options.rules.alignments.get((kind, fold(label))):
+        doc["equivalent"] = reference["equivalent"] = [aat.term(aat_id, label, of_class=of_class)]
+    return doc, reference
+
+
+def gallery(draft: Draft, label: str) -> Json:
+    return _share(draft, f"gallery/{text_hash(label)}", "Place", label, aat.GALLERY)
+
+
+def museum(draft: Draft) -> Json:
+    return _share(draft, "group/national-museum-of-australia", "Group", MUSEUM_NAME, aat.MUSEUM)
+
+
+def _share(draft: Draft, path: str, of_class: str, label: str, kind: Json) -> Json:
+    doc = nodes.document(draft.options.base_uri + path, of_class, label)
+    doc["classified_as"] = [kind]
+    draft.shared[doc["id"]] = doc
+    return nodes.reference_to(doc)

@@ -1,0 +1,31 @@
+"""The visual work that a picture shows, or any object with a depiction or a subject."""
+
+from transforms import nodes, roles, terms
+from transforms.draft import Draft
+from transforms.model import Json
+from transforms.rules import fold
+
+_PROPERTIES = {"depiction": "represents", "subject": "about"}
+
+
+def add_visual_work(draft: Draft, doc: Json, types: list[str], placed: dict[str, list[roles.Involvement]]) -> None:
+    rules = draft.options.rules
+    pictures = [label for label in types if rules.is_picture(label)]
+    if not pictures and placed.keys().isdisjoint(_PROPERTIES):
+        return
+    work = nodes.document(draft.uri("visual", draft.source_id), "VisualItem", doc["_label"])
+    for label in pictures or types:
+        nodes.add(work, "classified_as", terms.concept(draft, "type", label))
+    # A printer or publisher made the copy, not the image.
+    if creative := [entry for entry in placed.get("production", []) if fold(entry.role) in rules.creative_roles]:
+        work["created_by"] = roles.composite("Creation", creative)
+    for placement, key in _PROPERTIES.items():
+        for entry in placed.get(placement, []):
+            linked = entry.target if entry.target and "id" in entry.target else None
+            if linked:
+                nodes.add(work, key, linked)
+            # A bare reference has no room for the role and the note.
+            nodes.add(work, "attributed_by", entry.as_assignment(key if linked else ""))
+    nodes.settle(work, ("represents", "about", "attributed_by"))
+    draft.derived.append(work)
+    doc["shows"] = [nodes.reference_to(work)]
