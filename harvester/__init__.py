@@ -1,0 +1,90 @@
+"""The National Museum of Australia's collection as Linked Art.
+
+The names in `__all__` are the whole public API. Each function imports what it needs, so that commands and
+worker processes start quickly.
+"""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from harvester.errors import HarvestError, SettingsError
+from harvester.summary import Summary
+from harvester.version import VERSION as __version__
+from transforms.model import Finding, RecordRejected
+
+__all__ = [
+    "Finding",
+    "HarvestError",
+    "RecordRejected",
+    "SettingsError",
+    "Summary",
+    "Transformed",
+    "__version__",
+    "changes",
+    "documents",
+    "harvest",
+    "transform",
+]
+
+
+class Transformed(NamedTuple):
+    documents: list[dict[str, Any]]
+    """The record's own document first, then those derived from it. Empty for a tombstone."""
+    findings: list[Finding]
+
+
+async def harvest(
+    out: str | Path | None = None,
+    *,
+    since: str | date | None = None,
+    full: bool | None = None,
+    only: str | Sequence[str] | None = None,
+    api_url: str | None = None,
+    rate: str | None = None,
+    config: str | Path | None = None,
+    **settings: object,
+) -> Summary:
+    """Brings the snapshot up to date, as the command does. Any setting in docs/settings.md is a keyword.
+
+    Raises HarvestError where the command exits 1 or 2. Cancelling it loses nothing.
+    """
+    from harvester.settings import load_settings
+    from harvester.sync.run import Run
+
+    named = {"out": out, "since": since, "full": full, "only": only, "api_url": api_url, "rate": rate}
+    return await Run(load_settings({**named, "config": config, **settings}, with_key=True)).execute()
+
+
+def documents(out: str | Path = "data", kind: str | None = None) -> Iterator[dict[str, Any]]:
+    """The current snapshot's documents: all of them, or one kind such as "object"."""
+    from harvester.snapshot.reading import read_documents
+
+    return read_documents(Path(out), kind)
+
+
+def changes(out: str | Path = "data", after: int = 0) -> Iterator[dict[str, Any]]:
+    """The latest change to each document since a run: `op`, `id`, `type`, `run`, and an upsert's `document`."""
+    from harvester.search.changes import read_changes
+
+    return read_changes(Path(out), after)
+
+
+def transform(
+    record: dict[str, Any],
+    *,
+    base_uri: str | None = None,
+    rules: str | Path | None = None,
+    restricted_image_urls: bool = False,
+) -> Transformed:
+    """Maps one record in the API's simple format. Raises RecordRejected if it has no usable id or type."""
+    import orjson
+
+    from harvester.saved.converting import convert_record, options_for
+    from harvester.settings.loading import parse_settings
+
+    settings = parse_settings({"base_uri": base_uri, "rules": rules, "restricted_image_urls": restricted_image_urls})
+    mapped = convert_record(record, options_for(settings))
+    # A copy, because documents share their vocabulary nodes.
+    return Transformed(orjson.loads(orjson.dumps(mapped.own + mapped.shared)), mapped.findings)

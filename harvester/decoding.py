@@ -1,0 +1,55 @@
+"""Users' files as text: gzipped or not, UTF-8, UTF-16, UTF-32 or a Windows code page."""
+
+import codecs
+import gzip
+import io
+from collections.abc import Callable, Iterator
+
+_CHUNK = 1 << 16
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Bytes that are not UTF-8 come through as these surrogates. Windows maps the five unassigned ones to controls.
+_AS_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
+
+
+def text_chunks(
+    stream: io.BufferedReader, encoding: str | None = None, on_guess: Callable[[], None] = lambda: None
+) -> Iterator[str]:
+    """Yields text as it arrives. Calls `on_guess` once if some has to be taken for Windows-1252."""
+    source: io.BufferedReader | gzip.GzipFile = stream
+    if stream.peek(2)[:1] == b"\x1f":
+        source = gzip.GzipFile(fileobj=stream)
+    data = source.read(4)
+    encoding = _marked_encoding(data) or encoding
+    decoder = codecs.getincrementaldecoder(encoding or "utf-8")("strict" if encoding else "surrogateescape")
+    guessed = False
+    while True:
+        text = decoder.decode(data, final=not data)
+        if not encoding and not text.isascii() and (repaired := text.translate(_AS_WINDOWS_1252)) != text:
+            text = repaired
+            if not guessed:
+                guessed = True
+                on_guess()
+        yield text
+        if not data:
+            return
+        data = source.read1(_CHUNK)
+
+
+def _marked_encoding(head: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    # JSON and TOML begin with ASCII, so the zero bytes give away a wide encoding with no mark.
+    zeros = tuple(byte == 0 for byte in head)
+    return {
+        (False, True, True, True): "utf-32-le",
+        (True, True, True, False): "utf-32-be",
+        (False, True, False, True): "utf-16-le",
+        (True, False, True, False): "utf-16-be",
+    }.get(zeros)

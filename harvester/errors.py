@@ -1,0 +1,56 @@
+"""Every expected failure. The message names the cause and says what to do.
+
+HarvestError            exit 1
+├── SettingsError       exit 2
+├── Interrupted
+├── ApiError
+├── StorageError
+│   ├── FolderBusy
+│   └── NothingPublished
+└── EngineError
+"""
+
+from pathlib import Path
+
+
+class HarvestError(Exception):
+    exit_code = 1
+
+
+class SettingsError(HarvestError):
+    """A flag, variable or file is wrong, or does not suit the output folder."""
+
+    exit_code = 2
+
+
+class Interrupted(HarvestError):
+    def __init__(self) -> None:
+        super().__init__("Stopped on request. Nothing is lost: run the same command and it carries on.")
+
+
+class ApiError(HarvestError):
+    """The museum's API could not be read."""
+
+
+class StorageError(HarvestError):
+    """The output folder could not be read or written."""
+
+
+class FolderBusy(StorageError):
+    """Another process is working in the output folder."""
+
+
+class NothingPublished(StorageError):
+    def __init__(self, out: Path) -> None:
+        super().__init__(
+            f"There is no harvest in {out} yet. Run `harvest` first, or give --out the right folder "
+            "(`harvest demo` uses demo-data)."
+        )
+
+
+class EngineError(HarvestError):
+    """A search engine could not be brought up to date."""
+
+
+NEEDS_ATTENTION = 3
+"""The exit code when the work was done, but something needs a person."""

@@ -1,0 +1,20 @@
+"""JSON events on the standard `harvester` logger, so a program that embeds us decides where they go."""
+
+import logging
+
+import structlog
+
+logger = logging.getLogger("harvester")
+logger.addHandler(logging.NullHandler())
+
+log: structlog.stdlib.BoundLogger = structlog.wrap_logger(
+    logger,
+    wrapper_class=structlog.stdlib.BoundLogger,
+    processors=[
+        structlog.stdlib.filter_by_level,
+        structlog.contextvars.merge_contextvars,
+        structlog.processors.add_log_level,
+        structlog.processors.TimeStamper(fmt="iso", utc=True),
+        structlog.processors.JSONRenderer(default=str),
+    ],
+)

@@ -1,0 +1,56 @@
+"""One even pace for every attempt of every request."""
+
+import asyncio
+import math
+import time
+
+from asyncio_throttle import Throttler
+
+from harvester.logs import log
+from harvester.settings.model import KEYED_RATE, KEYLESS_RATE
+
+# Network jitter bunches requests up; without a margin the 61st would land inside the server's minute.
+_MARGIN = 1.02
+_REFUSALS_BEFORE_SLOWING = 3
+
+
+class Pacer:
+    def __init__(self, rate: float | None, has_key: bool) -> None:
+        self._has_key = has_key
+        self._turn = asyncio.Lock()
+        self._paused_until = 0.0
+        self.refusals = 0
+        self._throttler = Throttler(1)
+        self._set_rate(rate or (KEYED_RATE if has_key else KEYLESS_RATE))
+        self.doubts_key = False
+
+    def _set_rate(self, rate: float) -> None:
+        self.rate = rate
+        self._throttler.period = _MARGIN / rate
+        self._throttler.retry_interval = min(0.005, self._throttler.period / 50)
+
+    async def wait(self) -> None:
+        # The lock makes it first come, first served, and leaves one waiter to poll the throttler.
+        async with self._turn:
+            while True:
+                if (pause := self._paused_until - time.monotonic()) > 0:
+                    await asyncio.sleep(pause)
+                if self.rate != math.inf:
+                    await self._throttler.acquire()
+                if self._paused_until <= time.monotonic():
+                    return
+
+    def pause(self, seconds: float) -> None:
+        self._paused_until = max(self._paused_until, time.monotonic() + seconds)
+
+    def refused(self) -> None:
+        """Notes a 429. The API does not reject a wrong key; it throttles it like no key."""
+        self.refusals += 1
+        if self.refusals != _REFUSALS_BEFORE_SLOWING:
+            return
+        if self._has_key:
+            self.doubts_key = True
+            self._set_rate(min(self.rate, KEYLESS_RATE))
+            log.warning("key_doubted", message="Throttled despite the API key, which may be wrong. Slowing to 60/min.")
+        else:
+            log.warning("throttled", message="Throttled repeatedly. With no key, one address may send 60/min.")

@@ -1,0 +1,111 @@
+"""Pages of records. A page that is invalid JSON is narrowed to the records at fault."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import orjson
+
+from harvester import limits
+from harvester.errors import ApiError
+from harvester.nma.bodies import Garbled, Results
+from harvester.nma.client import Api
+from harvester.nma.queries import PAGE_SIZE, Query
+from transforms.ids import record_id
+from transforms.record import is_tombstone
+
+_NARROWING_TRIES = 5
+_HOPELESS_RUN = 30
+# The first id in the museum's XML stand-in, or in broken JSON, is the record's own.
+_ID_IN_TEXT = re.compile(rb"""(?:key=["']id["']\s*>|<id>|"id"\s*:\s*")([\w.-]{1,100})[<"]""")
+
+
+class Slot(NamedTuple):
+    """One position in a listing: a record, a tombstone (no source, no fault), or something unreadable."""
+
+    id: str | None
+    source: bytes | None = None
+    fault: str | None = None
+
+
+@dataclass(frozen=True)
+class Page:
+    offset: int
+    total: int
+    slots: list[Slot]
+
+    @cached_property
+    def ids(self) -> list[str]:
+        return [slot.id for slot in self.slots if slot.id is not None]
+
+    @property
+    def ascending(self) -> bool:
+        return all(earlier < later for earlier, later in pairwise(self.ids))
+
+    @property
+    def holes(self) -> dict[int, str]:
+        """Why each record with no readable id is unreadable, by offset."""
+        return {self.offset + n: slot.fault or "" for n, slot in enumerate(self.slots) if slot.id is None}
+
+
+def slot_of(record: Any) -> Slot:
+    source_id = record_id(record.get("id")) if isinstance(record, dict) else None
+    if source_id is None:
+        return Slot(None, fault="it has no usable id")
+    if is_tombstone(record):
+        return Slot(source_id)
+    source = orjson.dumps(record)
+    return Slot(source_id, fault=limits.TOO_LARGE) if len(source) > limits.MAX_RECORD_BYTES else Slot(source_id, source)
+
+
+async def read_page(api: Api, query: Query, offset: int, limit: int = PAGE_SIZE) -> Page:
+    found, total = await api.search(query, offset, limit)
+    for _ in range(_NARROWING_TRIES):
+        if isinstance(found, Results):
+            break
+        garbled, slots = found, list[Slot]()
+        steady = await _narrow(api, query, offset, max(0, min(limit, total - offset)), garbled, slots)
+        # The pieces make one page only if nothing moved while we fetched them.
+        found, total = await api.search(query, offset, limit)
+        if steady and isinstance(found, Garbled) and _outline(found) == _outline(garbled):
+            return Page(offset, total, slots)
+    if isinstance(found, Garbled):
+        raise ApiError(
+            f"The {query.entity} page at offset {offset} is invalid JSON and keeps changing, as during the museum's "
+            "reload. Nothing is lost: run the same command later and it carries on."
+        )
+    return Page(offset, total, [slot_of(record) for record in found.records])
+
+
+def _outline(page: Garbled) -> tuple[int | None, list[str | None]]:
+    return page.total, [slot_of(record).id for record in page.readable or []]
+
+
+async def _narrow(api: Api, query: Query, offset: int, size: int, page: Garbled, slots: list[Slot]) -> bool:
+    """Appends the slots of a garbled stretch. False if the listing changed meanwhile."""
+    if size == 1:
+        match = _ID_IN_TEXT.search(page.start)
+        slots.append(Slot(record_id(match[1].decode()) if match else None, fault=page.reason))
+        if len(slots) >= _HOPELESS_RUN and all(slot.fault for slot in slots[-_HOPELESS_RUN:]):
+            raise ApiError(
+                f"{_HOPELESS_RUN} {query.entity} records in a row are unreadable ({page.reason}), so the fault is "
+                "not in one record. The last snapshot is whole. Run `harvest check`, and try again later."
+            )
+        return True
+    cuts = [0, size // 2, size]
+    if page.readable is not None and (suspect := len(page.readable)) < size:
+        slots += map(slot_of, page.readable)
+        cuts = [suspect, suspect + 1, size]
+    for start, end in pairwise(cuts):
+        if start == end:
+            continue
+        piece, total = await api.search(query, offset + start, end - start)
+        if total != page.total:
+            return False
+        if isinstance(piece, Results):
+            slots += map(slot_of, piece.records)
+        elif not await _narrow(api, query, offset + start, end - start, piece, slots):
+            return False
+    return True

@@ -1,0 +1,40 @@
+"""The searches that we send."""
+
+from dataclasses import dataclass
+from datetime import date
+from urllib.parse import quote, urlencode
+
+PAGE_SIZE = 100
+
+
+@dataclass(frozen=True)
+class Query:
+    entity: str
+    field: str = "text"
+    value: str = "*"
+
+    @classmethod
+    def changed_since(cls, entity: str, day: date) -> "Query":
+        return cls(entity, "datestamp", f"[{day.isoformat()} TO *]")
+
+    @classmethod
+    def unchanged_since(cls, entity: str, day: date) -> "Query":
+        return cls(entity, "datestamp", f"[0001-01-01 TO {date.fromordinal(max(day.toordinal() - 1, 1))}]")
+
+    @classmethod
+    def withdrawn(cls) -> "Query":
+        return cls("object", "status_code", "410")
+
+    @property
+    def is_whole(self) -> bool:
+        return self.field == "text"
+
+    @property
+    def filter(self) -> str:
+        return f"{self.field}={self.value}"
+
+    def path(self, offset: int, limit: int, sort: bool) -> str:
+        terms = {self.field: self.value, "limit": limit, "offset": offset}
+        if sort:
+            terms["sort"] = "id asc"
+        return f"{self.entity}?{urlencode(terms, safe='*', quote_via=quote)}"

@@ -1,0 +1,1 @@
+"""Records that were saved to files, for `harvest convert` and `harvest demo --records`."""

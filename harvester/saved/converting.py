@@ -1,0 +1,33 @@
+"""Maps records that did not come through the crawler, under the crawler's limits."""
+
+from typing import Any
+
+import orjson
+
+from harvester import limits
+from harvester.nesting import Nesting
+from harvester.settings import Settings, read_rules
+from transforms.model import MUSEUM_URI, Mapped, RecordRejected
+from transforms.record import map_record
+from transforms.rules import Options
+
+
+def options_for(settings: Settings) -> Options:
+    return Options(read_rules(settings.rules), settings.base_uri or MUSEUM_URI, settings.restricted_image_urls)
+
+
+def convert_record(record: Any, options: Options, entity: str | None = None) -> Mapped:
+    try:
+        source = orjson.dumps(record)
+    except orjson.JSONEncodeError as error:
+        raise RecordRejected(
+            limits.TOO_DEEP if "Recursion" in str(error) else f"it is not plain JSON: {error}"
+        ) from None
+    if len(source) > limits.MAX_RECORD_BYTES:
+        raise RecordRejected(limits.TOO_LARGE)
+    nesting = Nesting()
+    nesting.feed(source)
+    if nesting.deepest > limits.MAX_NESTING:
+        raise RecordRejected(limits.TOO_DEEP)
+    # The round trip turns NaN, which pandas writes for a missing value, into null.
+    return map_record(orjson.loads(source), options, entity)

@@ -1,0 +1,132 @@
+"""Gathers settings from flags, the environment and a TOML file."""
+
+import os
+import tomllib
+from collections.abc import Callable, Mapping
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from harvester.decoding import text_chunks
+from harvester.errors import SettingsError
+from harvester.settings import values
+from harvester.settings.model import Settings
+from harvester.settings.since import parse_since
+from transforms.rules import Rules, built_in_rules
+
+MAX_FILE_CHARACTERS = 5_000_000
+PARSERS: dict[str, Callable[[Any], Any]] = {
+    "out": values.path,
+    "since": parse_since,
+    "full": values.boolean,
+    "only": values.entities,
+    "api_url": values.root_url,
+    "base_uri": values.root_url,
+    "rate": values.rate,
+    "concurrency": values.number(int, 1, 64),
+    "allow_deletes": values.boolean,
+    "compress": values.choice("none", "gzip"),
+    "strict": values.boolean,
+    "overlap_days": values.number(int, 0, 3650),
+    "full_every_days": values.number(int, 0, 36500),
+    "max_delete_percent": values.number(float, 0, 100),
+    "allow_internal": values.boolean,
+    "restricted_image_urls": values.boolean,
+    "rules": values.path,
+    "timeout": values.number(float, 0.05, 3600),
+    "retries": values.number(int, 0, 100),
+    "backoff": values.number(float, 0, 60),
+    "workers": values.number(int, 0, 16),
+    "metrics_file": values.path,
+    "heartbeat_url": values.web_url,
+    "targets": values.targets,
+}
+
+
+def load_settings(flags: Mapping[str, Any], with_key: bool = False) -> Settings:
+    """`flags` may name a `config` file; a flag that is None was not given."""
+    given = {key: value for key, value in flags.items() if value is not None}
+    config = given.pop("config", None) or os.environ.get("HARVEST_CONFIG")
+    found = _from_file(Path(config)) if config else {}
+    for key in PARSERS:
+        if text := os.environ.get(variable := f"HARVEST_{key.upper()}"):
+            found[key] = _parse(key, text, variable)
+    for key, value in given.items():
+        found[key] = _parse(key, value, "--" + key.replace("_", "-"))
+    if found.get("full") and found.get("since"):
+        raise SettingsError("--full reads everything and --since reads a part. Give one of them.")
+    return Settings(**found, api_key=secret("NMA_API_KEY") if with_key else None)
+
+
+def parse_settings(given: Mapping[str, Any]) -> Settings:
+    """These values alone, whatever the environment says."""
+    return Settings(**{key: _parse(key, value, key) for key, value in given.items() if value is not None})
+
+
+def _parse(key: str, value: Any, origin: str) -> Any:
+    if key not in PARSERS:
+        close = get_close_matches(key, PARSERS, n=1)
+        hint = f"Did you mean {close[0]!r}?" if close else f"The settings are {', '.join(PARSERS)}."
+        if "key" in key:
+            hint = "The API key comes only from NMA_API_KEY or NMA_API_KEY_FILE."
+        raise SettingsError(f"{origin}: unknown setting. {hint}")
+    try:
+        return PARSERS[key](value)
+    except ValueError as error:
+        raise SettingsError(f"{origin}: {str(error).rstrip('.')}.") from None
+
+
+def _from_file(path: Path) -> dict[str, Any]:
+    found = {}
+    for written, value in _read_toml(path).items():
+        key = written.replace("-", "_")
+        parsed = _parse(key, value, f"{written} in {path}")
+        # A scheduler's working folder is arbitrary, so paths start from the file.
+        found[key] = path.parent / parsed if isinstance(parsed, Path) else parsed
+    return found
+
+
+def read_rules(path: Path | None) -> Rules:
+    try:
+        return built_in_rules().extended(_read_toml(path)) if path else built_in_rules()
+    except ValueError as error:
+        raise SettingsError(f"{path}: {error}.") from None
+
+
+def secret(variable: str) -> str | None:
+    """The value of the variable, or the content of the file that VARIABLE_FILE names."""
+    value = os.environ.get(variable, "").strip()
+    if not value and (file := os.environ.get(f"{variable}_FILE")):
+        # The value is not repeated: it may be the secret itself, put in the wrong variable.
+        value = _read_text(Path(file), f"the file that {variable}_FILE names").strip()
+        if not value:
+            raise SettingsError(f"The file that {variable}_FILE names is empty.")
+    if not (value.isascii() and value.isprintable()):
+        raise SettingsError(f"{variable} must be one line of plain ASCII.")
+    return value or None
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    def refuse_guess() -> None:
+        raise SettingsError(f"{path} is not UTF-8. Save it as UTF-8.")
+
+    text = _read_text(path, str(path), refuse_guess)
+    try:
+        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        hint = f" {values.WINDOWS_PATH_HINT}" if "\\" in text else ""
+        raise SettingsError(f"{path} is not valid TOML: {error}.{hint}") from None
+
+
+def _read_text(path: Path, name: str, on_guess: Callable[[], None] = lambda: None) -> str:
+    text = ""
+    try:
+        with path.open("rb") as stream:
+            for chunk in text_chunks(stream, on_guess=on_guess):
+                text += chunk
+                if len(text) > MAX_FILE_CHARACTERS:
+                    raise SettingsError(f"Cannot read {name}: it is over {MAX_FILE_CHARACTERS:,} characters.")
+    except (OSError, EOFError, UnicodeError) as error:
+        reason = getattr(error, "strerror", None) or "it is not a text file"
+        raise SettingsError(f"Cannot read {name}: {reason}.") from None
+    return text

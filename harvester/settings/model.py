@@ -1,0 +1,55 @@
+"""What a run can be told. docs/settings.md says what each setting means."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+
+from transforms.model import ENTITIES, MUSEUM_URI
+
+ENGINES = ("opensearch", "elasticsearch", "typesense")
+KEYLESS_RATE = 1.0
+KEYED_RATE = 5.0
+
+
+@dataclass(frozen=True)
+class Target:
+    """A search engine to keep in step."""
+
+    engine: str
+    url: str
+    name: str | None = None
+    env_prefix: str | None = None
+
+
+@dataclass(frozen=True)
+class Settings:
+    out: Path = Path("data")
+    since: date | None = None
+    full: bool = False
+    only: tuple[str, ...] = ENTITIES
+    api_url: str = MUSEUM_URI
+    base_uri: str | None = None
+    rate: float | None = None
+    """Requests a second."""
+    concurrency: int = 4
+    allow_deletes: bool = False
+    compress: str | None = None
+    strict: bool = False
+    overlap_days: int = 14
+    full_every_days: int = 7
+    max_delete_percent: float = 10
+    allow_internal: bool = False
+    restricted_image_urls: bool = False
+    rules: Path | None = None
+    timeout: float = 30
+    retries: int = 6
+    backoff: float = 1
+    workers: int = 2
+    metrics_file: Path | None = None
+    heartbeat_url: str | None = field(default=None, repr=False)
+    targets: tuple[Target, ...] = ()
+
+    # These two are never read from a flag or the settings file.
+    api_key: str | None = field(default=None, repr=False)
+    demo: str | None = None
+    """For `harvest demo`: "made-up" or "folder", after where the replica's records come from."""

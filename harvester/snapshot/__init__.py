@@ -1,0 +1,1 @@
+"""What users read: shards and their manifest, under OUT/current."""

@@ -1,0 +1,71 @@
+"""The manifest: which shards make up a snapshot, and the terms that travel with the data."""
+
+import json
+from pathlib import Path, PurePosixPath
+from typing import Any, TypedDict
+
+from harvester.errors import StorageError
+from transforms.model import MUSEUM_NAME
+
+FORMAT = 1
+LICENCE = "https://creativecommons.org/licenses/by-nc/4.0/"
+CREDIT = f"Collection data from the {MUSEUM_NAME}, licensed CC BY-NC 4.0. Each image has its own rights."
+CULTURAL_WARNING = (
+    "Aboriginal and Torres Strait Islander people are advised that this data holds names and images of people "
+    "who have died. It also holds historical terms that are now outdated and may offend."
+)
+DEMO_NOTICES = {
+    "made-up": "Demo data. Every record is made up; none describes the museum's collection.",
+    "folder": "Demo data. The records came from a local folder through a made-up API, not from the museum's.",
+}
+
+
+class Shard(TypedDict):
+    path: str
+    records: int
+    bytes: int
+    sha256: str
+
+
+class NewerSnapshot(StorageError):
+    pass
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    path = folder / "manifest.json"
+    try:
+        manifest: dict[str, Any] = json.loads(path.read_bytes())
+        if manifest["format"] > FORMAT:
+            raise NewerSnapshot(f"{path} was written by a newer nma-harvester. Upgrade it, or use another --out.")
+        if type(manifest["run"]) is not int or not manifest["base_uri"]:
+            raise ValueError("no run or base URI")
+        for shard in manifest["shards"]:
+            place = PurePosixPath(shard["path"])
+            if place.is_absolute() or ".." in place.parts or not Shard.__required_keys__ <= shard.keys():
+                raise ValueError(f"bad shard {place}")
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise StorageError(f"{path} is missing or damaged ({error}). `harvest rebuild` writes it again.") from None
+    return manifest
+
+
+def current_manifest(out: Path) -> dict[str, Any] | None:
+    """None if there is no usable one."""
+    try:
+        return read_manifest(out / "current")
+    except NewerSnapshot:
+        raise
+    except StorageError:
+        return None
+
+
+def current_run(out: Path) -> int | None:
+    manifest = current_manifest(out)
+    return manifest["run"] if manifest else None
+
+
+def count_by_kind(manifest: dict[str, Any]) -> dict[str, int]:
+    counts: dict[str, int] = {}
+    for shard in manifest["shards"]:
+        kind = shard["path"].partition("/")[0]
+        counts[kind] = counts.get(kind, 0) + shard["records"]
+    return counts

@@ -1,0 +1,65 @@
+"""Writing, reusing and reading single shard files."""
+
+import gzip
+import hashlib
+import os
+import shutil
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+import zstandard
+
+from harvester.snapshot.manifest import Shard
+
+_CHUNK = 1 << 19
+_GZIP_WRAPPER = 31
+
+
+def write_shard(folder: Path, path: str, frames: bytearray, records: int) -> Shard:
+    """`frames` holds the store's compressed lines, end to end. All the work here releases the GIL."""
+    (folder / path).parent.mkdir(exist_ok=True)
+    checksum = hashlib.sha256()
+    with (folder / path).open("wb") as stream:
+        for chunk in _encoded(frames, zipped=path.endswith(".gz")):
+            checksum.update(chunk)
+            stream.write(chunk)
+        stream.flush()
+        os.fsync(stream.fileno())
+        return {"path": path, "records": records, "bytes": stream.tell(), "sha256": checksum.hexdigest()}
+
+
+def _encoded(frames: bytearray, zipped: bool) -> Iterator[bytes]:
+    lines = zstandard.ZstdDecompressor().stream_reader(frames, read_across_frames=True)
+    # zlib's own gzip header has no time or file name in it.
+    zipper = zlib.compressobj(wbits=_GZIP_WRAPPER)
+    while chunk := lines.read(_CHUNK):
+        yield zipper.compress(chunk) if zipped else chunk
+    if zipped:
+        yield zipper.flush()
+
+
+def is_intact(folder: Path, shard: Shard, by_checksum: bool) -> bool:
+    try:
+        with (folder / shard["path"]).open("rb") as stream:
+            if os.fstat(stream.fileno()).st_size != shard["bytes"]:
+                return False
+            return not by_checksum or hashlib.file_digest(stream, "sha256").hexdigest() == shard["sha256"]
+    except OSError:
+        return False
+
+
+def reuse_shard(source: Path, folder: Path, shard: Shard) -> None:
+    target = folder / shard["path"]
+    target.parent.mkdir(exist_ok=True)
+    try:
+        target.hardlink_to(source / shard["path"])
+    except OSError:
+        shutil.copy2(source / shard["path"], target)
+
+
+def read_lines(folder: Path, shard: Shard) -> Iterator[bytes]:
+    """As bytes, so that only a newline ends a line: documents may hold U+2028."""
+    path = folder / shard["path"]
+    with gzip.open(path) if path.suffix == ".gz" else path.open("rb") as stream:
+        yield from stream

@@ -1,0 +1,101 @@
+"""Checks a snapshot from its files alone: checksums, unique ids, links and schemas."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import orjson
+
+from harvester.snapshot.manifest import Shard
+from harvester.snapshot.reading import SHARD_ERRORS, open_snapshot
+from harvester.snapshot.schemas import Schemas
+from harvester.snapshot.shards import is_intact, read_lines
+from transforms.model import DERIVED_KINDS, ENTITIES
+
+_EXAMPLES = 20
+# These hold addresses from the source, which may lie under our base URI without being ours.
+_OUTWARD = frozenset({"equivalent", "access_point"})
+
+
+@dataclass
+class Verdict:
+    shards: int = 0
+    documents: int = 0
+    schemas_checked: bool = False
+    dangling_links: int = 0
+    """Links to records that the museum does not serve. They are not faults of ours."""
+    problems: Counter[str] = field(default_factory=Counter)
+    examples: list[str] = field(default_factory=list)
+
+    @property
+    def passed(self) -> bool:
+        return self.schemas_checked and not self.problems
+
+    def fault(self, kind: str, detail: str) -> None:
+        self.problems[kind] += 1
+        if self.problems[kind] <= _EXAMPLES:
+            self.examples.append(f"{kind}: {detail}")
+
+
+def validate(out: Path, schemas: Schemas | None) -> Verdict:
+    folder, manifest = open_snapshot(out)
+    base, verdict = (
+        manifest["base_uri"],
+        Verdict(len(manifest["shards"]), schemas_checked=schemas is not None),
+    )
+    listed = {shard["path"] for shard in manifest["shards"]}
+    for stray in sorted({str(path.relative_to(folder)) for path in folder.rglob("*.jsonl*")} - listed):
+        verdict.fault("not in the manifest", stray)
+    ids: set[str] = set()
+    links: Counter[str] = Counter()
+    for shard in manifest["shards"]:
+        for where, doc in _documents(folder, shard, verdict):
+            verdict.documents += 1
+            path = doc["id"].removeprefix(base)
+            if path in ids:
+                verdict.fault("repeated id", f"{where}: {doc['id']}")
+            ids.add(path)
+            links.update(uri[len(base) :] for uri in linked_ids(doc) if uri.startswith(base))
+            if schemas and (error := next(schemas.errors(doc), None)):
+                verdict.fault("invalid document", f"{where}: {error}")
+    for path in sorted(links.keys() - ids):
+        if path.partition("/")[0] in ENTITIES:
+            verdict.dangling_links += links[path]
+        elif path.partition("/")[0] in DERIVED_KINDS:
+            verdict.fault("broken link", base + path)
+    return verdict
+
+
+def _documents(folder: Path, shard: Shard, verdict: Verdict) -> Iterator[tuple[str, dict[str, Any]]]:
+    if not is_intact(folder, shard, by_checksum=True):
+        verdict.fault("bad checksum", shard["path"])
+    number = 0
+    try:
+        for number, line in enumerate(read_lines(folder, shard), 1):
+            where = f"{shard['path']}:{number}"
+            try:
+                doc = orjson.loads(line)
+            except orjson.JSONDecodeError:
+                doc = None
+            if isinstance(doc, dict) and isinstance(doc.get("id"), str):
+                yield where, doc
+            else:
+                verdict.fault("invalid document", f"{where}: not a JSON object with an id")
+    except SHARD_ERRORS as error:
+        verdict.fault("unreadable shard", f"{shard['path']}: {error}")
+    if number != shard["records"]:
+        verdict.fault("wrong count", f"{shard['path']} has {number} lines, not {shard['records']}")
+
+
+def linked_ids(doc: dict[str, Any]) -> Iterator[str]:
+    pending: list[Any] = [doc]
+    while pending:
+        node = pending.pop()
+        if type(node) is list:
+            pending += node
+        elif type(node) is dict:
+            if node is not doc and type(node.get("id")) is str:
+                yield node["id"]
+            pending += (value for key, value in node.items() if type(value) is not str and key not in _OUTWARD)

@@ -1,0 +1,112 @@
+"""How far each read of a listing has come, and when each entity was last read."""
+
+import json
+from dataclasses import dataclass
+from datetime import datetime
+from typing import NamedTuple
+
+from harvester.clock import stamp
+from harvester.store.database import Database
+
+
+@dataclass
+class Read:
+    n: int
+    started: datetime
+    forced: bool
+    """Whether --full began it."""
+    pass_number: int
+    resumed: bool
+
+
+class Span(NamedTuple):
+    """The checkpoint of one page."""
+
+    start: int
+    size: int
+    total: int
+    first: str | None
+    last: str | None
+    ascending: bool
+    holes: dict[int, str]
+
+    @property
+    def reaches_end(self) -> bool:
+        return self.start + self.size >= self.total
+
+
+class Marks(NamedTuple):
+    watermark: datetime
+    last_full: datetime
+
+
+class Checkpoints:
+    def __init__(self, db: Database) -> None:
+        self._db = db
+
+    def find(self, entity: str, search: str) -> Read | None:
+        sql = "SELECT n, started, forced, pass FROM reads WHERE entity = ? AND filter = ?"
+        row = self._db.execute(sql, (entity, search)).fetchone()
+        return Read(row[0], datetime.fromisoformat(row[1]), bool(row[2]), row[3], resumed=True) if row else None
+
+    def begin(self, entity: str, search: str, started: datetime, forced: bool = False) -> Read:
+        """Starts a read afresh, in place of any earlier one of the same search."""
+        with self._db.transaction():
+            self._db.execute("DELETE FROM reads WHERE entity = ? AND filter = ?", (entity, search))
+            n = self._db.execute(
+                "INSERT INTO reads (entity, filter, started, forced) VALUES (?, ?, ?, ?)",
+                (entity, search, stamp(started), forced),
+            ).lastrowid
+        assert n is not None
+        return Read(n, started, forced, 1, resumed=False)
+
+    def save(self, read: Read, span: Span, ids: list[str]) -> None:
+        self._db.execute(
+            "INSERT INTO spans VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)",
+            (read.n, *span[:-1], json.dumps(list(span.holes.items()))),
+        )
+        self._db.execute("INSERT OR IGNORE INTO seen SELECT ?, value FROM json_each(?)", (read.n, json.dumps(ids)))
+
+    def spans(self, read: Read) -> list[Span]:
+        """The pages of the current pass, in the order they were stored."""
+        sql = "SELECT start, size, total, first, last, ascending, holes FROM spans WHERE read = ? ORDER BY n"
+        return [Span._make((*row[:-1], dict(json.loads(row[-1])))) for row in self._db.execute(sql, (read.n,))]
+
+    def count_seen(self, read: Read) -> int:
+        return int(self._db.one("SELECT count(*) FROM seen WHERE read = ?", (read.n,)))
+
+    def unseen(self, read: Read, entity: str, *states: str) -> list[str]:
+        return self._db.column(
+            "SELECT id FROM records WHERE entity = ? AND state IN (SELECT value FROM json_each(?))"
+            " AND NOT EXISTS (SELECT 1 FROM seen WHERE read = ? AND seen.id = records.id) ORDER BY id",
+            (entity, json.dumps(states), read.n),
+        )
+
+    def next_pass(self, read: Read, keep_seen: bool) -> None:
+        read.pass_number += 1
+        with self._db.transaction():
+            self._db.execute("UPDATE reads SET pass = ? WHERE n = ?", (read.pass_number, read.n))
+            self._db.execute("DELETE FROM spans WHERE read = ?", (read.n,))
+            if not keep_seen:
+                self._db.execute("DELETE FROM seen WHERE read = ?", (read.n,))
+
+    def finish(self, read: Read) -> None:
+        """It is kept until its run is published, so that a run killed later need not repeat it."""
+        self._db.execute("UPDATE reads SET finished = 1 WHERE n = ?", (read.n,))
+
+    def abandon(self, read: Read) -> None:
+        self._db.execute("DELETE FROM reads WHERE n = ?", (read.n,))
+
+    def unfinished(self) -> list[str]:
+        return self._db.column("SELECT DISTINCT entity FROM reads WHERE NOT finished ORDER BY 1")
+
+    def marks(self) -> dict[str, Marks]:
+        """Only for entities that have been read whole."""
+        rows = self._db.execute("SELECT entity, watermark, last_full FROM entities")
+        return {entity: Marks(*map(datetime.fromisoformat, times)) for entity, *times in rows}
+
+    def mark_whole(self, entity: str, started: datetime) -> None:
+        self._db.execute("INSERT OR REPLACE INTO entities VALUES (?, ?, ?)", (entity, stamp(started), stamp(started)))
+
+    def mark_current(self, entity: str, started: datetime) -> None:
+        self._db.execute("UPDATE entities SET watermark = ? WHERE entity = ?", (stamp(started), entity))

@@ -1,0 +1,74 @@
+"""Documents on their way to a snapshot.
+
+A change is staged beside the published row, so readers keep seeing the last run until the next is published.
+A change that is undone before then leaves no trace.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+
+import orjson
+
+from harvester.store.database import Database
+from harvester.store.packing import PackedDocument
+
+
+class Documents:
+    def __init__(self, db: Database) -> None:
+        self._db = db
+
+    def stage(self, run: int, wanted: Mapping[str, PackedDocument | None]) -> None:
+        """Makes each id hold that document, or none."""
+        db, published = self._db, self._db.fact("published") or 0
+        rows = db.execute(
+            "SELECT n, id, added, removed, digest FROM documents WHERE id IN (SELECT value FROM json_each(?))",
+            (orjson.dumps(list(wanted)).decode(),),
+        ).fetchall()
+        new = {uri: doc for uri, doc in wanted.items() if doc}
+        for n, uri, added, removed, digest in rows:
+            if uri in new and new[uri].digest == digest:
+                del new[uri]
+                if removed is not None:
+                    db.execute("UPDATE documents SET removed = NULL WHERE n = ?", (n,))
+            elif added > published:
+                db.execute("DELETE FROM documents WHERE n = ?", (n,))
+            elif removed is None:
+                db.execute("UPDATE documents SET removed = ? WHERE n = ?", (run, n))
+        db.executemany(
+            f"INSERT INTO documents (added, id, size, type, digest, places, body) VALUES ({run:d}, ?, ?, ?, ?, ?, ?)",
+            new.values(),
+        )
+
+    def count_users(self, changes: Counter[str]) -> list[str]:
+        """Adjusts how many records yield each shared document. Returns those that none does now."""
+        self._db.executemany(
+            "INSERT INTO shared VALUES (?, ?) ON CONFLICT DO UPDATE SET users = users + excluded.users",
+            ((uri, change) for uri, change in changes.items() if change),
+        )
+        return [
+            uri
+            for uri, change in changes.items()
+            if change < 0 and self._db.execute("DELETE FROM shared WHERE id = ? AND users <= 0", (uri,)).rowcount
+        ]
+
+    def staged_ids(self) -> Iterator[str]:
+        rows = self._db.execute(
+            "SELECT id FROM documents WHERE added > ? UNION ALL SELECT id FROM documents WHERE removed IS NOT NULL",
+            (self._db.fact("published") or 0,),
+        )
+        return (row[0] for row in rows)
+
+    def listing(self, prefix: str) -> Iterator[tuple[str, int, int]]:
+        """Id, row number and size of each document of the next snapshot under the prefix, in id order."""
+        return self._db.execute(
+            "SELECT id, n, size FROM documents WHERE id > ? AND id < ? AND removed IS NULL ORDER BY id",
+            (prefix, prefix + "\x7f"),
+        )
+
+    def bodies(self, rows: Iterable[int]) -> bytearray:
+        """The packed lines of these rows, end to end."""
+        frames = bytearray()
+        sql = "SELECT body FROM json_each(?) CROSS JOIN documents ON n = value"
+        for (body,) in self._db.execute(sql, (orjson.dumps(list(rows)).decode(),)):
+            frames += body
+        return frames

@@ -1,0 +1,98 @@
+"""The museum's records as we last saw them, and the documents that each yields."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+import orjson
+
+from harvester.store.database import Database
+from harvester.store.documents import Documents
+from harvester.store.packing import PackedBatch, PackedDocument, unpack
+
+LIVE, UNREAD, WITHDRAWN, UNLISTED = "live", "unread", "withdrawn", "unlisted"
+_AMONG = "entity = ? AND id IN (SELECT value FROM json_each(?))"
+
+
+def _among(entity: str, ids: Iterable[str]) -> tuple[str, str]:
+    return entity, orjson.dumps(list(ids)).decode()
+
+
+class Records:
+    def __init__(self, db: Database, documents: Documents) -> None:
+        self._db = db
+        self._documents = documents
+
+    def digests(self, entity: str, ids: Iterable[str]) -> dict[str, bytes | None]:
+        return dict(self._db.execute(f"SELECT id, digest FROM records WHERE {_AMONG}", _among(entity, ids)))
+
+    def states(self, entity: str, ids: Iterable[str]) -> dict[str, str]:
+        return dict(self._db.execute(f"SELECT id, state FROM records WHERE {_AMONG}", _among(entity, ids)))
+
+    def count(self, entity: str, *states: str) -> int:
+        sql = "SELECT count(*) FROM records WHERE entity = ? AND state = ?"
+        return sum(self._db.one(sql, (entity, state)) for state in states)
+
+    def listed_ids(self, entity: str) -> list[str]:
+        """What the API's whole listing should hold, in its order."""
+        sql = "SELECT id FROM records WHERE entity = ? AND state != ? ORDER BY id"
+        return self._db.column(sql, (entity, UNLISTED))
+
+    def sources(self, entity: str, batch: int) -> Iterator[list[tuple[str, bytes]]]:
+        after = ""
+        while rows := self._db.execute(
+            "SELECT id, source FROM records INDEXED BY records_by_id"
+            " WHERE entity = ? AND id > ? AND state = ? ORDER BY id LIMIT ?",
+            (entity, after, LIVE, batch),
+        ).fetchall():
+            after = rows[-1][0]
+            yield [(source_id, unpack(source)) for source_id, source in rows]
+
+    def save(self, run: int, entity: str, batch: PackedBatch) -> None:
+        if not batch.records:
+            return
+        self._replace_yields(run, entity, [record.id for record in batch.records], batch)
+        self._db.executemany(
+            "INSERT INTO records (entity, state, id, digest, findings, yields, source) VALUES (?, ?, ?, ?, ?, ?, ?)"
+            " ON CONFLICT DO UPDATE SET state = excluded.state, digest = excluded.digest,"
+            " findings = excluded.findings, yields = excluded.yields, source = excluded.source",
+            ((entity, LIVE, *record[:5]) for record in batch.records),
+        )
+
+    def note_unread(self, entity: str, source_id: str) -> None:
+        """Counts a record that we could not read. An earlier good copy stays."""
+        self._db.execute(
+            "INSERT INTO records (entity, id, state) VALUES (?, ?, ?)"
+            " ON CONFLICT DO UPDATE SET state = excluded.state WHERE state != ?",
+            (entity, source_id, UNREAD, LIVE),
+        )
+
+    def remove(self, run: int, entity: str, ids: list[str], leaving: str | None = None) -> None:
+        """Removes the records' text and documents, `leaving` a bare id in that state or nothing at all."""
+        if not ids:
+            return
+        if self._replace_yields(run, entity, ids, PackedBatch([], {}, {})):
+            self._db.set_fact("scrub", 1)
+        for table in ("records", "quarantine"):
+            self._db.execute(f"DELETE FROM {table} WHERE {_AMONG}", _among(entity, ids))
+        if leaving:
+            self._db.executemany(
+                "INSERT INTO records (entity, id, state) VALUES (?, ?, ?)",
+                ((entity, each, leaving) for each in ids),
+            )
+
+    def _replace_yields(self, run: int, entity: str, ids: list[str], batch: PackedBatch) -> bool:
+        """Swaps what the records yielded for what the batch does. True if they had yielded anything."""
+        wanted: dict[str, PackedDocument | None] = {}
+        users: Counter[str] = Counter()
+        earlier = self._db.column(f"SELECT yields FROM records WHERE {_AMONG} AND yields NOT NULL", _among(entity, ids))
+        for packed in earlier:
+            own, shared = orjson.loads(unpack(packed))
+            wanted.update(dict.fromkeys(own))
+            users.subtract(shared)
+        for record in batch.records:
+            wanted.update((doc.id, doc) for doc in record.own)
+            users.update(record.shared)
+        wanted.update(batch.shared)
+        wanted.update(dict.fromkeys(self._documents.count_users(users)))
+        self._documents.stage(run, wanted)
+        return bool(earlier)

@@ -1,0 +1,82 @@
+"""The history of runs, and the two steps around publishing one.
+
+`seal` writes the change log just before `current` moves; `confirm` follows just after. If a run dies between
+them, the manifest says which side of the move it died on.
+"""
+
+import json
+from datetime import datetime
+from typing import Any
+
+from harvester.clock import stamp
+from harvester.store.database import Database
+
+_LOG_CHANGES = (
+    # Deletions first, so that a consumer never holds both the old and the new id of a record.
+    """INSERT INTO changes (run, op, id, type)
+    SELECT :run, 'Delete', id, type FROM documents AS old INDEXED BY documents_by_removed WHERE removed NOT NULL
+    AND NOT EXISTS (SELECT 1 FROM documents WHERE id = old.id AND removed IS NULL)""",
+    """INSERT INTO changes (run, op, id, type)
+    SELECT :run, iif(EXISTS (SELECT 1 FROM documents WHERE id = new.id AND removed NOT NULL), 'Update', 'Create'),
+    id, type FROM documents AS new INDEXED BY documents_by_added WHERE added > :published""",
+)
+
+
+class Runs:
+    def __init__(self, db: Database) -> None:
+        self._db = db
+
+    @property
+    def published(self) -> int:
+        return self._db.fact("published") or 0
+
+    def begin(self, mode: str, started: datetime, after: int) -> int:
+        run = max(after, self._db.one("SELECT max(run) FROM runs") or 0) + 1
+        self._db.execute("INSERT INTO runs (run, mode, started) VALUES (?, ?, ?)", (run, mode, stamp(started)))
+        return int(run)
+
+    def finish(self, run: int, summary: dict[str, Any]) -> None:
+        self._db.execute("UPDATE runs SET summary = ? WHERE run = ?", (json.dumps(summary), run))
+
+    def recent(self, limit: int) -> list[dict[str, Any]]:
+        """Newest first. A run with no summary is still going, or was killed."""
+        sql = "SELECT run, mode, started, published, summary FROM runs ORDER BY run DESC LIMIT ?"
+        return [
+            {"outcome": "unfinished", **json.loads(summary or "{}")}
+            | {"run": run, "mode": mode, "started": started, "published": published}
+            for run, mode, started, published, summary in self._db.execute(sql, (limit,))
+        ]
+
+    def publication_time(self, now: datetime) -> str:
+        """Never earlier than the last one, even if the clock was set back: feed readers rely on that."""
+        return max(stamp(now), str(self._db.one("SELECT max(published) FROM runs") or ""))
+
+    def seal(self, run: int, when: str, base_uri: str) -> None:
+        # This commit must be on disk before `current` moves; the others can be fetched again.
+        self._db.execute("PRAGMA synchronous = FULL")
+        with self._db.transaction():
+            for sql in _LOG_CHANGES:
+                self._db.execute(sql, {"run": run, "published": self.published})
+            self._db.execute("UPDATE runs SET published = ?, base_uri = ? WHERE run = ?", (when, base_uri, run))
+            self._db.set_fact("sealed", run)
+        self._db.execute("PRAGMA synchronous = NORMAL")
+
+    def confirm(self, run_in_manifest: int | None) -> None:
+        """Completes the sealed run if `current` shows it, and otherwise unseals it."""
+        if not (sealed := self._db.fact("sealed")):
+            return
+        with self._db.transaction():
+            if sealed == run_in_manifest:
+                self._db.set_fact("published", sealed)
+                self._db.execute("DELETE FROM documents WHERE removed NOT NULL")
+                self._db.execute("DELETE FROM reads WHERE finished OR filter != 'text=*'")
+            else:
+                self._db.execute("DELETE FROM changes WHERE run = ?", (sealed,))
+                self._db.execute("UPDATE runs SET published = NULL WHERE run = ?", (sealed,))
+            self._db.set_fact("sealed", None)
+
+    def count_changes(self, run: int) -> dict[str, int]:
+        return dict(self._db.execute("SELECT op, count(*) FROM changes WHERE run = ? GROUP BY op", (run,)))
+
+    def count_changes_after(self, run: int) -> int:
+        return int(self._db.one("SELECT count(*) FROM changes WHERE run > ? AND run <= ?", (run, self.published)))

@@ -1,0 +1,90 @@
+"""The store's tables. A released step never changes: a new version is a new step at the end."""
+
+APPLICATION_ID = 0x4E4D4148  # "NMAH"
+
+MIGRATIONS = (
+    """
+    CREATE TABLE facts (name TEXT PRIMARY KEY, value) WITHOUT ROWID;
+
+    CREATE TABLE runs (
+        run INTEGER PRIMARY KEY,
+        mode TEXT NOT NULL,
+        started TEXT NOT NULL,
+        published TEXT,
+        base_uri TEXT,
+        summary TEXT
+    );
+
+    CREATE TABLE entities (entity TEXT PRIMARY KEY, watermark TEXT NOT NULL, last_full TEXT NOT NULL);
+
+    -- state: live, unread (quarantined with no earlier copy), withdrawn (a tombstone),
+    -- or unlisted (a tombstone that the API leaves out of its count).
+    CREATE TABLE records (
+        n INTEGER PRIMARY KEY,
+        entity TEXT NOT NULL,
+        id TEXT NOT NULL,
+        state TEXT NOT NULL,
+        digest BLOB,
+        findings TEXT,
+        yields BLOB,
+        source BLOB
+    );
+    CREATE UNIQUE INDEX records_by_id ON records (entity, id);
+    CREATE INDEX records_by_state ON records (entity, state);
+
+    -- position is set when the record's id could not be read.
+    CREATE TABLE quarantine (
+        entity TEXT, id TEXT, reason TEXT NOT NULL, position INTEGER, tried INTEGER NOT NULL,
+        PRIMARY KEY (entity, id)
+    );
+
+    -- A row belongs to the snapshots of runs from `added` up to, but not including, `removed`.
+    CREATE TABLE documents (
+        n INTEGER PRIMARY KEY,
+        id TEXT NOT NULL,
+        added INTEGER NOT NULL,
+        removed INTEGER,
+        size INTEGER NOT NULL,
+        type TEXT NOT NULL,
+        digest BLOB NOT NULL,
+        places TEXT,
+        body BLOB NOT NULL
+    );
+    CREATE INDEX documents_by_id ON documents (id, added, removed, size);
+    CREATE INDEX documents_by_added ON documents (added);
+    CREATE INDEX documents_by_removed ON documents (removed) WHERE removed IS NOT NULL;
+
+    CREATE TABLE shared (id TEXT PRIMARY KEY, users INTEGER NOT NULL) WITHOUT ROWID;
+
+    CREATE TABLE changes (
+        seq INTEGER PRIMARY KEY, run INTEGER NOT NULL, op TEXT NOT NULL, id TEXT NOT NULL, type TEXT NOT NULL
+    );
+    CREATE INDEX changes_by_run ON changes (run);
+    CREATE INDEX deletions ON changes (id) WHERE op = 'Delete';
+
+    CREATE TABLE reads (
+        n INTEGER PRIMARY KEY,
+        entity TEXT NOT NULL,
+        filter TEXT NOT NULL,
+        started TEXT NOT NULL,
+        forced INTEGER NOT NULL,
+        pass INTEGER NOT NULL DEFAULT 1,
+        finished INTEGER NOT NULL DEFAULT 0,
+        UNIQUE (entity, filter)
+    );
+    CREATE TABLE spans (
+        n INTEGER PRIMARY KEY,
+        read INTEGER NOT NULL REFERENCES reads ON DELETE CASCADE,
+        start INTEGER NOT NULL,
+        size INTEGER NOT NULL,
+        total INTEGER NOT NULL,
+        first TEXT,
+        last TEXT,
+        ascending INTEGER NOT NULL,
+        holes TEXT NOT NULL
+    );
+    CREATE TABLE seen (
+        read INTEGER REFERENCES reads ON DELETE CASCADE, id TEXT, PRIMARY KEY (read, id)
+    ) WITHOUT ROWID;
+    """,
+)

@@ -1,0 +1,40 @@
+"""What a run did."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from harvester.errors import HarvestError, Interrupted
+
+Progress = Callable[[str, int, int], None]
+"""Called with a step's name, how much of it is done, and its size (0 if unknown)."""
+
+
+@dataclass
+class Summary:
+    run: int = 0
+    mode: str = ""
+    outcome: str = "failed"
+    """"published", "attention" (published, but see `attention`) or "failed"."""
+    exit_code: int = 1
+    complete: bool = False
+    """Whether every entity has been read whole at least once."""
+    seconds: float = 0
+    requests: int = 0
+    records_read: int = 0
+    created: int = 0
+    updated: int = 0
+    deleted: int = 0
+    documents: int = 0
+    counts: dict[str, int] = field(default_factory=dict)
+    """Documents in the snapshot, by kind."""
+    quarantined: int = 0
+    held_removals: int = 0
+    attention: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    error: str | None = None
+
+    def fail(self, error: BaseException) -> None:
+        # What is not an Exception is a cancellation or Ctrl-C.
+        error = error if isinstance(error, Exception) else Interrupted()
+        self.outcome, self.error = "failed", str(error) or type(error).__name__
+        self.exit_code = error.exit_code if isinstance(error, HarvestError) else 1
