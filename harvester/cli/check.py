@@ -1,0 +1,37 @@
+"""`harvest check`."""
+
+import sys
+from typing import Any
+
+import click
+
+from harvester.cli import options
+from harvester.cli.output import plain, print_json_lines
+
+
+@click.command(epilog=options.examples("harvest check"))
+@options.api
+@options.folder
+@options.as_json
+def check(as_json: bool, **flags: Any) -> None:
+    """Try our assumptions on the API, in at most 20 requests.
+
+    Nothing is stored. Exits 1 if any check fails.
+    """
+    from harvester.cli.running import run_until_stopped
+    from harvester.nma.check import Check, run_checks
+
+    settings = options.settings_from(flags, with_key=True)
+    results: list[Check] = []
+
+    async def run() -> None:
+        async for result in run_checks(settings):
+            results.append(result)
+            if not as_json:
+                click.echo(f"{'pass' if result.passed else 'FAIL'}  {result.name:<17} {plain(result.detail)}")
+
+    run_until_stopped(run())
+    passed = all(result.passed for result in results)
+    if as_json:
+        print_json_lines([{"passed": passed, "checks": [result._asdict() for result in results]}])
+    sys.exit(0 if passed else 1)

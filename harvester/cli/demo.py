@@ -1,0 +1,65 @@
+"""`harvest demo`."""
+
+import os
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from harvester.cli import options
+from harvester.cli.harvest import run_and_report
+from harvester.cli.output import out_flag
+from harvester.settings.loading import parse_settings
+
+
+@click.command(epilog=options.examples("harvest demo", "harvest demo --objects 20000 --out /tmp/big-demo"))
+@click.option("--out", metavar="DIR", help="The output folder.  [default: ./demo-data]")
+@click.option(
+    "--records",
+    metavar="DIR",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="Serve the records saved in this folder, not made-up ones.",
+)
+@click.option(
+    "--objects",
+    type=click.IntRange(1, 1_000_000),
+    default=1000,
+    show_default=True,
+    help="How many to make up.",
+)
+@click.option("--seed", default=1, show_default=True, help="The same seed makes up the same records.")
+@options.base_uri
+@options.compress
+@options.as_json
+@click.pass_obj
+def demo(before: dict[str, Any], records: Path | None, objects: int, seed: int, as_json: bool, **flags: Any) -> None:
+    """Harvest a made-up museum, offline, in a few seconds.
+
+    It starts an imitation of the API on 127.0.0.1 and runs the real crawler against it. Variables and settings
+    files are ignored, so it cannot touch a real harvest or its indexes.
+    """
+    from harvester.replica.background import in_background
+    from harvester.replica.catalogue import Catalogue
+    from harvester.replica.folder import load_folder
+    from harvester.replica.made_up import MadeUpMuseum
+    from harvester.replica.server import PUBLIC_KEY, Replica
+    from harvester.snapshot.manifest import DEMO_NOTICES
+
+    flags["out"] = flags["out"] or before.get("out", "demo-data")
+    settings = parse_settings({**flags, "rate": "unlimited", "full": True, "allow_deletes": True})
+    origin = "folder" if records else "made-up"
+    catalogue = load_folder(records) if records else Catalogue(MadeUpMuseum(objects, seed).records())
+    with in_background(Replica(catalogue)) as replica:
+        summary = run_and_report(replace(settings, api_url=replica.url, api_key=PUBLIC_KEY, demo=origin), as_json)
+    if not summary.error and not as_json:
+        # scripts/harvest says how it was called, since `harvest` is then not on the PATH.
+        command, out = os.environ.get("NMA_HARVESTER_COMMAND", "harvest"), out_flag(settings.out)
+        click.echo(
+            f"{DEMO_NOTICES[origin]}\n{summary.documents:,} documents are in {settings.out / 'current'}.\n\nTry next:"
+        )
+        for line in (f'search "bark canoe" {out}', f"status {out}", f"report {out}", f"serve {out}"):
+            click.echo(f"  {command} {line}")
+        click.echo(f"\nFor the real collection:\n  {command} check\n  {command}")
+    sys.exit(summary.exit_code)

@@ -1,0 +1,55 @@
+"""Options that several commands share. Values stay text here: `settings` parses them, wherever they come from."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from harvester.settings import Settings, load_settings
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def examples(*lines: str) -> str:
+    return f"\b\nExample{'s' * (len(lines) > 1)}:\n" + "\n".join(f"  {line}" for line in lines)
+
+
+def switch(name: str, text: str) -> Callable[[F], F]:
+    """A flag that is None when absent, so that it does not override a variable or the file."""
+    return click.option(name, is_flag=True, default=None, help=text)
+
+
+def _all(*decorators: Callable[[F], F]) -> Callable[[F], F]:
+    def apply(command: F) -> F:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+config = click.option("--config", metavar="FILE", help="TOML settings. Flags beat HARVEST_* variables, which beat it.")
+folder = _all(click.option("--out", metavar="DIR", help="The output folder.  [default: ./data]"), config)
+api = _all(
+    click.option("--api-url", metavar="URL", help="[default: https://data.nma.gov.au/]"),
+    click.option("--rate", metavar="RATE", help="Such as 60/min or 5/s.  [default: 60/min, or 5/s with a key]"),
+    switch("--allow-internal", "Accept restricted records, which a staff key returns."),
+)
+base_uri = click.option(
+    "--base-uri",
+    metavar="URI",
+    help="The prefix of document ids. A folder remembers it.  [default: the museum's]",
+)
+mapping = _all(
+    base_uri,
+    click.option("--rules", metavar="FILE", help="TOML with more role rules and AAT alignments."),
+    switch("--restricted-image-urls", "Include the file URLs of images that have no open licence."),
+)
+compress = click.option("--compress", metavar="none|gzip", help="How to write shards. A folder remembers it.")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON on stdout.")
+
+
+def settings_from(flags: dict[str, Any], with_key: bool = False) -> Settings:
+    """Also takes --out and --config from before the subcommand's name."""
+    given = {key: value for key, value in flags.items() if value is not None}
+    return load_settings((click.get_current_context().obj or {}) | given, with_key)

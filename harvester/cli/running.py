@@ -1,0 +1,85 @@
+"""Long-running commands: progress bars on a terminal, JSON log lines anywhere else, and clean stops."""
+
+import asyncio
+import json
+import logging
+import signal
+import sys
+from collections.abc import Callable, Coroutine, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from harvester.cli.output import plain
+from harvester.errors import Interrupted
+from harvester.summary import Progress
+
+T = TypeVar("T")
+
+
+def run_until_stopped(job: Coroutine[Any, Any, T]) -> T:
+    """SIGINT and SIGTERM cancel the job, so it stops between transactions."""
+
+    async def main() -> T:
+        task = asyncio.ensure_future(job)
+        for number in (signal.SIGINT, signal.SIGTERM):
+            asyncio.get_running_loop().add_signal_handler(number, lambda: task.cancelling() or task.cancel())
+        return await task
+
+    try:
+        return asyncio.run(main())
+    except asyncio.CancelledError:
+        raise Interrupted from None
+
+
+class _Warnings(logging.Handler):
+    def __init__(self, show: Callable[[str], None]) -> None:
+        super().__init__(logging.WARNING)
+        self._show = show
+
+    def emit(self, record: logging.LogRecord) -> None:
+        event = json.loads(record.getMessage())
+        self._show(plain(event.get("message", event["event"])))
+
+
+@contextmanager
+def _logging_to(handler: logging.Handler) -> Iterator[None]:
+    from harvester.logs import logger
+
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+
+
+@contextmanager
+def reporting(bars: bool = True) -> Iterator[Progress]:
+    if not (bars and sys.stderr.isatty()):
+        with _logging_to(logging.StreamHandler(sys.stderr)):
+            yield lambda step, done, total: None
+        return
+
+    from rich import progress as rich
+    from rich.console import Console
+
+    columns = (
+        rich.TextColumn("{task.description}"),
+        rich.BarColumn(),
+        rich.MofNCompleteColumn(),
+        rich.TimeRemainingColumn(),
+    )
+    tasks: dict[str, rich.TaskID] = {}
+    with rich.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as display:
+
+        def update(step: str, done: int, total: int) -> None:
+            if step not in tasks:
+                tasks[step] = display.add_task(step, total=None)
+            display.update(
+                tasks[step], completed=done, total=total or None, visible=bool(total) or step == "publishing"
+            )
+
+        with _logging_to(
+            _Warnings(lambda text: display.console.print(text, style="yellow", markup=False, highlight=False))
+        ):
+            yield update

@@ -1,0 +1,55 @@
+"""`harvest serve`."""
+
+from contextlib import suppress
+from typing import Any
+
+import click
+
+from harvester.cli import options
+from harvester.cli.output import out_flag, say
+from harvester.errors import HarvestError, Interrupted
+
+
+@click.command(epilog=options.examples("harvest serve --port 8000"))
+@options.folder
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True, help="0 picks a free one.")
+def serve(host: str, port: int, **flags: Any) -> None:
+    """Serve the snapshot as a Linked Art API with a discovery feed."""
+    import asyncio
+    from urllib.parse import urlsplit
+
+    from aiohttp import web
+
+    from harvester.cli.running import reporting, run_until_stopped
+    from harvester.serve.app import make_app
+    from harvester.store.published import open_published
+
+    out = options.settings_from(flags).out
+    with open_published(out) as view:
+        base = urlsplit(view.base_uri)
+
+    async def run() -> None:
+        runner = web.AppRunner(make_app(out), access_log=None, shutdown_timeout=2)
+        await runner.setup()
+        try:
+            await web.TCPSite(runner, host, port).start()
+            origin = f"http://{f'[{host}]' if ':' in host else host}:{runner.addresses[0][1]}"
+            say(f"Serving {out} at {origin}{base.path} with its feed at {origin}{base.path}activity")
+            if f"{base.scheme}://{base.netloc}" != origin:
+                say(
+                    f"Note: ids begin with {base.geturl()}, so clients that follow them will not come here unless "
+                    f"a proxy answers there. To change them: harvest rebuild {out_flag(out)} --base-uri {origin}/"
+                )
+            with reporting(bars=False):
+                await asyncio.Event().wait()
+        except (OSError, UnicodeError) as error:
+            reason = getattr(error, "strerror", None) or error
+            raise HarvestError(
+                f"Cannot listen on {host} port {port}: {reason}. Try another --port or --host."
+            ) from None
+        finally:
+            await runner.cleanup()
+
+    with suppress(Interrupted):
+        run_until_stopped(run())

@@ -1,0 +1,1 @@
+"""One HTML page about the collection and its harvests."""

@@ -1,0 +1,66 @@
+"""Fills the template. Autoescaping keeps record text as text."""
+
+from collections import Counter
+
+import jinja2
+
+from harvester import clock
+from harvester.report.findings import group_findings
+from harvester.report.survey import survey
+from harvester.settings import Settings
+from harvester.snapshot import manifest
+from harvester.status import read_status
+from harvester.store.published import open_published
+
+_RUNS = 30
+_DECADES = 26
+_KIND_NAMES = {
+    "object": "Objects",
+    "media": "Images",
+    "party": "People and organisations",
+    "place": "Places",
+    "collection": "Collections",
+    "narrative": "Narratives",
+    "visual": "Visual works",
+    "event": "Events",
+    "concept": "Terms",
+    "gallery": "Galleries",
+    "group": "The museum",
+}
+
+
+def render_report(settings: Settings) -> str:
+    with open_published(settings.out) as view:
+        findings = group_findings(view)
+        found = survey(view, untitled=findings["missing-name"].objects if "missing-name" in findings else 0)
+    status = read_status(settings, clock.now(), _RUNS)
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("harvester.report", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters["n"] = "{:,}".format
+    return templates.get_template("report.html").render(
+        status=status,
+        survey=found,
+        findings=list(findings.values()),
+        decades=_decade_columns(found.decades),
+        kinds=sorted(
+            ((_KIND_NAMES.get(kind, kind), n) for kind, n in status["counts"].items()),
+            key=lambda row: -row[1],
+        ),
+        runs=[{"created": 0, "updated": 0, "deleted": 0, **run} for run in status["runs"]],
+        terms=manifest,
+    )
+
+
+def _decade_columns(decades: Counter[int]) -> list[tuple[str, int]]:
+    """Empty decades are kept, so that the axis is even. The earliest few share a column."""
+    if not decades:
+        return []
+    first = max(min(decades), max(decades) - 10 * (_DECADES - 1))
+    earlier = sum(count for decade, count in decades.items() if decade < first)
+    columns = [(f"{decade}s", decades[decade]) for decade in range(first, max(decades) + 1, 10)]
+    return [("Earlier", earlier), *columns] if earlier else columns

@@ -1,0 +1,47 @@
+"""How far each engine has come: one small file a target, under OUT/targets."""
+
+import json
+from dataclasses import asdict, dataclass
+from hashlib import sha256
+from pathlib import Path
+
+from harvester.files import replacing
+from harvester.search.feed import Position
+
+
+@dataclass
+class Cursor:
+    engine: str
+    url: str
+    alias: str
+    index: str
+    position: Position
+    """The engine has accepted every change up to this run."""
+    loaded_to: str | None
+    """During a load, the last id that the engine accepted; None once it is loaded."""
+    format: int = 1
+
+    def save(self, out: Path) -> None:
+        with replacing(cursor_path(out, self.url, self.alias)) as stream:
+            stream.write(json.dumps(asdict(self)).encode())
+
+
+def cursor_path(out: Path, url: str, alias: str) -> Path:
+    return out / "targets" / f"{alias}-{sha256(url.encode()).hexdigest()[:12]}.json"
+
+
+def read_cursor(path: Path) -> Cursor | None:
+    """None if it is missing or unusable, which costs only a fresh load."""
+    try:
+        fields = json.loads(path.read_bytes())
+        return Cursor(**fields | {"position": Position(*fields["position"])})
+    except (OSError, ValueError, TypeError, KeyError):
+        return None
+
+
+def all_cursors(out: Path) -> list[Cursor]:
+    return [cursor for path in sorted((out / "targets").glob("*.json")) if (cursor := read_cursor(path))]
+
+
+def default_alias(is_demo: bool) -> str:
+    return "nma-demo" if is_demo else "nma"

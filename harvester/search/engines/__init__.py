@@ -1,0 +1,1 @@
+"""Search servers. `base.Engine` is what indexing needs of one."""

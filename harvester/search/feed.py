@@ -1,0 +1,69 @@
+"""The search documents of a snapshot, and those that changed since an index last looked."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from harvester.store.published import Published
+from transforms.model import Json
+from transforms.search import KINDS, SEARCH_VERSION, search_document
+
+Update = tuple[str, Json | None]
+"""An id and its search document, or None to delete it."""
+
+
+class Position(NamedTuple):
+    """The run that an index has reached, with enough to tell that it is this store's."""
+
+    store: str
+    version: int
+    run: int
+    published: str
+
+
+class Feed:
+    def __init__(self, view: Published) -> None:
+        self._view = view
+        # Many objects share a place, and it is joined to each.
+        self._lookup = lru_cache(maxsize=2048)(view.document)
+        self.position = Position(view.identity, SEARCH_VERSION, view.run, view.published_at(view.run))
+
+    def continues(self, earlier: Position) -> bool:
+        return earlier[:2] == self.position[:2] and self._view.is_in_history(earlier.run, earlier.published)
+
+    def count(self) -> int:
+        return sum(map(self._view.count, KINDS))
+
+    def flatten(self, doc: Json) -> Json:
+        return search_document(doc, self._view.base_uri, self._lookup)
+
+    def everything(self, after: str = "") -> Iterator[tuple[str, Json]]:
+        """In id order, so that a load can carry on `after` an id."""
+        for kind in sorted(KINDS):
+            yield from ((doc["id"], self.flatten(doc)) for doc in self._view.documents(kind, after))
+
+    def updates(self, run: int) -> Iterator[Update]:
+        stale, places = set(), set()
+        for _, uri, _, _ in self._view.changes(run):
+            stale.add(_owner(uri))
+            if _kind(uri) == "place":
+                places.add(uri.rpartition("/")[2])
+        if places:
+            stale.update(map(_owner, self._view.referring_to(places)))
+        for uri in sorted(stale):
+            if _kind(uri) in KINDS:
+                doc = self._view.document(uri)
+                yield uri, self.flatten(doc) if doc else None
+
+
+def _kind(uri: str) -> str:
+    """From the end of the id, since a deleted one may have an earlier base URI."""
+    return uri.rsplit("/", 2)[1]
+
+
+def _owner(uri: str) -> str:
+    """What a visual work or an event says is indexed with its object."""
+    base, kind, name = uri.rsplit("/", 2)
+    if kind in ("visual", "event"):
+        return f"{base}/object/{name.rpartition('-')[0] if kind == 'event' else name}"
+    return uri

@@ -1,0 +1,60 @@
+"""The state of an output folder, as plain data."""
+
+from datetime import datetime
+from typing import Any
+
+from harvester.clock import stamp
+from harvester.search.cursors import all_cursors, default_alias
+from harvester.search.embedded import INDEX_NAME, indexed_run
+from harvester.settings import Settings
+from harvester.snapshot.manifest import count_by_kind, current_manifest
+from harvester.store.published import read_store
+from harvester.store.records import LIVE, UNLISTED, WITHDRAWN
+from transforms.model import ENTITIES
+
+
+def read_status(settings: Settings, now: datetime, runs: int = 10) -> dict[str, Any]:
+    with read_store(settings.out) as store:
+        manifest = current_manifest(settings.out) or {}
+        marks = store.checkpoints.marks()
+        entities = {
+            entity: {
+                "records": store.records.count(entity, LIVE),
+                "withdrawn": store.records.count(entity, WITHDRAWN, UNLISTED),
+                "watermark": stamp(marks[entity].watermark) if entity in marks else None,
+                "last_full": stamp(marks[entity].last_full) if entity in marks else None,
+            }
+            for entity in ENTITIES
+        }
+        # A rebuild or a --since run publishes without making the copy current, so the watermarks count too.
+        times = [manifest["published"], *(stamp(each.watermark) for each in marks.values())] if manifest else []
+        current_as_of = min(times, default=None)
+        return {
+            "out": str(settings.out),
+            "source": store.db.fact("source"),
+            **{key: manifest.get(key) for key in ("run", "published", "complete", "notice")},
+            "current_as_of": current_as_of,
+            "age_seconds": current_as_of and int((now - datetime.fromisoformat(current_as_of)).total_seconds()),
+            "counts": count_by_kind(manifest) if manifest else {},
+            "entities": entities,
+            "unfinished_reads": store.checkpoints.unfinished(),
+            "quarantine": [entry._asdict() for entry in store.quarantine.entries()],
+            "indexes": [
+                {"name": name, "run": run, "changes_behind": store.runs.count_changes_after(run or 0)}
+                for name, run in _indexes(settings, bool(manifest.get("demo"))).items()
+            ],
+            "runs": store.runs.recent(runs),
+        }
+
+
+def _indexes(settings: Settings, is_demo: bool) -> dict[str, int | None]:
+    """The run that each has reached; None if it has never been loaded."""
+    out = settings.out
+    reached: dict[str, int | None] = {"embedded": indexed_run(out)} if (out / INDEX_NAME).exists() else {}
+    for target in settings.targets:
+        reached[f"{target.engine} {target.url}{target.name or default_alias(is_demo)}"] = None
+    for cursor in all_cursors(out):
+        reached[f"{cursor.engine} {cursor.url}{cursor.alias}"] = (
+            cursor.position.run if cursor.loaded_to is None else None
+        )
+    return reached

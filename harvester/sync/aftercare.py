@@ -1,0 +1,50 @@
+"""What follows publication. The snapshot is out by now, so a failure here needs a person but is no failed run."""
+
+from harvester.errors import HarvestError
+from harvester.search.embedded import refresh_if_built
+from harvester.search.indexing import update_target
+from harvester.settings import Settings
+from harvester.store.database import storage_errors
+from harvester.store.records import LIVE, UNREAD
+from harvester.store.store import Store
+from harvester.summary import Progress, Summary
+from transforms.model import ENTITIES
+
+# Quarantine is widespread from this many records, or from this many that are also this share of their entity.
+WIDESPREAD_COUNT = 100
+WIDESPREAD_LEAST, WIDESPREAD_SHARE = 5, 0.05
+
+
+def review_quarantine(store: Store, settings: Settings, summary: Summary) -> None:
+    widespread = False
+    for entity in ENTITIES:
+        if count := len(store.quarantine.entries(entity)):
+            summary.quarantined += count
+            share = count / max(store.records.count(entity, LIVE, UNREAD), 1)
+            widespread |= count >= WIDESPREAD_COUNT or (count >= WIDESPREAD_LEAST and share > WIDESPREAD_SHARE)
+    if summary.quarantined:
+        (summary.attention if widespread or settings.strict else summary.warnings).append(
+            f"Records in quarantine: {summary.quarantined:,}{', which is widespread' * widespread}. Any earlier "
+            "copies are kept, and later runs try them again. `harvest status` lists them."
+        )
+
+
+async def scrub(store: Store, summary: Summary) -> None:
+    try:
+        with storage_errors(store.path):
+            if not await store.db.scrub():
+                summary.warnings.append("A long read held up erasing removed text. The next run erases it.")
+    except HarvestError as error:
+        summary.attention.append(f"Removed text is not yet erased from the store. {error}")
+
+
+async def update_indexes(settings: Settings, summary: Summary, progress: Progress) -> None:
+    try:
+        await refresh_if_built(settings.out)
+    except HarvestError as error:
+        summary.attention.append(f"The embedded search index is behind. {error}")
+    for target in settings.targets:
+        try:
+            await update_target(settings, target, progress=progress)
+        except HarvestError as error:
+            summary.attention.append(str(error))

@@ -1,0 +1,62 @@
+"""What an output folder is tied to, and what it remembers from run to run."""
+
+from harvester.errors import SettingsError
+from harvester.settings import Settings, read_rules
+from harvester.snapshot.manifest import current_manifest
+from harvester.store.store import Store
+from transforms.model import ENTITIES, MUSEUM_URI
+from transforms.rules import Options
+
+MADE_UP_URI = "https://demo.example/"
+
+
+class Folder:
+    def __init__(self, store: Store, settings: Settings) -> None:
+        self._store, self._settings = store, settings
+        self._manifest = current_manifest(settings.out) or {}
+        self._source = f"demo:{settings.demo}" if settings.demo else settings.api_url
+        self.last_run: int = self._manifest.get("run", 0)
+
+    def _recall(self, name: str) -> str | None:
+        """The manifest stands in for a store that was lost."""
+        value: str | None = self._store.db.fact(name) or self._manifest.get(name)
+        return value
+
+    def check_source(self) -> None:
+        tied, settings = self._recall("source"), self._settings
+        if tied and tied != self._source and not (tied.startswith("demo") and settings.demo):
+            held = "demo data" if tied.startswith("demo") else f"a harvest of {tied}"
+            wanted = "demo data" if settings.demo else f"records from {self._source}"
+            raise SettingsError(f"{settings.out} holds {held}, which must not mix with {wanted}. Use another --out.")
+        if self.last_run and not self._store.runs.published and (settings.since or settings.only != ENTITIES):
+            raise SettingsError(
+                f"{settings.out} has a snapshot but has lost its store, so a partial run would shrink the "
+                "snapshot. Run `harvest` once without --since or --only."
+            )
+
+    def tie(self, dataset: str) -> None:
+        """Called for each good answer, so that a mistyped URL ties nothing."""
+        tied = self._recall("dataset")
+        if tied and tied != dataset:
+            raise SettingsError(
+                f"{self._settings.out} holds the {tied} dataset, but the API now serves the {dataset} one. "
+                "Check NMA_API_KEY, or use another --out."
+            )
+        if self._store.db.fact("source") != self._source:
+            with self._store.db.transaction():
+                self._store.db.set_fact("source", self._source)
+                self._store.db.set_fact("dataset", dataset)
+
+    def remember(self, from_api: bool) -> Options:
+        """Settles the base URI and the compression, and returns the options for the mapping."""
+        settings = self._settings
+        source = self._source if from_api else self._recall("source")
+        museum = MADE_UP_URI if source == "demo:made-up" else MUSEUM_URI
+        base_uri = settings.base_uri or self._recall("base_uri")
+        if not base_uri or (not settings.base_uri and base_uri in (MUSEUM_URI, MADE_UP_URI)):
+            base_uri = museum
+        options = Options(read_rules(settings.rules), base_uri, settings.restricted_image_urls, museum)
+        with self._store.db.transaction():
+            self._store.db.set_fact("base_uri", base_uri)
+            self._store.db.set_fact("compression", settings.compress or self._recall("compression") or "none")
+        return options

@@ -1,0 +1,124 @@
+"""One run from start to finish: lock, fetch, publish, report."""
+
+import time
+from contextlib import suppress
+from dataclasses import asdict
+
+import structlog
+
+from harvester import clock as clocks
+from harvester import monitoring
+from harvester.errors import NEEDS_ATTENTION, FolderBusy, HarvestError, NothingPublished
+from harvester.logs import log
+from harvester.nma.client import connect
+from harvester.settings import Settings
+from harvester.snapshot import folders
+from harvester.snapshot.manifest import count_by_kind
+from harvester.snapshot.publishing import publish
+from harvester.store.database import STORE_NAME, storage_errors
+from harvester.store.store import Store, open_store
+from harvester.summary import Progress, Summary
+from harvester.sync import aftercare
+from harvester.sync.crawler import Crawler
+from harvester.sync.entity import EntitySync
+from harvester.sync.folder import Folder
+from harvester.sync.remapping import remap
+from harvester.sync.workers import Mapper, open_mapper
+from harvester.tasks import together
+
+
+class Run:
+    """A harvest, or with `rebuild` a run that sends no request. `summary` is filled in even if it fails."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        rebuild: bool = False,
+        progress: Progress = lambda step, done, total: None,
+        clock: clocks.Clock = clocks.now,
+    ) -> None:
+        self._settings, self._rebuild, self._progress, self._clock = settings, rebuild, progress, clock
+        self._started, self._timer = clock(), time.monotonic()
+        mode = "rebuild" if rebuild else "full" if settings.full else "since" if settings.since else "update"
+        self.summary = Summary(mode=mode)
+
+    async def execute(self) -> Summary:
+        out = self._settings.out
+        if self._rebuild and not (out / STORE_NAME).is_file():
+            raise NothingPublished(out)
+        try:
+            with open_store(out) as store:
+                await self._in_folder(store)
+        except BaseException as error:
+            self.summary.fail(error)
+            # The run that holds the lock reports for itself.
+            if not isinstance(error, FolderBusy):
+                await self._report(patient=isinstance(error, Exception))
+            raise
+        await self._report(patient=True)
+        return self.summary
+
+    async def _in_folder(self, store: Store) -> None:
+        folder, summary = Folder(store, self._settings), self.summary
+        store.runs.confirm(folder.last_run)
+        if not self._rebuild:
+            folder.check_source()
+        elif not store.db.fact("source") or (folder.last_run and not store.runs.published):
+            raise NothingPublished(self._settings.out)
+        folders.prune(self._settings.out)
+        summary.run = store.runs.begin(summary.mode, self._started, after=folder.last_run)
+        try:
+            with storage_errors(store.path), structlog.contextvars.bound_contextvars(run=summary.run):
+                log.info("run_started", mode=summary.mode, out=self._settings.out)
+                await self._update(store, folder)
+        except BaseException as error:
+            self.summary.fail(error)
+            raise
+        finally:
+            summary.seconds = round(time.monotonic() - self._timer, 2)
+            # On a full disk this fails too, and must not hide the first error.
+            with suppress(HarvestError), storage_errors(store.path):
+                store.runs.finish(summary.run, asdict(summary))
+
+    async def _update(self, store: Store, folder: Folder) -> None:
+        settings, summary = self._settings, self.summary
+        thorough = self._rebuild or settings.full
+        if thorough:
+            store.verify()
+        options = folder.remember(from_api=not self._rebuild)
+        async with open_mapper(options, settings.workers) as mapper:
+            await remap(store, summary.run, mapper, options, self._rebuild, self._progress)
+            if not self._rebuild:
+                await self._fetch(store, folder, mapper)
+
+        self._progress("publishing", 0, 0)
+        manifest = await publish(store, summary.run, self._clock, distrust_files=thorough)
+        self._progress("publishing", 1, 1)
+        changes = store.runs.count_changes(summary.run)
+        summary.created, summary.updated, summary.deleted = (
+            changes.get(op, 0) for op in ("Create", "Update", "Delete")
+        )
+        summary.complete, summary.counts = manifest["complete"], count_by_kind(manifest)
+        summary.documents = sum(summary.counts.values())
+        if not summary.complete:
+            summary.warnings.append("The snapshot is incomplete. A run without --since or --only completes it.")
+
+        aftercare.review_quarantine(store, settings, summary)
+        await aftercare.scrub(store, summary)
+        await aftercare.update_indexes(settings, summary, self._progress)
+        summary.outcome, summary.exit_code = ("attention", NEEDS_ATTENTION) if summary.attention else ("published", 0)
+
+    async def _fetch(self, store: Store, folder: Folder, mapper: Mapper) -> None:
+        async with connect(self._settings) as api:
+            api.check_dataset = folder.tie
+            crawler = Crawler(api, store, mapper, self._settings, self._started, self.summary, self._progress)
+            try:
+                await together(*(EntitySync(crawler, entity).run() for entity in self._settings.only))
+            finally:
+                self.summary.requests = api.requests
+                if api.pacer.doubts_key:
+                    self.summary.warnings.append("The API throttled this run despite its key. The key may be wrong.")
+
+    async def _report(self, patient: bool) -> None:
+        if not self._rebuild:
+            await monitoring.report(self._settings, self.summary, patient)
