@@ -46,10 +46,5 @@ def _marked_encoding(head: bytes) -> str | None:
         if head.startswith(mark):
             return encoding
     # JSON and TOML begin with ASCII, so the zero bytes give away a wide encoding with no mark.
-    zeros = tuple(byte == 0 for byte in head)
-    return {
-        (False, True, True, True): "utf-32-le",
-        (True, True, True, False): "utf-32-be",
-        (False, True, False, True): "utf-16-le",
-        (True, False, True, False): "utf-16-be",
-    }.get(zeros)
+    shape = "".join("x" if byte else "0" for byte in head)
+    return {"x000": "utf-32-le", "000x": "utf-32-be", "x0x0": "utf-16-le", "0x0x": "utf-16-be"}.get(shape)

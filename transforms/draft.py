@@ -73,14 +73,19 @@ class Draft:
             return []
         if isinstance(value, list) != many and value not in ("", [], {}):
             self.find("unexpected-type", field, value)
-        found: dict[bytes, Json] = {}
+        entries = []
         for item in value if isinstance(value, list) else [value]:
-            if item is None or item in ("", {}, []):
-                continue
-            entry = item if isinstance(item, dict) else {scalar: item}
-            self.check_keys(entry, known, field + ".")
-            spelling = nodes.canonical(entry)
-            if spelling in found:
+            if item and type(item) is dict:
+                self.check_keys(item, known, field + ".")
+                entries.append(item)
+            elif item not in (None, "", {}, []):
+                entries.append({scalar: item})
+        return entries if len(entries) < 2 else self._distinct(entries, field)
+
+    def _distinct(self, entries: list[Json], field: str) -> list[Json]:
+        found: dict[bytes, Json] = {}
+        for entry in entries:
+            if (spelling := nodes.canonical(entry)) in found:
                 self.find("repeated-entry", field, spelling.decode())
             found[spelling] = entry
         return list(found.values())

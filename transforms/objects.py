@@ -54,7 +54,7 @@ def map_object(draft: Draft, record: Json) -> Json:
     types = draft.terms(record.get("additionalType"), "additionalType")
     doc = _identity(draft, record, types)
     for field, kind in _STATEMENTS.items():
-        if text := draft.text(record.get(field), field):
+        if field in record and (text := draft.text(record[field], field)):
             nodes.add(doc, "referred_to_by", nodes.statement(text, kind))
     if text := draft.text(record.get("educationalSignificance"), "educationalSignificance"):
         kind = terms.concept(draft, "statement", "Educational significance")

@@ -62,7 +62,7 @@ def involvements(draft: Draft, record: Json) -> dict[str, list[Involvement]]:
     """The record's entries by placement, one of `rules.PLACEMENTS`."""
     placed: dict[str, list[Involvement]] = defaultdict(list)
     for field, known in KEYS.items():
-        for entry in draft.entries(record.get(field), field, known, "title"):
+        for entry in draft.entries(record[field], field, known, "title") if field in record else ():
             found = _read(draft, field, entry)
             if found.role or found.target or found.notes:
                 placed[_placement(draft, found, entry)].append(found)

@@ -94,10 +94,8 @@ class Options:
     def describe(self) -> list[Any]:
         """Plain data that is equal exactly when two sets of options are."""
         rules = self.rules
-        tables = (
-            rules.placements.items(),
-            rules.alignments.items(),
-            rules.picture_types,
-            rules.creative_roles,
-        )
-        return [self.base_uri, self.restricted_image_urls, self.museum_uri, *map(sorted, tables)]
+        return [
+            *(self.base_uri, self.restricted_image_urls, self.museum_uri),
+            *(sorted(rules.placements.items()), sorted(rules.alignments.items())),
+            *(sorted(rules.picture_types), sorted(rules.creative_roles)),
+        ]

@@ -34,7 +34,7 @@ from harvester.settings.loading import parse_settings
 @options.compress
 @options.as_json
 @click.pass_obj
-def demo(before: dict[str, Any], records: Path | None, objects: int, seed: int, as_json: bool, **flags: Any) -> None:
+def demo(before: dict[str, Any], /, records: Path | None, objects: int, seed: int, as_json: bool, **flags: Any) -> None:
     """Harvest a made-up museum, offline, in a few seconds.
 
     It starts an imitation of the API on 127.0.0.1 and runs the real crawler against it. Variables and settings

@@ -108,7 +108,5 @@ def index(url: str | None, engine: str | None, name: str | None, rebuild: bool, 
         if as_json:
             print_json_lines([asdict(result)])
         elif sys.stderr.isatty():
-            say(
-                f"{result.alias} holds {result.documents:,} documents. Sent {result.sent:,} and deleted {result.deleted:,}."
-            )
+            say(f"{result.alias} has {result.documents:,} documents: {result.sent:,} sent, {result.deleted:,} deleted.")
     sys.exit(int(failed))

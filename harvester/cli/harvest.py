@@ -59,7 +59,7 @@ class _Commands(click.Group):
 @options.as_json
 @click.version_option(VERSION, prog_name="nma-harvester")
 @click.pass_context
-def harvest(ctx: click.Context, as_json: bool, **flags: Any) -> None:
+def harvest(ctx: click.Context, /, as_json: bool, **flags: Any) -> None:
     """Bring a Linked Art copy of the National Museum of Australia's collection up to date.
 
     The first run reads everything; later ones read what changed. A run that is stopped carries on when you

@@ -42,9 +42,7 @@ def validate(schemas: Path | None, as_json: bool, **flags: Any) -> None:
         for example in verdict.examples:
             click.echo(plain(example))
         click.echo(f"Read {verdict.documents:,} documents in {verdict.shards:,} shards.")
-        click.echo(
-            f"Links to records that are not in the snapshot: {verdict.dangling_links:,}. The museum's data has such links."
-        )
+        click.echo(f"The museum's own links to records that are not here: {verdict.dangling_links:,}.")
         if verdict.problems:
             counts = ", ".join(f"{kind} ({count:,})" for kind, count in verdict.problems.items())
             click.echo(f"Failed: {counts}. `harvest rebuild` writes damaged shards again.")

@@ -4,7 +4,7 @@ import asyncio
 import math
 import time
 
-from asyncio_throttle import Throttler
+from asyncio_throttle.throttler import Throttler
 
 from harvester.logs import log
 from harvester.settings.model import KEYED_RATE, KEYLESS_RATE
@@ -36,7 +36,7 @@ class Pacer:
                 if (pause := self._paused_until - time.monotonic()) > 0:
                     await asyncio.sleep(pause)
                 if self.rate != math.inf:
-                    await self._throttler.acquire()
+                    await self._throttler.acquire()  # type: ignore[no-untyped-call]
                 if self._paused_until <= time.monotonic():
                     return
 

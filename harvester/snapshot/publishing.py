@@ -13,6 +13,7 @@ from harvester.files import replacing
 from harvester.snapshot import folders, layout, shards
 from harvester.snapshot import manifest as manifests
 from harvester.snapshot.manifest import Shard
+from harvester.store.packing import Codec
 from harvester.store.store import Store
 from harvester.tasks import for_each
 from harvester.version import USER_AGENT
@@ -97,8 +98,8 @@ async def _fill(store: Store, folder: Path, earlier: dict[str, Shard | None]) ->
     with ThreadPoolExecutor(_WRITERS) as threads:
 
         async def write(plan: layout.Plan) -> None:
-            frames = store.documents.bodies(plan.rows)
-            job = threads.submit(shards.write_shard, folder, plan.name + suffix, frames, len(plan.rows))
+            lines = Codec(store.codec.dictionary).reader(store.documents.bodies(plan.rows))
+            job = threads.submit(shards.write_shard, folder, plan.name + suffix, lines, len(plan.rows))
             kept.append(await asyncio.wrap_future(job))
 
         await for_each(to_write, write, _WRITERS)

@@ -7,8 +7,7 @@ import shutil
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-
-import zstandard
+from typing import BinaryIO
 
 from harvester.snapshot.manifest import Shard
 
@@ -16,12 +15,12 @@ _CHUNK = 1 << 19
 _GZIP_WRAPPER = 31
 
 
-def write_shard(folder: Path, path: str, frames: bytearray, records: int) -> Shard:
-    """`frames` holds the store's compressed lines, end to end. All the work here releases the GIL."""
+def write_shard(folder: Path, path: str, lines: BinaryIO, records: int) -> Shard:
+    """All the work here releases the GIL, so it runs well on a thread."""
     (folder / path).parent.mkdir(exist_ok=True)
     checksum = hashlib.sha256()
     with (folder / path).open("wb") as stream:
-        for chunk in _encoded(frames, zipped=path.endswith(".gz")):
+        for chunk in _encoded(lines, zipped=path.endswith(".gz")):
             checksum.update(chunk)
             stream.write(chunk)
         stream.flush()
@@ -29,8 +28,7 @@ def write_shard(folder: Path, path: str, frames: bytearray, records: int) -> Sha
         return {"path": path, "records": records, "bytes": stream.tell(), "sha256": checksum.hexdigest()}
 
 
-def _encoded(frames: bytearray, zipped: bool) -> Iterator[bytes]:
-    lines = zstandard.ZstdDecompressor().stream_reader(frames, read_across_frames=True)
+def _encoded(lines: BinaryIO, zipped: bool) -> Iterator[bytes]:
     # zlib's own gzip header has no time or file name in it.
     zipper = zlib.compressobj(wbits=_GZIP_WRAPPER)
     while chunk := lines.read(_CHUNK):

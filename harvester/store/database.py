@@ -37,7 +37,7 @@ class Database(sqlite3.Connection):
     def fact(self, name: str) -> Any:
         return self.one("SELECT value FROM facts WHERE name = ?", (name,))
 
-    def set_fact(self, name: str, value: str | int | None) -> None:
+    def set_fact(self, name: str, value: str | int | bytes | None) -> None:
         self.execute("INSERT OR REPLACE INTO facts VALUES (?, ?)", (name, value))
 
     async def scrub(self) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 import orjson
 
 from harvester.store.database import Database
-from harvester.store.packing import pack, unpack
+from harvester.store.packing import Codec
 
 VERSION = 1
 _TABLES = (
@@ -38,6 +38,7 @@ class Search:
 class FullText:
     def __init__(self, db: Database) -> None:
         self._db = db
+        self._codec = Codec()
 
     def position(self) -> list[Any] | None:
         if self._db.one("PRAGMA user_version") != VERSION:
@@ -67,7 +68,7 @@ class FullText:
                 db.set_fact("scrub", 1)
         if doc is None:
             return
-        n = db.execute("INSERT INTO bodies VALUES (NULL, ?, ?)", (uri, pack(orjson.dumps(doc)))).lastrowid
+        n = db.execute("INSERT INTO bodies VALUES (NULL, ?, ?)", (uri, self._codec.pack(orjson.dumps(doc)))).lastrowid
         title, accession = doc["title"], doc.get("accession_number", "")
         years = (doc.get("year_first", doc.get("year_last")), doc.get("year_last", doc.get("year_first")))
         db.execute(
@@ -99,7 +100,7 @@ class FullText:
             if len(rows) < search.limit:
                 rows.update(dict.fromkeys(self._matches(" AND ".join(clauses + filters), search)))
         sql = "SELECT body FROM bodies WHERE n = ?"
-        return [orjson.loads(unpack(self._db.one(sql, (n,)))) for n in list(rows)[: search.limit]]
+        return [orjson.loads(self._codec.unpack(self._db.one(sql, (n,)))) for n in list(rows)[: search.limit]]
 
     def _matches(self, expression: str, search: Search) -> list[int]:
         conditions = {

@@ -1,27 +1,37 @@
 """Records and documents as the store keeps them: one zstd frame each."""
 
-import threading
 from hashlib import sha256
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
+import orjson
 import zstandard
 
 
-class _Codecs(threading.local):
-    def __init__(self) -> None:
-        self.compress = zstandard.ZstdCompressor(level=1, write_checksum=True).compress
-        self.decompress = zstandard.ZstdDecompressor().decompress
+class Codec:
+    """Documents are mostly the same boilerplate, so a dictionary halves them. A store keeps its own for life."""
+
+    def __init__(self, dictionary: bytes = b"") -> None:
+        self.dictionary = dictionary
+        primer = zstandard.ZstdCompressionDict(dictionary, zstandard.DICT_TYPE_RAWCONTENT) if dictionary else None
+        self.pack = zstandard.ZstdCompressor(level=1, dict_data=primer, write_checksum=True).compress
+        self._decompressor = zstandard.ZstdDecompressor(primer)
+        self.unpack = self._decompressor.decompress
+
+    def reader(self, frames: bytearray) -> BinaryIO:
+        """Unpacks frames laid end to end. A codec serves one thread at a time."""
+        return self._decompressor.stream_reader(frames, read_across_frames=True)
 
 
-_codecs = _Codecs()
+def new_dictionary() -> bytes:
+    """From a made-up record, because a real one could be withdrawn."""
+    from transforms.record import map_record
+    from transforms.rules import Options, built_in_rules
+    from transforms.specimen import SPECIMEN
 
-
-def pack(data: bytes) -> bytes:
-    return _codecs.compress(data)
-
-
-def unpack(frame: bytes) -> bytes:
-    return _codecs.decompress(frame)
+    options = Options(built_in_rules())
+    media = map_record({**SPECIMEN["hasVersion"][0], "isVersionOf": [{"id": "1"}]}, options, "media")
+    person = map_record({"id": "2", "givenName": "A", "familyName": "B", "gender": "male"}, options, "party")
+    return b"".join(map(orjson.dumps, (SPECIMEN, *person.own, *media.own, *map_record(SPECIMEN, options).own)))
 
 
 def digest(data: bytes) -> bytes:

@@ -10,7 +10,6 @@ import orjson
 from harvester.errors import NothingPublished, SettingsError
 from harvester.snapshot.manifest import current_run
 from harvester.store import database
-from harvester.store.packing import unpack
 from harvester.store.store import Store
 
 _VISIBLE = "added <= :run AND (removed IS NULL OR removed > :run)"
@@ -26,6 +25,7 @@ class Activity(NamedTuple):
 class Published:
     def __init__(self, store: Store) -> None:
         self._db = db = store.db
+        self._unpack = store.codec.unpack
         sealed = db.fact("sealed")
         self.run: int = sealed if sealed and sealed == current_run(store.path.parent) else store.runs.published
         self.base_uri: str = db.one("SELECT base_uri FROM runs WHERE run = ?", (self.run,))
@@ -38,7 +38,7 @@ class Published:
     def line(self, uri: str) -> tuple[bytes, bytes] | None:
         """The document's line and digest."""
         row = self._rows(f"SELECT body, digest FROM documents WHERE id = :id AND {_VISIBLE}", id=uri).fetchone()
-        return (unpack(row[0]), row[1]) if row else None
+        return (self._unpack(row[0]), row[1]) if row else None
 
     def document(self, uri: str) -> dict[str, Any] | None:
         found = self.line(uri)
@@ -50,7 +50,7 @@ class Published:
     def documents(self, kind: str, after: str = "") -> Iterator[dict[str, Any]]:
         """In id order."""
         sql = f"SELECT body FROM documents WHERE id > max(:low, :after) AND id < :high AND {_VISIBLE} ORDER BY id"
-        return (orjson.loads(unpack(body)) for (body,) in self._rows(sql, after=after, **self._under(kind)))
+        return (orjson.loads(self._unpack(body)) for (body,) in self._rows(sql, after=after, **self._under(kind)))
 
     def count(self, kind: str) -> int:
         sql = f"SELECT count(*) FROM documents WHERE id > :low AND id < :high AND {_VISIBLE}"

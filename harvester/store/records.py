@@ -7,7 +7,7 @@ import orjson
 
 from harvester.store.database import Database
 from harvester.store.documents import Documents
-from harvester.store.packing import PackedBatch, PackedDocument, unpack
+from harvester.store.packing import Codec, PackedBatch, PackedDocument
 
 LIVE, UNREAD, WITHDRAWN, UNLISTED = "live", "unread", "withdrawn", "unlisted"
 _AMONG = "entity = ? AND id IN (SELECT value FROM json_each(?))"
@@ -18,9 +18,10 @@ def _among(entity: str, ids: Iterable[str]) -> tuple[str, str]:
 
 
 class Records:
-    def __init__(self, db: Database, documents: Documents) -> None:
+    def __init__(self, db: Database, documents: Documents, codec: Codec) -> None:
         self._db = db
         self._documents = documents
+        self._unpack = codec.unpack
 
     def digests(self, entity: str, ids: Iterable[str]) -> dict[str, bytes | None]:
         return dict(self._db.execute(f"SELECT id, digest FROM records WHERE {_AMONG}", _among(entity, ids)))
@@ -45,7 +46,7 @@ class Records:
             (entity, after, LIVE, batch),
         ).fetchall():
             after = rows[-1][0]
-            yield [(source_id, unpack(source)) for source_id, source in rows]
+            yield [(source_id, self._unpack(source)) for source_id, source in rows]
 
     def save(self, run: int, entity: str, batch: PackedBatch) -> None:
         if not batch.records:
@@ -86,7 +87,7 @@ class Records:
         users: Counter[str] = Counter()
         earlier = self._db.column(f"SELECT yields FROM records WHERE {_AMONG} AND yields NOT NULL", _among(entity, ids))
         for packed in earlier:
-            own, shared = orjson.loads(unpack(packed))
+            own, shared = orjson.loads(self._unpack(packed))
             wanted.update(dict.fromkeys(own))
             users.subtract(shared)
         for record in batch.records:

@@ -9,6 +9,7 @@ from harvester.files import exclusive
 from harvester.store import database, schema
 from harvester.store.checkpoints import Checkpoints
 from harvester.store.documents import Documents
+from harvester.store.packing import Codec, new_dictionary
 from harvester.store.quarantine import Quarantine
 from harvester.store.records import Records
 from harvester.store.runs import Runs
@@ -18,8 +19,9 @@ class Store:
     def __init__(self, db: database.Database, path: Path) -> None:
         self.db = db
         self.path = path
+        self.codec = Codec(db.fact("dictionary") or b"")
         self.documents = Documents(db)
-        self.records = Records(db, self.documents)
+        self.records = Records(db, self.documents, self.codec)
         self.quarantine = Quarantine(db)
         self.checkpoints = Checkpoints(db)
         self.runs = Runs(db)
@@ -42,6 +44,8 @@ def open_store(out: Path) -> Iterator[Store]:
         database.prepare_for_writing(db)
         database.migrate(db, version, schema.MIGRATIONS)
         if not db.fact("identity"):
-            # Cursors kept elsewhere carry this, so that they notice a store built afresh.
-            db.set_fact("identity", secrets.token_hex(8))
+            with db.transaction():
+                # Cursors kept elsewhere carry this, so that they notice a store built afresh.
+                db.set_fact("identity", secrets.token_hex(8))
+                db.set_fact("dictionary", new_dictionary())
         yield Store(db, path)

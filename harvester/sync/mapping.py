@@ -1,13 +1,13 @@
 """Maps source records and packs the results for the store. Run as a module, it is a worker process."""
 
+import gc
 import pickle
 import re
 import sys
-from functools import lru_cache
 
 import orjson
 
-from harvester.store.packing import PackedBatch, PackedDocument, PackedRecord, digest, pack
+from harvester.store.packing import Codec, PackedBatch, PackedDocument, PackedRecord, digest
 from transforms.model import Json, RecordRejected
 from transforms.record import map_record
 from transforms.rules import Options
@@ -16,49 +16,48 @@ LENGTH_BYTES = 8
 _PLACE = re.compile(rb'/place/([^"/]+)","type":"Place"')
 
 
-def map_batch(options: Options, entity: str, sources: list[tuple[str, bytes]]) -> PackedBatch:
-    batch = PackedBatch([], {}, {})
-    for source_id, source in sources:
-        try:
-            mapped = map_record(orjson.loads(source), options, entity)
-            own = [_pack_document(doc["id"], doc["type"], _line(doc)) for doc in mapped.own]
-        except RecordRejected as error:
-            batch.rejected[source_id] = str(error)
-            continue
-        except Exception as error:
-            # A bug that one record trips must not cost the night's harvest. The message might quote the record.
-            batch.rejected[source_id] = f"the mapping failed on it ({type(error).__name__})"
-            continue
-        for doc in mapped.shared:
-            if doc["id"] not in batch.shared:
-                batch.shared[doc["id"]] = _pack_shared(doc["id"], doc["type"], _line(doc))
-        shared = [doc["id"] for doc in mapped.shared]
+class Packer:
+    def __init__(self, options: Options, dictionary: bytes) -> None:
+        self._options = options
+        self._pack = Codec(dictionary).pack
+
+    def map(self, entity: str, sources: list[tuple[str, bytes]]) -> PackedBatch:
+        batch = PackedBatch([], {}, {})
+        for source_id, source in sources:
+            try:
+                batch.records.append(self._record(entity, source_id, source, batch.shared))
+            except RecordRejected as error:
+                batch.rejected[source_id] = str(error)
+            except Exception as error:
+                # A bug that one record trips must not cost the night's harvest. The message might quote the record.
+                batch.rejected[source_id] = f"the mapping failed on it ({type(error).__name__})"
+        return batch
+
+    def _record(self, entity: str, source_id: str, source: bytes, shared: dict[str, PackedDocument]) -> PackedRecord:
+        mapped = map_record(orjson.loads(source), self._options, entity)
+        own, uses = [self._document(doc) for doc in mapped.own], [doc["id"] for doc in mapped.shared]
         findings = orjson.dumps(list(map(tuple, mapped.findings))).decode() if mapped.findings else None
-        yields = pack(orjson.dumps([[doc.id for doc in own], shared]))
-        batch.records.append(PackedRecord(source_id, digest(source), findings, yields, pack(source), own, shared))
-    return batch
+        shared.update({doc["id"]: self._document(doc) for doc in mapped.shared if doc["id"] not in shared})
+        yields = self._pack(orjson.dumps([[doc.id for doc in own], uses]))
+        return PackedRecord(source_id, digest(source), findings, yields, self._pack(source), own, uses)
 
-
-def _line(doc: Json) -> bytes:
-    return orjson.dumps(doc, option=orjson.OPT_APPEND_NEWLINE)
-
-
-def _pack_document(uri: str, of_class: str, line: bytes) -> PackedDocument:
-    places = b" ".join(_PLACE.findall(line)).decode() if of_class in ("HumanMadeObject", "VisualItem") else ""
-    return PackedDocument(uri, len(line), of_class, digest(line), places or None, pack(line))
-
-
-_pack_shared = lru_cache(maxsize=2048)(_pack_document)
+    def _document(self, doc: Json) -> PackedDocument:
+        line = orjson.dumps(doc, option=orjson.OPT_APPEND_NEWLINE)
+        places = _PLACE.findall(line) if doc["type"] in ("HumanMadeObject", "VisualItem") else []
+        linked = b" ".join(places).decode() or None
+        return PackedDocument(doc["id"], len(line), doc["type"], digest(line), linked, self._pack(line))
 
 
 def _serve() -> None:
     """Answers jobs until the pipe closes, which it does however the parent ends."""
+    # Documents hold no cycles, so the collector would only walk them in vain.
+    gc.set_threshold(100_000)
     # Unbuffered, so that nothing is left to flush into a broken pipe at exit.
     with open(sys.stdout.fileno(), "wb", buffering=0, closefd=False) as answers:
         try:
-            options = pickle.load(sys.stdin.buffer)
+            packer = Packer(*pickle.load(sys.stdin.buffer))
             while True:
-                answer = pickle.dumps(map_batch(options, *pickle.load(sys.stdin.buffer)))
+                answer = pickle.dumps(packer.map(*pickle.load(sys.stdin.buffer)))
                 answers.write(len(answer).to_bytes(LENGTH_BYTES) + answer)
         except (EOFError, pickle.UnpicklingError, BrokenPipeError):
             return

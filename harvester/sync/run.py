@@ -86,7 +86,7 @@ class Run:
         if thorough:
             store.verify()
         options = folder.remember(from_api=not self._rebuild)
-        async with open_mapper(options, settings.workers) as mapper:
+        async with open_mapper(options, store.codec.dictionary, settings.workers) as mapper:
             await remap(store, summary.run, mapper, options, self._rebuild, self._progress)
             if not self._rebuild:
                 await self._fetch(store, folder, mapper)

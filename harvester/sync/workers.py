@@ -21,8 +21,9 @@ RECORDS_BEFORE_WORKERS = 2000
 
 
 class Mapper:
-    def __init__(self, options: Options, workers: int) -> None:
-        self._options = options
+    def __init__(self, options: Options, dictionary: bytes, workers: int) -> None:
+        self._setup = (options, dictionary)
+        self._packer = mapping.Packer(*self._setup)
         self._wanted = min(workers, os.cpu_count() or 1)
         self._mapped = 0
         self._started: list[Process] = []
@@ -35,7 +36,7 @@ class Mapper:
         self._mapped += len(sources)
         if not sources or not self._wanted or self._mapped <= RECORDS_BEFORE_WORKERS:
             await asyncio.sleep(0)
-            return mapping.map_batch(self._options, entity, sources)
+            return self._packer.map(entity, sources)
         worker = await self._idle.get() or await self._start()
         assert worker.stdin and worker.stdout
         try:
@@ -64,7 +65,7 @@ class Mapper:
         )
         self._started.append(worker)
         assert worker.stdin
-        worker.stdin.write(pickle.dumps(self._options))
+        worker.stdin.write(pickle.dumps(self._setup))
         return worker
 
     async def close(self) -> None:
@@ -77,8 +78,8 @@ class Mapper:
 
 
 @asynccontextmanager
-async def open_mapper(options: Options, workers: int) -> AsyncIterator[Mapper]:
-    mapper = Mapper(options, workers)
+async def open_mapper(options: Options, dictionary: bytes, workers: int) -> AsyncIterator[Mapper]:
+    mapper = Mapper(options, dictionary, workers)
     try:
         yield mapper
     finally:
