@@ -1,0 +1,223 @@
+import asyncio
+import gzip
+import json
+import logging
+import time
+from email.utils import formatdate
+
+import pytest
+from aiohttp import web
+from hypothesis import given
+from hypothesis import strategies as st
+
+from harvester.errors import ApiError, SettingsError
+from harvester.nesting import Nesting
+from harvester.nma import pacing
+from harvester.nma.client import connect
+from harvester.nma.pages import read_page
+from harvester.nma.queries import Query
+from harvester.nma.retries import requested_pause
+from harvester.replica.background import in_background
+from harvester.replica.catalogue import Catalogue
+from harvester.replica.server import STAFF_KEY, Replica
+from tests.support import cli, files_holding, html_error, parties
+
+PARTY = Query("party")
+
+
+async def drop(request):
+    request.transport.abort()
+    return web.Response()
+
+
+async def stall(request):
+    await asyncio.sleep(2)
+    return html_error(500)
+
+
+def cut(declare_length):
+    async def respond(request):
+        response = web.StreamResponse()
+        response.content_length = 999 if declare_length else None
+        await response.prepare(request)
+        await response.write(b'{"data": [{"id": "1", "type": "party"}, {"id": "2"')
+        if declare_length:
+            request.transport.close()
+        return response
+
+    return respond
+
+
+def text(body, status=200):
+    return lambda request: web.Response(body=body, status=status)
+
+
+FAULTS = {
+    "dropped": drop,
+    "stalled": stall,
+    "cut in transit": cut(True),
+    "cut at the source": cut(False),
+    "502": lambda request: html_error(502),
+    "html 404": lambda request: html_error(404),
+    "html 200": lambda request: html_error(200),
+    "429": text(b'{"message":"API rate limit exceeded"}', 429),
+    "empty body": text(b""),
+    "error in a 200": text(b'{"errors": [{"status": 500}]}'),
+    "bad profile": text(b'{"data": [ , ]}'),
+    "no count": text(b'{"data": []}'),
+    "short page": text(b'{"data": [], "meta": {"results": 5}}'),
+    "empty as 404": text(b'{"data": [], "meta": {"results": 0}}', 404),
+    "a list": text(b"[]"),
+    "bad gzip": lambda request: web.Response(body=b"nonsense", headers={"Content-Encoding": "gzip"}),
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+async def test_a_fault_is_retried_and_never_taken_for_no_records(site, fault):
+    site.replica.catalogue = parties(5)
+    site.on_request(lambda request, n: FAULTS[fault](request) if n != 3 else None)
+    async with connect(site.settings(timeout=0.5, retries=2)) as api:
+        assert len((await read_page(api, PARTY, 0)).ids) == 5
+        with pytest.raises(ApiError, match="Nothing is lost"):
+            await read_page(api, PARTY, 0)
+        # aiohttp's own resend of a dropped GET would break this.
+        assert api.requests == len(site.replica.requests)
+
+
+async def test_requests_name_the_harvester_and_keep_the_key_in_its_header(site):
+    seen = []
+    site.on_request(lambda request, n: seen.append((request.headers, request.raw_path)))
+    async with connect(site.settings(api_key="k-1")) as api:
+        await api.count(PARTY)
+    ((headers, path),) = seen
+    assert (headers["User-Agent"], headers["apikey"]) == ("nma-harvester/1.0.0", "k-1")
+    assert path == "/party?text=*&limit=1&offset=0&sort=id%20asc"
+
+
+async def test_proxy_variables_are_honoured(site, monkeypatch):
+    with in_background(Replica(Catalogue())) as proxy:
+
+        async def answer(request):
+            return web.json_response({"data": [], "meta": {"results": 0}})
+
+        proxy.intercept = answer
+        monkeypatch.setenv("http_proxy", proxy.url)
+        async with connect(site.settings()) as api:
+            await api.count(PARTY)
+    assert (len(proxy.requests), site.replica.requests) == (1, [])
+
+
+def test_the_key_reaches_no_other_origin_log_or_file(site):
+    key = "made-up-secret-7f3a"
+    with in_background(Replica(Catalogue())) as elsewhere:
+        redirect = {"Location": f"{elsewhere.url}{key}?apikey={key}"}
+        site.on_request(lambda request, n: web.Response(status=302, headers=redirect) if n > 3 else None)
+        done = cli(*site.flags, "--json", "--metrics-file", site.out / "m.prom", expect=1, env={"NMA_API_KEY": key})
+    assert "redirects" in done.err
+    assert (elsewhere.requests, files_holding(site.out, key.encode())) == ([], [])
+    assert key not in done.out + done.err
+
+
+def test_an_internal_dataset_stops_the_run_before_anything_is_stored(site):
+    with pytest.raises(SettingsError, match="--allow-internal"):
+        site.harvest(api_key=STAFF_KEY)
+    assert {
+        entity["records"] for entity in json.loads(cli("status", "--out", site.out, "--json").out)["entities"].values()
+    } == {0}
+    assert site.harvest(api_key=STAFF_KEY, allow_internal=True).exit_code == 0
+    with pytest.raises(SettingsError, match="holds the internal dataset"):
+        site.harvest()
+
+
+class VirtualTime:
+    """Stands in for the clock of the pacer and the throttler, so that ten minutes pass at once."""
+
+    def __init__(self, monkeypatch):
+        self.now = 0.0
+        for module in ("harvester.nma.pacing", "asyncio_throttle.throttler"):
+            monkeypatch.setattr(f"{module}.time", self)
+        monkeypatch.setattr("asyncio.sleep", self.sleep)
+
+    def monotonic(self):
+        return self.now
+
+    async def sleep(self, seconds):
+        self.now += seconds + 0.001
+
+
+async def test_the_keyless_pace_is_57_to_60_a_minute_and_is_never_refused(monkeypatch):
+    from harvester.replica.limits import RateLimiter
+
+    clock, pacer, limiter = VirtualTime(monkeypatch), pacing.Pacer(None, has_key=False), RateLimiter()
+    monkeypatch.setattr("harvester.replica.limits.time", clock)
+    for _ in range(600):
+        await pacer.wait()
+        assert limiter.admit("here")[0]
+    assert 57 <= 599 / clock.now * 60 <= 60
+
+
+async def test_a_retry_after_pauses_every_request(site):
+    arrivals = []
+
+    def refuse_first(request, n):
+        arrivals.append(time.monotonic())
+        return web.Response(status=429, headers={"Retry-After": "1"}) if n == 1 else None
+
+    site.on_request(refuse_first)
+    async with connect(site.settings(concurrency=1)) as api:
+        await asyncio.gather(*(api.count(PARTY) for _ in range(3)))
+    assert len(arrivals) == 4
+    assert min(arrivals[1:]) - arrivals[0] >= 1
+
+
+def test_retry_after_may_be_a_date_or_nonsense():
+    assert requested_pause({"Retry-After": formatdate(time.time() + 600, usegmt=True)}, False) == pytest.approx(
+        600, abs=30
+    )
+    assert requested_pause({"Retry-After": "soon"}, True) is None
+    assert requested_pause({"RateLimit-Reset": "7"}, True) == 7
+
+
+async def test_a_very_long_retry_after_ends_the_run(site):
+    site.on_request(lambda request, n: web.Response(status=503, headers={"Retry-After": "7200"}))
+    async with connect(site.settings()) as api:
+        with pytest.raises(ApiError, match="wait 120 minutes"):
+            await api.count(PARTY)
+
+
+async def test_repeated_429s_with_a_key_slow_the_run_and_warn(site, caplog):
+    site.on_request(lambda request, n: web.Response(status=429) if n <= 3 else None)
+    with caplog.at_level(logging.WARNING, "harvester"):
+        async with connect(site.settings(api_key="wrong")) as api:
+            await api.count(PARTY)
+    assert api.pacer.rate == 1
+    assert "may be wrong" in caplog.text
+
+
+@pytest.mark.parametrize("filler", [b" " * (40 << 20), b"[]," * 600_000], ids=["bytes", "brackets"])
+async def test_a_compressed_bomb_is_refused_without_a_retry(site, filler):
+    bomb = gzip.compress(b'{"data": [' + filler, 1)
+    site.on_request(lambda request, n: web.Response(body=bomb, headers={"Content-Encoding": "gzip"}))
+    async with connect(site.settings()) as api:
+        with pytest.raises(ApiError, match="over the limit"):
+            await api.count(PARTY)
+    assert api.requests == 1
+
+
+def depth(value):
+    children = value.values() if isinstance(value, dict) else value
+    return 1 + max(map(depth, children), default=0) if isinstance(value, dict | list) else 0
+
+
+tricky = st.text('[]{}"\\a', max_size=6)
+
+
+@given(
+    st.recursive(tricky, lambda inner: st.lists(inner) | st.dictionaries(tricky, inner), max_leaves=12),
+    st.integers(1, 9),
+)
+def test_nesting_is_measured_exactly_however_the_text_is_split(value, size):
+    data, nesting = json.dumps(value).encode(), Nesting()
+    for start in range(0, len(data), size):
+        nesting.feed(data[start : start + size])
+    assert nesting.deepest == depth(value)

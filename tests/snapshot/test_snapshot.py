@@ -1,0 +1,146 @@
+import gzip
+import hashlib
+import json
+import shutil
+
+import pytest
+from aiohttp import web
+
+import harvester
+from harvester.errors import StorageError
+from tests.support import BASE, by_id, cli, manifest, shard_bytes
+
+
+def test_the_manifest_describes_the_shards_and_carries_the_terms(harvested):
+    found, shards = manifest(harvested.out), shard_bytes(harvested.out)
+    assert (found["format"], found["run"], found["complete"], found["demo"]) == (1, 1, True, False)
+    assert "by-nc/4.0" in found["licence"]
+    assert "National Museum of Australia" in found["credit"]
+    assert "Aboriginal and Torres Strait Islander" in found["cultural_warning"]
+    assert found["shards"] == [
+        {"path": path, "records": data.count(b"\n"), "bytes": len(data), "sha256": hashlib.sha256(data).hexdigest()}
+        for path, data in shards.items()
+    ]
+
+
+def test_gzip_is_repeatable_remembered_and_holds_the_same_lines(harvested):
+    plain = shard_bytes(harvested.out)
+    harvested.harvest(compress="gzip")
+    harvested.harvest()
+    assert {
+        path.removesuffix(".gz"): gzip.decompress(data) for path, data in shard_bytes(harvested.out).items()
+    } == plain
+    harvested.assert_same_bytes(compress="gzip")
+
+
+def test_shards_stay_under_the_limit_and_an_edit_rewrites_one(site, monkeypatch):
+    monkeypatch.setattr("harvester.snapshot.layout.MAX_SHARD_BYTES", 200_000)
+    site.harvest()
+    before = {path.stat().st_ino for path in (site.out / "current").glob("*/*")}
+    assert max(map(len, shard_bytes(site.out).values())) <= 200_000
+    site.edit("object", site.catalogue.live_ids("object")[0], description="Edited")
+    site.harvest()
+    assert len({path.stat().st_ino for path in (site.out / "current").glob("*/*")} - before) == 1
+    for record_id in site.catalogue.live_ids("object")[:200]:
+        site.catalogue.withdraw(record_id, site.today)
+    site.harvest()
+    site.assert_same_bytes()
+
+
+def test_a_reader_can_finish_the_snapshot_that_it_began(harvested):
+    expected, reader = list(harvester.documents(harvested.out)), harvester.documents(harvested.out)
+    first = next(reader)
+    harvested.edit("place", harvested.catalogue.live_ids("place")[0], title="Moved")
+    harvested.harvest()
+    assert [first, *reader] == expected
+    harvested.harvest()
+    assert sorted(path.name for path in (harvested.out / "snapshots").iterdir()) == ["run-000002", "run-000003"]
+
+
+def test_a_line_separator_in_text_does_not_split_a_document(site):
+    site.catalogue.put({"id": "x", "type": "place", "title": "a\u2028b\x85c\rd"})
+    site.harvest()
+    assert by_id(site.out)[BASE + "place/x"]["_label"] == "a\u2028b\x85c\rd"
+
+
+@pytest.mark.parametrize(
+    "harm", ["shard deleted", "manifest spoilt", "link deleted", "link copied as a folder", "bit rot"]
+)
+def test_the_next_run_mends_a_harmed_snapshot(harvested, harm):
+    current, before = harvested.out / "current", shard_bytes(harvested.out)
+    shard, real = current / next(iter(before)), current.resolve()
+    if harm == "shard deleted":
+        shard.unlink()
+    elif harm == "manifest spoilt":
+        (current / "manifest.json").write_text("{")
+    elif harm == "bit rot":
+        shard.write_bytes(shard.read_bytes().swapcase())
+    else:
+        current.unlink()
+    if harm == "link copied as a folder":
+        shutil.copytree(real, current)
+    harvested.harvest(full=harm == "bit rot")
+    assert shard_bytes(harvested.out) == before
+
+
+def test_a_folder_of_the_users_called_current_is_not_taken(site):
+    (site.out / "current").mkdir(parents=True)
+    with pytest.raises(StorageError, match="not a snapshot"):
+        site.harvest()
+
+
+def test_a_newer_manifest_is_refused(harvested):
+    (harvested.out / "current" / "manifest.json").write_text(json.dumps(manifest(harvested.out) | {"format": 2}))
+    for action in (harvested.harvest, lambda: list(harvester.documents(harvested.out))):
+        with pytest.raises(StorageError, match="newer"):
+            action()
+
+
+def validate(site, *flags, **options):
+    return cli("validate", "--out", site.out, *flags, **options)
+
+
+def test_validate_passes_a_good_snapshot_and_counts_the_museums_dangling_links(site, linked_art_folder):
+    site.replica.catalogue.entries = {entity: {} for entity in site.catalogue.entries}
+    site.catalogue.put({"id": "1", "type": "object", "relation": [{"id": "1"}, {"id": "2"}, {"id": "3"}]})
+    site.harvest()
+    verdict = json.loads(validate(site, "--schemas", linked_art_folder / "schema", "--json").out)
+    assert (verdict["passed"], verdict["dangling_links"]) == (True, 2)
+
+
+def test_validate_finds_each_kind_of_problem(harvested, linked_art_folder):
+    current = harvested.out / "current"
+    (place,), (group,) = (current / "place").iterdir(), (current / "group").iterdir()
+    line = place.read_bytes().split(b"\n")[0]
+    place.write_bytes(place.read_bytes() + line.replace(b'"_label"', b'"label"', 1) + b"\n")
+    group.unlink()
+    (current / "place" / "stray.jsonl").touch()
+    verdict = json.loads(validate(harvested, "--schemas", linked_art_folder, "--json", expect=1).out)
+    assert verdict["problems"] == {
+        "not in the manifest": 1, "bad checksum": 2, "unreadable shard": 1, "wrong count": 2,
+        "repeated id": 1, "invalid document": 1, "broken link": 1,
+    }
+
+
+def test_validate_checks_formats(schemas):
+    doc = harvester.transform({"id": "1", "type": "place"}).documents[0]
+    assert list(schemas.errors(doc | {"id": "not a uri"}))
+
+
+def test_validate_does_not_pass_without_the_schemas(harvested):
+    done = validate(harvested, expect=1)
+    assert "--schemas" in done.err
+    assert "Passed" not in done.out
+
+
+def test_the_schemas_are_downloaded_once(harvested, linked_art_folder):
+    env = {"HARVEST_SCHEMAS_URL": harvested.replica.url}
+    harvested.on_request(lambda request, n: web.Response(text="<html>A captive portal</html>"))
+    validate(harvested, env=env, expect=1)
+    harvested.on_request(
+        lambda request, n: web.Response(body=(linked_art_folder / "schema" / request.path[1:]).read_bytes())
+    )
+    validate(harvested, env=env)
+    harvested.replica.requests.clear()
+    assert "Passed" in validate(harvested, env=env).out
+    assert harvested.replica.requests == []

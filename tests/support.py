@@ -1,0 +1,166 @@
+"""Shared by the tests. Every record in the tests is made up, unless it is read from NMA_RECORDS_DIR."""
+
+import asyncio
+import json
+import os
+import subprocess
+import sys
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import pytest
+from aiohttp import web
+
+import harvester
+from harvester.replica.catalogue import ENTITIES, Catalogue
+from harvester.replica.made_up import MadeUpMuseum
+from harvester.settings.loading import parse_settings
+from harvester.sync.run import Run
+
+ROOT = Path(__file__).parent.parent
+BASE = "https://data.nma.gov.au/"
+COMMAND = [sys.executable, "-m", "harvester"]
+
+
+def unavailable(reason):
+    (pytest.fail if os.environ.get("REQUIRE_ALL_TESTS") else pytest.skip)(reason)
+
+
+def outside_folder(variable, what):
+    folder = os.environ.get(variable)
+    if not folder or not Path(folder).is_dir():
+        unavailable(f"set {variable} to a folder with {what}")
+    return Path(folder)
+
+
+def made_up(objects, seed=1):
+    return Catalogue(MadeUpMuseum(objects, seed).records())
+
+
+def party(number, name=None):
+    return {"id": str(number), "type": "party", "name": name or f"Person {number}"}
+
+
+def parties(count):
+    """Even ids of one length, so that a test can put an arrival anywhere in the order."""
+    return Catalogue(party(10_000 + 2 * n) for n in range(count))
+
+
+def cli(*arguments, expect=0, stdin=None, env=None, cwd=None):
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)],
+        input=stdin or b"",
+        capture_output=True,
+        env={**os.environ, **(env or {})},
+        cwd=cwd,
+        timeout=120,
+    )
+    done.out, done.err = done.stdout.decode(errors="replace"), done.stderr.decode()
+    assert "Traceback" not in done.err, done.err
+    assert done.returncode == expect, done.out + done.err
+    return done
+
+
+def json_lines(data):
+    return [json.loads(line) for line in data.split(b"\n") if line]
+
+
+def manifest(out):
+    return json.loads((out / "current" / "manifest.json").read_text())
+
+
+def shard_bytes(out):
+    return {shard["path"]: (out / "current" / shard["path"]).read_bytes() for shard in manifest(out)["shards"]}
+
+
+def by_id(out):
+    return {doc["id"]: doc for doc in harvester.documents(out)}
+
+
+def published_records(out):
+    paths = (tuple(doc["id"].split("/")[-2:]) for doc in harvester.documents(out))
+    return sorted(path for path in paths if path[0] in ENTITIES)
+
+
+def live_records(catalogue):
+    return sorted((entity, record_id) for entity in ENTITIES for record_id in catalogue.live_ids(entity))
+
+
+def files_holding(folder, text):
+    return [path for path in folder.rglob("*") if path.is_file() and text in path.read_bytes()]
+
+
+def walk(value):
+    yield value
+    for child in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
+        yield from walk(child)
+
+
+def html_error(status):
+    return web.Response(status=status, text="<html><h1>Something went wrong</h1></html>", content_type="text/html")
+
+
+class Site:
+    """A replica, an output folder and a calendar."""
+
+    def __init__(self, replica, out):
+        self.replica, self.out = replica, out
+        self.now = datetime.now(UTC) - timedelta(days=400)
+        self._copies = 0
+
+    @property
+    def catalogue(self):
+        return self.replica.catalogue
+
+    @property
+    def today(self):
+        return self.now.date()
+
+    @property
+    def flags(self):
+        return ["--out", self.out, "--api-url", self.replica.url, "--rate", "unlimited"]
+
+    def settings(self, api_key=None, **given):
+        defaults = {"out": self.out, "api_url": self.replica.url, "rate": "unlimited", "backoff": 0, "workers": 0}
+        return replace(parse_settings(defaults | given), api_key=api_key)
+
+    def harvest(self, days_later=1, rebuild=False, **given):
+        self.now += timedelta(days=days_later)
+        self.replica.requests.clear()
+        return asyncio.run(Run(self.settings(**given), rebuild, clock=lambda: self.now).execute())
+
+    def start(self, *extra, **options):
+        command = [*COMMAND, *map(str, (*self.flags, *extra))]
+        return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, **options)
+
+    def edit(self, entity, record_id, dated=True, **fields):
+        self.catalogue.put(self.catalogue.get(entity, record_id) | fields, self.today if dated else None)
+
+    def on_request(self, action):
+        """`action(request, number)` may change the catalogue, or return a response to send instead."""
+        count = 0
+
+        async def intercept(request):
+            nonlocal count
+            count += 1
+            result = action(request, count)
+            return await result if asyncio.iscoroutine(result) else result
+
+        self.replica.intercept = intercept
+
+    def calm(self):
+        self.replica.intercept = None
+
+    def fresh_shards(self, **given):
+        self._copies += 1
+        out = self.out.with_name(f"fresh-{self._copies}")
+        self.harvest(days_later=0, out=out, **given)
+        return shard_bytes(out)
+
+    def assert_same_records(self):
+        assert published_records(self.out) == live_records(self.catalogue)
+
+    def assert_same_bytes(self, **given):
+        self.calm()
+        assert shard_bytes(self.out) == self.fresh_shards(**given)

@@ -1,0 +1,147 @@
+"""The central promise, tried on seeded histories of edits, removals, faults and kills.
+
+After any history a full run gives the bytes of a fresh harvest. A nightly run gives the same set of records,
+unless a silent removal and an undated arrival cancel out. Replaying the change log gives the snapshot.
+"""
+
+import os
+import subprocess
+import sys
+from contextlib import suppress
+from datetime import timedelta
+from pathlib import Path
+from random import Random
+from tempfile import TemporaryDirectory
+
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
+
+import harvester
+from harvester.errors import ApiError
+from harvester.replica.background import in_background
+from harvester.replica.made_up import MadeUpMuseum
+from harvester.replica.server import Replica
+from tests.support import Site, by_id, html_error, live_records, made_up, manifest, party, published_records
+
+HARVEST_AT = """
+import asyncio, datetime, sys
+from harvester.settings.loading import parse_settings
+from harvester.sync.run import Run
+given = dict(out=sys.argv[1], api_url=sys.argv[2], rate="unlimited", allow_deletes=True)
+asyncio.run(Run(parse_settings(given), clock=lambda: datetime.datetime.fromisoformat(sys.argv[3])).execute())
+"""
+seeds = st.integers(0, 10**6)
+
+
+class History(RuleBasedStateMachine):
+    def __init__(self):
+        super().__init__()
+        self.folder = TemporaryDirectory()
+        self.serving = in_background(Replica(made_up(130), enforce_limits=False))
+        self.site = Site(self.serving.__enter__(), Path(self.folder.name) / "out")
+        self.catalogue, self.writer = self.site.catalogue, MadeUpMuseum(130, seed=2)
+        # Enough parties for bisection to be chosen.
+        for n in range(900):
+            self.catalogue.put(party(10_000 + 2 * n))
+        self.garbled, self.removed_from, self.arrived_in = {}, set(), set()
+        self.copy, self.copy_run = {}, 0
+
+    @initialize(sorting=st.sampled_from(["honoured", "honoured", "refused", "ignored"]), tombstones=st.booleans())
+    def choose_the_apis_quirks(self, sorting, tombstones):
+        self.site.replica.sorting, self.site.replica.lists_tombstones = sorting, tombstones
+
+    def change(self, random):
+        entity = random.choice(["object", "party"])
+        victim = random.choice([key for key in self.catalogue.live_ids(entity) if (entity, key) not in self.garbled])
+        day = random.choice([self.site.today, self.site.today, None])
+        kind = random.choice(["edit", "edit", "add", "remove", "withdraw", "garble"])
+        if kind in ("edit", "add"):
+            key = victim if kind == "edit" else str(random.randrange(100_000, 120_000))
+            record = self.writer.object(key) if entity == "object" else party(key, f"Renamed {random.random()}")
+            self.catalogue.put(record, day)
+            if kind == "add" and not day:
+                self.arrived_in.add(entity)
+        elif kind == "garble":
+            self.garbled[entity, victim] = self.catalogue.get(entity, victim)
+            self.catalogue.garble(entity, victim, day)
+        elif kind == "withdraw" and entity == "object":
+            self.catalogue.withdraw(victim, day)
+        else:
+            self.catalogue.remove(entity, victim)
+            self.removed_from.add(entity)
+        if entity == "object" and not self.site.replica.lists_tombstones:
+            # Where tombstones are not counted, a withdrawal lowers the count like a silent removal.
+            self.removed_from.add(entity)
+
+    @rule(seed=seeds, count=st.integers(1, 6))
+    def the_museum_reloads(self, seed, count):
+        random = Random(seed)
+        for _ in range(count):
+            self.change(random)
+
+    @rule()
+    def the_museum_mends_its_export(self):
+        while self.garbled:
+            self.catalogue.put(self.garbled.popitem()[1])
+
+    @rule(days=st.sampled_from([0, 1, 1, 1, 20]))
+    def a_nightly_run_has_the_same_records(self, days):
+        self.site.harvest(days, allow_deletes=True)
+        excused = self.removed_from & self.arrived_in
+        differing = set(published_records(self.site.out)) ^ set(live_records(self.catalogue))
+        assert {key for key in differing - self.garbled.keys() if key[0] not in excused} == set()
+        still_off = {key[0] for key in differing - self.garbled.keys()}
+        self.removed_from, self.arrived_in = set(still_off), set(still_off)
+        self.check_the_change_log()
+
+    @rule(seed=seeds, outage_at=st.none() | st.integers(1, 25))
+    def a_run_meets_faults_and_a_reload(self, seed, outage_at):
+        random = Random(seed)
+
+        def trouble(request, n):
+            if n < 12 and random.random() < 0.3:
+                self.change(random)
+            if (outage_at and n >= outage_at) or random.random() < 0.15:
+                return html_error(random.choice([200, 404, 502]))
+            return None
+
+        self.site.on_request(trouble)
+        with suppress(ApiError):
+            self.site.harvest(allow_deletes=True)
+        self.site.calm()
+
+    @rule(at=st.integers(1, 18))
+    def a_run_is_killed(self, at):
+        self.site.now += timedelta(days=1)
+        arguments = (self.site.out, self.site.replica.url, self.site.now.isoformat())
+        with subprocess.Popen([sys.executable, "-c", HARVEST_AT, *arguments]) as process:
+            self.site.on_request(lambda request, n: process.kill() if n == at else None)
+            assert process.wait(60) in (0, -9)
+        self.site.calm()
+
+    @rule(given=st.sampled_from([{"since": "2024"}, {"only": "party"}]))
+    def someone_runs_a_part(self, given):
+        self.site.harvest(0, allow_deletes=True, **given)
+        self.check_the_change_log()
+
+    def check_the_change_log(self):
+        for change in harvester.changes(self.site.out, self.copy_run):
+            self.copy[change["id"]] = change.get("document")
+        self.copy_run = manifest(self.site.out)["run"]
+        assert {uri: doc for uri, doc in self.copy.items() if doc} == by_id(self.site.out)
+
+    def teardown(self):
+        try:
+            self.site.calm()
+            self.the_museum_mends_its_export()
+            assert self.site.harvest(0, full=True, allow_deletes=True).exit_code == 0
+            self.site.assert_same_bytes()
+            self.check_the_change_log()
+        finally:
+            self.serving.__exit__(None, None, None)
+            self.folder.cleanup()
+
+
+TestHistory = History.TestCase
+TestHistory.settings = settings(max_examples=int(os.environ.get("HISTORIES", "15")), stateful_step_count=16)

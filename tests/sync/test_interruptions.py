@@ -1,0 +1,147 @@
+"""Real processes, really killed."""
+
+import asyncio
+import json
+import os
+import resource
+import signal
+import subprocess
+import sys
+import threading
+from collections import Counter
+from datetime import UTC, datetime
+
+import pytest
+
+import harvester
+from tests.support import by_id, cli, made_up, manifest, parties, party, shard_bytes
+
+
+def stop_at(site, request_number, *flags, how=signal.SIGKILL):
+    reached = threading.Event()
+
+    async def hold(request, n):
+        if n >= request_number:
+            reached.set()
+            await asyncio.sleep(3)
+
+    site.now = datetime.now(UTC)
+    site.on_request(hold)
+    with site.start(*flags) as process:
+        assert reached.wait(60)
+        process.send_signal(how)
+        # This also waits for the workers, which share the pipe: none may outlive its parent.
+        _, errors = process.communicate(timeout=60)
+    site.calm()
+    assert b"Traceback" not in errors
+    return process.returncode, errors
+
+
+@pytest.mark.parametrize(
+    ("how", "moment", "flags"),
+    [
+        (signal.SIGKILL, 1, []),
+        (signal.SIGKILL, 15, []),
+        (signal.SIGKILL, 36, []),
+        (signal.SIGKILL, 30, ["--full"]),
+        (signal.SIGKILL, 30, ["--since", "2001"]),
+        (signal.SIGINT, 30, []),
+        (signal.SIGTERM, 30, []),
+    ],
+)
+def test_the_same_command_carries_on_and_ends_with_the_same_bytes(site, how, moment, flags):
+    site.replica.catalogue = made_up(2000)
+    code, errors = stop_at(site, moment, *flags, how=how)
+    if how != signal.SIGKILL:
+        assert (code, b"Nothing is lost" in errors) == (1, True)
+    cli(*site.flags, *flags)
+    assert sum(count - 1 for count in Counter(site.replica.requests).values()) <= 8
+    site.assert_same_bytes()
+
+
+def test_a_resumed_run_catches_up_on_pages_that_it_had_already_read(site):
+    site.replica.catalogue = parties(3000)
+    stop_at(site, 25)
+    site.catalogue.put(party(10_000, "Edited meanwhile"), site.today)
+    site.catalogue.remove("party", "10002")
+    cli(*site.flags)
+    site.assert_same_bytes()
+
+
+def test_what_a_partial_run_added_in_between_is_not_removed_as_unseen(site):
+    site.replica.catalogue = parties(3000)
+    stop_at(site, 25)
+    site.catalogue.put(party(10_001), site.today)
+    cli(*site.flags, "--since", "yesterday")
+    assert json.loads(cli(*site.flags, "--json").out)["deleted"] == 0
+    site.assert_same_bytes()
+
+
+def test_a_second_run_is_refused_while_the_first_holds_the_folder(site):
+    reached, release = threading.Event(), threading.Event()
+
+    async def hold(request, n):
+        reached.set()
+        while not release.is_set():
+            await asyncio.sleep(0.02)
+
+    site.on_request(hold)
+    with site.start() as first:
+        assert reached.wait(60)
+        try:
+            assert "already running" in cli(*site.flags, expect=1).err
+            assert "unfinished" in cli("status", "--out", site.out).out
+        finally:
+            release.set()
+        first.communicate(timeout=60)
+    assert first.returncode == 0
+
+
+KILL_BEFORE = """
+import importlib, os, sys
+from functools import reduce
+module, _, name = sys.argv.pop(1).partition(":")
+*owners, name = name.split(".")
+owner = reduce(getattr, owners, importlib.import_module(module))
+real = getattr(owner, name)
+setattr(owner, name, lambda *given: real(*given) if given[1:] == (1,) else os.kill(os.getpid(), 9))
+importlib.import_module("harvester.cli").main()
+"""
+
+
+@pytest.mark.parametrize(
+    ("step", "run_shown"),
+    [
+        ("harvester.snapshot.shards:write_shard", 1),
+        ("harvester.store.runs:Runs.seal", 1),
+        ("harvester.snapshot.folders:make_current", 1),
+        ("harvester.store.runs:Runs.confirm", 2),
+        ("harvester.store.database:Database.scrub", 2),
+    ],
+)
+def test_a_kill_at_each_step_of_publishing_keeps_snapshot_and_log_in_agreement(harvested, step, run_shown):
+    def replayed():
+        return {c["id"]: c["document"] for c in harvester.changes(harvested.out) if c["op"] == "upsert"}
+
+    harvested.catalogue.withdraw(harvested.catalogue.live_ids("object")[0], harvested.today)
+    killed = subprocess.run([sys.executable, "-c", KILL_BEFORE, step, *harvested.flags], capture_output=True)
+    assert killed.returncode == -9
+    assert (manifest(harvested.out)["run"], replayed()) == (run_shown, by_id(harvested.out))
+    cli(*harvested.flags)
+    assert replayed() == by_id(harvested.out)
+    assert {change["run"] for change in harvester.changes(harvested.out, after=1)} == {2 if run_shown == 2 else 3}
+    harvested.assert_same_bytes()
+
+
+@pytest.mark.parametrize("limit", [100_000, 1_500_000], ids=["in the store", "in a shard"])
+def test_a_full_disk_leaves_the_snapshot_whole(harvested, limit):
+    before = shard_bytes(harvested.out)
+    for record_id in harvested.catalogue.live_ids("object")[:20]:
+        harvested.edit("object", record_id, description="long " * 9000)
+    with harvested.start(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))) as process:
+        _, errors = process.communicate(timeout=60)
+    assert (process.returncode, b"no space left" in errors, b"Traceback" in errors) == (1, True, False)
+    assert shard_bytes(harvested.out) == before
+    assert os.listdir(harvested.out / "snapshots") == ["run-000001"]  # noqa: PTH208
+    cli(*harvested.flags)
+    harvested.assert_same_bytes()

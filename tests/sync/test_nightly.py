@@ -1,0 +1,226 @@
+from datetime import timedelta
+
+import pytest
+
+import harvester
+from harvester.errors import ApiError, SettingsError
+from tests.support import BASE, by_id, html_error, made_up, manifest, parties, party, published_records, shard_bytes
+
+
+def whole_pages(site, entity="party"):
+    return [path for path in site.replica.requests if path.startswith(f"/{entity}?text=*&limit=100")]
+
+
+@pytest.fixture
+def large(site):
+    site.replica.catalogue = parties(3000)
+    site.harvest()
+    return site
+
+
+def test_a_first_run_reads_everything_once_in_few_requests(site):
+    site.replica.catalogue = made_up(2500)
+    summary = site.harvest(workers=2)
+    site.assert_same_records()
+    pages = sum(-(-len(entries) // 100) for entries in site.catalogue.entries.values())
+    assert summary.requests == len(site.replica.requests) <= 1.03 * pages + 1
+    assert (summary.exit_code, summary.complete, summary.created) == (0, True, summary.documents)
+    site.assert_same_bytes(workers=0, concurrency=1)
+
+
+def test_a_quiet_night_is_cheap_and_changes_nothing(harvested):
+    def files():
+        return {path.stat().st_ino for path in (harvested.out / "current").glob("*/*")}
+
+    before, summary = files(), harvested.harvest()
+    assert summary.requests <= 15
+    assert (files(), list(harvester.changes(harvested.out, after=1))) == (before, [])
+    assert manifest(harvested.out)["run"] == summary.run == 2
+
+
+def test_a_reordered_record_is_no_change(harvested):
+    for record_id in harvested.catalogue.live_ids("object"):
+        record = harvested.catalogue.get("object", record_id)
+        harvested.edit(
+            "object", record_id, **{key: record[key][::-1] for key in ("medium", "spatial") if key in record}
+        )
+    summary = harvested.harvest()
+    assert (summary.created, summary.updated, summary.deleted) == (0, 0, 0)
+
+
+def test_an_edit_that_reaches_the_api_late_is_caught_by_the_overlap(harvested):
+    harvested.catalogue.put(
+        party(harvested.catalogue.live_ids("party")[0], "Late"), harvested.today - timedelta(days=13)
+    )
+    assert harvested.harvest().updated == 1
+
+
+def test_an_undated_edit_waits_for_the_weekly_full_read(harvested):
+    harvested.edit("collection", harvested.catalogue.live_ids("collection")[0], dated=False, title="Renamed")
+    assert [harvested.harvest(days_later=3).updated for _ in range(3)] == [0, 0, 1]
+
+
+def test_a_clock_that_went_back_loses_nothing(harvested):
+    harvested.now -= timedelta(days=60)
+    harvested.edit("party", harvested.catalogue.live_ids("party")[0], name="Earlier")
+    assert harvested.harvest().updated == 1
+
+
+@pytest.mark.parametrize("positions", [[0], [2999], [5, 1500, 2990], [700, 701, 702]])
+def test_silent_removals_are_found_by_bisection(large, positions):
+    for n in positions:
+        large.catalogue.remove("party", str(10_000 + 2 * n))
+    assert large.harvest().deleted == len(positions)
+    large.assert_same_records()
+    assert len(whole_pages(large)) < 16
+
+
+@pytest.mark.parametrize("ids", [[1], [99999], [10_001, 13_001]])
+def test_arrivals_with_old_dates_are_found_by_bisection(large, ids):
+    for number in ids:
+        large.catalogue.put(party(number))
+    assert large.harvest().created == len(ids)
+    assert len(whole_pages(large)) < 16
+
+
+def test_many_differences_are_cheaper_to_read_whole(large):
+    for record_id in large.catalogue.live_ids("party")[::20]:
+        large.catalogue.remove("party", record_id)
+    assert large.harvest().requests <= 13 + 31
+    large.assert_same_records()
+
+
+def test_a_listing_that_only_looks_ordered_removes_nothing_live(large):
+    large.replica.sorting = "ignored"
+    large.edit("party", "12900", dated=False)
+    large.catalogue.remove("party", "12950")
+    assert large.harvest().deleted == 1
+    large.assert_same_records()
+
+
+@pytest.mark.parametrize("lists_tombstones", [True, False])
+@pytest.mark.parametrize("dated", [True, False])
+def test_a_withdrawal_and_a_return_are_seen_the_same_night(site, dated, lists_tombstones):
+    site.replica.lists_tombstones = lists_tombstones
+    site.harvest()
+    record = site.catalogue.get("object", site.catalogue.live_ids("object")[3])
+    site.catalogue.withdraw(record["id"], site.today if dated else None)
+    site.harvest()
+    site.assert_same_bytes()
+    assert site.harvest().requests <= 15
+    site.catalogue.put(record)
+    site.harvest()
+    site.assert_same_bytes()
+
+
+def test_a_shared_document_lives_while_any_record_yields_it(site):
+    def materials():
+        return [doc["_label"] for doc in harvester.documents(site.out, "concept") if doc["_label"] == "Unobtainium"]
+
+    for record_id in ("a", "b"):
+        site.catalogue.put({"id": record_id, "type": "object", "medium": ["Unobtainium"], "additionalType": ["Prints"]})
+    site.harvest()
+    site.catalogue.withdraw("a", site.today)
+    assert (site.harvest().deleted, materials()) == (2, ["Unobtainium"])
+    site.edit("object", "b", medium=[])
+    assert (site.harvest().deleted, materials()) == (1, [])
+
+
+def test_a_mass_removal_is_held_until_allowed_and_the_rest_is_published(large):
+    for record_id in large.catalogue.live_ids("party")[:301]:
+        large.catalogue.remove("party", record_id)
+    large.catalogue.put(party(15_000, "Edited"), large.today)
+    for given, updated in (({}, 1), ({}, 0), ({"full": True}, 0)):
+        summary = large.harvest(**given)
+        assert (summary.exit_code, summary.held_removals, summary.deleted, summary.updated) == (3, 301, 0, updated)
+        assert "--allow-deletes" in summary.attention[0]
+    assert large.harvest(allow_deletes=True).deleted == 301
+    assert large.harvest().exit_code == 0
+
+
+def test_the_guard_ignores_tiny_counts_and_tombstones(harvested):
+    harvested.catalogue.remove("narrative", harvested.catalogue.live_ids("narrative")[0])
+    for record_id in harvested.catalogue.live_ids("object")[:150]:
+        harvested.catalogue.withdraw(record_id, harvested.today)
+    assert harvested.harvest().exit_code == 0
+    harvested.assert_same_records()
+    assert harvested.harvest(days_later=20).exit_code == 0
+    assert harvested.harvest().requests <= 15
+
+
+@pytest.mark.parametrize("given", [{"since": "2023"}, {"only": "place"}])
+def test_a_partial_first_run_is_marked_incomplete_until_a_plain_one(site, given):
+    assert (site.harvest(**given).exit_code, manifest(site.out)["complete"]) == (0, False)
+    assert 0 < len(published_records(site.out)) < 200
+    assert site.harvest().complete is manifest(site.out)["complete"] is True
+    site.assert_same_bytes()
+
+
+@pytest.mark.parametrize("narrow", ["since", "only"])
+def test_a_partial_run_removes_nothing_unlisted_and_skips_no_gap(harvested, narrow):
+    first, second = harvested.catalogue.live_ids("party")[:2]
+    harvested.catalogue.remove("party", first)
+    harvested.edit("party", second, name="In the gap")
+    given = {"since": harvested.today + timedelta(days=39)} if narrow == "since" else {"only": "object"}
+    summary = harvested.harvest(days_later=40, **given)
+    assert (summary.deleted, summary.updated) == (0, 0)
+    harvested.harvest(full_every_days=365)
+    assert by_id(harvested.out)[f"{BASE}party/{second}"]["_label"] == "In the gap"
+
+
+def test_an_empty_search_sent_as_404_is_believed_only_with_proof(harvested):
+    harvested.replica.empty_status = 404
+    assert harvested.harvest().exit_code == 0
+    assert not whole_pages(harvested)
+
+    def hide_changes(request, n):
+        if request.query.get("datestamp", "").endswith("*]"):
+            return harvested.replica.answer(request.clone(rel_url="/party?title=nothing-has-this"))
+        return None
+
+    harvested.edit("party", harvested.catalogue.live_ids("party")[0], name="Hidden by a fault")
+    harvested.on_request(hide_changes)
+    assert harvested.harvest().updated == 1
+
+
+def test_a_refused_date_filter_falls_back_to_reading_whole(harvested):
+    harvested.edit("party", harvested.catalogue.live_ids("party")[0], name="Edited")
+    harvested.on_request(lambda request, n: html_error(400) if "datestamp" in request.query else None)
+    assert harvested.harvest().updated == 1
+
+
+def test_an_outage_leaves_the_snapshot_whole_and_shows_readers_nothing_new(harvested):
+    before = shard_bytes(harvested.out)
+    harvested.edit("party", harvested.catalogue.live_ids("party")[0], name="Fetched but not published")
+    harvested.on_request(lambda request, n: html_error(503) if "status_code" in request.query else None)
+    with pytest.raises(ApiError, match="HTTP 503"):
+        harvested.harvest()
+    assert (shard_bytes(harvested.out), list(harvester.changes(harvested.out, after=1))) == (before, [])
+    harvested.calm()
+    assert harvested.harvest().updated == 1
+
+
+def test_a_folder_is_tied_to_the_api_that_first_answered(site):
+    with pytest.raises(ApiError, match=r"connection refused.*harvest demo"):
+        site.harvest(api_url="http://127.0.0.1:9/")
+    site.harvest()
+    with pytest.raises(SettingsError, match="must not mix"):
+        site.harvest(api_url="http://127.0.0.1:9/")
+
+
+def test_new_mapping_settings_are_applied_by_the_next_harvest(harvested, monkeypatch):
+    assert harvested.harvest(restricted_image_urls=True).requests <= 15
+    harvested.assert_same_bytes(restricted_image_urls=True)
+    monkeypatch.setattr("transforms.objects._STATEMENTS", {})
+    assert harvested.harvest(restricted_image_urls=True).updated == 0
+    monkeypatch.setattr("transforms.model.MAPPING_VERSION", 999)
+    assert harvested.harvest(restricted_image_urls=True).updated > 200
+
+
+def test_rebuild_sends_nothing_and_the_base_uri_is_remembered(harvested):
+    summary = harvested.harvest(rebuild=True, base_uri="https://example.org/nma/")
+    assert (harvested.replica.requests, summary.created, summary.deleted) == ([], summary.documents, summary.documents)
+    harvested.harvest()
+    harvested.assert_same_bytes(base_uri="https://example.org/nma/")
+    harvested.harvest(rebuild=True, base_uri=BASE)
+    harvested.assert_same_bytes()

@@ -1,0 +1,101 @@
+import json
+
+import pytest
+
+from harvester.errors import ApiError
+from harvester.status import read_status
+from tests.support import BASE, by_id, cli, parties, party, published_records
+
+BAD = {
+    "xml with an id": (b'<map><string key="id">ID</string></map>', "not valid JSON"),
+    "xml with no id": (b'<error>Could not serialise, "sorry"</error>', "not valid JSON"),
+    "not utf-8": (b'{"id": "ID", "name": "\xff"}', "not valid JSON"),
+    "no id": (b'{"type": "party"}', "no usable id"),
+    "not an object": (b"7", "no usable id"),
+    "too deep": (b'{"id": "ID", "name": ' + b"[" * 100_000 + b"]" * 100_000 + b"}", "nested past the limit"),
+    "too large": (b'{"id": "ID", "name": "' + b"x" * (3 << 20) + b'"}', "over the limit"),
+}
+
+
+@pytest.fixture(autouse=True)
+def three_hundred_parties(site):
+    site.replica.catalogue = parties(300)
+
+
+def spoil(site, record_id, kind="xml with an id", day=None):
+    site.catalogue.put_text("party", record_id, BAD[kind][0].replace(b"ID", record_id.encode()), day)
+
+
+def quarantine(site):
+    return read_status(site.settings(), site.now)["quarantine"]
+
+
+@pytest.mark.parametrize("kind", BAD)
+@pytest.mark.parametrize("record_id", ["10000", "10100", "10198", "10598"], ids=["first", "middle", "overlap", "last"])
+def test_one_bad_record_costs_only_itself_and_is_retried(site, kind, record_id):
+    spoil(site, record_id, kind)
+    for _ in range(2):
+        summary = site.harvest()
+        assert (summary.exit_code, summary.quarantined, len(published_records(site.out))) == (0, 1, 299)
+        assert BAD[kind][1] in quarantine(site)[0]["reason"]
+    site.catalogue.put(party(record_id))
+    assert site.harvest().quarantined == 0
+    site.assert_same_bytes()
+
+
+@pytest.mark.parametrize("kind", ["xml with an id", "xml with no id"])
+@pytest.mark.parametrize("full", [False, True])
+def test_an_earlier_good_copy_is_kept(site, kind, full):
+    site.harvest()
+    spoil(site, "10100", kind, site.today)
+    site.catalogue.remove("party", "10102")
+    summary = site.harvest(full=full)
+    assert (summary.deleted, [entry["id"] for entry in quarantine(site)]) == (1, ["10100"])
+    assert by_id(site.out)[BASE + "party/10100"]["_label"] == "Person 10100"
+    assert site.harvest().requests < 25
+    site.catalogue.remove("party", "10100")
+    assert site.harvest().quarantined == 0
+    site.assert_same_bytes()
+
+
+def test_a_record_that_trips_the_mapping_is_set_aside(site, monkeypatch):
+    from harvester.sync import mapping
+
+    def faulty(record, *rest, real=mapping.map_record):
+        return 1 / 0 if record["name"] == "Trap" else real(record, *rest)
+
+    site.harvest()
+    site.catalogue.put(party(10_100, "Trap"), site.today)
+    with monkeypatch.context() as patch:
+        patch.setattr(mapping, "map_record", faulty)
+        assert (site.harvest().updated, quarantine(site)[0]["reason"]) == (
+            0,
+            "the mapping failed on it (ZeroDivisionError)",
+        )
+    assert (site.harvest().updated, quarantine(site)) == (1, [])
+
+
+def test_narrowing_starts_again_if_the_page_shifts(site):
+    spoil(site, "10100")
+    site.on_request(lambda request, n: site.catalogue.remove("party", "10000") if n == 2 else None)
+    site.harvest(only="party")
+    assert [key for _, key in published_records(site.out)] == [
+        k for k in site.catalogue.live_ids("party") if k != "10100"
+    ]
+
+
+def test_strict_or_widespread_quarantine_needs_a_person(site):
+    spoil(site, "10100")
+    assert json.loads(cli(*site.flags, "--strict", "--json", expect=3).out)["quarantined"] == 1
+    assert "10100" in cli("status", "--out", site.out).out
+    for record_id in site.catalogue.live_ids("party")[::15]:
+        spoil(site, record_id)
+    assert "widespread" in site.harvest(full=True).attention[0]
+
+
+def test_a_page_of_nothing_but_bad_records_fails_the_run(site):
+    for record_id in site.catalogue.live_ids("party"):
+        spoil(site, record_id)
+    with pytest.raises(ApiError, match="in a row"):
+        site.harvest(only="party")
+    assert len(site.replica.requests) <= 60

@@ -1,0 +1,94 @@
+"""Records come and go while we page."""
+
+from random import Random
+
+import pytest
+
+from tests.support import parties, party, published_records
+
+
+def churn(site, random, until, burst):
+    """Changes the parties on each request. Returns the ids that are never touched."""
+    steady = set(site.catalogue.live_ids("party"))
+
+    def shift(request, n):
+        for _ in range(random.randint(1, burst) if n <= until else 0):
+            if random.random() < 0.5:
+                victim = random.choice(site.catalogue.live_ids("party"))
+                steady.discard(victim)
+                site.catalogue.remove("party", victim)
+            else:
+                site.catalogue.put(party(10_001 + 2 * random.randrange(1500)))
+
+    site.on_request(shift)
+    return steady
+
+
+@pytest.mark.parametrize("sorting", ["honoured", "refused", "ignored"])
+@pytest.mark.parametrize("burst", [1, 30])
+@pytest.mark.parametrize("seed", range(3))
+def test_no_live_record_is_skipped_doubled_or_removed(site, sorting, burst, seed):
+    site.replica.catalogue, site.replica.sorting = parties(1500), sorting
+    for full in (False, True):
+        steady = churn(site, Random(seed + full), until=20, burst=burst)
+        assert site.harvest(only="party", full=full, allow_deletes=True).exit_code == 0
+        ids = [record_id for _, record_id in published_records(site.out)]
+        assert len(ids) == len(set(ids))
+        assert steady <= set(ids)
+
+
+def test_a_listing_that_never_stops_shifting_is_still_read_when_it_is_ordered(site):
+    site.replica.catalogue = parties(1500)
+    steady = churn(site, Random(1), until=10**9, burst=2)
+    assert site.harvest(only="party", allow_deletes=True).exit_code == 0
+    assert steady <= {record_id for _, record_id in published_records(site.out)}
+
+
+def test_one_that_is_also_unordered_needs_a_person_and_removes_nothing(site):
+    site.replica.catalogue, site.replica.sorting = parties(600), "refused"
+    site.harvest(only="party")
+    site.on_request(lambda request, n: site.catalogue.remove("party", site.catalogue.live_ids("party")[0]))
+    summary = site.harvest(only="party", full=True)
+    assert (summary.exit_code, summary.deleted) == (3, 0)
+
+
+@pytest.mark.parametrize("size", [-700, -150, -1, 1, 150, 700])
+def test_a_jump_of_any_size_is_repaired(site, size):
+    site.replica.catalogue = parties(2000)
+
+    def jump(request, n):
+        for k in range(abs(size) if n == 12 else 0):
+            site.catalogue.put(party(10_001 + 2 * k)) if size > 0 else site.catalogue.remove(
+                "party", str(10_000 + 2 * k)
+            )
+
+    site.on_request(jump)
+    site.harvest(only="party", allow_deletes=True)
+    site.assert_same_records()
+
+
+def test_a_swap_that_leaves_the_count_alone_skips_nothing(site):
+    site.replica.catalogue = parties(1000)
+
+    def swap(request, n):
+        for k in range(5 if n == 5 else 0):
+            site.catalogue.remove("party", str(10_000 + 2 * k))
+            site.catalogue.put(party(90_000 + k))
+
+    site.on_request(swap)
+    site.harvest(only="party", concurrency=1)
+    assert set(site.catalogue.live_ids("party")) <= {record_id for _, record_id in published_records(site.out)}
+
+
+def test_rewrites_in_an_unsorted_listing_skip_nothing(site):
+    site.replica.catalogue, site.replica.sorting = parties(1000), "refused"
+    site.on_request(lambda request, n: site.edit("party", str(10_000 + 2 * n), dated=False) if n < 15 else None)
+    site.harvest(only="party")
+    site.assert_same_records()
+
+
+@pytest.mark.parametrize("count", [0, 1, 99, 100, 101, 199, 200])
+def test_sizes_around_a_page_boundary(site, count):
+    site.replica.catalogue = parties(count)
+    assert site.harvest(only="party").requests == max(1, -(-(count - 1) // 99))
+    site.assert_same_records()

@@ -1,0 +1,166 @@
+import csv
+from collections import defaultdict
+
+import pytest
+
+import harvester
+from tests.support import BASE, unavailable, walk
+from tests.transforms.support import codes, doc_of, labels, mapped, statements
+from transforms.rules import built_in_rules, fold
+
+PERSON = {"id": "2", "type": "Person", "title": "Alda"}
+PLACE = {"id": "3", "type": "Place", "title": "Norlorn"}
+MADE = {"interactionType": "Production"}
+
+
+def span(start=None, end=None, **more):
+    entry = {"startDate": start, "endDate": end, **MADE, **more}
+    return doc_of(temporal=[entry])["produced_by"]["part"][0]["timespan"]
+
+
+def bounds(node):
+    return node.get("begin_of_the_begin"), node.get("end_of_the_end")
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "expected"),
+    [
+        ("1904-02", "1904-02", ("1904-02-01T00:00:00Z", "1904-02-29T23:59:59Z")),
+        ("1900-02", "1900-02", ("1900-02-01T00:00:00Z", "1900-02-28T23:59:59Z")),
+        (1930, "1979", ("1930-01-01T00:00:00Z", "1979-12-31T23:59:59Z")),
+        ("1930-06-05", "1930", ("1930-06-05T00:00:00Z", "1930-12-31T23:59:59Z")),
+        ("1931", None, ("1931-01-01T00:00:00Z", None)),
+        (None, "1927-09-16", (None, "1927-09-16T23:59:59Z")),
+    ],
+)
+def test_bounds_are_exact_and_an_open_end_stays_open(start, end, expected):
+    assert bounds(span(start, end)) == expected
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "expected", "code"),
+    [
+        ("1950", "1940", (None, None), "reversed-dates"),
+        ("1901-02-29", "1902", (None, "1902-12-31T23:59:59Z"), "impossible-date"),
+        ("1901-13", "0000", (None, None), "impossible-date"),
+        ("1992", "2992", ("1992-01-01T00:00:00Z", None), "future-date"),
+    ],
+)
+def test_a_bad_date_is_kept_as_text(start, end, expected, code):
+    found = span(start, end, title="about then")
+    assert bounds(found) == expected
+    assert [name["content"] for name in found["identified_by"]] == ["about then", f"{start} - {end}"]
+    assert codes(temporal=[{"startDate": start, "endDate": end}]) == {code}
+
+
+def test_the_overall_span_holds_every_part_and_keeps_an_open_end():
+    def overall(*ranges):
+        entries = [{"startDate": start, "endDate": end, **MADE} for start, end in ranges]
+        return bounds(doc_of(temporal=entries)["produced_by"]["timespan"])
+
+    assert overall(("1930", "1931"), ("1910", "1920")) == ("1910-01-01T00:00:00Z", "1931-12-31T23:59:59Z")
+    assert overall(("1930", None), ("1910", "1920")) == ("1910-01-01T00:00:00Z", None)
+
+
+def test_no_person_place_and_date_are_tied_together():
+    roles = [("Maker", "Place made", "Date made"), ("Collector", "Place collected", "Date collected")]
+    result = mapped(
+        additionalType=["Drawings"],
+        contributor=[{**PERSON, "roleName": role[0]} for role in roles],
+        spatial=[{**PLACE, "roleName": role[1]} for role in roles],
+        temporal=[{"startDate": "1900", "roleName": role[2]} for role in roles],
+    )
+    doc = result.documents[0]
+    assert (len(doc["produced_by"]["part"]), len(doc["encountered_by"])) == (3, 3)
+    for node in walk(result.documents):
+        assert not isinstance(node, dict) or len(node.keys() & {"carried_out_by", "took_place_at", "timespan"}) <= 1
+
+
+@pytest.mark.parametrize(
+    ("role", "flag", "key"),
+    [
+        ("PLACE  made", {}, "produced_by"),
+        ("Never seen", MADE, "produced_by"),
+        ("Place of issue", MADE, "produced_by"),
+        ("Place of issue", {}, "attributed_by"),
+        ("Place collected", {}, "encountered_by"),
+        ("Place worn", {}, "used_for"),
+        ("Place of restoration", MADE, "modified_by"),
+        ("Place of conversion", MADE, "modified_by"),
+        ("Place of event", {}, "attributed_by"),
+        ("Never seen", {}, "attributed_by"),
+    ],
+)
+def test_an_entry_goes_where_its_role_means_with_role_and_note(role, flag, key):
+    doc = doc_of(spatial=[{**PLACE, "roleName": role, "description": "A note", **flag}])
+    assert doc.keys() & {"produced_by", "attributed_by", "encountered_by", "used_for", "modified_by"} == {key}
+    (node,) = doc[key]["part"] if key == "produced_by" else doc[key]
+    assert (labels(node["classified_as"]), statements(node)) == ([role], {"Note": "A note"})
+    assert node["assigned" if key == "attributed_by" else "took_place_at"][0]["id"] == BASE + "place/3"
+
+
+def test_an_associated_date_is_not_the_date_of_the_assignment():
+    (node,) = doc_of(temporal=[{"startDate": "1900", "roleName": "Date awarded"}])["attributed_by"]
+    assert "timespan" not in node
+    assert bounds(node["assigned"][0]) == ("1900-01-01T00:00:00Z", None)
+
+
+def test_a_party_of_no_stated_type_keeps_its_link_and_says_so():
+    (part,) = doc_of(creator=[{"id": "2", **MADE}])["produced_by"]["part"]
+    assert part["carried_out_by"][0]["id"] == BASE + "party/2"
+    assert "does not say" in statements(part)["Note"]
+
+
+def test_a_dated_event_is_a_document_and_an_undated_one_is_not():
+    race = {"startDate": "1930", "endDate": "1930", "roleName": "Date of event", "description": "The race"}
+    doc, event = mapped(temporal=[race]).documents[:2]
+    assert doc["attributed_by"][0]["assigned"][0]["id"] == event["id"]
+    assert (event["type"], event["_label"], statements(event)) == ("Event", "Date of event: 1930", {"Note": "The race"})
+    assert event["id"] == BASE + "event/1-21473b60965a21117207", "ids must not change between releases"
+    undated = mapped(temporal=[{"roleName": "Date of event", "description": "The race"}]).documents
+    assert "Event" not in [each["type"] for each in undated]
+
+
+def test_a_picture_shows_a_visual_work_created_by_its_artist_not_its_publisher():
+    makers = [{**PERSON, "roleName": "Photographer"}, {"id": "8", "type": "Organisation", "roleName": "Publisher"}]
+    doc, work = mapped(additionalType=["Glass plate negatives"], creator=makers).documents[:2]
+    assert doc["shows"][0]["id"] == work["id"] == BASE + "visual/1"
+    assert (work["_label"], labels(work["classified_as"])) == ("Thing", ["Glass plate negatives"])
+    assert labels(work["created_by"]["part"]) == ["Photographer"]
+    assert "shows" not in doc_of(additionalType=["Painting equipment"])
+
+
+def test_any_object_that_depicts_something_shows_a_visual_work():
+    depicted = {**PLACE, "roleName": "Place depicted", "description": "From the hill"}
+    work = mapped(spatial=[depicted], contributor=[{**PERSON, "roleName": "Subject"}]).documents[1]
+    assert (labels(work["represents"]), labels(work["about"])) == (["Norlorn"], ["Alda"])
+    assert {"Note": "From the hill"} in map(statements, work["attributed_by"])
+
+
+def test_users_can_add_rules_and_alignments(tmp_path):
+    rules = tmp_path / "rules.toml"
+    rules.write_text('[roles]\nuse = ["Cricketer"]\n[aat.material]\nOchre = "aat:300000001"\n')
+    doc = doc_of(options={"rules": rules}, contributor=[{**PERSON, "roleName": "cricketer"}], medium=["ochre"])
+    assert labels(doc["used_for"]) == ["cricketer"]
+    assert doc["made_of"][0]["equivalent"][0]["id"].endswith("/300000001")
+
+
+@pytest.mark.parametrize(
+    "text", ['[roles]\nmade = ["X"]', '[roles]\nuse = "X"', "[aat.type]\nX = 12", "aat = 1", "x = 1"]
+)
+def test_a_bad_rules_file_is_refused_by_name(tmp_path, text):
+    (tmp_path / "rules.toml").write_text(text)
+    with pytest.raises(harvester.SettingsError, match=r"rules\.toml"):
+        doc_of(options={"rules": tmp_path / "rules.toml"})
+
+
+def test_the_table_covers_the_museums_roles_and_agrees_with_their_flags(records_folder):
+    if not (path := records_folder.parent / "roles.tsv").is_file():
+        unavailable("roles.tsv is not beside NMA_RECORDS_DIR")
+    only_production = defaultdict(lambda: True)
+    for row in csv.DictReader(path.read_text().splitlines(), delimiter="\t"):
+        always = row["count"] == row["with_interactionType_Production"] if row["count"] else row["field"] == "creator"
+        only_production[fold(row["roleName"])] &= always
+    placements = built_in_rules().placements
+    assert len(only_production) > 60
+    assert {role: placements[role] in ("production", "modification") for role in only_production} == only_production

@@ -1,0 +1,70 @@
+import harvester
+from tests.support import BASE
+from transforms.search import search_document
+from transforms.specimen import SPECIMEN
+
+
+def flatten(record, *others):
+    docs = {doc["id"]: doc for each in (record, *others) for doc in harvester.transform(each).documents}
+    return search_document(next(iter(docs.values())), BASE, docs.get)
+
+
+def test_an_object_is_flat_with_its_places_joined():
+    place = {"id": "3", "type": "place", "title": "Renamed", "geo": "-30,140"}
+    assert flatten(SPECIMEN, place) == {
+        "id": BASE + "object/1",
+        "kind": "object",
+        "title": "Photograph of a canoe",
+        "accession_number": "1985.0001.0001",
+        "text": "\n".join(
+            [SPECIMEN[key] for key in ("description", "physicalDescription", "significanceStatement")]
+            + [SPECIMEN["acknowledgement"], SPECIMEN["educationalSignificance"], "Signed"]
+        ),
+        "types": ["Photographs"],
+        "materials": sorted(["Paper", "Metal - non specific"], key=flatten(SPECIMEN)["materials"].index),
+        "makers": ["Alda Fenwick"],
+        "people": ["Rowing Club"],
+        "places": ["Norlorn, New South Wales, Australia"],
+        "coordinates": [{"lat": -30.0, "lon": 140.0}],
+        "year_first": 1930,
+        "year_last": 1935,
+        "collection": "Fenwick collection",
+        "gallery": "River gallery",
+        "has_image": True,
+        "thumbnail": "https://collectionsearch.nma.gov.au/nmacs-image-download/thumbnail.jpg",
+        "thumbnail_rights": "CC BY-NC-SA 4.0",
+        "url": SPECIMEN["_meta"]["hasFormat"],
+        "modified": "2018-02-20",
+        "credit": SPECIMEN["_meta"]["copyright"],
+    }
+
+
+def test_embedded_coordinates_stand_in_for_a_missing_place():
+    assert flatten(SPECIMEN)["coordinates"] == [{"lat": -35.3, "lon": 149.13}]
+
+
+def test_subjects_depictions_and_events_count():
+    flat = flatten(
+        {
+            "id": "1", "type": "object", "spatial": [{"id": "3", "roleName": "Place depicted"}],
+            "contributor": [{"id": "2", "type": "Person", "title": "Ivo", "roleName": "Subject"}],
+            "temporal": [{"startDate": "1915", "roleName": "Date of event"}],
+        },
+        {"id": "3", "type": "place", "title": "Norlorn"},
+    )
+    assert (flat["people"], flat["places"], flat["year_first"]) == (["Ivo"], ["Norlorn"], 1915)
+    assert "year_last" not in flat
+
+
+def test_a_narrative_is_plain_text():
+    flat = flatten({"id": "1", "type": "narrative", "description": "<p>Fish &amp; <em>chip</em>s</p><p>Next</p>"})
+    assert flat["text"] == "Fish & chips Next"
+
+
+def test_a_restricted_image_and_a_bad_date_are_left_out():
+    flat = flatten(
+        {**SPECIMEN, "hasVersion": [{**SPECIMEN["hasVersion"][0], "rights": ""}], "_meta": {"modified": "2018-02-31"}}
+    )
+    assert flat["has_image"] is False
+    assert flat.keys().isdisjoint({"thumbnail", "modified"})
+    assert flat["url"] == BASE + "object/1"
