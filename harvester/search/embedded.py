@@ -47,20 +47,19 @@ async def _use_index(out: Path, wanted: Search | None, on_build: Callable[[int],
     path = out / INDEX_NAME
 
     async def attempt() -> list[dict[str, Any]]:
-        with closing(database.connect(path, wait=_WAIT_SECONDS if wanted else 5)) as db:
+        with database.storage_errors(path), closing(database.connect(path, wait=_WAIT_SECONDS if wanted else 5)) as db:
             await _refresh(out, db, on_build)
             return FullText(db).search(wanted) if wanted else []
 
     # Opened first, so that a folder with no harvest gets no index file.
-    with open_published(out), database.storage_errors(path):
+    with open_published(out):
         try:
             return await attempt()
-        except sqlite3.DatabaseError as error:
-            if error.sqlite_errorcode & 0xFF not in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
-                raise
-        for file in out.glob(INDEX_NAME + "*"):
-            file.unlink()
-        return await attempt()
+        except database.Damaged:
+            # SQLite does not say which file. If it is the store, the second attempt fails too.
+            for file in out.glob(INDEX_NAME + "*"):
+                file.unlink()
+            return await attempt()
 
 
 async def _refresh(out: Path, db: database.Database, on_build: Callable[[int], None]) -> None:

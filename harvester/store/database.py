@@ -89,8 +89,12 @@ def migrate(db: Database, version: int, steps: Sequence[str]) -> None:
         db.executescript(f"BEGIN IMMEDIATE; {step} {marks} COMMIT;")
 
 
-def damaged(path: Path, cause: object) -> StorageError:
-    return StorageError(
+class Damaged(StorageError):
+    pass
+
+
+def damaged(path: Path, cause: object) -> Damaged:
+    return Damaged(
         f"{path} is damaged ({cause}). The snapshot in {path.parent / 'current'} is untouched. Restore the file "
         f"from a backup, or delete {path.name}* and run the command again to build it afresh."
     )

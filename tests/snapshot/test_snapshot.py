@@ -117,8 +117,13 @@ def test_validate_finds_each_kind_of_problem(harvested, linked_art_folder):
     (current / "place" / "stray.jsonl").touch()
     verdict = json.loads(validate(harvested, "--schemas", linked_art_folder, "--json", expect=1).out)
     assert verdict["problems"] == {
-        "not in the manifest": 1, "bad checksum": 2, "unreadable shard": 1, "wrong count": 2,
-        "repeated id": 1, "invalid document": 1, "broken link": 1,
+        "not in the manifest": 1,
+        "bad checksum": 2,
+        "unreadable shard": 1,
+        "wrong count": 2,
+        "repeated id": 1,
+        "invalid document": 1,
+        "broken link": 1,
     }
 
 

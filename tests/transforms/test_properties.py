@@ -30,8 +30,12 @@ SAMPLES = [
     {"id": "4", "type": "collection", "title": "Fenwick collection"},
     {
         **{key: SPECIMEN[key] for key in ("title", "additionalType", "hasVersion", "_meta")},
-        "id": "9", "type": "narrative", "description": "<p>Text</p>", "isPartOf": [{"id": "8", "title": "Up"}],
-        "hasPart": [{"id": "7"}], "aggregates": [{"id": "1", "_meta": {"hasFormat": "https://example.org/1"}}],
+        "id": "9",
+        "type": "narrative",
+        "description": "<p>Text</p>",
+        "isPartOf": [{"id": "8", "title": "Up"}],
+        "hasPart": [{"id": "7"}],
+        "aggregates": [{"id": "1", "_meta": {"hasFormat": "https://example.org/1"}}],
     },
 ]
 AWKWARD = ["", " ", "1904-02", "2992", "0000", "Production", "Person", "narrative", "Date of event", "Subject", "mm"]

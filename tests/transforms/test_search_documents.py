@@ -46,7 +46,9 @@ def test_embedded_coordinates_stand_in_for_a_missing_place():
 def test_subjects_depictions_and_events_count():
     flat = flatten(
         {
-            "id": "1", "type": "object", "spatial": [{"id": "3", "roleName": "Place depicted"}],
+            "id": "1",
+            "type": "object",
+            "spatial": [{"id": "3", "roleName": "Place depicted"}],
             "contributor": [{"id": "2", "type": "Person", "title": "Ivo", "roleName": "Subject"}],
             "temporal": [{"startDate": "1915", "roleName": "Date of event"}],
         },

@@ -1,0 +1,156 @@
+import json
+import os
+import pty
+import subprocess
+from contextlib import suppress
+from datetime import UTC, datetime
+
+import pytest
+
+import harvester
+from harvester.cli import harvest
+from tests.support import COMMAND, cli, html_error, json_lines, manifest, published_records
+
+
+@pytest.mark.parametrize("command", [[], *([name] for name in harvest.commands)], ids=str)
+def test_every_help_has_an_example(command):
+    examples = cli(*command, "--help").out.partition("Example")[2]
+    assert " ".join(["harvest", *command]) in examples
+
+
+def test_off_a_terminal_stderr_is_json_lines_and_stdout_is_the_summary(site):
+    done = cli(*site.flags, "--json")
+    assert json.loads(done.out)["run"] == 1
+    events = json_lines(done.stderr)
+    assert [events[0]["event"], events[-1]["event"]] == ["run_started", "run_finished"]
+    assert {event["run"] for event in events} == {1}
+    assert cli(*site.flags).out == ""
+
+
+def test_a_terminal_gets_bars_and_a_summary(site):
+    site.replica.latency = 0.15
+    ours, theirs = pty.openpty()
+    screen = b""
+    with subprocess.Popen([*COMMAND, *site.flags], stderr=theirs, env={**os.environ, "TERM": "xterm"}):
+        os.close(theirs)
+        with suppress(OSError), open(ours, "rb", buffering=0) as terminal:
+            while chunk := terminal.read(4096):
+                screen += chunk
+    assert "━".encode() in screen
+    assert b"0:00:0" in screen
+    assert b"Run 1 published" in screen
+    assert b'"event"' not in screen
+
+
+def test_an_unreachable_api_names_the_cause_and_the_demo(tmp_path):
+    done = cli("--out", tmp_path, "--api-url", "http://127.0.0.1:9", "--rate", "unlimited", "--json", expect=1)
+    error = json.loads(done.out)["error"]
+    assert "connection refused" in error
+    assert "harvest demo" in error
+    assert json_lines(done.stderr)[-1]["error"] == error
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [["--since", "03/04/2024"], ["--rate", "fast"], ["--config", "absent"], ["--full", "status"], ["stats"]],
+)
+def test_wrong_usage_exits_2_and_writes_nothing(tmp_path, arguments):
+    assert cli(*arguments, cwd=tmp_path, expect=2).err
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    "command", ["status", "validate", "rebuild", "report", "changes", "search x", "export", "serve"]
+)
+def test_a_command_that_needs_data_says_how_to_get_it(tmp_path, command):
+    assert "Run `harvest` first" in cli(*command.split(), cwd=tmp_path, expect=1).err
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_an_output_folder_that_is_a_file_is_explained(site):
+    site.out.write_text("mine")
+    assert "Check the path" in cli(*site.flags, expect=1).err
+
+
+def test_the_demo_says_that_it_is_made_up_and_never_mixes(harvested, tmp_path):
+    env = {"HARVEST_OUT": str(harvested.out), "http_proxy": "http://127.0.0.1:9"}
+    for _ in range(2):
+        done = cli("demo", "--objects", 200, cwd=tmp_path, env=env)
+    assert "made up" in done.out
+    assert "made up" in manifest(tmp_path / "demo-data")["notice"]
+    assert "nma.gov.au" not in str(list(harvester.documents(tmp_path / "demo-data")))
+    assert "must not mix" in cli("demo", "--out", harvested.out, expect=2).err
+    assert "must not mix" in cli(*harvested.flags, "--out", tmp_path / "demo-data", expect=2).err
+    assert json.loads(cli("rebuild", "--out", tmp_path / "demo-data", "--json").out)["updated"] == 0
+
+
+def test_the_demo_harvests_real_records_once_each_and_validly(
+    tmp_path, records_folder, real_records, linked_art_folder
+):
+    summary = json.loads(cli("demo", "--records", records_folder, "--out", tmp_path, "--json").out)
+    assert published_records(tmp_path) == sorted((record["type"], record["id"]) for record in real_records)
+    pages = sum(-(-summary["counts"][entity] // 100) for entity in {record["type"] for record in real_records})
+    assert summary["requests"] <= 1.03 * pages + 20
+    assert "Passed" in cli("validate", "--out", tmp_path, "--schemas", linked_art_folder).out
+
+
+def test_the_demo_names_a_bad_line_in_its_records(tmp_path):
+    (tmp_path / "a.jsonl").write_text('{"id": "1", "type": "place"}\n{"id": "2"}\n')
+    assert "a.jsonl:2" in cli("demo", "--records", tmp_path, "--out", tmp_path / "out", expect=2).err
+
+
+def test_max_age_is_about_being_current_not_merely_published(harvested):
+    check = ("--out", harvested.out, "status", "--max-age", "36h", "--json")
+    cli("rebuild", "--out", harvested.out)
+    assert json.loads(cli(*check, expect=1).out)["healthy"] is False
+    harvested.now = datetime.now(UTC)
+    harvested.harvest(days_later=0)
+    state = json.loads(cli(*check).out)
+    assert [(run["run"], run["mode"]) for run in state["runs"]] == [(3, "update"), (2, "rebuild"), (1, "update")]
+    assert state["entities"]["party"]["records"] == len(harvested.catalogue.live_ids("party"))
+    cli("status", "--out", harvested.out, "--max-age", "soon", expect=2)
+
+
+def test_good_and_failed_runs_write_metrics_and_ping(site, tmp_path):
+    flags = (
+        *site.flags,
+        "--metrics-file",
+        tmp_path / "nma.prom",
+        "--heartbeat-url",
+        site.replica.url + "ping/t0ken?a=1",
+    )
+
+    def metrics():
+        lines = (tmp_path / "nma.prom").read_text().splitlines()
+        return {name: float(value) for name, value in (line.rsplit(" ", 1) for line in lines if line[0] != "#")}
+
+    site.on_request(lambda request, n: html_error(200) if "ping" in request.path else None)
+    cli(*flags)
+    good = metrics()
+    assert (good["nma_harvest_last_run_exit_code"], site.replica.requests[-1]) == (0, "/ping/t0ken?a=1")
+    assert good['nma_harvest_documents{kind="party"}'] == len(site.catalogue.live_ids("party"))
+
+    site.on_request(lambda request, n: html_error(503))
+    done = cli(*flags, expect=1)
+    assert (metrics()["nma_harvest_last_run_exit_code"], site.replica.requests[-1]) == (1, "/ping/t0ken/fail?a=1")
+    assert (
+        metrics()["nma_harvest_current_as_of_timestamp_seconds"]
+        == good["nma_harvest_current_as_of_timestamp_seconds"]
+        > 0
+    )
+    assert ("Could not ping" in done.err, "t0ken" in done.err) == (True, False)
+
+
+async def test_the_library_harvests_quietly_and_reads_back(site, capfd):
+    summary = await harvester.harvest(site.out, api_url=site.replica.url, rate="unlimited", only=["place"], retries=1)
+    assert summary.documents == len(list(harvester.documents(site.out, "place"))) > 0
+    assert capfd.readouterr() == ("", "")
+    with pytest.raises(harvester.SettingsError, match="Did you mean"):
+        await harvester.harvest(site.out, retrys=1)
+
+
+def test_the_public_api_is_these_names():
+    assert sorted(harvester.__all__) == [
+        *("Finding", "HarvestError", "RecordRejected", "SettingsError", "Summary", "Transformed", "__version__"),
+        *("changes", "documents", "harvest", "transform"),
+    ]

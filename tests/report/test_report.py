@@ -1,0 +1,59 @@
+import re
+from html.parser import HTMLParser
+
+from harvester.replica.catalogue import Catalogue
+from harvester.snapshot.manifest import CULTURAL_WARNING
+from tests.support import cli
+from transforms.specimen import SPECIMEN
+
+HOSTILE = '"><script>alert(1)</script><img src=x>'
+
+
+class Page(HTMLParser):
+    def __init__(self, site):
+        super().__init__()
+        self.tags, self.links, self.text = set(), [], ""
+        self.feed(cli("report", "--out", site.out, "--file", "-").out)
+        self.text = re.sub(r"\s+", " ", self.text)
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.add(tag)
+        self.links += [value for name, value in attrs if name in ("href", "src")]
+
+    def handle_data(self, data):
+        self.text += f" {data}"
+
+
+def test_the_report_counts_what_is_there_and_keeps_record_text_as_text(site):
+    dirty = {"title": HOSTILE, "medium": [HOSTILE], HOSTILE: HOSTILE, "_meta": {"hasFormat": "javascript:alert(1)"}}
+    image = {**SPECIMEN["hasVersion"][0], "type": "media", "rightsTitle": HOSTILE, "odd": 1}
+    others = [
+        {"id": "2", "type": "object", **dirty},
+        {"id": "3", "type": "object"},
+        {**SPECIMEN, "id": "4", "extent": {"width": 1}},
+    ]
+    site.replica.catalogue = Catalogue([SPECIMEN, image, *others])
+    site.harvest()
+    page = Page(site)
+    for expected in (
+        "4 objects",
+        "3. Title 75.0%",
+        "4.1 Creator 50.0%",
+        "16. Subject matter 50.0%",
+        "2 1930s",
+        "Paper 2",
+    ):
+        assert expected in page.text
+    for expected in (CULTURAL_WARNING, "CC BY-NC 4.0", "Measurement with no unit 1 record", f"{HOSTILE} 1"):
+        assert expected in page.text
+    assert page.tags.isdisjoint({"script", "img", "iframe"})
+    assert SPECIMEN["_meta"]["hasFormat"] in page.links
+    assert all(link.startswith(("https://", "data:,")) for link in page.links)
+    assert not re.search(r"url\(|@import", page.text)
+
+
+def test_an_empty_snapshot_still_gives_a_report(site, tmp_path):
+    site.replica.catalogue = Catalogue()
+    site.harvest()
+    cli("report", "--out", site.out, cwd=tmp_path)
+    assert "0 of 0 objects" in (tmp_path / "report.html").read_text()

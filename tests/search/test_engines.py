@@ -1,0 +1,235 @@
+import asyncio
+import json
+import secrets
+import subprocess
+from contextlib import contextmanager
+from random import Random
+
+import pytest
+from aiohttp import web
+
+from harvester.errors import EngineError
+from harvester.replica.background import in_background
+from harvester.replica.catalogue import Catalogue
+from harvester.replica.server import Replica
+from harvester.search.indexing import update_target
+from harvester.settings import Target
+from harvester.status import read_status
+from tests.support import BASE, COMMAND, cli, files_holding, html_error, json_lines, made_up
+
+
+@pytest.fixture
+def alias():
+    return "t" + secrets.token_hex(4)
+
+
+def exported(site):
+    return {doc["id"]: doc for doc in json_lines(cli("export", "--out", site.out).stdout)}
+
+
+def index(site, server, alias, url=None, **options):
+    return asyncio.run(update_target(site.settings(), Target(server.engine, url or server.url, alias), **options))
+
+
+@contextmanager
+def in_between(handle):
+    with in_background(Replica(Catalogue(), enforce_limits=False, intercept=handle)) as proxy:
+        yield proxy
+
+
+def is_load(request):
+    return request.path.endswith(("_bulk", "import"))
+
+
+def a_night(site, random):
+    catalogue = site.catalogue
+    for record_id in random.sample(catalogue.live_ids("object"), 10):
+        site.edit("object", record_id, title=f"Edited {random.random()}")
+    for record_id in random.sample(catalogue.live_ids("object"), 4):
+        catalogue.withdraw(record_id, site.today)
+    for record_id in random.sample(catalogue.live_ids("place"), 4):
+        site.edit("place", record_id, geo=f"-20.5,{random.randint(120, 150)}")
+    for entity in ("party", "place"):
+        catalogue.remove(entity, random.choice(catalogue.live_ids(entity)))
+
+
+def test_over_several_nights_and_a_kill_every_index_holds_exactly_the_snapshot(site, typesense, opensearch, alias):
+    site.replica.catalogue, random = made_up(1000), Random(1)
+    site.catalogue.put({"id": "odd id/é", "type": "place", "title": "Needs escaping"})
+    site.harvest()
+    cli("search", "canoe", "--out", site.out)
+    loads = []
+
+    def relay(server):
+        async def handle(request):
+            response = await server.forward(request)
+            if is_load(request) and victim.poll() is None:
+                loads.append(request.path)
+                if loads.count(request.path) == 2:
+                    victim.kill()
+            return response
+
+        return handle
+
+    with in_between(relay(typesense)) as first, in_between(relay(opensearch)) as second:
+        targets = [
+            {"engine": "typesense", "url": first.url, "name": alias},
+            {"engine": "opensearch", "url": second.url, "name": alias},
+        ]
+        for target in targets:
+            flags = ["--out", site.out, "--engine", target["engine"], "--name", alias, target["url"]]
+            with (victim := subprocess.Popen([*COMMAND, "index", *flags])):
+                assert victim.wait(60) == -9
+        for night in range(4):
+            a_night(site, random)
+            if night == 1:
+                site.catalogue.remove("place", "odd id/é")
+            moved = {"base_uri": "https://example.org/nma/"} if night == 3 else {}
+            assert site.harvest(targets=targets, full=night == 1, **moved).exit_code == 0
+            expected = exported(site)
+            assert [lag["changes_behind"] for lag in read_status(site.settings(), site.now)["indexes"]] == [0, 0, 0]
+            embedded = json_lines(cli("search", "", "--json", "--limit", 9999, "--out", site.out).stdout)
+            assert typesense.held(alias) == opensearch.held(alias) == {doc["id"]: doc for doc in embedded} == expected
+    # The killed loads were carried on, and no wrong count forced a fresh one.
+    assert {path.split("/")[-2 if "bulk" in path else 2] for path in loads} == {
+        *typesense.indexes(alias),
+        *opensearch.indexes(alias),
+    }
+
+
+def test_only_changes_are_sent_and_a_moved_place_reindexes_its_objects(harvested, server, alias):
+    canoe = {"id": "c", "type": "object", "additionalType": ["Canoes"], "temporal": [{"startDate": "1950"}]}
+    harvested.catalogue.put(canoe | {"spatial": [{"id": "p", "roleName": "Place depicted"}]})
+    harvested.catalogue.put({"id": "p", "type": "place", "geo": "10,20"})
+    harvested.harvest()
+    assert index(harvested, server, alias).loaded
+    assert server.near(alias, 10, 20) == [BASE + "object/c"]
+    assert index(harvested, server, alias).sent == 0
+    harvested.edit("place", "p", geo="30,40")
+    harvested.harvest()
+    result = index(harvested, server, alias)
+    assert (result.loaded, result.sent) == (False, 2)
+    assert (server.near(alias, 10, 20), server.near(alias, 30, 40)) == ([], [BASE + "object/c"])
+
+
+@pytest.mark.parametrize("harm", ["index dropped", "document deleted", "cursor lost"])
+def test_a_wiped_index_is_noticed(harvested, server, alias, harm):
+    first = index(harvested, server, alias)
+    if harm == "index dropped":
+        server.drop(first.index)
+    elif harm == "document deleted":
+        server.delete(alias, next(iter(exported(harvested))))
+    else:
+        next((harvested.out / "targets").glob("*.json")).write_text("{")
+    assert index(harvested, server, alias).loaded
+    assert (server.held(alias), len(server.indexes(alias))) == (exported(harvested), 1)
+
+
+def test_the_alias_answers_in_full_throughout_a_rebuild(harvested, server, alias):
+    old, sizes = index(harvested, server, alias), []
+
+    async def watch(request):
+        response = await server.forward(request)
+        sizes.append(len(server.held(alias)))
+        return response
+
+    with in_between(watch) as proxy:
+        first, second = (index(harvested, server, alias, proxy.url, rebuild=True) for _ in range(2))
+    assert set(sizes) == {old.documents}
+    assert server.indexes(alias) == [second.index] != [first.index]
+
+
+def test_an_item_that_fails_inside_a_200_holds_the_cursor(harvested, server, alias):
+    broken = False
+
+    async def corrupt(request):
+        body = await request.content.read()
+        return await server.forward(request, body.replace(b'"has_image":false', b'"has_image":"x"') if broken else body)
+
+    with in_between(corrupt) as proxy:
+        index(harvested, server, alias, proxy.url)
+        edited, removed = harvested.catalogue.live_ids("party")[:2]
+        harvested.edit("party", edited, name="Refused at first")
+        harvested.catalogue.remove("party", removed)
+        harvested.harvest()
+        broken = True
+        with pytest.raises(EngineError, match=f"refused 1 .*party/{edited}"):
+            index(harvested, server, alias, proxy.url)
+        assert f"{BASE}party/{removed}" not in server.held(alias)
+        assert read_status(harvested.settings(), harvested.now)["indexes"][0]["changes_behind"] == 2
+        broken = False
+        assert index(harvested, server, alias, proxy.url).sent == 1
+    assert server.held(alias) == exported(harvested)
+
+
+def test_busy_items_errors_and_oversize_batches_are_tried_again(harvested, opensearch, alias):
+    script = ["503", "429 items", "413"]
+
+    async def flaky(request):
+        if not is_load(request) or not script:
+            return await opensearch.forward(request)
+        if (step := script.pop(0)) != "429 items":
+            return html_error(int(step))
+        item = {"index": {"status": 429, "error": {"type": "rejected_execution_exception"}}}
+        return web.json_response({"errors": True, "items": [item] * ((await request.content.read()).count(b"\n") // 2)})
+
+    with in_between(flaky) as proxy:
+        index(harvested, opensearch, alias, proxy.url)
+    assert (script, opensearch.held(alias)) == ([], exported(harvested))
+
+
+def test_a_target_that_is_down_gives_exit_3_and_catches_up(site, server, alias, tmp_path):
+    down = True
+
+    async def gate(request):
+        return html_error(502) if down else await server.forward(request)
+
+    with in_between(gate) as proxy:
+        (tmp_path / "c.toml").write_text(
+            f'[[targets]]\nengine = "{server.engine}"\nurl = "{proxy.url}"\nname = "{alias}"'
+        )
+        summary = json.loads(cli(*site.flags, "--config", tmp_path / "c.toml", "--json", expect=3).out)
+        assert "HTTP 502" in summary["attention"][0]
+        assert "not loaded" in cli("status", "--out", site.out, "--config", tmp_path / "c.toml").out
+        down = False
+        cli(*site.flags, "--config", tmp_path / "c.toml")
+    assert server.held(alias) == exported(site)
+
+
+@pytest.mark.parametrize(
+    ("engine", "env", "header", "value"),
+    [
+        ("typesense", {"TYPESENSE_API_KEY": "hunter2"}, "X-TYPESENSE-API-KEY", "hunter2"),
+        ("elasticsearch", {"ELASTICSEARCH_API_KEY": "hunter2"}, "Authorization", "ApiKey hunter2"),
+        (
+            "opensearch",
+            {"OPENSEARCH_USERNAME": "me", "OPENSEARCH_PASSWORD": "hunter2"},
+            "Authorization",
+            "Basic bWU6aHVudGVyMg==",
+        ),
+    ],
+)
+def test_credentials_come_from_the_environment_and_are_never_shown(harvested, engine, env, header, value):
+    seen = []
+
+    async def echo(request):
+        seen.append(request.headers[header])
+        return web.Response(status=400, text=f"Bad header {seen[-1]}")
+
+    with in_between(echo) as proxy:
+        done = cli("index", "--out", harvested.out, "--engine", engine, proxy.url, env=env, expect=1)
+    assert (seen, value.split()[-1] in done.err, files_holding(harvested.out, b"hunter2")) == ([value], False, [])
+
+
+def test_something_that_is_no_engine_is_explained(harvested):
+    harvested.on_request(lambda request, n: html_error(200))
+    assert (
+        "does not answer as"
+        in cli("index", "--out", harvested.out, "--engine", "typesense", harvested.replica.url, expect=1).err
+    )
+
+
+def test_a_bulk_export_loads(harvested, opensearch, alias):
+    body = cli("export", "--out", harvested.out, "--format", "bulk", "--name", alias).stdout
+    _, answer = opensearch.raw("POST", "_bulk?refresh=true", body, {"Content-Type": "application/x-ndjson"})
+    assert (json.loads(answer)["errors"], opensearch.held(alias)) == (False, exported(harvested))

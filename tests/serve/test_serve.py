@@ -1,0 +1,148 @@
+import http.client
+import json
+import re
+import subprocess
+from urllib.parse import urlsplit
+
+import pytest
+
+from tests.support import BASE, COMMAND, by_id, cli, made_up
+
+
+class Client:
+    def __init__(self, greeting):
+        self.origin = re.search(r"http://[\d.:]+", greeting)[0]
+        self.connection = http.client.HTTPConnection(urlsplit(self.origin).netloc)
+
+    def send(self, path, method="GET", **headers):
+        self.connection.request(method, path, headers=headers)
+        response = self.connection.getresponse()
+        response.body = response.read()
+        assert response.headers["Access-Control-Allow-Origin"] == "*"
+        return response
+
+    def json(self, url):
+        response = self.send(urlsplit(url).path)
+        assert response.status == 200
+        return json.loads(response.body)
+
+    def pages(self):
+        """Newest first, as an aggregator walks them."""
+        link = self.json("/activity")["last"]
+        while link:
+            assert re.fullmatch(rf"{self.origin}/activity/\d+", link["id"])
+            yield (page := self.json(link["id"]))
+            link = page.get("prev")
+
+
+@pytest.fixture
+def api(site):
+    site.replica.catalogue = made_up(500)
+    site.harvest()
+    with subprocess.Popen(
+        [*COMMAND, "serve", "--out", site.out, "--port", "0"], stderr=subprocess.PIPE, text=True
+    ) as process:
+        try:
+            client = Client(process.stderr.readline())
+            client.advice = process.stderr.readline()
+            yield client
+            client.connection.close()
+        finally:
+            process.terminate()
+        assert process.stderr.read() == ""
+    assert process.returncode == 0
+
+
+def test_a_consumer_of_the_feed_ends_each_run_with_exactly_the_snapshot(api, site):
+    copy, seen_until, closed, kinds = {}, "", {}, set()
+    for night in range(4):
+        pages = list(api.pages())
+        activities = [item for page in reversed(pages) for item in page["orderedItems"]]
+        times = [item["endTime"] for item in activities]
+        assert times == sorted(times)
+        assert all(re.fullmatch(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ", time) for time in times)
+        assert all(page["orderedItems"] for page in pages)
+        assert all(closed.setdefault(page["id"], page) == page for page in pages[1:])
+        for uri, item in {item["object"]["id"]: item for item in activities if item["endTime"] >= seen_until}.items():
+            kinds.add(item["type"])
+            if item["type"] == "Delete":
+                assert api.send(urlsplit(uri).path).status == 410
+                copy.pop(uri, None)
+            else:
+                copy[uri] = api.json(uri)
+                assert copy[uri]["type"] == item["object"]["type"]
+        seen_until = times[-1]
+        assert copy == by_id(site.out)
+
+        ids = site.catalogue.live_ids("object")
+        for record_id in ids[:150]:
+            site.edit("object", record_id, title=f"Night {night}")
+        site.catalogue.withdraw(ids[-1], site.today)
+        site.harvest(days_later=-3 if night == 1 else 5)
+    assert (kinds, len(closed) > 1) == ({"Create", "Update", "Delete"}, True)
+
+
+def test_the_collection_and_its_pages_link_up(api):
+    collection = api.json("/activity")
+    assert collection["@context"] == [
+        "https://linked.art/ns/v1/record-types.json",
+        "http://iiif.io/api/discovery/1/context.json",
+    ]
+    link, items = collection["first"], 0
+    while link:
+        last, items = api.json(link["id"]), items + len(api.json(link["id"])["orderedItems"])
+        link = last.get("next")
+    assert (items, last["id"]) == (collection["totalItems"], collection["last"]["id"])
+    assert api.send("/activity/99").status == 404
+
+
+def test_the_protocol(api, site):
+    path = "/object/" + site.catalogue.live_ids("object")[0]
+    got, head = api.send(path), api.send(path, "HEAD")
+    assert got.headers["Content-Type"] == 'application/ld+json;profile="https://linked.art/ns/v1/linked-art.json"'
+    assert (head.body, head.headers["ETag"], int(head.headers["Content-Length"])) == (
+        b"",
+        got.headers["ETag"],
+        len(got.body),
+    )
+    assert api.send(path, **{"If-None-Match": f'"x", W/{got.headers["ETag"]}'}).status == 304
+    assert [api.send(path, method).status for method in ("OPTIONS", "POST", "DELETE")] == [204, 405, 405]
+    site.edit("object", path.rpartition("/")[2], title="Changed")
+    site.harvest()
+    assert api.send(path, **{"If-None-Match": got.headers["ETag"]}).status == 200
+
+
+def test_no_path_reaches_a_file(api):
+    paths = ("/store.sqlite", "/current/manifest.json", "/../store.sqlite", "/object/..%2F..%2Fstore.sqlite")
+    for path in (
+        *paths,
+        "/object/%00",
+        "/object/%ff",
+        "/object/a%0Ab",
+        "/object/",
+        "//etc/passwd",
+        "/activity/" + "9" * 30,
+    ):
+        assert api.send(path).status == 404, path
+
+
+def test_it_answers_during_a_harvest_with_only_what_is_published(api, site):
+    record_id, seen = site.catalogue.live_ids("party")[0], []
+    before = api.json(f"/party/{record_id}")["_label"]
+    site.edit("party", record_id, name="Not yet published")
+    site.on_request(lambda request, n: seen.append(api.json(f"/party/{record_id}")["_label"]))
+    site.harvest()
+    assert (set(seen), api.json(f"/party/{record_id}")["_label"]) == ({before}, "Not yet published")
+
+
+def test_its_advice_on_the_base_uri_works_with_no_restart(api, site):
+    assert f"ids begin with {BASE}" in api.advice
+    assert api.advice.strip().endswith(f"--base-uri {api.origin}/")
+    cli("rebuild", "--out", site.out, "--base-uri", f"{api.origin}/nma/")
+    uri, doc = next(iter(by_id(site.out).items()))
+    assert api.json(uri) == doc
+    assert api.json("/nma/activity")["id"] == f"{api.origin}/nma/activity"
+
+
+def test_a_port_in_use_is_explained(api, site):
+    assert "another --port" in cli("serve", "--out", site.out, "--port", urlsplit(api.origin).port, expect=1).err
