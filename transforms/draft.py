@@ -15,6 +15,11 @@ _MISENCODED = re.compile("[\ufffd\x80-\x9f]|[ÂÃ][\xa0-\xbf]|â€|√[©®°±
 _PLACEHOLDERS = frozenset({"not provided", "unknown", "not known"})
 
 
+def _gist(entry: Json) -> Any:
+    """Enough to recognise an entry by. The whole of it could hold a restricted image's URL."""
+    return entry.get("title") or entry.get("id") or entry.get("version") or ""
+
+
 class Draft:
     def __init__(self, entity: str, source_id: str, options: Options) -> None:
         self.entity = entity
@@ -72,7 +77,7 @@ class Draft:
         if value is None:
             return []
         if isinstance(value, list) != many and value not in ("", [], {}):
-            self.find("unexpected-type", field, value)
+            self.find("unexpected-type", field, _gist(value) if isinstance(value, dict) else value)
         entries = []
         for item in value if isinstance(value, list) else [value]:
             if item and type(item) is dict:
@@ -86,7 +91,7 @@ class Draft:
         found: dict[bytes, Json] = {}
         for entry in entries:
             if (spelling := nodes.canonical(entry)) in found:
-                self.find("repeated-entry", field, spelling.decode())
+                self.find("repeated-entry", field, _gist(entry))
             found[spelling] = entry
         return list(found.values())
 

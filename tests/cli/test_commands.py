@@ -33,7 +33,7 @@ def test_a_terminal_gets_bars_and_a_summary(site):
     screen = b""
     with subprocess.Popen([*COMMAND, *site.flags], stderr=theirs, env={**os.environ, "TERM": "xterm"}):
         os.close(theirs)
-        with suppress(OSError), open(ours, "rb", buffering=0) as terminal:
+        with suppress(OSError), os.fdopen(ours, "rb", buffering=0) as terminal:
             while chunk := terminal.read(4096):
                 screen += chunk
     assert "━".encode() in screen

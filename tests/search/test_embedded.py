@@ -22,8 +22,8 @@ def find(site):
             SPECIMEN,
             thing("prose", "Paddle", description="Bark canoe. " * 30),
             thing("title", "Old bark canoes of the long river", description="Other words. " * 200, medium=["Bark"]),
-            thing("heart", "Phar Lap\u2019s heart", identifier="1984.0010.0721", description="Large. " * 50),
-            thing("part", "Stand", identifier="1984.0010.0721.001", temporal=[{"startDate": "1980"}]),
+            thing("heart", "Phar Lap\u2019s heart", identifier="2001.0203.0405", description="Large. " * 50),
+            thing("part", "Stand", identifier="2001.0203.0405.001", temporal=[{"startDate": "1980"}]),
             thing("cafe", "Café sign [bold]\x1b[31m"),
             {"id": "3", "type": "place", "title": "Norlorn"},
         ]
@@ -38,7 +38,7 @@ def find(site):
 
 def test_titles_and_accession_numbers_rank_first(find):
     assert find("bark canoe") == ["title", "prose"]
-    assert find("1984.0010.0721") == ["heart", "part"]
+    assert find("2001.0203.0405") == ["heart", "part"]
 
 
 def test_accents_stems_and_punctuation_do_not_matter(find):

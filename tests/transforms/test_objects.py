@@ -61,7 +61,7 @@ def test_each_kind_of_description_is_told_apart():
         ({"width": 2, "unitText": "m; m"}, "300055647", 2, AAT + "300379099"),
         ({"depth": 0, "unitText": "mm"}, "300072633", 0, AAT + "300379097"),
         ({"diameter": 7, "unitText": "mm"}, "300055624", 7, AAT + "300379097"),
-        ({"weight": 6.35, "unitTextWeight": "oz"}, "300056240", 6.35, AAT + "300379229"),
+        ({"weight": 2.75, "unitTextWeight": "oz"}, "300056240", 2.75, AAT + "300379229"),
         ({"weight": 2, "unitTextWeight": "tonne"}, "300056240", 2, BASE + "concept/unit-"),
     ],
 )
