@@ -54,7 +54,7 @@ async def harvest(
     from harvester.sync.run import Run
 
     named = {"out": out, "since": since, "full": full, "only": only, "api_url": api_url, "rate": rate}
-    return await Run(load_settings({**named, "config": config, **settings}, with_key=True)).execute()
+    return await Run(load_settings({**named, "config": config, **settings})).execute()
 
 
 def documents(out: str | Path = "data", kind: str | None = None) -> Iterator[dict[str, Any]]:

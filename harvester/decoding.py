@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import re
 from collections.abc import Callable, Iterator
 
 _CHUNK = 1 << 16
@@ -15,6 +16,7 @@ _MARKS = (
 )
 # Bytes that are not UTF-8 come through as these surrogates. Windows maps the five unassigned ones to controls.
 _AS_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
+_STRAY = re.compile("[\udc80-\udcff]")
 
 
 def text_chunks(
@@ -27,14 +29,19 @@ def text_chunks(
     data = source.read(4)
     encoding = _marked_encoding(data) or encoding
     decoder = codecs.getincrementaldecoder(encoding or "utf-8")("strict" if encoding else "surrogateescape")
-    guessed = False
+    valid = invalid = 0
     while True:
         text = decoder.decode(data, final=not data)
-        if not encoding and not text.isascii() and (repaired := text.translate(_AS_WINDOWS_1252)) != text:
-            text = repaired
-            if not guessed:
-                guessed = True
+        if not encoding and not text.isascii():
+            strays = len(_STRAY.findall(text))
+            if strays and not invalid:
                 on_guess()
+            invalid += strays
+            valid += len(text) - len(text.encode("ascii", "ignore")) - strays
+            if invalid > valid:
+                # It is no UTF-8 file with a stray byte, so what looks like UTF-8 does so by chance.
+                text = text.encode("utf-8", "surrogateescape").decode("ascii", "surrogateescape")
+            text = text.translate(_AS_WINDOWS_1252) if invalid else text
         yield text
         if not data:
             return

@@ -7,7 +7,7 @@ from harvester.clock import stamp
 from harvester.search.cursors import all_cursors, default_alias
 from harvester.search.embedded import INDEX_NAME, indexed_run
 from harvester.settings import Settings
-from harvester.snapshot.manifest import count_by_kind, current_manifest
+from harvester.snapshot.manifest import count_by_kind, read_manifest
 from harvester.store.published import read_store
 from harvester.store.records import LIVE, UNLISTED, WITHDRAWN
 from transforms.model import ENTITIES
@@ -15,7 +15,8 @@ from transforms.model import ENTITIES
 
 def read_status(settings: Settings, now: datetime, runs: int = 10) -> dict[str, Any]:
     with read_store(settings.out) as store:
-        manifest = current_manifest(settings.out) or {}
+        published = store.runs.published or (settings.out / "current").exists()
+        manifest = read_manifest(settings.out / "current") if published else {}
         marks = store.checkpoints.marks()
         entities = {
             entity: {
@@ -27,7 +28,9 @@ def read_status(settings: Settings, now: datetime, runs: int = 10) -> dict[str, 
             for entity in ENTITIES
         }
         # A rebuild or a --since run publishes without making the copy current, so the watermarks count too.
-        times = [manifest["published"], *(stamp(each.watermark) for each in marks.values())] if manifest else []
+        times = (
+            [manifest["published"], *(stamp(each.watermark) for each in marks.values())] if manifest and marks else []
+        )
         current_as_of = min(times, default=None)
         return {
             "out": str(settings.out),

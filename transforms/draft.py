@@ -12,6 +12,7 @@ from transforms.rules import Options
 _FINDING_LENGTH = 200
 # What UTF-8 looks like once it has been read as Latin-1, Windows-1252 or Mac Roman.
 _MISENCODED = re.compile("[\ufffd\x80-\x9f]|[ÂÃ][\xa0-\xbf]|â€|√[©®°±º]")
+_BARE_ID = re.compile(r"\s*[A-Z]{0,3}[0-9]+\s*")
 _PLACEHOLDERS = frozenset({"not provided", "unknown", "not known"})
 
 
@@ -84,7 +85,8 @@ class Draft:
                 self.check_keys(item, known, field + ".")
                 entries.append(item)
             elif item not in (None, "", {}, []):
-                entries.append({scalar: item})
+                is_name = scalar == "id" and not _BARE_ID.fullmatch(str(item))
+                entries.append({"title" if is_name else scalar: item})
         return entries if len(entries) < 2 else self._distinct(entries, field)
 
     def _distinct(self, entries: list[Json], field: str) -> list[Json]:

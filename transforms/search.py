@@ -84,6 +84,9 @@ def _content(nodes: Iterable[Json], kind: str) -> str | None:
 
 def _text(doc: Json, activities: list[Json]) -> str:
     pieces = [name["content"] for name in doc["identified_by"] if aat.ALTERNATE_NAME in name["classified_as"]]
+    pieces += (
+        part["content"] for part in doc["identified_by"][0].get("part", []) if part["content"] not in doc["_label"]
+    )
     statements = [statement for node in (doc, *activities) for statement in node.get("referred_to_by", [])]
     for statement in (*statements, *_targets(activities, "LinguisticObject")):
         if statement["classified_as"][0] in _NOT_PROSE or statement == UNSURE_PARTY:
@@ -113,9 +116,11 @@ def _places(doc: Json, activities: list[Json], lookup: Lookup) -> Json:
 
 
 def _years(activities: list[Json]) -> dict[str, int]:
-    span = dates.overall([{"timespan": span} for span in _targets(activities, "TimeSpan")]) or {}
-    bounds = {"year_first": dates.BEGIN, "year_last": dates.END}
-    return {field: int(span[bound][:4]) for field, bound in bounds.items() if bound in span}
+    """The outermost known years, so that one open-ended date does not hide the others."""
+    spans = list(_targets(activities, "TimeSpan"))
+    years = [int(span[bound][:4]) for span in spans for bound in (dates.BEGIN, dates.END) if bound in span]
+    ends = (("year_first", dates.BEGIN, min), ("year_last", dates.END, max))
+    return {field: outermost(years) for field, bound, outermost in ends if any(bound in span for span in spans)}
 
 
 def _image(doc: Json) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from transforms.model import Json
 
 _URL = re.compile(r"(?i:(https?://[a-z0-9_.-]+(?::[0-9]{1,5})?))([/?#].*)?", re.ASCII | re.DOTALL)
 _CLEAN = re.compile(r"https?://[a-z0-9.-]+/[\w./~-]*", re.ASCII)
+_JOIN = re.compile(r";\s+(?=https?://)", re.IGNORECASE)
 _STRAY_PERCENT = re.compile(r"%(?![0-9A-Fa-f]{2})")
 
 
@@ -28,8 +29,12 @@ def web_url(draft: Draft, text: str, field: str) -> str | None:
 
 def digital_object(draft: Draft, kind: Json, address: str, field: str) -> Json:
     node: Json = {"type": "DigitalObject", "classified_as": [kind]}
-    if address and (url := web_url(draft, address, field)):
-        node["access_point"] = [{"id": url, "type": "DigitalObject"}]
-    elif address:
-        node["referred_to_by"] = [nodes.statement(address)]
+    addresses = sorted(set(_JOIN.split(address))) if ";" in address else [address]
+    if addresses != [address]:
+        draft.find("joined-values", field, address)
+    for each in filter(None, addresses):
+        if url := web_url(draft, each, field):
+            nodes.add(node, "access_point", {"id": url, "type": "DigitalObject"})
+        else:
+            nodes.add(node, "referred_to_by", nodes.statement(each))
     return node

@@ -17,7 +17,12 @@ def add_visual_work(draft: Draft, doc: Json, types: list[str], placed: dict[str,
     for label in pictures or types:
         nodes.add(work, "classified_as", terms.concept(draft, "type", label))
     # A printer or publisher made the copy, not the image.
-    if creative := [entry for entry in placed.get("production", []) if fold(entry.role) in rules.creative_roles]:
+    creative = [
+        entry
+        for entry in placed.get("production", [])
+        if fold(entry.role) in rules.creative_roles or (entry.field == "creator" and not entry.role)
+    ]
+    if creative:
         work["created_by"] = roles.composite("Creation", creative)
     for placement, key in _PROPERTIES.items():
         for entry in placed.get(placement, []):

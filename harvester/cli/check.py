@@ -7,6 +7,7 @@ import click
 
 from harvester.cli import options
 from harvester.cli.output import plain, print_json_lines
+from harvester.settings import with_key
 
 
 @click.command(epilog=options.examples("harvest check"))
@@ -21,7 +22,7 @@ def check(as_json: bool, **flags: Any) -> None:
     from harvester.cli.running import run_until_stopped
     from harvester.nma.check import Check, run_checks
 
-    settings = options.settings_from(flags, with_key=True)
+    settings = with_key(options.settings_from(flags))
     results: list[Check] = []
 
     async def run() -> None:

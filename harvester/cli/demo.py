@@ -30,7 +30,7 @@ from harvester.settings.loading import parse_settings
     help="How many to make up.",
 )
 @click.option("--seed", default=1, show_default=True, help="The same seed makes up the same records.")
-@options.base_uri
+@click.option("--base-uri", metavar="URI", help="The prefix of ids.  [default: https://demo.example/ if made up]")
 @options.compress
 @options.as_json
 @click.pass_obj

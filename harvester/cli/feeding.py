@@ -48,7 +48,7 @@ def changes(after: int, **flags: Any) -> None:
     type=click.Path(dir_okay=False, path_type=Path),
     help="Write here, not to stdout.",
 )
-@click.option("--name", metavar="NAME", help=f"The index that bulk lines name.  {_NAME_HELP}")
+@click.option("--name", metavar="NAME", type=values.index_name, help=f"The index that bulk lines name.  {_NAME_HELP}")
 def export(file_format: str | None, file: Path | None, name: str | None, **flags: Any) -> None:
     """Write the search documents as JSON Lines, bulk lines or CSV."""
     from harvester.files import replacing

@@ -69,7 +69,7 @@ def harvest(ctx: click.Context, /, as_json: bool, **flags: Any) -> None:
     3 published, but something needs a person.
     """
     if not ctx.invoked_subcommand:
-        ctx.exit(run_and_report(options.settings_from(flags, with_key=True), as_json).exit_code)
+        ctx.exit(run_and_report(options.settings_from(flags), as_json).exit_code)
     ctx.obj = {key: value for key, value in flags.items() if value is not None}
     if misplaced := (ctx.obj.keys() - {"out", "config"}) | ({"json"} if as_json else set()):
         flag = "--" + min(misplaced).replace("_", "-")

@@ -35,13 +35,12 @@ api = _all(
     click.option("--rate", metavar="RATE", help="Such as 60/min or 5/s.  [default: 60/min, or 5/s with a key]"),
     switch("--allow-internal", "Accept restricted records, which a staff key returns."),
 )
-base_uri = click.option(
-    "--base-uri",
-    metavar="URI",
-    help="The prefix of document ids. A folder remembers it.  [default: the museum's]",
-)
 mapping = _all(
-    base_uri,
+    click.option(
+        "--base-uri",
+        metavar="URI",
+        help="The prefix of document ids. A folder remembers it.  [default: the museum's]",
+    ),
     click.option("--rules", metavar="FILE", help="TOML with more role rules and AAT alignments."),
     switch("--restricted-image-urls", "Include the file URLs of images that have no open licence."),
 )
@@ -49,7 +48,7 @@ compress = click.option("--compress", metavar="none|gzip", help="How to write sh
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON on stdout.")
 
 
-def settings_from(flags: dict[str, Any], with_key: bool = False) -> Settings:
+def settings_from(flags: dict[str, Any]) -> Settings:
     """Also takes --out and --config from before the subcommand's name."""
     given = {key: value for key, value in flags.items() if value is not None}
-    return load_settings((click.get_current_context().obj or {}) | given, with_key)
+    return load_settings((click.get_current_context().obj or {}) | given)

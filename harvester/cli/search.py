@@ -1,6 +1,7 @@
 """`harvest search`."""
 
 import re
+from itertools import takewhile
 from typing import Any
 
 import click
@@ -12,11 +13,22 @@ from transforms.search import KINDS
 _YEAR = click.IntRange(0, 9999)
 
 
+class _TakesAnyText(click.Command):
+    """A query may begin with a hyphen, but what looks just like an option is more likely a slip."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        known = {name for param in self.get_params(ctx) for name in (*param.opts, *param.secondary_opts)}
+        for word in takewhile(lambda word: word != "--", args):
+            if re.fullmatch(r"-[a-z]|--[a-z][a-z-]*", name := word.partition("=")[0]) and name not in known:
+                raise click.UsageError(f"No such option: {name}. To search for it, put -- before the query.", ctx)
+        return super().parse_args(ctx, args)
+
+
 @click.command(
+    cls=_TakesAnyText,
     epilog=options.examples(
         'harvest search "bark canoe"', "harvest search --type photographs --from-year 1900 --has-image"
     ),
-    # A query may begin with a hyphen.
     context_settings={"ignore_unknown_options": True},
 )
 @click.argument("query", nargs=-1, type=click.UNPROCESSED)
@@ -40,8 +52,6 @@ def search(query: tuple[str, ...], out: str | None, config: str | None, as_json:
     from harvester.search import embedded
     from harvester.store.fulltext import Search
 
-    if mistyped := [word for word in query if re.fullmatch(r"--[a-z][a-z-]*(=.*)?", word)]:
-        raise click.NoSuchOption(mistyped[0], ctx=click.get_current_context())
     wanted = Search(" ".join(query), **filters)
     if not query and wanted == Search(limit=wanted.limit):
         raise click.UsageError("Give some words or a filter to search by.")

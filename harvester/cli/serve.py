@@ -1,5 +1,6 @@
 """`harvest serve`."""
 
+import shlex
 from contextlib import suppress
 from typing import Any
 
@@ -26,6 +27,8 @@ def serve(host: str, port: int, **flags: Any) -> None:
     from harvester.store.published import open_published
 
     out = options.settings_from(flags).out
+    config = flags["config"] or click.get_current_context().obj.get("config")
+    where = out_flag(out) + (f" --config {shlex.quote(config)}" if config else "")
     with open_published(out) as view:
         base = urlsplit(view.base_uri)
 
@@ -39,7 +42,7 @@ def serve(host: str, port: int, **flags: Any) -> None:
             if f"{base.scheme}://{base.netloc}" != origin:
                 say(
                     f"Note: ids begin with {base.geturl()}, so clients that follow them will not come here unless "
-                    f"a proxy answers there. To change them: harvest rebuild {out_flag(out)} --base-uri {origin}/"
+                    f"a proxy answers there. To change them: harvest rebuild {where} --base-uri {origin}/"
                 )
             with reporting(bars=False):
                 await asyncio.Event().wait()

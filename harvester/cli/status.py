@@ -34,7 +34,7 @@ def status(max_age: Any, as_json: bool, **flags: Any) -> None:
     else:
         _print(state)
     if state.get("healthy") is False:
-        since = f"was last current at {state['current_as_of']}" if state["run"] else "has never been published"
+        since = f"was last current at {state['current_as_of']}" if state["current_as_of"] else "has never been current"
         raise HarvestError(
             f"The snapshot {since}, which --max-age does not allow. Run `harvest`, and see why it fails."
         )
@@ -42,9 +42,10 @@ def status(max_age: Any, as_json: bool, **flags: Any) -> None:
 
 def _print(state: dict[str, Any]) -> None:
     if state["run"]:
+        currency = f"current as of {state['current_as_of']}" if state["current_as_of"] else "never read whole"
         click.echo(
             f"{plain(state['out'])}: {sum(state['counts'].values()):,} documents from run {state['run']}, "
-            f"{'complete' if state['complete'] else 'incomplete'}, current as of {state['current_as_of']}."
+            f"{'complete' if state['complete'] else 'incomplete'}, {currency}."
         )
         click.echo(state["notice"] or f"Source: {state['source']}")
     else:

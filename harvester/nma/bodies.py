@@ -37,7 +37,7 @@ class Garbled:
     reason: str
     readable: list[Any] | None
     """The records before the fault, if we can tell where it is."""
-    start: bytes
+    body: bytes
 
 
 async def read_body(chunks: AsyncIterable[bytes]) -> dict[str, Any] | Garbled:
@@ -88,7 +88,7 @@ def _garbled(body: bytes, fault: str) -> Garbled:
         with suppress(*_SYNTAX_ERRORS):
             parser.send(body)
             parser.close()
-    return Garbled(int(tail[1]) if tail[1] else None, fault, readable, body[:4096])
+    return Garbled(int(tail[1]) if tail[1] else None, fault, readable, body)
 
 
 def results(envelope: dict[str, Any]) -> Results:

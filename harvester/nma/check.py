@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 from harvester import clock
 from harvester.errors import ApiError
+from harvester.nma.answers import NoRecord
 from harvester.nma.bodies import Results
-from harvester.nma.client import Api, NoRecord, connect
+from harvester.nma.client import Api, connect
 from harvester.nma.pages import Page, slot_of
 from harvester.nma.queries import PAGE_SIZE, Query
 from harvester.settings import Settings

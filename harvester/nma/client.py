@@ -2,17 +2,17 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager
-from enum import Enum
-from typing import Any, TypeVar
+from contextlib import asynccontextmanager, suppress
+from typing import TypeVar
 
 import aiohttp
 from yarl import URL
 
 from harvester.errors import ApiError, SettingsError
 from harvester.logs import log
-from harvester.nma import retries
-from harvester.nma.bodies import BadResponse, Garbled, Results, read_body, results
+from harvester.nma import answers, retries
+from harvester.nma.answers import NoRecord, QueryRefused
+from harvester.nma.bodies import BadResponse, Garbled, Results
 from harvester.nma.pacing import Pacer
 from harvester.nma.queries import Query
 from harvester.settings import Settings
@@ -24,17 +24,8 @@ T = TypeVar("T")
 Reader = Callable[[aiohttp.ClientResponse], Awaitable[T]]
 
 
-class QueryRefused(ApiError):
-    """400: the API does not accept this search."""
-
-
-class UnprovenEmpty(ApiError):
-    """404 with an empty result. The API once meant "no match" by it, but a fault can look the same."""
-
-
-class NoRecord(Enum):
-    MISSING = 404
-    WITHDRAWN = 410
+class _ServerFault(ApiError):
+    """500 every time, which is also how a server might refuse a sort."""
 
 
 class Api:
@@ -47,6 +38,7 @@ class Api:
         self.check_dataset: Callable[[str], None] = lambda dataset: None
         self.last_headers: dict[str, str] = {}
         self._session = session
+        self._first_search = asyncio.Lock()
         self._settings = settings
         self._in_flight = asyncio.Semaphore(settings.concurrency)
 
@@ -54,66 +46,38 @@ class Api:
         """One page, and how many records the whole search has."""
 
         async def read(response: aiohttp.ClientResponse) -> tuple[Results | Garbled, int]:
-            return await self._read_page(response, query, offset, limit)
+            return await answers.search_page(response, query, offset, limit)
 
-        if not self.sorts:
-            return await self._get(query.path(offset, limit, sort=False), read)
-        try:
-            return await self._get(query.path(offset, limit, sort=True), read)
-        except QueryRefused:
-            page = await self._get(query.path(offset, limit, sort=False), read)
+        unsorted = query.path(offset, limit, sort=False)
+        # Searches go one at a time until one has shown whether the API sorts.
+        async with self._first_search:
+            if self.dataset is None:
+                try:
+                    return await self._sorted_if_possible(query.path(offset, limit, sort=True), unsorted, read)
+                except _ServerFault as failure:
+                    try:
+                        return self._give_up_sorting(await self._attempt(unsorted, read, 1))
+                    except BadResponse:
+                        raise failure from None
+        return await self._sorted_if_possible(query.path(offset, limit, sort=True), unsorted, read)
+
+    async def _sorted_if_possible(self, path: str, unsorted: str, read: Reader[T]) -> T:
+        if self.sorts:
+            with suppress(QueryRefused):
+                return await self._get(path, read)
+        return self._give_up_sorting(await self._get(unsorted, read))
+
+    def _give_up_sorting(self, unsorted_answer: T) -> T:
         if self.sorts:
             self.sorts = False
             log.warning("sort_refused", message="The API refuses to sort by id. Reading without it.")
-        return page
+        return unsorted_answer
 
     async def count(self, query: Query) -> int:
         return (await self.search(query, 0, 1))[1]
 
     async def look_up(self, entity: str, source_id: str) -> Results | Garbled | NoRecord:
-        return await self._get(record_path(entity, source_id), self._read_record)
-
-    async def _read_page(
-        self, response: aiohttp.ClientResponse, query: Query, offset: int, limit: int
-    ) -> tuple[Results | Garbled, int]:
-        if response.status == 400:
-            raise QueryRefused(
-                f"The API refused the search {query.entity}?{query.filter} (HTTP 400). Run `harvest check`."
-            )
-        page = await self._parse(response)
-        if response.status != 200:
-            if isinstance(page, dict) and page.get("data") == [] and not query.is_whole:
-                raise UnprovenEmpty(f"The API answered {query.entity}?{query.filter} with HTTP 404.")
-            raise BadResponse(f"HTTP {response.status}")
-        found = page if isinstance(page, Garbled) else results(page)
-        if found.total is None:
-            raise BadResponse("the page has no result count")
-        expected = max(0, min(limit, found.total - offset))
-        if isinstance(found, Results) and len(found.records) != expected:
-            raise BadResponse(f"the page has {len(found.records)} records where its count promises {expected}")
-        self._accept(response)
-        return found, found.total
-
-    async def _read_record(self, response: aiohttp.ClientResponse) -> Results | Garbled | NoRecord:
-        body = await self._parse(response)
-        if response.status != 200:
-            # Only the API's own error says that a record is gone; a proxy's 404 says nothing.
-            if response.status in (404, 410) and isinstance(body, dict) and body.get("errors"):
-                return NoRecord(response.status)
-            raise BadResponse(f"HTTP {response.status}")
-        found = body if isinstance(body, Garbled) else results(body)
-        if isinstance(found, Results) and len(found.records) != 1:
-            raise BadResponse("the answer is not one record")
-        self._accept(response)
-        return found
-
-    async def _parse(self, response: aiohttp.ClientResponse) -> dict[str, Any] | Garbled:
-        try:
-            return await read_body(response.content.iter_chunked(1 << 16))
-        except BadResponse:
-            if response.status != 200:
-                raise BadResponse(f"HTTP {response.status}") from None
-            raise
+        return await self._get(record_path(entity, source_id), answers.single_record)
 
     def _accept(self, response: aiohttp.ClientResponse) -> None:
         self.last_headers = {name.lower(): value for name, value in response.headers.items()}
@@ -135,7 +99,8 @@ class Api:
             if self.dataset is None:
                 advice = "Check the network, any proxy and --api-url. To try the harvester offline, run `harvest demo`."
             entity = path.partition("?")[0]
-            raise ApiError(f"Cannot read {self._settings.api_url}{entity}: {error}. {advice}") from None
+            failure = _ServerFault if str(error) == "HTTP 500" else ApiError
+            raise failure(f"Cannot read {self._settings.api_url}{entity}: {error}. {advice}") from None
         return answer
 
     async def _attempt(self, path: str, read: Reader[T], attempt: int) -> T:
@@ -149,7 +114,10 @@ class Api:
                 url = URL(self._settings.api_url + path, encoded=True)
                 async with self._session.get(url, allow_redirects=False) as response:
                     self._check_status(response, attempt)
-                    return await read(response)
+                    answer = await read(response)
+                    if response.status == 200:
+                        self._accept(response)
+                    return answer
             except (aiohttp.ClientError, OSError) as error:
                 raise BadResponse(self._without_key(describe_failure(error))) from None
 

@@ -1,6 +1,7 @@
 """Pages of records. A page that is invalid JSON is narrowed to the records at fault."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -79,14 +80,15 @@ async def read_page(api: Api, query: Query, offset: int, limit: int = PAGE_SIZE)
     return Page(offset, total, [slot_of(record) for record in found.records])
 
 
-def _outline(page: Garbled) -> tuple[int | None, list[str | None]]:
-    return page.total, [slot_of(record).id for record in page.readable or []]
+def _outline(page: Garbled) -> tuple[object, ...]:
+    """The same for two servings of the same records, even if their lists come in another order."""
+    return page.total, Counter(page.body), [slot_of(record).id for record in page.readable or []]
 
 
 async def _narrow(api: Api, query: Query, offset: int, size: int, page: Garbled, slots: list[Slot]) -> bool:
     """Appends the slots of a garbled stretch. False if the listing changed meanwhile."""
     if size == 1:
-        match = _ID_IN_TEXT.search(page.start)
+        match = _ID_IN_TEXT.search(page.body, 0, 4096)
         slots.append(Slot(record_id(match[1].decode()) if match else None, fault=page.reason))
         if len(slots) >= _HOPELESS_RUN and all(slot.fault for slot in slots[-_HOPELESS_RUN:]):
             raise ApiError(
@@ -96,8 +98,10 @@ async def _narrow(api: Api, query: Query, offset: int, size: int, page: Garbled,
         return True
     cuts = [0, size // 2, size]
     if page.readable is not None and (suspect := len(page.readable)) < size:
-        slots += map(slot_of, page.readable)
-        cuts = [suspect, suspect + 1, size]
+        # The last that parsed is fetched again: with a bracket left open, it may have swallowed others.
+        trusted = max(suspect - 1, 0)
+        slots += map(slot_of, page.readable[:trusted])
+        cuts = [trusted, suspect, suspect + 1, size]
     for start, end in pairwise(cuts):
         if start == end:
             continue

@@ -17,6 +17,7 @@ def options_for(settings: Settings) -> Options:
 
 
 def convert_record(record: Any, options: Options, entity: str | None = None) -> Mapped:
+    """`entity` stands in for a missing type."""
     try:
         source = orjson.dumps(record)
     except orjson.JSONEncodeError as error:
@@ -30,4 +31,5 @@ def convert_record(record: Any, options: Options, entity: str | None = None) -> 
     if nesting.deepest > limits.MAX_NESTING:
         raise RecordRejected(limits.TOO_DEEP)
     # The round trip turns NaN, which pandas writes for a missing value, into null.
-    return map_record(orjson.loads(source), options, entity)
+    record = orjson.loads(source)
+    return map_record(record, options, None if isinstance(record, dict) and record.get("type") else entity)

@@ -9,6 +9,7 @@ from harvester import limits
 
 _SPACE = re.compile(r"[\s\ufeff\x1a\x1e]*")
 _STRUCTURE = re.compile(r'["\\\[\]{},\n]')
+_XML_MARKS = re.compile("[/>]")
 _DECODER = json.JSONDecoder()
 # Room for indentation: the limit on a record is measured without it.
 _LONGEST_VALUE = 4 * limits.MAX_RECORD_BYTES
@@ -117,23 +118,45 @@ class Cursor:
         self._move_to(end + 1)
         return last
 
-    def skip_element(self) -> None:
-        """Steps to the comma or bracket that ends a bad element of a list."""
-        depth, in_string, escaped_at = 0, False, -1
-        while True:
-            for match in _STRUCTURE.finditer(self._text, self._at):
-                mark = match[0]
-                if match.start() == escaped_at:
-                    continue
-                if mark == "\\":
-                    escaped_at = match.end()
-                elif mark in '"\n':
-                    in_string = mark == '"' and not in_string
-                elif not in_string:
-                    if depth == 0 and mark in ",]}":
-                        return self._move_to(match.start())
-                    depth += (mark in "[{") - (mark in "]}")
-            escaped_at = 0 if escaped_at == len(self._text) else -1
+    def skip_element(self, sibling: tuple[str, int] | None = None) -> None:
+        """Steps to the comma or bracket that ends a bad element of a list, or to its `sibling`:
+
+        a line that begins with that character in that column.
+        """
+        if self.peek() == "<":
+            return self._skip_xml()
+        depth, in_string = 0, False
+        while mark := self._next(_STRUCTURE):
+            if not in_string and depth == 0 and mark in ",]}":
+                break
+            self._move_to(self._at + 1)
+            if mark == "\\":
+                if self._at < len(self._text) or self._fill():
+                    self._move_to(self._at + (self._text[self._at : self._at + 1] in ('"', "\\")))
+            elif mark == "\n":
+                in_string = False
+                if (self.peek(), self.column) == sibling:
+                    break
+            elif mark == '"':
+                in_string = not in_string
+            elif not in_string:
+                depth += (mark in "[{") - (mark in "]}")
+        return None
+
+    def _skip_xml(self) -> None:
+        """The museum's stand-in for a record. Its quotes and commas mean nothing; it ends at a tag."""
+        closing = False
+        while mark := self._next(_XML_MARKS):
+            self._move_to(self._at + 1)
+            if mark == ">" and closing and self.peek() in (",", "]"):
+                return
+            closing = mark == "/"
+
+    def _next(self, characters: re.Pattern[str]) -> str:
+        """Steps up to the next of these characters, and returns it; "" at the end."""
+        while not (match := characters.search(self._text, self._at)):
             self._move_to(len(self._text))
             if not self._fill():
-                return None
+                return ""
+        self._move_to(match.start())
+        return match[0]

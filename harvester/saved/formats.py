@@ -76,15 +76,18 @@ def _elements(cursor: Cursor, closer: str) -> Iterator[Found]:
             return
         if cursor.take(","):
             continue
-        line = cursor.line
+        line, indent = cursor.line, cursor.column
         try:
             if closer == "}" and cursor.peek() == '"':
                 cursor.value()
                 cursor.take(":")
             yield from _unwrapped(line, cursor.value())
         except Unreadable as error:
+            cursor.skip_element(("{" if closer == "]" else '"', indent))
+            if not cursor.peek():
+                yield Found(line, problem=f"{error}. It runs to the end of the file, so any later records were skipped")
+                return
             yield Found(line, problem=str(error))
-            cursor.skip_element()
             cursor.take("]" if closer == "}" else "}")
 
 

@@ -65,7 +65,9 @@ async def update_target(
             except (EngineError, ValueError, KeyError, TypeError, AttributeError) as error:
                 # The rest come from reading an answer of some other shape.
                 cause = error if isinstance(error, EngineError) else f"it does not answer as {target.engine} does"
-                raise EngineError(f"The {name} is behind: {cause}. It catches up on the next run.") from error
+                raise EngineError(
+                    f"The {name} is behind: {cause}. Once that is mended, the next update catches it up."
+                ) from error
     log.info("indexed", engine=target.engine, url=target.url, alias=alias, sent=result.sent, deleted=result.deleted)
     return result
 

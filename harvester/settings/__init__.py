@@ -1,6 +1,6 @@
 """Flags beat HARVEST_* variables, which beat the settings file."""
 
-from harvester.settings.loading import load_settings, read_rules, secret
+from harvester.settings.loading import load_settings, read_rules, secret, with_key
 from harvester.settings.model import Settings, Target
 
-__all__ = ["Settings", "Target", "load_settings", "read_rules", "secret"]
+__all__ = ["Settings", "Target", "load_settings", "read_rules", "secret", "with_key"]

@@ -3,6 +3,7 @@
 import os
 import tomllib
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -43,7 +44,7 @@ PARSERS: dict[str, Callable[[Any], Any]] = {
 }
 
 
-def load_settings(flags: Mapping[str, Any], with_key: bool = False) -> Settings:
+def load_settings(flags: Mapping[str, Any]) -> Settings:
     """`flags` may name a `config` file; a flag that is None was not given."""
     given = {key: value for key, value in flags.items() if value is not None}
     config = given.pop("config", None) or os.environ.get("HARVEST_CONFIG")
@@ -55,7 +56,11 @@ def load_settings(flags: Mapping[str, Any], with_key: bool = False) -> Settings:
         found[key] = _parse(key, value, "--" + key.replace("_", "-"))
     if found.get("full") and found.get("since"):
         raise SettingsError("--full reads everything and --since reads a part. Give one of them.")
-    return Settings(**found, api_key=secret("NMA_API_KEY") if with_key else None)
+    return Settings(**found)
+
+
+def with_key(settings: Settings) -> Settings:
+    return replace(settings, api_key=settings.api_key or secret("NMA_API_KEY"))
 
 
 def parse_settings(given: Mapping[str, Any]) -> Settings:

@@ -130,6 +130,15 @@ def target(table: dict[str, Any]) -> Target:
     if not {"engine", "url"} <= table.keys():
         raise ValueError("a target needs an engine and a url")
     name, prefix = table.get("name"), table.get("env_prefix")
-    if name is not None and not (isinstance(name, str) and re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,99}", name)):
-        raise ValueError(f"the name {name!r} may hold only lower-case letters, digits, - and _")
-    return Target(choice(*ENGINES)(table["engine"]), root_url(table["url"]), name, prefix and str(prefix))
+    return Target(
+        choice(*ENGINES)(table["engine"]),
+        root_url(table["url"]),
+        None if name is None else index_name(name),
+        prefix and str(prefix),
+    )
+
+
+def index_name(value: Any) -> str:
+    if not (isinstance(value, str) and re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,99}", value)):
+        raise ValueError(f"the name {value!r} may hold only lower-case letters, digits, - and _")
+    return value

@@ -1,6 +1,7 @@
 """How far each read of a listing has come, and when each entity was last read."""
 
 import json
+import sqlite3
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
@@ -40,6 +41,13 @@ class Marks(NamedTuple):
     last_full: datetime
 
 
+def _time(text: str) -> datetime:
+    try:
+        return datetime.strptime(text, "%Y-%m-%dT%H:%M:%S%z")
+    except (ValueError, TypeError):
+        raise sqlite3.DatabaseError("a stored time is unreadable") from None
+
+
 class Checkpoints:
     def __init__(self, db: Database) -> None:
         self._db = db
@@ -47,14 +55,15 @@ class Checkpoints:
     def find(self, entity: str, search: str) -> Read | None:
         sql = "SELECT n, started, forced, pass FROM reads WHERE entity = ? AND filter = ?"
         row = self._db.execute(sql, (entity, search)).fetchone()
-        return Read(row[0], datetime.fromisoformat(row[1]), bool(row[2]), row[3], resumed=True) if row else None
+        return Read(row[0], _time(row[1]), bool(row[2]), row[3], resumed=True) if row else None
 
     def begin(self, entity: str, search: str, started: datetime, forced: bool = False) -> Read:
         """Starts a read afresh, in place of any earlier one of the same search."""
         with self._db.transaction():
             self._db.execute("DELETE FROM reads WHERE entity = ? AND filter = ?", (entity, search))
             n = self._db.execute(
-                "INSERT INTO reads (entity, filter, started, forced) VALUES (?, ?, ?, ?)",
+                "INSERT INTO reads (entity, filter, started, forced, last_record)"
+                " VALUES (?, ?, ?, ?, (SELECT coalesce(max(n), 0) FROM records))",
                 (entity, search, stamp(started), forced),
             ).lastrowid
         assert n is not None
@@ -76,10 +85,12 @@ class Checkpoints:
         return int(self._db.one("SELECT count(*) FROM seen WHERE read = ?", (read.n,)))
 
     def unseen(self, read: Read, entity: str, *states: str) -> list[str]:
+        """A resumed read says nothing of records that other runs have stored since it began."""
         return self._db.column(
-            "SELECT id FROM records WHERE entity = ? AND state IN (SELECT value FROM json_each(?))"
-            " AND NOT EXISTS (SELECT 1 FROM seen WHERE read = ? AND seen.id = records.id) ORDER BY id",
-            (entity, json.dumps(states), read.n),
+            "SELECT id FROM records WHERE entity = :entity AND state IN (SELECT value FROM json_each(:states))"
+            " AND NOT (:resumed AND n > (SELECT last_record FROM reads WHERE n = :read))"
+            " AND NOT EXISTS (SELECT 1 FROM seen WHERE read = :read AND seen.id = records.id) ORDER BY id",
+            {"entity": entity, "states": json.dumps(states), "read": read.n, "resumed": read.resumed},
         )
 
     def next_pass(self, read: Read, keep_seen: bool) -> None:
@@ -103,7 +114,7 @@ class Checkpoints:
     def marks(self) -> dict[str, Marks]:
         """Only for entities that have been read whole."""
         rows = self._db.execute("SELECT entity, watermark, last_full FROM entities")
-        return {entity: Marks(*map(datetime.fromisoformat, times)) for entity, *times in rows}
+        return {entity: Marks(*map(_time, times)) for entity, *times in rows}
 
     def mark_whole(self, entity: str, started: datetime) -> None:
         self._db.execute("INSERT OR REPLACE INTO entities VALUES (?, ?, ?)", (entity, stamp(started), stamp(started)))

@@ -1,6 +1,7 @@
 """Opening, upgrading and scrubbing SQLite files, and what their errors mean to a user."""
 
 import asyncio
+import json
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -109,7 +110,7 @@ def storage_errors(path: Path) -> Iterator[None]:
         raise
     except OSError as error:
         raise file_error(error, path.parent) from error
-    except ZstdError as error:
+    except (ZstdError, json.JSONDecodeError) as error:
         raise damaged(path, error) from error
     except (sqlite3.ProgrammingError, sqlite3.InterfaceError):
         raise

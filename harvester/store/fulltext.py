@@ -90,11 +90,11 @@ class FullText:
 
     def search(self, search: Search) -> list[dict[str, Any]]:
         """Matches in the title or accession number come first, and an exact one first of all."""
-        words = " AND ".join(filter(None, map(_phrase, search.text.split())))
+        words = _all_words(search.text)
         if search.text.strip() and not words:
             return []
         facets = {"types": search.type, "materials": search.material, "places": search.place}
-        filters = [f"{column} : {_phrase(value) or _NO_WORDS}" for column, value in facets.items() if value]
+        filters = [f"{column} : ({_all_words(value) or _NO_WORDS})" for column, value in facets.items() if value]
         rows: dict[int, None] = {}
         for clauses in ([f"{{title accession}} : ({words})"], [words]) if words else ([],):
             if len(rows) < search.limit:
@@ -122,13 +122,23 @@ class FullText:
 
 
 _NO_WORDS = '""'
+_UNDECOMPOSED = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "œ": "oe", "æ": "ae"})
 
 
 def _without_accents(text: str) -> str:
-    """The tokenizer strips Latin accents only, and knows no ligatures."""
+    """The tokenizer strips Latin accents only, and knows no strokes or ligatures."""
     if text.isascii():
         return text
-    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return "".join(
+        c
+        for c in unicodedata.normalize("NFKD", text.casefold()).translate(_UNDECOMPOSED)
+        if not unicodedata.combining(c)
+    )
+
+
+def _all_words(text: str) -> str:
+    """What other punctuation joins, such as an accession number, has to match in that order."""
+    return " AND ".join(filter(None, map(_phrase, re.split(r"[\s,;/]+", text))))
 
 
 def _phrase(text: str) -> str:

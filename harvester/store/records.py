@@ -60,10 +60,10 @@ class Records:
         )
 
     def note_unread(self, entity: str, source_id: str) -> None:
-        """Counts a record that we could not read. An earlier good copy stays."""
+        """Counts a record that we could not read. An earlier good copy stays, but no longer passes as unchanged."""
         self._db.execute(
             "INSERT INTO records (entity, id, state) VALUES (?, ?, ?)"
-            " ON CONFLICT DO UPDATE SET state = excluded.state WHERE state != ?",
+            " ON CONFLICT DO UPDATE SET digest = NULL, state = iif(state = ?, state, excluded.state)",
             (entity, source_id, UNREAD, LIVE),
         )
 

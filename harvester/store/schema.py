@@ -68,6 +68,7 @@ MIGRATIONS = (
         filter TEXT NOT NULL,
         started TEXT NOT NULL,
         forced INTEGER NOT NULL,
+        last_record INTEGER NOT NULL,
         pass INTEGER NOT NULL DEFAULT 1,
         finished INTEGER NOT NULL DEFAULT 0,
         UNIQUE (entity, filter)

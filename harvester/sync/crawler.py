@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from harvester.logs import log
+from harvester.nma.answers import NoRecord
 from harvester.nma.bodies import Garbled
-from harvester.nma.client import Api, NoRecord
+from harvester.nma.client import Api
 from harvester.nma.pages import Page, Slot, read_page, slot_of
 from harvester.nma.queries import PAGE_SIZE, Query
 from harvester.settings import Settings

@@ -3,18 +3,20 @@
 from datetime import date, datetime, timedelta
 
 from harvester.logs import log
-from harvester.nma.client import NoRecord, QueryRefused, UnprovenEmpty
-from harvester.nma.queries import PAGE_SIZE, Query
+from harvester.nma.answers import QueryRefused, UnprovenEmpty
+from harvester.nma.queries import Query
 from harvester.store.checkpoints import Read
-from harvester.store.records import LIVE, UNLISTED, UNREAD, WITHDRAWN
+from harvester.store.records import LIVE, UNREAD, WITHDRAWN
 from harvester.sync import bisection
 from harvester.sync.crawler import Crawler
 from harvester.sync.listings import MAX_PASSES, Listing, read_listing
 from harvester.sync.removals import Removals
+from harvester.sync.second_chances import retry_quarantined
+from harvester.sync.tombstones import compare_tombstones
 
 # After this the museum has probably reloaded, and --full would not mean what it says.
 FULL_RESUMES_WITHIN = timedelta(hours=12)
-MAX_QUARANTINE_RETRIES = 25
+FULL_RESUMED = "This carried on from an unfinished --full. For undated edits made since that began, run it again."
 MAX_FALLBACKS = 2
 
 
@@ -44,8 +46,13 @@ class EntitySync:
     def _whole_read_due(self) -> Read | None:
         checkpoints, now = self._store.checkpoints, self._crawler.started
         read = checkpoints.find(self._entity, self._whole.filter)
-        if read and (not self._settings.full or (read.forced and now - read.started < FULL_RESUMES_WITHIN)):
+        if read and self._settings.full and read.forced and now - read.started < FULL_RESUMES_WITHIN:
+            if FULL_RESUMED not in self._crawler.summary.warnings:
+                self._crawler.summary.warnings.append(FULL_RESUMED)
             return read
+        if read:
+            stale = now - read.started >= timedelta(days=max(self._settings.full_every_days, 2))
+            return self._begin(self._whole) if stale or self._settings.full else read
         marks = checkpoints.marks().get(self._entity)
         recent = marks and timedelta(0) <= now - marks.last_full < timedelta(days=self._settings.full_every_days)
         return None if recent and not self._settings.full else self._begin(self._whole)
@@ -70,8 +77,9 @@ class EntitySync:
         if not (listing := await self._read(self._whole, read)):
             return None
         absent = self._store.checkpoints.unseen(read, self._entity, LIVE, UNREAD, WITHDRAWN)
-        # Absence is proof only in one unbroken, ordered read in which every record had a name.
-        proven = listing.ordered and not listing.holes and not read.resumed
+        # Absence is proof only in one unbroken, ordered read in which no page had to be pieced together.
+        pieced = listing.holes or self._store.quarantine.entries(self._entity)
+        proven = listing.ordered and not pieced and not read.resumed
         found = await self._removals.apply(absent, confirm=not proven)
         nameless = dict(sorted(listing.holes.items())[found["unreadable"] :])
         with self._store.db.transaction():
@@ -79,18 +87,20 @@ class EntitySync:
             self._store.checkpoints.mark_whole(self._entity, read.started)
         return listing
 
-    async def _fall_back_to_whole(self) -> None:
+    async def _fall_back_to_whole(self) -> bool:
+        """True if the entity was read."""
         if self._removals.held or self._gave_up:
-            return
+            return False
         if self._fallbacks == MAX_FALLBACKS:
             # Every record that was there throughout has been read. The rest is the next run's news.
             message = f"The {self._entity} records were still changing. The next run picks up the latest."
             self._crawler.summary.warnings.append(message)
-            return
+            return False
         self._fallbacks += 1
         listing = await self._read_whole(self._begin(self._whole))
         if listing and not listing.steady:
             await self._reconcile()
+        return listing is not None
 
     async def _read_since(self, day: date) -> None:
         """Moves no watermark: it may not reach back to the last one."""
@@ -102,26 +112,35 @@ class EntitySync:
         await self._read_changes(day)
 
     async def _catch_up(self, watermark: datetime) -> None:
-        await self._read_changes(self._overlapping(watermark))
+        has_changes = await self._read_changes(self._overlapping(watermark))
         if self._entity == "object":
-            await self._compare_tombstones()
-        await self._retry_quarantined()
+            await compare_tombstones(self._crawler)
+        await retry_quarantined(self._crawler, self._entity)
         await self._reconcile()
-        if not self._gave_up:
+        if self._removals.missed_tombstones:
+            # One that was purged can hide a new one in their count.
+            await compare_tombstones(self._crawler, trust_count=False)
+        if has_changes and not self._gave_up:
             self._store.checkpoints.mark_current(self._entity, self._crawler.started)
 
-    async def _read_changes(self, day: date, read: Read | None = None) -> None:
+    async def _read_changes(self, day: date, read: Read | None = None) -> bool:
+        """True if we now have everything dated since that day."""
         query = Query.changed_since(self._entity, day)
         try:
             listing = await self._read(query, read or self._begin(query))
         except (UnprovenEmpty, QueryRefused) as error:
-            if isinstance(error, QueryRefused) or not await self._nothing_changed_since(day):
-                log.warning("filter_failed", message=f"{error} Reading every {self._entity} instead.")
-                await self._fall_back_to_whole()
-            return
-        # Only the whole listing can tell which record a nameless one is.
-        if listing and len(listing.holes) > len(self._store.quarantine.entries(self._entity)):
-            await self._fall_back_to_whole()
+            if isinstance(error, UnprovenEmpty) and await self._nothing_changed_since(day):
+                return True
+            log.warning("filter_failed", message=f"{error} Reading every {self._entity} instead.")
+            return await self._fall_back_to_whole()
+        if not listing:
+            return False
+        # Only the whole listing can tell which record a nameless one is, so each new one costs a full read.
+        fact = f"nameless changes: {self._entity}"
+        if len(listing.holes) > (self._store.db.fact(fact) or 0) and not await self._fall_back_to_whole():
+            return False
+        self._store.db.set_fact(fact, len(listing.holes))
+        return True
 
     async def _nothing_changed_since(self, day: date) -> bool:
         api = self._crawler.api
@@ -129,39 +148,6 @@ class EntitySync:
             return await api.count(Query.unchanged_since(self._entity, day)) >= await api.count(self._whole)
         except (UnprovenEmpty, QueryRefused):
             return False
-
-    async def _compare_tombstones(self) -> None:
-        """A withdrawal leaves the count alone, and may come with a date older than the overlap."""
-        query, store = Query.withdrawn(), self._store
-        read = self._begin(query)
-        try:
-            page = await self._crawler.take(query, 0, read)
-            same_count = page.total == store.records.count(self._entity, WITHDRAWN, UNLISTED)
-            if any(slot.source for slot in page.slots) or (same_count and page.total > PAGE_SIZE):
-                return
-            if not await self._read(query, read):
-                return
-        except QueryRefused:
-            return
-        except UnprovenEmpty:
-            pass
-        # If one of these is live again, the count will now show it as an arrival.
-        lapsed = store.checkpoints.unseen(read, self._entity, WITHDRAWN, UNLISTED)
-        with store.db.transaction():
-            store.records.remove(self._crawler.summary.run, self._entity, lapsed)
-
-    async def _retry_quarantined(self) -> None:
-        store, run = self._store, self._crawler.summary.run
-        waiting = [entry for entry in store.quarantine.entries(self._entity) if entry.tried < run]
-        for entry in waiting[:MAX_QUARANTINE_RETRIES]:
-            store.quarantine.add(entry._replace(tried=run))
-            if entry.position is not None:
-                page = await self._crawler.take(self._whole, max(0, entry.position - PAGE_SIZE // 2))
-                if not page.holes:
-                    store.quarantine.release(self._entity, [entry.id])
-            elif await self._crawler.look_up(self._entity, entry.id) is NoRecord.WITHDRAWN:
-                with store.db.transaction():
-                    store.records.remove(run, self._entity, [entry.id], leaving=WITHDRAWN)
 
     def _count(self) -> int:
         """What the API's count should be."""

@@ -1,9 +1,11 @@
 """What an output folder is tied to, and what it remembers from run to run."""
 
-from harvester.errors import SettingsError
+from harvester.errors import HarvestError, SettingsError
 from harvester.settings import Settings, read_rules
-from harvester.snapshot.manifest import current_manifest
+from harvester.snapshot.manifest import count_by_kind, current_manifest
+from harvester.store.records import LIVE
 from harvester.store.store import Store
+from harvester.sync.removals import is_too_many
 from transforms.model import ENTITIES, MUSEUM_URI
 from transforms.rules import Options
 
@@ -34,6 +36,18 @@ class Folder:
                 "snapshot. Run `harvest` once without --since or --only."
             )
 
+    def guard_lost_store(self) -> None:
+        """A new store has no records to hold back, so a short export can only be refused whole."""
+        if not self._manifest or self._store.runs.published:
+            return
+        for entity, before in count_by_kind(self._manifest).items():
+            now = self._store.records.count(entity, LIVE)
+            if entity in ENTITIES and is_too_many(before - now, before, self._settings):
+                raise HarvestError(
+                    f"The API has {now:,} {entity} records where the snapshot has {before:,}, so the snapshot was "
+                    "kept. Run again later or, if they are really gone, with --allow-deletes."
+                )
+
     def tie(self, dataset: str) -> None:
         """Called for each good answer, so that a mistyped URL ties nothing."""
         tied = self._recall("dataset")
@@ -46,6 +60,13 @@ class Folder:
             with self._store.db.transaction():
                 self._store.db.set_fact("source", self._source)
                 self._store.db.set_fact("dataset", dataset)
+
+    def lapsed_flags(self) -> list[str]:
+        """Mapping flags that the last run had and this one lacks. They are not remembered."""
+        given = {"--rules": self._settings.rules, "--restricted-image-urls": self._settings.restricted_image_urls}
+        before = (self._store.db.fact("mapping_flags") or "").split()
+        self._store.db.set_fact("mapping_flags", " ".join(flag for flag, value in given.items() if value))
+        return [flag for flag in before if not given.get(flag)]
 
     def remember(self, from_api: bool) -> Options:
         """Settles the base URI and the compression, and returns the options for the mapping."""

@@ -1,6 +1,8 @@
 """Reads a whole listing while it may be shifting under us. `coverage.py` explains the proof."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 
 from harvester.logs import log
 from harvester.nma.queries import PAGE_SIZE, Query
@@ -66,8 +68,13 @@ async def _sweep(crawler: Crawler, query: Query, read: Read) -> None:
         if len(done) % _PAGES_PER_LOG_LINE == 0:
             log.info("progress", entity=query.entity, read=records, total=total)
 
-    while missing := [offset for offset in coverage.planned_offsets(total) if offset not in done]:
-        await for_each(missing, take, crawler.width)
+    def missing() -> Iterator[int]:
+        # Each offset is held against the latest count, so a stale or wrong one cannot drive the sweep.
+        planned = takewhile(lambda offset: offset in coverage.planned_offsets(total), coverage.planned_offsets(total))
+        return (offset for offset in planned if offset not in done)
+
+    while next(missing(), None) is not None:
+        await for_each(missing(), take, crawler.width)
 
 
 async def _close_gaps(crawler: Crawler, query: Query, read: Read) -> bool:

@@ -1,6 +1,7 @@
 """Maps source records and packs the results for the store. Run as a module, it is a worker process."""
 
 import gc
+import os
 import pickle
 import re
 import sys
@@ -52,15 +53,15 @@ def _serve() -> None:
     """Answers jobs until the pipe closes, which it does however the parent ends."""
     # Documents hold no cycles, so the collector would only walk them in vain.
     gc.set_threshold(100_000)
-    # Unbuffered, so that nothing is left to flush into a broken pipe at exit.
-    with open(sys.stdout.fileno(), "wb", buffering=0, closefd=False) as answers:
-        try:
+    try:
+        with os.fdopen(sys.stdout.fileno(), "wb") as answers:
             packer = Packer(*pickle.load(sys.stdin.buffer))
             while True:
                 answer = pickle.dumps(packer.map(*pickle.load(sys.stdin.buffer)))
                 answers.write(len(answer).to_bytes(LENGTH_BYTES) + answer)
-        except (EOFError, pickle.UnpicklingError, BrokenPipeError):
-            return
+                answers.flush()
+    except (EOFError, pickle.UnpicklingError, BrokenPipeError):
+        return
 
 
 if __name__ == "__main__":

@@ -2,13 +2,18 @@
 
 from collections import Counter
 
-from harvester.nma.client import NoRecord
+from harvester.nma.answers import NoRecord
+from harvester.settings import Settings
 from harvester.store.records import LIVE, UNLISTED, UNREAD, WITHDRAWN
 from harvester.sync.crawler import Crawler
 from harvester.tasks import for_each
 
 # So few removals are never held, whatever share of the entity they are.
 TINY_COUNT = 10
+
+
+def is_too_many(removals: int, records: int, settings: Settings) -> bool:
+    return removals > max(TINY_COUNT, records * settings.max_delete_percent / 100) and not settings.allow_deletes
 
 
 class Removals:
@@ -20,6 +25,7 @@ class Removals:
         self._before = crawler.store.records.count(entity, LIVE)
         self._removed = 0
         self.held = 0
+        self.missed_tombstones = False
 
     async def apply(self, absent: list[str], confirm: bool) -> Counter[str]:
         """Removes records that a listing lacked; with `confirm`, only after asking for each.
@@ -27,7 +33,9 @@ class Removals:
         Returns how many turned out "present" or "unreadable" instead.
         """
         states = self._crawler.store.records.states(self._entity, absent)
-        self._remove([key for key, state in states.items() if state == WITHDRAWN], leaving=UNLISTED)
+        if tombstones := [key for key, state in states.items() if state == WITHDRAWN]:
+            self.missed_tombstones = True
+            self._remove(tombstones, leaving=UNLISTED)
         suspects = [key for key, state in states.items() if state in (LIVE, UNREAD)]
         found: Counter[str] = Counter()
 
@@ -39,7 +47,7 @@ class Removals:
             else:
                 found["unreadable" if answer.fault else "present"] += 1
 
-        if self._is_too_many(len(suspects)):
+        if suspects and is_too_many(self._removed + len(suspects), self._before, self._crawler.settings):
             self._hold(len(suspects))
         elif confirm:
             await for_each(suspects, ask, self._crawler.width)
@@ -51,11 +59,6 @@ class Removals:
     def _remove(self, ids: list[str], leaving: str | None) -> None:
         with self._crawler.store.db.transaction():
             self._crawler.store.records.remove(self._crawler.summary.run, self._entity, ids, leaving)
-
-    def _is_too_many(self, count: int) -> bool:
-        settings, total = self._crawler.settings, self._removed + count
-        over = total > max(TINY_COUNT, self._before * settings.max_delete_percent / 100)
-        return count > 0 and over and not settings.allow_deletes
 
     def _hold(self, count: int) -> None:
         self.held = count

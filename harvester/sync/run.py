@@ -11,7 +11,7 @@ from harvester import monitoring
 from harvester.errors import NEEDS_ATTENTION, FolderBusy, HarvestError, NothingPublished
 from harvester.logs import log
 from harvester.nma.client import connect
-from harvester.settings import Settings
+from harvester.settings import Settings, with_key
 from harvester.snapshot import folders
 from harvester.snapshot.manifest import count_by_kind
 from harvester.snapshot.publishing import publish
@@ -47,6 +47,9 @@ class Run:
         if self._rebuild and not (out / STORE_NAME).is_file():
             raise NothingPublished(out)
         try:
+            if not self._rebuild:
+                # Read here, so that a missing key file is reported like any other failure.
+                self._settings = with_key(self._settings)
             with open_store(out) as store:
                 await self._in_folder(store)
         except BaseException as error:
@@ -86,10 +89,12 @@ class Run:
         if thorough:
             store.verify()
         options = folder.remember(from_api=not self._rebuild)
+        summary.warnings += (f"Mapped again without {flag}, which the last run had." for flag in folder.lapsed_flags())
         async with open_mapper(options, store.codec.dictionary, settings.workers) as mapper:
             await remap(store, summary.run, mapper, options, self._rebuild, self._progress)
             if not self._rebuild:
                 await self._fetch(store, folder, mapper)
+                folder.guard_lost_store()
 
         self._progress("publishing", 0, 0)
         manifest = await publish(store, summary.run, self._clock, distrust_files=thorough)

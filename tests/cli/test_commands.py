@@ -154,3 +154,26 @@ def test_the_public_api_is_these_names():
         *("Finding", "HarvestError", "RecordRejected", "SettingsError", "Summary", "Transformed", "__version__"),
         *("changes", "documents", "harvest", "transform"),
     ]
+
+
+def test_a_missing_key_file_is_reported_like_any_failure(site, tmp_path):
+    flags = (*site.flags, "--json", "--heartbeat-url", site.replica.url + "ping")
+    done = cli(*flags, env={"NMA_API_KEY_FILE": str(tmp_path / "absent")}, expect=2)
+    assert ("NMA_API_KEY_FILE" in json.loads(done.out)["error"], set(site.replica.requests)) == (True, {"/ping/fail"})
+
+
+def test_a_folder_that_was_never_read_whole_is_not_healthy(site):
+    cli(*site.flags, "--since", "2024")
+    assert "never been current" in cli("status", "--out", site.out, "--max-age", "9999d", expect=1).err
+
+
+def test_a_damaged_manifest_is_not_taken_for_no_harvest(harvested):
+    (harvested.out / "current" / "manifest.json").write_text("{")
+    assert "harvest rebuild" in cli("status", "--out", harvested.out, expect=1).err
+
+
+def test_writing_through_a_link_keeps_the_link_and_the_mode(harvested, tmp_path):
+    (target := tmp_path / "private.html").touch(0o600)
+    (link := tmp_path / "link.html").symlink_to(target)
+    cli("report", "--out", harvested.out, "--file", link)
+    assert (link.is_symlink(), target.stat().st_mode & 0o777, "<html" in target.read_text()) == (True, 0o600, True)

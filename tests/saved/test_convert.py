@@ -74,10 +74,12 @@ GOOD = dump(RECORDS[2])
         (f'[\n{GOOD},\n{{"id": oops, "t": "]\\"}}"}},\n{GOOD}\n]', [2, 4], [3]),
         (f'{{"data": [{GOOD}, <map><string key="id">7</string></map>, {GOOD}], "meta": {{}}}}', [1, 1], [1]),
         (f"[{GOOD},\n{GOOD}", [1, 2], [2]),
+        (f'[\n {GOOD},\n {{"id": "2",\n {GOOD},\n {GOOD}\n]', [2, 4, 5], [3]),
+        (f'{{"data": [<a><b>5" nail, bent, [old</b></a>, {GOOD}]}}', [1], [1]),
         ('{"data": null, "errors": [{"status": "410"}]}', [], [1]),
         ('{"a": ' * 3000 + f"\n{GOOD}", [2], [1]),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_a_bad_record_is_placed_and_the_rest_are_read(text, good_lines, bad_lines, size):
     found = read(text.encode(), size)
@@ -125,3 +127,13 @@ def test_it_streams(start):
         process.stdin.write(start.encode())
         process.stdin.flush()
         assert json.loads(process.stdout.readline())["_label"] == "Norlorn"
+
+
+def test_the_entity_option_only_fills_a_gap():
+    assert json.loads(cli("convert", "--entity", "party", stdin=GOOD.encode()).out)["type"] == "Place"
+
+
+def test_a_code_page_file_is_not_read_as_utf8_by_chance_nor_the_reverse():
+    title = "CAFÉ\u2019S entrée à Noël"
+    assert read(dump({"title": title}).encode("cp1252"))[0].record == {"title": title}
+    assert read(dump({"title": title + "#"}).encode().replace(b"#", b"\xe9"))[0].record == {"title": title + "é"}

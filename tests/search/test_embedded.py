@@ -54,6 +54,7 @@ def test_filters(find):
     assert find("canoe", material="bark") == ["title"]
     assert (find(from_year=1935, to_year=1979), find(from_year=1936), find(to_year=1929)) == (["1"], ["part"], [])
     assert find(type="?") == []
+    assert find(place="Australia, Nørlorn") == find("photograph,canoe") == ["1"]
 
 
 def test_any_query_is_just_text(find):
@@ -68,7 +69,8 @@ def test_the_command_shows_a_safe_table_or_json(find, site):
     table = cli("search", "-cafe", "--out", site.out).out
     assert ("Café sign [bold]" in table, "\x1b" in table) == (True, False)
     assert [hit["title"] for hit in json_lines(cli("search", "stand", "--json", "--out", site.out).stdout)] == ["Stand"]
-    for wrong in ([], ["x" * 1001], ["--knd", "place"], ["--from", "1990", "--to", "1900"]):
+    assert "Old bark" in cli("search", "--out", site.out, "--", "--bark").out
+    for wrong in ([], ["x" * 1001], ["--knd", "place"], ["x", "-n", "5"], ["--from", "1990", "--to", "1900"]):
         cli("search", *wrong, "--out", site.out, expect=2)
 
 

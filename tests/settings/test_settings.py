@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from harvester.errors import SettingsError
-from harvester.settings import load_settings
+from harvester.settings import load_settings, with_key
 from harvester.settings.since import parse_since
 
 NOW = datetime(2025, 3, 10, 15, tzinfo=UTC)
@@ -107,10 +107,10 @@ def test_a_secret_in_a_url_is_refused_without_being_repeated(url):
 def test_the_key_comes_from_a_variable_or_a_file_and_is_never_shown(tmp_path, monkeypatch):
     (tmp_path / "key").write_text("hunter2\r\n", "utf-8-sig")
     monkeypatch.setenv("NMA_API_KEY_FILE", str(tmp_path / "key"))
-    settings = load_settings({}, with_key=True)
+    settings = with_key(load_settings({}))
     assert (settings.api_key, "hunter2" in repr(settings), settings.out) == ("hunter2", False, Path("data"))
     for variable, value in (("NMA_API_KEY_FILE", "hunter2"), ("NMA_API_KEY", "hunter2\nHost: x")):
         monkeypatch.setenv(variable, value)
         with pytest.raises(SettingsError) as refusal:
-            load_settings({}, with_key=True)
+            with_key(load_settings({}))
         assert "hunter2" not in str(refusal.value)

@@ -98,3 +98,20 @@ def test_another_programs_database_is_left_alone(site):
     with pytest.raises(StorageError, match="other program"):
         site.harvest()
     assert sql(site, "SELECT name FROM sqlite_master") == [("theirs",)]
+
+
+def test_a_garbled_value_counts_as_damage(harvested):
+    sql(harvested, "UPDATE entities SET watermark = 'x' || watermark")
+    with pytest.raises(StorageError, match="damaged"):
+        harvested.harvest()
+
+
+def test_a_short_export_does_not_replace_a_snapshot_whose_store_was_lost(harvested):
+    before = shard_bytes(harvested.out)
+    (harvested.out / "store.sqlite").unlink()
+    for record_id in harvested.catalogue.live_ids("object")[30:]:
+        harvested.catalogue.remove("object", record_id)
+    with pytest.raises(harvester.HarvestError, match="--allow-deletes"):
+        harvested.harvest()
+    assert shard_bytes(harvested.out) == before
+    assert harvested.harvest(allow_deletes=True).counts["object"] == 30

@@ -3,6 +3,7 @@
 import asyncio
 import json
 import os
+import pickle
 import resource
 import signal
 import subprocess
@@ -15,6 +16,8 @@ import pytest
 
 import harvester
 from tests.support import by_id, cli, made_up, manifest, parties, party, shard_bytes
+from transforms.rules import Options, built_in_rules
+from transforms.specimen import SPECIMEN
 
 
 def stop_at(site, request_number, *flags, how=signal.SIGKILL):
@@ -105,7 +108,7 @@ module, _, name = sys.argv.pop(1).partition(":")
 owner = reduce(getattr, owners, importlib.import_module(module))
 real = getattr(owner, name)
 setattr(owner, name, lambda *given: real(*given) if given[1:] == (1,) else os.kill(os.getpid(), 9))
-importlib.import_module("harvester.cli").main()
+importlib.import_module("harvester.__main__").main()
 """
 
 
@@ -145,3 +148,17 @@ def test_a_full_disk_leaves_the_snapshot_whole(harvested, limit):
     assert os.listdir(harvested.out / "snapshots") == ["run-000001"]  # noqa: PTH208
     cli(*harvested.flags)
     harvested.assert_same_bytes()
+
+
+def test_a_worker_that_is_paused_in_mid_answer_still_gives_all_of_it():
+    sources = [(str(n), json.dumps({**SPECIMEN, "id": str(n)}).encode()) for n in range(200)]
+    with subprocess.Popen(
+        [sys.executable, "-m", "harvester.sync.mapping"], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as worker:
+        worker.stdin.write(pickle.dumps((Options(built_in_rules()), b"")) + pickle.dumps(("object", sources)))
+        worker.stdin.close()
+        length = int.from_bytes(worker.stdout.read(8))
+        worker.send_signal(signal.SIGSTOP)
+        os.waitpid(worker.pid, os.WUNTRACED)
+        worker.send_signal(signal.SIGCONT)
+        assert len(worker.stdout.read()) == length > 200_000

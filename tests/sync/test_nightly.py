@@ -1,3 +1,4 @@
+import asyncio
 from datetime import timedelta
 
 import pytest
@@ -224,3 +225,65 @@ def test_rebuild_sends_nothing_and_the_base_uri_is_remembered(harvested):
     harvested.assert_same_bytes(base_uri="https://example.org/nma/")
     harvested.harvest(rebuild=True, base_uri=BASE)
     harvested.assert_same_bytes()
+
+
+def test_a_purged_tombstone_does_not_hide_a_new_one_in_their_count(site):
+    site.replica.catalogue = made_up(900)
+    ids = site.catalogue.live_ids("object")
+    for record_id in ids[:150]:
+        site.catalogue.withdraw(record_id)
+    site.harvest()
+    site.catalogue.remove("object", ids[140])
+    site.catalogue.withdraw(ids[800])
+    site.harvest()
+    site.assert_same_records()
+
+
+def fail_late(site):
+    """A run in which only the images fail, and slowly."""
+
+    async def refuse(request, n):
+        if request.path == "/media":
+            await asyncio.sleep(0.1)
+            return html_error(503)
+        return None
+
+    site.on_request(refuse)
+    with pytest.raises(ApiError):
+        site.harvest()
+    site.calm()
+
+
+def test_records_that_arrived_between_failed_runs_are_not_taken_for_absent(site):
+    site.replica.catalogue = parties(200)
+    fail_late(site)
+    for n in range(40):
+        site.catalogue.put(party(10_001 + 2 * n), site.today)
+    fail_late(site)
+    assert site.harvest().exit_code == 0
+    site.assert_same_records()
+
+
+def test_a_read_left_for_weeks_is_begun_again(site):
+    site.replica.catalogue = parties(200)
+    fail_late(site)
+    site.edit("party", "10000", dated=False, name="Undated")
+    site.harvest(days_later=30)
+    site.assert_same_bytes()
+
+
+def test_a_quiet_night_is_cheap_without_sorting_too(harvested):
+    harvested.replica.sorting = "refused"
+    assert harvested.harvest().requests <= 15
+
+
+def test_a_sort_refused_with_a_500_is_done_without(site):
+    site.on_request(lambda request, n: html_error(500) if "sort" in request.query else None)
+    site.harvest()
+    site.assert_same_records()
+
+
+def test_dropping_a_mapping_flag_is_pointed_out(site):
+    site.harvest(restricted_image_urls=True)
+    assert "without --restricted-image-urls" in site.harvest().warnings[0]
+    assert site.harvest().warnings == []

@@ -4,12 +4,14 @@ import pytest
 
 from harvester.errors import ApiError
 from harvester.status import read_status
-from tests.support import BASE, by_id, cli, parties, party, published_records
+from tests.support import BASE, by_id, cli, html_error, parties, party, published_records
 
 BAD = {
     "xml with an id": (b'<map><string key="id">ID</string></map>', "not valid JSON"),
     "xml with no id": (b'<error>Could not serialise, "sorry"</error>', "not valid JSON"),
     "not utf-8": (b'{"id": "ID", "name": "\xff"}', "not valid JSON"),
+    "empty": (b"", "it is empty"),
+    "left open": (b'{"id": "ID", "alternativeNames": ["x"', "not valid JSON"),
     "no id": (b'{"type": "party"}', "no usable id"),
     "not an object": (b"7", "no usable id"),
     "too deep": (b'{"id": "ID", "name": ' + b"[" * 100_000 + b"]" * 100_000 + b"}", "nested past the limit"),
@@ -99,3 +101,32 @@ def test_a_page_of_nothing_but_bad_records_fails_the_run(site):
     with pytest.raises(ApiError, match="in a row"):
         site.harvest(only="party")
     assert len(site.replica.requests) <= 60
+
+
+def test_a_swap_between_two_bad_records_removes_nothing_live(site):
+    site.harvest()
+    spoil(site, "10020")
+    spoil(site, "10100")
+
+    def swap(request, n):
+        if request.query.get("offset") == "50":
+            site.catalogue.remove("party", "10040")
+            site.catalogue.put(party(10_501))
+
+    site.on_request(swap)
+    site.harvest(only="party", full=True, concurrency=1)
+    assert set(site.catalogue.live_ids("party")) - {"10501"} <= {key for _, key in published_records(site.out)}
+
+
+def test_a_new_nameless_record_is_not_taken_for_an_old_one(site):
+    spoil(site, "10020")
+    site.harvest()
+    spoil(site, "10400", "xml with no id", site.today)
+    assert site.harvest().quarantined == 2
+
+
+def test_a_record_that_the_api_chokes_on_does_not_fail_every_night(site):
+    spoil(site, "10020")
+    site.harvest()
+    site.on_request(lambda request, n: html_error(500) if request.path == "/party/10020" else None)
+    assert (site.harvest().exit_code, len(quarantine(site))) == (0, 1)

@@ -92,3 +92,34 @@ def test_sizes_around_a_page_boundary(site, count):
     site.replica.catalogue = parties(count)
     assert site.harvest(only="party").requests == max(1, -(-(count - 1) // 99))
     site.assert_same_records()
+
+
+@pytest.mark.parametrize("claimed", [100_000, 10**12])
+def test_one_wrong_count_does_not_drive_the_read(site, claimed):
+    site.replica.catalogue = parties(300)
+
+    def exaggerate(request, n):
+        response = site.replica.answer(request)
+        response.body = (
+            response.body.replace(b'"results": 300', b'"results": %d' % claimed) if n == 1 else response.body
+        )
+        return response
+
+    site.on_request(exaggerate)
+    assert site.harvest(only="party").requests < 30
+    site.assert_same_records()
+
+
+def test_an_empty_page_past_a_shrunken_end_may_come_as_404(site):
+    site.replica.catalogue = parties(400)
+
+    def shrink(request, n):
+        for record_id in site.catalogue.live_ids("party")[250:] if n == 2 else ():
+            site.catalogue.remove("party", record_id)
+        response = site.replica.answer(request)
+        response.set_status(404 if response.body.startswith(b'{"data": []') else 200)
+        return response
+
+    site.on_request(shrink)
+    site.harvest(only="party")
+    site.assert_same_records()

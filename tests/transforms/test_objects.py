@@ -177,3 +177,15 @@ def test_a_tombstone_gives_nothing_even_with_other_keys():
 def test_changing_a_result_does_not_change_the_next():
     doc_of()["classified_as"][0]["_label"] = "Changed"
     assert doc_of()["classified_as"][0]["_label"] == "Collection Item"
+
+
+def test_joined_urls_are_split():
+    links = [{"identifier": "https://example.org/b;v=1; https://example.org/a"}]
+    (page,) = doc_of(seeAlso=links)["subject_of"][0]["digitally_carried_by"]
+    assert [link["id"] for link in page["access_point"]] == ["https://example.org/a", "https://example.org/b;v=1"]
+    assert codes(seeAlso=links) == {"joined-values"}
+
+
+def test_a_bare_name_is_not_made_into_an_id():
+    assert "member_of" not in doc_of(collection="Fenwick collection")
+    assert codes(collection="Fenwick collection") == {"reference-without-id"}

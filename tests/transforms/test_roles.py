@@ -164,3 +164,8 @@ def test_the_table_covers_the_museums_roles_and_agrees_with_their_flags(records_
     placements = built_in_rules().placements
     assert len(only_production) > 60
     assert {role: placements[role] in ("production", "modification") for role in only_production} == only_production
+
+
+def test_a_pictures_creator_with_no_role_created_its_visual_work():
+    work = mapped(additionalType=["Paintings"], creator=[{**PERSON, **MADE}]).documents[1]
+    assert labels(work["created_by"]["part"][0]["carried_out_by"]) == ["Alda"]

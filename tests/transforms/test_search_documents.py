@@ -70,3 +70,16 @@ def test_a_restricted_image_and_a_bad_date_are_left_out():
     assert flat["has_image"] is False
     assert flat.keys().isdisjoint({"thumbnail", "modified"})
     assert flat["url"] == BASE + "object/1"
+
+
+def test_an_open_ended_date_does_not_hide_the_others():
+    dates = [{"startDate": "1890", "endDate": "1890"}, {"endDate": "1927"}, {"startDate": "1931"}]
+    flat = flatten({"id": "1", "type": "object", "temporal": dates})
+    assert (flat["year_first"], flat["year_last"]) == (1890, 1931)
+
+
+def test_a_name_part_that_the_name_lacks_is_in_the_text():
+    assert (
+        flatten({"id": "1", "type": "party", "name": "Ivo Fen", "givenName": "Ivo", "middleName": "Bram"})["text"]
+        == "Bram"
+    )
