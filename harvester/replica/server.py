@@ -43,7 +43,9 @@ class Replica:
 
     @asynccontextmanager
     async def serving(self, port: int = 0) -> AsyncIterator["Replica"]:
-        runner = web.ServerRunner(web.Server(self._handle, access_log=None), shutdown_timeout=0.1)
+        runner = web.ServerRunner(
+            web.Server(self._handle, access_log=None, handler_cancellation=True), shutdown_timeout=0.1
+        )
         await runner.setup()
         try:
             await web.TCPSite(runner, "127.0.0.1", port).start()
