@@ -13,7 +13,7 @@ class Codec:
     def __init__(self, dictionary: bytes = b"") -> None:
         self.dictionary = dictionary
         primer = zstandard.ZstdCompressionDict(dictionary, zstandard.DICT_TYPE_RAWCONTENT) if dictionary else None
-        self.pack = zstandard.ZstdCompressor(level=1, dict_data=primer, write_checksum=True).compress
+        self.pack = zstandard.ZstdCompressor(level=-1, dict_data=primer, write_checksum=True).compress
         self._decompressor = zstandard.ZstdDecompressor(primer)
         self.unpack = self._decompressor.decompress
 

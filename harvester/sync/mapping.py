@@ -21,6 +21,8 @@ class Packer:
     def __init__(self, options: Options, dictionary: bytes) -> None:
         self._options = options
         self._pack = Codec(dictionary).pack
+        # A shared document's content follows from its id, and there are only as many as the museum has terms.
+        self._shared: dict[str, PackedDocument] = {}
 
     def map(self, entity: str, sources: list[tuple[str, bytes]]) -> PackedBatch:
         batch = PackedBatch([], {}, {})
@@ -38,7 +40,10 @@ class Packer:
         mapped = map_record(orjson.loads(source), self._options, entity)
         own, uses = [self._document(doc) for doc in mapped.own], [doc["id"] for doc in mapped.shared]
         findings = orjson.dumps(list(map(tuple, mapped.findings))).decode() if mapped.findings else None
-        shared.update({doc["id"]: self._document(doc) for doc in mapped.shared if doc["id"] not in shared})
+        for doc in mapped.shared:
+            if (uri := doc["id"]) not in self._shared:
+                self._shared[uri] = self._document(doc)
+            shared[uri] = self._shared[uri]
         yields = self._pack(orjson.dumps([[doc.id for doc in own], uses]))
         return PackedRecord(source_id, digest(source), findings, yields, self._pack(source), own, uses)
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import psutil
 
-_SAMPLE_SECONDS = 0.02
+_SAMPLE_SECONDS = 0.05
 _SAMPLES_PER_CHILD_SCAN = 10
 
 

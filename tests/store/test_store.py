@@ -1,5 +1,6 @@
 import sqlite3
 from contextlib import closing
+from hashlib import sha256
 
 import pytest
 
@@ -115,3 +116,8 @@ def test_a_short_export_does_not_replace_a_snapshot_whose_store_was_lost(harvest
         harvested.harvest()
     assert shard_bytes(harvested.out) == before
     assert harvested.harvest(allow_deletes=True).counts["object"] == 30
+
+
+def test_released_schema_steps_are_never_edited():
+    """Stores in the field have already run them. Add a step instead, and its checksum here."""
+    assert [sha256(step.encode()).hexdigest()[:16] for step in schema.MIGRATIONS] == ["4950ce0f4b8ce979"]
