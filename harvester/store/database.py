@@ -61,7 +61,7 @@ class Database(sqlite3.Connection):
 
 def connect(path: Path, read_only: bool = False, wait: float = 5) -> Database:
     uri = f"{path.absolute().as_uri()}?mode={'ro' if read_only else 'rwc'}"
-    return sqlite3.connect(uri, wait, uri=True, isolation_level=None, check_same_thread=False, factory=Database)
+    return sqlite3.connect(uri, timeout=wait, uri=True, isolation_level=None, check_same_thread=False, factory=Database)
 
 
 def prepare_for_writing(db: Database) -> None:
