@@ -9,6 +9,10 @@ Progress = Callable[[str, int, int], None]
 """Called with a step's name, how much of it is done, and its size (0 if unknown)."""
 
 
+def no_progress(step: str, done: int, total: int) -> None:
+    """For when nobody is watching."""
+
+
 @dataclass
 class Summary:
     run: int = 0

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from harvester.cli import options
-from harvester.cli.output import print_json_lines, say
+from harvester.cli.output import print_json_lines, say, write
 from harvester.errors import EngineError, SettingsError
 from harvester.settings import values
 from harvester.settings.model import ENGINES
@@ -51,7 +51,6 @@ def changes(after: int, **flags: Any) -> None:
 @click.option("--name", metavar="NAME", type=values.index_name, help=f"The index that bulk lines name.  {_NAME_HELP}")
 def export(file_format: str | None, file: Path | None, name: str | None, **flags: Any) -> None:
     """Write the search documents as JSON Lines, bulk lines or CSV."""
-    from harvester.files import replacing
     from harvester.search import export as formats
     from harvester.search.cursors import default_alias
     from harvester.search.feed import Feed
@@ -65,12 +64,7 @@ def export(file_format: str | None, file: Path | None, name: str | None, **flags
             docs = (doc for _, doc in Feed(view).everything())
             yield from formats.export(docs, file_format, name or default_alias(view.is_demo))
 
-    if file and str(file) != "-":
-        with replacing(file) as stream:
-            stream.writelines(chunks())
-    else:
-        sys.stdout.buffer.writelines(chunks())
-        sys.stdout.buffer.flush()
+    write(chunks(), file)
 
 
 @click.command(epilog=options.examples("TYPESENSE_API_KEY=... harvest index --engine typesense http://127.0.0.1:8108"))

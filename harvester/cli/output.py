@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import Any
 
 import click
-import orjson
+
+from harvester.files import replacing
+from harvester.jsonl import json_line
 
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -22,9 +24,19 @@ def say(message: str) -> None:
     click.echo(plain(message), err=True)
 
 
-def print_json_lines(values: Iterable[Any]) -> None:
-    sys.stdout.buffer.writelines(orjson.dumps(value, option=orjson.OPT_APPEND_NEWLINE) for value in values)
+def write(chunks: Iterable[bytes], file: Path | None = None) -> bool:
+    """To the file, or to stdout if there is none or it is "-". True if it went to a file."""
+    if file and str(file) != "-":
+        with replacing(file) as stream:
+            stream.writelines(chunks)
+        return True
+    sys.stdout.buffer.writelines(chunks)
     sys.stdout.buffer.flush()
+    return False
+
+
+def print_json_lines(values: Iterable[Any]) -> None:
+    write(map(json_line, values))
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], right: Sequence[str] = ()) -> None:

@@ -1,13 +1,12 @@
 """`harvest report`."""
 
-import sys
 from pathlib import Path
 from typing import Any
 
 import click
 
 from harvester.cli import options
-from harvester.cli.output import say
+from harvester.cli.output import say, write
 
 
 @click.command(epilog=options.examples("harvest report", "harvest report --file /var/www/nma.html"))
@@ -23,13 +22,7 @@ from harvester.cli.output import say
 )
 def report(file: Path, **flags: Any) -> None:
     """Write one self-contained HTML page about the collection."""
-    from harvester.files import replacing
     from harvester.report.page import render_report
 
-    page = render_report(options.settings_from(flags)).encode()
-    if str(file) == "-":
-        sys.stdout.buffer.write(page)
-        return
-    with replacing(file) as stream:
-        stream.write(page)
-    say(f"Wrote {file.absolute()}")
+    if write([render_report(options.settings_from(flags)).encode()], file):
+        say(f"Wrote {file.absolute()}")

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from harvester.cli.output import plain
 from harvester.errors import Interrupted
-from harvester.summary import Progress
+from harvester.summary import Progress, no_progress
 
 T = TypeVar("T")
 
@@ -57,7 +57,7 @@ def _logging_to(handler: logging.Handler) -> Iterator[None]:
 def reporting(bars: bool = True) -> Iterator[Progress]:
     if not (bars and sys.stderr.isatty()):
         with _logging_to(logging.StreamHandler(sys.stderr)):
-            yield lambda step, done, total: None
+            yield no_progress
         return
 
     from rich import progress as rich

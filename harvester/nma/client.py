@@ -24,6 +24,10 @@ T = TypeVar("T")
 Reader = Callable[[aiohttp.ClientResponse], Awaitable[T]]
 
 
+class _InternalError(BadResponse):
+    """One answer of 500."""
+
+
 class _ServerFault(ApiError):
     """500 every time, which is also how a server might refuse a sort."""
 
@@ -48,18 +52,18 @@ class Api:
         async def read(response: aiohttp.ClientResponse) -> tuple[Results | Garbled, int]:
             return await answers.search_page(response, query, offset, limit)
 
-        unsorted = query.path(offset, limit, sort=False)
+        path, unsorted = query.path(offset, limit, sort=True), query.path(offset, limit, sort=False)
         # Searches go one at a time until one has shown whether the API sorts.
         async with self._first_search:
             if self.dataset is None:
                 try:
-                    return await self._sorted_if_possible(query.path(offset, limit, sort=True), unsorted, read)
+                    return await self._sorted_if_possible(path, unsorted, read)
                 except _ServerFault as failure:
                     try:
                         return self._give_up_sorting(await self._attempt(unsorted, read, 1))
                     except BadResponse:
                         raise failure from None
-        return await self._sorted_if_possible(query.path(offset, limit, sort=True), unsorted, read)
+        return await self._sorted_if_possible(path, unsorted, read)
 
     async def _sorted_if_possible(self, path: str, unsorted: str, read: Reader[T]) -> T:
         if self.sorts:
@@ -99,7 +103,7 @@ class Api:
             if self.dataset is None:
                 advice = "Check the network, any proxy and --api-url. To try the harvester offline, run `harvest demo`."
             entity = path.partition("?")[0]
-            failure = _ServerFault if str(error) == "HTTP 500" else ApiError
+            failure = _ServerFault if isinstance(error, _InternalError) else ApiError
             raise failure(f"Cannot read {self._settings.api_url}{entity}: {error}. {advice}") from None
         return answer
 
@@ -134,7 +138,7 @@ class Api:
                 self.pacer.pause(retries.backoff(self._settings, attempt) if pause is None else pause)
                 raise retries.Throttled("HTTP 429, too many requests")
             self.pacer.pause(pause or 0)
-            raise BadResponse(f"HTTP {status}")
+            raise (_InternalError if status == 500 else BadResponse)(f"HTTP {status}")
         if 300 <= status < 400:
             target = self._without_key(response.headers.get("Location", "").partition("?")[0][:200])
             raise BadResponse(f"HTTP {status} redirects to {target!r}, and redirects are not followed")

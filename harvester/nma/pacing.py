@@ -22,7 +22,10 @@ class Pacer:
         self.refusals = 0
         self._throttler = Throttler(1)
         self._set_rate(rate or (KEYED_RATE if has_key else KEYLESS_RATE))
-        self.doubts_key = False
+
+    @property
+    def doubts_key(self) -> bool:
+        return self._has_key and self.refusals >= _REFUSALS_BEFORE_SLOWING
 
     def _set_rate(self, rate: float) -> None:
         self.rate = rate
@@ -49,7 +52,6 @@ class Pacer:
         if self.refusals != _REFUSALS_BEFORE_SLOWING:
             return
         if self._has_key:
-            self.doubts_key = True
             self._set_rate(min(self.rate, KEYLESS_RATE))
             log.warning("key_doubted", message="Throttled despite the API key, which may be wrong. Slowing to 60/min.")
         else:

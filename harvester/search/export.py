@@ -6,8 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-import orjson
-
+from harvester.jsonl import json_line
 from transforms.model import Json
 from transforms.search import FIELDS
 
@@ -18,10 +17,6 @@ _FORMULA = re.compile(r"[\t\r\n]|[\s\x00-\x1f\u200b\ufeff]*[=+@\-\uff1d\uff0b\uf
 _FORMULA_AFTER_BREAK = re.compile(r'([;\t\r\n][ "]*)(?=[=+@-])')
 # Excel would read 1985.0010 as a number and drop its last zero, or 3-4 as a date.
 _MANGLED = re.compile(r"[\d\s.,:/%eE-]*\d[\d\s.,:/%eE-]*")
-
-
-def json_line(value: Any) -> bytes:
-    return orjson.dumps(value, option=orjson.OPT_APPEND_NEWLINE)
 
 
 def bulk_lines(uri: str, doc: Json | None, index: str | None = None) -> bytes:

@@ -24,7 +24,7 @@ from harvester.search.feed import Feed, Update
 from harvester.settings import Settings, Target
 from harvester.store.database import STORE_NAME, storage_errors
 from harvester.store.published import open_published
-from harvester.summary import Progress
+from harvester.summary import Progress, no_progress
 
 BATCH_DOCUMENTS = 500
 BATCH_BYTES = 4 << 20
@@ -46,7 +46,7 @@ async def update_target(
     settings: Settings,
     target: Target,
     rebuild: bool = False,
-    progress: Progress = lambda step, done, total: None,
+    progress: Progress = no_progress,
 ) -> Indexed:
     with open_published(settings.out) as view:
         alias = target.name or default_alias(view.is_demo)

@@ -112,7 +112,7 @@ class EntitySync:
         await self._read_changes(day)
 
     async def _catch_up(self, watermark: datetime) -> None:
-        has_changes = await self._read_changes(self._overlapping(watermark))
+        read_all_changes = await self._read_changes(self._overlapping(watermark))
         if self._entity == "object":
             await compare_tombstones(self._crawler)
         await retry_quarantined(self._crawler, self._entity)
@@ -120,7 +120,7 @@ class EntitySync:
         if self._removals.missed_tombstones:
             # One that was purged can hide a new one in their count.
             await compare_tombstones(self._crawler, trust_count=False)
-        if has_changes and not self._gave_up:
+        if read_all_changes and not self._gave_up:
             self._store.checkpoints.mark_current(self._entity, self._crawler.started)
 
     async def _read_changes(self, day: date, read: Read | None = None) -> bool:

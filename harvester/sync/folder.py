@@ -19,6 +19,11 @@ class Folder:
         self._source = f"demo:{settings.demo}" if settings.demo else settings.api_url
         self.last_run: int = self._manifest.get("run", 0)
 
+    @property
+    def lost_store(self) -> bool:
+        """Whether there is a snapshot that this store did not publish."""
+        return bool(self.last_run) and not self._store.runs.published
+
     def _recall(self, name: str) -> str | None:
         """The manifest stands in for a store that was lost."""
         value: str | None = self._store.db.fact(name) or self._manifest.get(name)
@@ -30,7 +35,7 @@ class Folder:
             held = "demo data" if tied.startswith("demo") else f"a harvest of {tied}"
             wanted = "demo data" if settings.demo else f"records from {self._source}"
             raise SettingsError(f"{settings.out} holds {held}, which must not mix with {wanted}. Use another --out.")
-        if self.last_run and not self._store.runs.published and (settings.since or settings.only != ENTITIES):
+        if self.lost_store and (settings.since or settings.only != ENTITIES):
             raise SettingsError(
                 f"{settings.out} has a snapshot but has lost its store, so a partial run would shrink the "
                 "snapshot. Run `harvest` once without --since or --only."
@@ -38,7 +43,7 @@ class Folder:
 
     def guard_lost_store(self) -> None:
         """A new store has no records to hold back, so a short export can only be refused whole."""
-        if not self._manifest or self._store.runs.published:
+        if not self.lost_store:
             return
         for entity, before in count_by_kind(self._manifest).items():
             now = self._store.records.count(entity, LIVE)

@@ -8,6 +8,7 @@ import sys
 
 import orjson
 
+from harvester.jsonl import json_line
 from harvester.store.packing import Codec, PackedBatch, PackedDocument, PackedRecord, digest
 from transforms.model import Json, RecordRejected
 from transforms.record import map_record
@@ -48,7 +49,7 @@ class Packer:
         return PackedRecord(source_id, digest(source), findings, yields, self._pack(source), own, uses)
 
     def _document(self, doc: Json) -> PackedDocument:
-        line = orjson.dumps(doc, option=orjson.OPT_APPEND_NEWLINE)
+        line = json_line(doc)
         places = _PLACE.findall(line) if doc["type"] in ("HumanMadeObject", "VisualItem") else []
         linked = b" ".join(places).decode() or None
         return PackedDocument(doc["id"], len(line), doc["type"], digest(line), linked, self._pack(line))

@@ -17,7 +17,7 @@ from harvester.snapshot.manifest import count_by_kind
 from harvester.snapshot.publishing import publish
 from harvester.store.database import STORE_NAME, storage_errors
 from harvester.store.store import Store, open_store
-from harvester.summary import Progress, Summary
+from harvester.summary import Progress, Summary, no_progress
 from harvester.sync import aftercare
 from harvester.sync.crawler import Crawler
 from harvester.sync.entity import EntitySync
@@ -34,7 +34,7 @@ class Run:
         self,
         settings: Settings,
         rebuild: bool = False,
-        progress: Progress = lambda step, done, total: None,
+        progress: Progress = no_progress,
         clock: clocks.Clock = clocks.now,
     ) -> None:
         self._settings, self._rebuild, self._progress, self._clock = settings, rebuild, progress, clock
@@ -66,7 +66,7 @@ class Run:
         store.runs.confirm(folder.last_run)
         if not self._rebuild:
             folder.check_source()
-        elif not store.db.fact("source") or (folder.last_run and not store.runs.published):
+        elif not store.db.fact("source") or folder.lost_store:
             raise NothingPublished(self._settings.out)
         folders.prune(self._settings.out)
         summary.run = store.runs.begin(summary.mode, self._started, after=folder.last_run)

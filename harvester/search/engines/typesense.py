@@ -5,8 +5,8 @@ from urllib.parse import quote
 
 import orjson
 
+from harvester.jsonl import json_line
 from harvester.search.engines.base import Engine, Refusal
-from harvester.search.export import json_line
 from harvester.search.feed import Update
 from harvester.settings import secret
 from harvester.tasks import for_each
