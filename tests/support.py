@@ -1,13 +1,19 @@
 """Shared by the tests. Every record in the tests is made up, unless it is read from NMA_RECORDS_DIR."""
 
 import asyncio
+import http.client
 import json
 import os
+import re
+import signal
 import subprocess
 import sys
+import threading
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 from aiohttp import web
@@ -47,9 +53,9 @@ def parties(count):
     return Catalogue(party(10_000 + 2 * n) for n in range(count))
 
 
-def cli(*arguments, expect=0, stdin=None, env=None, cwd=None):
+def cli(*arguments, expect=0, stdin=None, env=None, cwd=None, command=COMMAND):
     done = subprocess.run(
-        [*COMMAND, *map(str, arguments)],
+        [*command, *map(str, arguments)],
         input=stdin or b"",
         capture_output=True,
         env={**os.environ, **(env or {})},
@@ -76,6 +82,12 @@ def shard_bytes(out):
 
 def by_id(out):
     return {doc["id"]: doc for doc in harvester.documents(out)}
+
+
+def replay(copy, changes):
+    """What a consumer's copy becomes."""
+    merged = copy | {change["id"]: change.get("document") for change in changes}
+    return {uri: doc for uri, doc in merged.items() if doc}
 
 
 def published_records(out):
@@ -130,8 +142,8 @@ class Site:
         self.replica.requests.clear()
         return asyncio.run(Run(self.settings(**given), rebuild, clock=lambda: self.now).execute())
 
-    def start(self, *extra, **options):
-        command = [*COMMAND, *map(str, (*self.flags, *extra))]
+    def start(self, *extra, command=COMMAND, **options):
+        command = [*command, *map(str, (*self.flags, *extra))]
         return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, **options)
 
     def edit(self, entity, record_id, dated=True, **fields):
@@ -164,3 +176,65 @@ class Site:
     def assert_same_bytes(self, **given):
         self.calm()
         assert shard_bytes(self.out) == self.fresh_shards(**given)
+
+
+def stop_at(site, request_number, *flags, how=signal.SIGKILL, **options):
+    reached = threading.Event()
+
+    async def hold(request, n):
+        if n >= request_number:
+            reached.set()
+            await asyncio.sleep(3)
+
+    site.now = datetime.now(UTC)
+    site.on_request(hold)
+    with site.start(*flags, **options) as process:
+        assert reached.wait(60)
+        process.send_signal(how)
+        # This also waits for the workers, which share the pipe: none may outlive its parent.
+        _, errors = process.communicate(timeout=60)
+    site.calm()
+    assert b"Traceback" not in errors
+    return process.returncode, errors
+
+
+class Client:
+    def __init__(self, greeting):
+        self.origin = re.search(r"http://[\d.:]+", greeting)[0]
+        self.connection = http.client.HTTPConnection(urlsplit(self.origin).netloc)
+
+    def send(self, path, method="GET", **headers):
+        self.connection.request(method, path, headers=headers)
+        response = self.connection.getresponse()
+        response.body = response.read()
+        assert response.headers["Access-Control-Allow-Origin"] == "*"
+        return response
+
+    def json(self, url):
+        response = self.send(urlsplit(url).path)
+        assert response.status == 200
+        return json.loads(response.body)
+
+    def pages(self):
+        """Newest first, as an aggregator walks them."""
+        link = self.json("/activity")["last"]
+        while link:
+            assert re.fullmatch(rf"{self.origin}/activity/\d+", link["id"])
+            yield (page := self.json(link["id"]))
+            link = page.get("prev")
+
+
+@contextmanager
+def serving(out, command=COMMAND):
+    with subprocess.Popen(
+        [*command, "serve", "--out", out, "--port", "0"], stderr=subprocess.PIPE, text=True
+    ) as process:
+        try:
+            client = Client(process.stderr.readline())
+            client.advice = process.stderr.readline()
+            with closing(client.connection):
+                yield client
+        finally:
+            process.terminate()
+        assert process.stderr.read() == ""
+    assert process.returncode == 0

@@ -1,56 +1,17 @@
-import http.client
-import json
 import re
-import subprocess
 from urllib.parse import urlsplit
 
 import pytest
 
-from tests.support import BASE, COMMAND, by_id, cli, made_up
-
-
-class Client:
-    def __init__(self, greeting):
-        self.origin = re.search(r"http://[\d.:]+", greeting)[0]
-        self.connection = http.client.HTTPConnection(urlsplit(self.origin).netloc)
-
-    def send(self, path, method="GET", **headers):
-        self.connection.request(method, path, headers=headers)
-        response = self.connection.getresponse()
-        response.body = response.read()
-        assert response.headers["Access-Control-Allow-Origin"] == "*"
-        return response
-
-    def json(self, url):
-        response = self.send(urlsplit(url).path)
-        assert response.status == 200
-        return json.loads(response.body)
-
-    def pages(self):
-        """Newest first, as an aggregator walks them."""
-        link = self.json("/activity")["last"]
-        while link:
-            assert re.fullmatch(rf"{self.origin}/activity/\d+", link["id"])
-            yield (page := self.json(link["id"]))
-            link = page.get("prev")
+from tests.support import BASE, by_id, cli, made_up, serving
 
 
 @pytest.fixture
 def api(site):
     site.replica.catalogue = made_up(500)
     site.harvest()
-    with subprocess.Popen(
-        [*COMMAND, "serve", "--out", site.out, "--port", "0"], stderr=subprocess.PIPE, text=True
-    ) as process:
-        try:
-            client = Client(process.stderr.readline())
-            client.advice = process.stderr.readline()
-            yield client
-            client.connection.close()
-        finally:
-            process.terminate()
-        assert process.stderr.read() == ""
-    assert process.returncode == 0
+    with serving(site.out) as client:
+        yield client
 
 
 def test_a_consumer_of_the_feed_ends_each_run_with_exactly_the_snapshot(api, site):

@@ -10,34 +10,13 @@ import subprocess
 import sys
 import threading
 from collections import Counter
-from datetime import UTC, datetime
 
 import pytest
 
 import harvester
-from tests.support import by_id, cli, made_up, manifest, parties, party, shard_bytes
+from tests.support import by_id, cli, made_up, manifest, parties, party, shard_bytes, stop_at
 from transforms.rules import Options, built_in_rules
 from transforms.specimen import SPECIMEN
-
-
-def stop_at(site, request_number, *flags, how=signal.SIGKILL):
-    reached = threading.Event()
-
-    async def hold(request, n):
-        if n >= request_number:
-            reached.set()
-            await asyncio.sleep(3)
-
-    site.now = datetime.now(UTC)
-    site.on_request(hold)
-    with site.start(*flags) as process:
-        assert reached.wait(60)
-        process.send_signal(how)
-        # This also waits for the workers, which share the pipe: none may outlive its parent.
-        _, errors = process.communicate(timeout=60)
-    site.calm()
-    assert b"Traceback" not in errors
-    return process.returncode, errors
 
 
 @pytest.mark.parametrize(

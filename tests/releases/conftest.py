@@ -1,0 +1,61 @@
+"""Earlier releases, installed from this repository's own history."""
+
+import os
+import subprocess
+import sys
+import tarfile
+from io import BytesIO
+
+import pytest
+from filelock import FileLock
+
+from tests.support import ROOT, cli, unavailable
+
+# One line a release.
+RELEASES = [
+    "ee76d70",  # 1.0.0: store 1, manifest 1
+]
+
+
+class Release:
+    def __init__(self, python):
+        self.python = python
+        # -I keeps this checkout off its path.
+        self.command = [str(python), "-I", "-m", "harvester"]
+
+    def cli(self, *arguments, **options):
+        return cli(*arguments, command=self.command, **options)
+
+
+def _install(commit, venv):
+    try:
+        archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=True).stdout
+    except (OSError, subprocess.CalledProcessError):
+        unavailable(f"release {commit} is not in this copy's history; the test needs git and a full clone")
+    subprocess.run([sys.executable, "-m", "venv", "--clear", venv], check=True)
+    with tarfile.open(fileobj=BytesIO(archive)) as files:
+        files.extraction_filter = getattr(tarfile, "data_filter", None)
+        files.extractall(source := venv / "source")
+    pip = [
+        venv / "bin" / "python",
+        "-m",
+        "pip",
+        "install",
+        "--quiet",
+        "--constraint",
+        source / "config/constraints.txt",
+    ]
+    done = subprocess.run([*pip, source], capture_output=True, text=True, env=os.environ | {"PYTHONPATH": ""})
+    if done.returncode:
+        unavailable(f"release {commit} could not be installed: {done.stderr[-500:]}")
+
+
+@pytest.fixture(scope="session", params=RELEASES)
+def release(request):
+    """With the dependencies that it pinned. The environment is kept, so only the first run needs the network."""
+    venv = ROOT / ".venv-releases" / f"{request.param}-{sys.implementation.cache_tag}"
+    venv.parent.mkdir(exist_ok=True)
+    with FileLock(f"{venv}.lock"):
+        if not (venv / "bin" / "harvest").exists():
+            _install(request.param, venv)
+    return Release(venv / "bin" / "python")

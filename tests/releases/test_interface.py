@@ -1,0 +1,117 @@
+"""Everything that a release offered is still there. What it offered is asked of the release itself."""
+
+import json
+import subprocess
+import sys
+from datetime import UTC, datetime
+
+import pytest
+
+from tests.support import COMMAND, by_id, cli, json_lines, made_up, manifest, serving
+
+NAMES = """
+import dataclasses, inspect, json
+import harvester
+from harvester.cli import harvest
+from harvester.replica.__main__ import main as replica
+from harvester.settings.loading import PARSERS
+
+found = [f"setting {name}" for name in PARSERS]
+for name, command in {"": harvest, "replica": replica, **harvest.commands}.items():
+    found.append(f"harvest {name}")
+    for param in command.params:
+        for flag in (*param.opts, *param.secondary_opts):
+            found.append(f"harvest {name} {flag} takes a value: {not getattr(param, 'is_flag', False)}")
+            found += (f"harvest {name} {flag} {choice}" for choice in getattr(param.type, "choices", ()))
+for name in harvester.__all__:
+    found.append(name)
+    value = getattr(harvester, name)
+    if inspect.isclass(value) and issubclass(value, Exception):
+        found += (f"{name} is a {base.__name__}" for base in value.__mro__)
+        found.append(f"{name} exits {getattr(value, 'exit_code', None)}")
+    elif callable(value):
+        found.append(f"{name} is async: {inspect.iscoroutinefunction(value)}")
+        for n, (key, param) in enumerate(inspect.signature(value).parameters.items()):
+            position = n if param.kind is param.POSITIONAL_OR_KEYWORD else param.kind.name
+            found.append(f"{name}({key}={param.default!r}) at {position}")
+        found += [f"{name} unpacks as {value._fields}"] if hasattr(value, "_fields") else []
+print(json.dumps(found))
+"""
+
+
+def test_every_command_flag_setting_and_public_name_is_still_there(release):
+    theirs, ours = (
+        set(json.loads(subprocess.check_output([python, "-I", "-c", NAMES])))
+        for python in (release.python, sys.executable)
+    )
+    assert len(theirs) > 200
+    assert theirs - ours == set()
+
+
+def key_paths(value, path=""):
+    if isinstance(value, dict):
+        return {path}.union(*(key_paths(child, f"{path}/{key}") for key, child in value.items()))
+    return {path}.union(*(key_paths(child, path) for child in value)) if isinstance(value, list) else {path}
+
+
+def outputs(command, site, out):
+    """The keys, columns, metrics, routes and exit codes that one version gives."""
+
+    def run(*arguments, expect=0):
+        return cli(*arguments, command=command, expect=expect)
+
+    flags, metrics = [*site.flags, "--out", out], out.with_suffix(".prom")
+    site.catalogue.put({"id": "1500", "type": "object"})
+    run(*flags)
+    site.catalogue.withdraw("1500", site.today)
+    printed = {
+        "search": run("search", "", "--limit", 999, "--json", "--out", out),
+        "harvest": run(*flags, "--json", "--metrics-file", metrics),
+        "attention": run(*flags, "--json", "--strict", expect=3),
+        "failure": run(*flags, "--json", "--api-url", "http://127.0.0.1:9", expect=2),
+        "check": run("check", *flags, "--json"),
+        "rebuild": run("rebuild", "--json", "--out", out),
+        "status": run("status", "--max-age", "1h", "--json", "--out", out),
+        "validate": run("validate", "--json", "--out", out, expect=1),
+        "changes": run("changes", "--after", 0, "--out", out),
+        "export": run("export", "--out", out),
+        "bulk": run("export", "--format", "bulk", "--out", out),
+        "demo": run("demo", "--objects", 20, "--json", "--out", out.with_suffix(".demo")),
+    }
+    found = key_paths({name: json_lines(done.stdout) for name, done in printed.items()})
+    found |= key_paths({"manifest": manifest(out), "log": json_lines(printed["harvest"].stderr)})
+    columns = run("export", "--format", "csv", "--out", out).out.partition("\r")[0].split(",")
+    found |= {f"column {n} is {name}" for n, name in enumerate(columns)}
+    found |= {line.rpartition(" ")[0] for line in metrics.read_text().splitlines() if line[0] != "#"}
+    with serving(out, command) as api:
+        one_of_each_kind = {uri.split("/")[-2]: "/" + uri.split("/", 3)[3] for uri in sorted(by_id(out))}
+        paths = {"/": "/", "/activity": "/activity", "/activity/0": "/activity/0", "gone": "/object/1500"}
+        for name, path in (paths | one_of_each_kind | {"unknown": "/object/0"}).items():
+            for method in ("GET", "HEAD", "OPTIONS", "POST"):
+                answer = api.send(path, method)
+                found.add(f"{method} {name}: {answer.status} {answer.headers['Content-Type']}")
+                found |= {f"{method} {name}: {header}" for header in answer.headers}
+                found |= key_paths({name: json.loads(answer.body or "{}")}) if name in paths else set()
+    return found
+
+
+def test_every_json_key_metric_route_and_exit_code_is_still_there(release, site, tmp_path):
+    site.now = datetime.now(UTC)
+    site.catalogue.garble("party", site.catalogue.live_ids("party")[0])
+    theirs = outputs(release.command, site, tmp_path / "theirs")
+    assert len(theirs) > 500
+    assert theirs - outputs(COMMAND, site, tmp_path / "ours") == set()
+
+
+@pytest.mark.parametrize("source", ["made up", "real"])
+def test_every_document_keeps_its_id_class_and_paths(release, source, request, tmp_path):
+    if source == "real":
+        files = sorted(request.getfixturevalue("records_folder").glob("*.jsonl"))
+    else:
+        entries = (entry.text for each in made_up(2000).entries.values() for entry in each.values())
+        (files := [tmp_path / "records.jsonl"])[0].write_bytes(b"\n".join(entries))
+    theirs, ours = ({doc["id"]: doc for doc in json_lines(run("convert", *files).stdout)} for run in (release.cli, cli))
+    assert len(theirs) > 3000
+    assert theirs.keys() - ours.keys() == set()
+    assert {uri for uri, doc in theirs.items() if doc["type"] != ours[uri]["type"]} == set()
+    assert {path for uri, doc in theirs.items() for path in key_paths(doc) - key_paths(ours[uri])} == set()

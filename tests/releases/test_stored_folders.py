@@ -1,0 +1,85 @@
+"""What a release stored opens whole, and today's code carries on from it."""
+
+import json
+import sqlite3
+from collections import Counter
+from contextlib import closing
+from datetime import UTC, datetime
+
+import pytest
+
+from tests.support import BASE, by_id, cli, json_lines, made_up, manifest, replay, serving, stop_at
+
+WITHDRAWN = {"id": "1500", "type": "object", "title": "Zyxwv withdrawn"}
+KEPT = {"id": "1501", "type": "object", "title": "Quokka kept"}
+
+
+@pytest.fixture(params=["a withdrawal", "a search index", "a killed run"])
+def stored(request, release, site):
+    """A folder that only the release has touched. `copy` is that of a consumer who read its run 1."""
+    site.replica.catalogue, site.now = made_up(1200), datetime.now(UTC)
+    site.catalogue.put(WITHDRAWN)
+    site.catalogue.put(KEPT)
+    release.cli(*site.flags)
+    site.copy = replay({}, json_lines(release.cli("changes", "--out", site.out).stdout))
+    if request.param == "a search index":
+        assert "Zyxwv" in release.cli("search", "zyxwv", "--out", site.out).out
+    site.catalogue.withdraw(WITHDRAWN["id"], site.today)
+    release.cli(*site.flags)
+    site.read_before = []
+    if request.param == "a killed run":
+        site.edit("party", site.catalogue.live_ids("party")[0], name="Fetched but not published")
+        site.replica.requests.clear()
+        assert stop_at(site, 20, "--full", command=release.command)[0] == -9
+        site.read_before = site.replica.requests[:]
+    site.replica.requests.clear()
+    return site
+
+
+def store_version(site):
+    with closing(sqlite3.connect(f"{(site.out / 'store.sqlite').as_uri()}?mode=ro", uri=True)) as db:
+        return db.execute("PRAGMA user_version").fetchone()
+
+
+def test_every_reader_reads_it_before_any_migration(stored, release):
+    def read(*command):
+        return cli(*command, "--out", stored.out)
+
+    version, documents = store_version(stored), by_id(stored.out)
+    assert len(documents) == sum(shard["records"] for shard in manifest(stored.out)["shards"])
+    state = json.loads(read("status", "--max-age", "1h", "--json").out)
+    assert (state["run"], sum(state["counts"].values())) == (2, len(documents))
+    assert replay({}, json_lines(read("changes").stdout)) == documents
+    assert replay(stored.copy, json_lines(read("changes", "--after", 1).stdout)) == documents
+    assert [hit["title"] for hit in json_lines(read("search", "quokka", "--json").stdout)] == [KEPT["title"]]
+    assert read("search", "zyxwv", "--json").stdout == b""
+    assert f"<b>{state['counts']['object']:,}</b> objects" in read("report", "--file", "-").out
+    theirs = json_lines(release.cli("export", "--out", stored.out).stdout)
+    ours = json_lines(read("export").stdout)
+    assert [(doc["id"], doc["title"]) for doc in ours] == [(doc["id"], doc["title"]) for doc in theirs]
+    with serving(stored.out) as api:
+        assert documents[BASE + "object/1501"].items() <= api.json("/object/1501").items()
+        assert api.send("/object/1500").status == 410
+        assert sum(len(page["orderedItems"]) for page in api.pages()) == api.json("/activity")["totalItems"]
+    assert store_version(stored) == version
+
+
+def test_it_validates_before_any_migration(stored, linked_art_folder):
+    assert "Passed" in cli("validate", "--out", stored.out, "--schemas", linked_art_folder).out
+
+
+def test_a_harvest_carries_on_with_no_full_read_and_so_does_a_consumer(stored):
+    stored.edit("object", KEPT["id"], title="Numbat kept")
+    stored.catalogue.withdraw(stored.catalogue.live_ids("object")[0], stored.today)
+    assert json.loads(cli(*stored.flags, "--json").out)["outcome"] == "published"
+    pages = Counter(path for path in stored.read_before + stored.replica.requests if "text=*&limit=100" in path)
+    if stored.read_before:
+        # Only the pages that were in flight at the kill.
+        assert sum(pages.values()) - len(pages) <= 8
+    else:
+        assert not pages
+    stored.assert_same_bytes()
+    changes = json_lines(cli("changes", "--after", 1, "--out", stored.out).stdout)
+    assert replay(stored.copy, changes) == by_id(stored.out)
+    found = [cli("search", word, "--json", "--out", stored.out).out.count("\n") for word in ("numbat", "quokka")]
+    assert found == [1, 0]
