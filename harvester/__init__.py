@@ -81,7 +81,7 @@ def transform(
     """Maps one record in the API's simple format. Raises RecordRejected if it has no usable id or type."""
     import orjson
 
-    from harvester.saved.converting import convert_record, options_for
+    from harvester.mapping.converting import convert_record, options_for
     from harvester.settings.loading import parse_settings
 
     settings = parse_settings({"base_uri": base_uri, "rules": rules, "restricted_image_urls": restricted_image_urls})

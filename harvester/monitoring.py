@@ -8,14 +8,14 @@ from typing import Any
 import aiohttp
 from yarl import URL
 
-from harvester import clock
 from harvester.errors import HarvestError
-from harvester.files import replacing
 from harvester.settings import Settings
 from harvester.status import read_status
 from harvester.summary import Summary
+from harvester.system import clock
+from harvester.system.files import replacing
+from harvester.system.web import describe_failure
 from harvester.version import USER_AGENT
-from harvester.web import describe_failure
 
 
 async def report(settings: Settings, summary: Summary, patient: bool) -> None:

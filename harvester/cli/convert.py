@@ -32,7 +32,7 @@ def convert(files: tuple[str, ...], entity: str | None, encoding: str | None, fi
     Reads JSON Lines, a JSON array, one record, API pages or a TinyDB file, gzipped or not, from FILE or stdin.
     It needs no store and no network. Exits 3 if some records were bad, and 1 if all were.
     """
-    from harvester.saved.converting import options_for
+    from harvester.mapping.converting import options_for
 
     if encoding:
         try:
@@ -60,8 +60,8 @@ class _Converter:
         self.tally: Counter[str] = Counter()
 
     def convert(self, name: str, stream: Any) -> None:
-        from harvester.saved.converting import convert_record
-        from harvester.saved.formats import read_records
+        from harvester.mapping.converting import convert_record
+        from harvester.parsing.saved_records import read_records
 
         def warn() -> None:
             say(f"{name}: not UTF-8, so read as Windows-1252. If accents look wrong, pass --encoding.")

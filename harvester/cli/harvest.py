@@ -10,9 +10,9 @@ import click
 from harvester.cli import options
 from harvester.cli.output import print_json_lines, say
 from harvester.errors import HarvestError, SettingsError
-from harvester.files import file_error
 from harvester.settings import Settings
 from harvester.summary import Summary
+from harvester.system.files import file_error
 from harvester.version import VERSION
 
 
@@ -88,8 +88,8 @@ def rebuild(as_json: bool, **flags: Any) -> None:
 
 def run_and_report(settings: Settings, as_json: bool, rebuild: bool = False) -> Summary:
     from harvester.cli.running import reporting, run_until_stopped
-    from harvester.logs import log
     from harvester.sync.run import Run
+    from harvester.system.logs import log
 
     with reporting() as progress:
         run = Run(settings, rebuild, progress)

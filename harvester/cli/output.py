@@ -9,8 +9,8 @@ from typing import Any
 
 import click
 
-from harvester.files import replacing
-from harvester.jsonl import json_line
+from harvester.parsing.jsonl import json_line
+from harvester.system.files import replacing
 
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 

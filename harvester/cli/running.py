@@ -43,7 +43,7 @@ class _Warnings(logging.Handler):
 
 @contextmanager
 def _logging_to(handler: logging.Handler) -> Iterator[None]:
-    from harvester.logs import logger
+    from harvester.system.logs import logger
 
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)

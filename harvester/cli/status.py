@@ -4,11 +4,11 @@ from typing import Any
 
 import click
 
-from harvester import clock
 from harvester.cli import options
 from harvester.cli.output import plain, print_json_lines, print_table
 from harvester.errors import HarvestError
 from harvester.settings.values import duration
+from harvester.system import clock
 
 _QUARANTINE_SHOWN = 20
 

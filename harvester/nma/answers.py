@@ -5,10 +5,10 @@ from typing import Any
 
 import aiohttp
 
-from harvester import limits
 from harvester.errors import ApiError
 from harvester.nma.bodies import BadResponse, Garbled, Results, read_body, results
 from harvester.nma.queries import Query
+from harvester.parsing import limits
 
 
 class QueryRefused(ApiError):

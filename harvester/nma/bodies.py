@@ -8,9 +8,9 @@ from typing import Any
 
 import ijson
 
-from harvester import limits
 from harvester.errors import ApiError
-from harvester.nesting import Nesting
+from harvester.parsing import limits
+from harvester.parsing.nesting import Nesting
 
 _ENVELOPE_DEPTH = 2
 _HEAD = re.compile(rb'\s*\{\s*"data"\s*:\s*\[')

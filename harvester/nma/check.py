@@ -5,7 +5,6 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
-from harvester import clock
 from harvester.errors import ApiError
 from harvester.nma.answers import NoRecord
 from harvester.nma.bodies import Results
@@ -13,6 +12,7 @@ from harvester.nma.client import Api, connect
 from harvester.nma.pages import Page, slot_of
 from harvester.nma.queries import PAGE_SIZE, Query
 from harvester.settings import Settings
+from harvester.system import clock
 from transforms.ids import record_id
 from transforms.model import ENTITIES, RecordRejected
 from transforms.record import is_tombstone, map_record

@@ -9,15 +9,15 @@ import aiohttp
 from yarl import URL
 
 from harvester.errors import ApiError, SettingsError
-from harvester.logs import log
 from harvester.nma import answers, retries
 from harvester.nma.answers import NoRecord, QueryRefused
 from harvester.nma.bodies import BadResponse, Garbled, Results
 from harvester.nma.pacing import Pacer
 from harvester.nma.queries import Query
 from harvester.settings import Settings
+from harvester.system.logs import log
+from harvester.system.web import describe_failure
 from harvester.version import USER_AGENT
-from harvester.web import describe_failure
 from transforms.ids import record_path
 
 T = TypeVar("T")

@@ -6,8 +6,8 @@ import time
 
 from asyncio_throttle.throttler import Throttler
 
-from harvester.logs import log
 from harvester.settings.model import KEYED_RATE, KEYLESS_RATE
+from harvester.system.logs import log
 
 # Network jitter bunches requests up; without a margin the 61st would land inside the server's minute.
 _MARGIN = 1.02

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import orjson
 
-from harvester import limits
 from harvester.errors import ApiError
 from harvester.nma.bodies import Garbled, Results
 from harvester.nma.client import Api
 from harvester.nma.queries import PAGE_SIZE, Query
+from harvester.parsing import limits
 from transforms.ids import record_id
 from transforms.record import is_tombstone
 

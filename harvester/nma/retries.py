@@ -6,10 +6,10 @@ from email.utils import parsedate_to_datetime
 
 from tenacity import AsyncRetrying, RetryCallState, retry_if_exception_type
 
-from harvester import clock
-from harvester.logs import log
 from harvester.nma.bodies import BadResponse
 from harvester.settings import Settings
+from harvester.system import clock
+from harvester.system.logs import log
 
 LONGEST_PAUSE = 900
 # An API that has never answered is more likely a wrong address than an outage.

@@ -5,8 +5,8 @@ from pathlib import Path
 import orjson
 
 from harvester.errors import SettingsError
+from harvester.parsing.saved_records import read_records
 from harvester.replica.catalogue import ENTITIES, Catalogue
-from harvester.saved.formats import read_records
 
 _ENDINGS = (".json", ".jsonl", ".ndjson")
 

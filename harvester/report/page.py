@@ -4,13 +4,13 @@ from collections import Counter
 
 import jinja2
 
-from harvester import clock
 from harvester.report.findings import group_findings
 from harvester.report.survey import survey
 from harvester.settings import Settings
 from harvester.snapshot import manifest
 from harvester.status import read_status
 from harvester.store.published import open_published
+from harvester.system import clock
 
 _RUNS = 30
 _DECADES = 26

@@ -5,8 +5,8 @@ from dataclasses import asdict, dataclass
 from hashlib import sha256
 from pathlib import Path
 
-from harvester.files import replacing
 from harvester.search.feed import Position
+from harvester.system.files import replacing
 
 
 @dataclass

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from harvester.jsonl import json_line
+from harvester.parsing.jsonl import json_line
 from transforms.model import Json
 from transforms.search import FIELDS
 

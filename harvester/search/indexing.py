@@ -12,10 +12,7 @@ from dataclasses import dataclass
 import aiohttp
 import orjson
 
-from harvester import clock
 from harvester.errors import EngineError
-from harvester.files import exclusive
-from harvester.logs import log
 from harvester.search.cursors import Cursor, cursor_path, default_alias, read_cursor
 from harvester.search.engines.base import BatchTooLarge, Busy, Engine, Refusal
 from harvester.search.engines.opensearch import OpenSearch
@@ -25,6 +22,9 @@ from harvester.settings import Settings, Target
 from harvester.store.database import STORE_NAME, storage_errors
 from harvester.store.published import open_published
 from harvester.summary import Progress, no_progress
+from harvester.system import clock
+from harvester.system.files import exclusive
+from harvester.system.logs import log
 
 BATCH_DOCUMENTS = 500
 BATCH_BYTES = 4 << 20

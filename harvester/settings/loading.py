@@ -8,8 +8,8 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from harvester.decoding import text_chunks
 from harvester.errors import SettingsError
+from harvester.parsing.decoding import text_chunks
 from harvester.settings import values
 from harvester.settings.model import Settings
 from harvester.settings.since import parse_since

@@ -4,7 +4,7 @@ import re
 from datetime import date, datetime, timedelta, timezone
 from typing import Any
 
-from harvester import clock
+from harvester.system import clock
 
 _CANBERRA_WINTER, _CANBERRA_SUMMER = timezone(timedelta(hours=10)), timezone(timedelta(hours=11))
 _FORMS = "Write 2024-03-04, 2024-03, 2024, 2024-03-04T09:00:00Z, yesterday or 7d"

@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 from harvester.errors import StorageError
-from harvester.files import sync_folder
+from harvester.system.files import sync_folder
 
 
 def new_folder(out: Path, run: int) -> Path:

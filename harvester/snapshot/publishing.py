@@ -8,14 +8,14 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from harvester.clock import Clock
-from harvester.files import replacing
 from harvester.snapshot import folders, layout, shards
 from harvester.snapshot import manifest as manifests
 from harvester.snapshot.manifest import Shard
 from harvester.store.packing import Codec
 from harvester.store.store import Store
-from harvester.tasks import for_each
+from harvester.system.clock import Clock
+from harvester.system.files import replacing
+from harvester.system.tasks import for_each
 from harvester.version import USER_AGENT
 from transforms.model import DERIVED_KINDS, ENTITIES, MAPPING_VERSION
 

@@ -13,7 +13,7 @@ import jsonschema_rs
 import platformdirs
 
 from harvester.errors import HarvestError
-from harvester.files import replacing
+from harvester.system.files import replacing
 from harvester.version import USER_AGENT
 
 OFFICIAL_URL = "https://linked.art/api/1.0/schema/"

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
-from harvester.clock import stamp
 from harvester.store.database import Database
+from harvester.system.clock import stamp
 
 
 @dataclass

@@ -11,8 +11,8 @@ from typing import Any
 from zstandard import ZstdError
 
 from harvester.errors import FolderBusy, StorageError
-from harvester.files import disk_full, file_error
 from harvester.store import schema
+from harvester.system.files import disk_full, file_error
 
 STORE_NAME = "store.sqlite"
 

@@ -8,8 +8,8 @@ import json
 from datetime import datetime
 from typing import Any
 
-from harvester.clock import stamp
 from harvester.store.database import Database
+from harvester.system.clock import stamp
 
 _LOG_CHANGES = (
     # Deletions first, so that a consumer never holds both the old and the new id of a record.

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from harvester.files import exclusive
 from harvester.store import database, schema
 from harvester.store.checkpoints import Checkpoints
 from harvester.store.documents import Documents
@@ -13,6 +12,7 @@ from harvester.store.packing import Codec, new_dictionary
 from harvester.store.quarantine import Quarantine
 from harvester.store.records import Records
 from harvester.store.runs import Runs
+from harvester.system.files import exclusive
 
 
 class Store:

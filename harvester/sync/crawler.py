@@ -4,7 +4,7 @@ import asyncio
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from harvester.logs import log
+from harvester.mapping.workers import Mapper
 from harvester.nma.answers import NoRecord
 from harvester.nma.bodies import Garbled
 from harvester.nma.client import Api
@@ -17,7 +17,7 @@ from harvester.store.quarantine import Quarantined
 from harvester.store.records import UNLISTED, WITHDRAWN
 from harvester.store.store import Store
 from harvester.summary import Progress, Summary
-from harvester.sync.workers import Mapper
+from harvester.system.logs import log
 
 # Pages that may be mapped while others are in flight. Together they are all that a kill can lose.
 _PAGES_BEING_MAPPED = 2

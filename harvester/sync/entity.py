@@ -2,7 +2,6 @@
 
 from datetime import date, datetime, timedelta
 
-from harvester.logs import log
 from harvester.nma.answers import QueryRefused, UnprovenEmpty
 from harvester.nma.queries import Query
 from harvester.store.checkpoints import Read
@@ -13,6 +12,7 @@ from harvester.sync.listings import MAX_PASSES, Listing, read_listing
 from harvester.sync.removals import Removals
 from harvester.sync.second_chances import retry_quarantined
 from harvester.sync.tombstones import compare_tombstones
+from harvester.system.logs import log
 
 # After this the museum has probably reloaded, and --full would not mean what it says.
 FULL_RESUMES_WITHIN = timedelta(hours=12)

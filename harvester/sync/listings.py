@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import takewhile
 
-from harvester.logs import log
 from harvester.nma.queries import PAGE_SIZE, Query
 from harvester.store.checkpoints import Read, Span
 from harvester.sync import coverage
 from harvester.sync.crawler import Crawler, span_of
-from harvester.tasks import for_each
+from harvester.system.logs import log
+from harvester.system.tasks import for_each
 
 MAX_PASSES = 12
 _MAX_SEEK_STEPS = 24

@@ -2,14 +2,14 @@
 
 import orjson
 
-from harvester.logs import log
+from harvester.mapping.workers import Mapper
 from harvester.store.packing import digest
 from harvester.store.records import LIVE
 from harvester.store.store import Store
 from harvester.summary import Progress
 from harvester.sync.crawler import quarantine
-from harvester.sync.workers import Mapper
-from harvester.tasks import for_each
+from harvester.system.logs import log
+from harvester.system.tasks import for_each
 from transforms import model
 from transforms.rules import Options
 

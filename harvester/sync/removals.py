@@ -6,7 +6,7 @@ from harvester.nma.answers import NoRecord
 from harvester.settings import Settings
 from harvester.store.records import LIVE, UNLISTED, UNREAD, WITHDRAWN
 from harvester.sync.crawler import Crawler
-from harvester.tasks import for_each
+from harvester.system.tasks import for_each
 
 # So few removals are never held, whatever share of the entity they are.
 TINY_COUNT = 10

@@ -6,10 +6,9 @@ from dataclasses import asdict
 
 import structlog
 
-from harvester import clock as clocks
 from harvester import monitoring
 from harvester.errors import NEEDS_ATTENTION, FolderBusy, HarvestError, NothingPublished
-from harvester.logs import log
+from harvester.mapping.workers import Mapper, open_mapper
 from harvester.nma.client import connect
 from harvester.settings import Settings, with_key
 from harvester.snapshot import folders
@@ -23,8 +22,9 @@ from harvester.sync.crawler import Crawler
 from harvester.sync.entity import EntitySync
 from harvester.sync.folder import Folder
 from harvester.sync.remapping import remap
-from harvester.sync.workers import Mapper, open_mapper
-from harvester.tasks import together
+from harvester.system import clock as clocks
+from harvester.system.logs import log
+from harvester.system.tasks import together
 
 
 class Run:

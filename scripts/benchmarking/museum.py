@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from random import Random
 
-from harvester import clock
 from harvester.replica.background import in_background
 from harvester.replica.catalogue import ENTITIES, Catalogue
 from harvester.replica.made_up import MadeUpMuseum
 from harvester.replica.server import Replica
+from harvester.system import clock
 
 EDITS, SILENT_REMOVALS = 200, 5
 

@@ -11,12 +11,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from harvester.errors import ApiError, SettingsError
-from harvester.nesting import Nesting
 from harvester.nma import pacing
 from harvester.nma.client import connect
 from harvester.nma.pages import read_page
 from harvester.nma.queries import Query
 from harvester.nma.retries import requested_pause
+from harvester.parsing.nesting import Nesting
 from harvester.replica.background import in_background
 from harvester.replica.catalogue import Catalogue
 from harvester.replica.server import STAFF_KEY, Replica

@@ -61,15 +61,15 @@ def test_an_earlier_good_copy_is_kept(site, kind, full):
 
 
 def test_a_record_that_trips_the_mapping_is_set_aside(site, monkeypatch):
-    from harvester.sync import mapping
+    from harvester.mapping import packer
 
-    def faulty(record, *rest, real=mapping.map_record):
+    def faulty(record, *rest, real=packer.map_record):
         return 1 / 0 if record["name"] == "Trap" else real(record, *rest)
 
     site.harvest()
     site.catalogue.put(party(10_100, "Trap"), site.today)
     with monkeypatch.context() as patch:
-        patch.setattr(mapping, "map_record", faulty)
+        patch.setattr(packer, "map_record", faulty)
         assert (site.harvest().updated, quarantine(site)[0]["reason"]) == (
             0,
             "the mapping failed on it (ZeroDivisionError)",

@@ -12,8 +12,8 @@ from yarl import URL
 from harvester.errors import EngineError
 from harvester.search.feed import Update
 from harvester.settings import Settings, Target
+from harvester.system.web import describe_failure
 from harvester.version import USER_AGENT
-from harvester.web import describe_failure
 
 MAX_RETRIES = 4
 

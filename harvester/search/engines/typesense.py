@@ -5,11 +5,11 @@ from urllib.parse import quote
 
 import orjson
 
-from harvester.jsonl import json_line
+from harvester.parsing.jsonl import json_line
 from harvester.search.engines.base import Engine, Refusal
 from harvester.search.feed import Update
 from harvester.settings import secret
-from harvester.tasks import for_each
+from harvester.system.tasks import for_each
 from transforms.model import Json
 
 _FACETS = {

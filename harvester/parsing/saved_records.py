@@ -6,8 +6,8 @@ import zlib
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from harvester.decoding import text_chunks
-from harvester.saved.cursor import Cursor, Unreadable
+from harvester.parsing.decoding import text_chunks
+from harvester.parsing.json_cursor import Cursor, Unreadable
 
 _PAGE = re.compile(r'\{\s*"data"\s*:\s*\[')
 _TINYDB = re.compile(r'\{\s*"_default"\s*:\s*\{')

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from harvester import limits
+from harvester.parsing import limits
 
 _SPACE = re.compile(r"[\s\ufeff\x1a\x1e]*")
 _STRUCTURE = re.compile(r'["\\\[\]{},\n]')

@@ -8,7 +8,7 @@ import sys
 
 import orjson
 
-from harvester.jsonl import json_line
+from harvester.parsing.jsonl import json_line
 from harvester.store.packing import Codec, PackedBatch, PackedDocument, PackedRecord, digest
 from transforms.model import Json, RecordRejected
 from transforms.record import map_record

@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 import harvester
-from harvester.saved.formats import read_records
+from harvester.parsing.saved_records import read_records
 from tests.support import COMMAND, cli, json_lines
 
 RECORDS = [

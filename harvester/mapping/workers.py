@@ -13,8 +13,8 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 
 from harvester.errors import HarvestError
+from harvester.mapping import packer
 from harvester.store.packing import PackedBatch
-from harvester.sync import mapping
 from transforms.rules import Options
 
 RECORDS_BEFORE_WORKERS = 2000
@@ -23,7 +23,7 @@ RECORDS_BEFORE_WORKERS = 2000
 class Mapper:
     def __init__(self, options: Options, dictionary: bytes, workers: int) -> None:
         self._setup = (options, dictionary)
-        self._packer = mapping.Packer(*self._setup)
+        self._packer = packer.Packer(*self._setup)
         self._wanted = min(workers, os.cpu_count() or 1)
         self._mapped = 0
         self._started: list[Process] = []
@@ -41,7 +41,7 @@ class Mapper:
         assert worker.stdin and worker.stdout
         try:
             worker.stdin.write(pickle.dumps((entity, sources)))
-            length = int.from_bytes(await worker.stdout.readexactly(mapping.LENGTH_BYTES))
+            length = int.from_bytes(await worker.stdout.readexactly(packer.LENGTH_BYTES))
             answer = await worker.stdout.readexactly(length)
         except (asyncio.IncompleteReadError, OSError):
             raise HarvestError(
@@ -56,7 +56,7 @@ class Mapper:
         environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path), "NMA_API_KEY": ""}
         # Its own session keeps Ctrl-C away from it: the parent decides how to stop.
         worker = await asyncio.create_subprocess_exec(
-            *(sys.executable, "-P", "-m", mapping.__name__),
+            *(sys.executable, "-P", "-m", packer.__name__),
             stdin=PIPE,
             stdout=PIPE,
             env=environment,

@@ -4,8 +4,8 @@ from typing import Any
 
 import orjson
 
-from harvester import limits
-from harvester.nesting import Nesting
+from harvester.parsing import limits
+from harvester.parsing.nesting import Nesting
 from harvester.settings import Settings, read_rules
 from transforms.model import MUSEUM_URI, Mapped, RecordRejected
 from transforms.record import map_record

@@ -1,0 +1,1 @@
+"""JSON and text from outside, and the limits on them."""

@@ -1,1 +1,0 @@
-"""Records that were saved to files, for `harvest convert` and `harvest demo --records`."""

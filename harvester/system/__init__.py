@@ -1,0 +1,1 @@
+"""The machine: its clock, files, logs, tasks and network failures."""
