@@ -50,8 +50,8 @@ async def harvest(
 
     Raises HarvestError where the command exits 1 or 2. Cancelling it loses nothing.
     """
+    from harvester.run.run import Run
     from harvester.settings import load_settings
-    from harvester.sync.run import Run
 
     named = {"out": out, "since": since, "full": full, "only": only, "api_url": api_url, "rate": rate}
     return await Run(load_settings({**named, "config": config, **settings})).execute()

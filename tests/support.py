@@ -21,8 +21,8 @@ from aiohttp import web
 import harvester
 from harvester.replica.catalogue import ENTITIES, Catalogue
 from harvester.replica.made_up import MadeUpMuseum
+from harvester.run.run import Run
 from harvester.settings.loading import parse_settings
-from harvester.sync.run import Run
 
 ROOT = Path(__file__).parent.parent
 BASE = "https://data.nma.gov.au/"

@@ -88,7 +88,7 @@ def rebuild(as_json: bool, **flags: Any) -> None:
 
 def run_and_report(settings: Settings, as_json: bool, rebuild: bool = False) -> Summary:
     from harvester.cli.running import reporting, run_until_stopped
-    from harvester.sync.run import Run
+    from harvester.run.run import Run
     from harvester.system.logs import log
 
     with reporting() as progress:

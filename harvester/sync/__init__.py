@@ -1,1 +1,1 @@
-"""Decides what to fetch and what was removed. Start at `run.py`."""
+"""Decides what to fetch and what was removed. Start at `entity.py`."""

@@ -9,8 +9,8 @@ from harvester.store.records import LIVE, UNREAD, WITHDRAWN
 from harvester.sync import bisection
 from harvester.sync.crawler import Crawler
 from harvester.sync.listings import MAX_PASSES, Listing, read_listing
+from harvester.sync.quarantine_retries import retry_quarantined
 from harvester.sync.removals import Removals
-from harvester.sync.second_chances import retry_quarantined
 from harvester.sync.tombstones import compare_tombstones
 from harvester.system.logs import log
 

@@ -27,7 +27,7 @@ from tests.support import Site, by_id, html_error, live_records, made_up, manife
 HARVEST_AT = """
 import asyncio, datetime, sys
 from harvester.settings.loading import parse_settings
-from harvester.sync.run import Run
+from harvester.run.run import Run
 given = dict(out=sys.argv[1], api_url=sys.argv[2], rate="unlimited", allow_deletes=True)
 asyncio.run(Run(parse_settings(given), clock=lambda: datetime.datetime.fromisoformat(sys.argv[3])).execute())
 """

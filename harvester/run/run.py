@@ -6,10 +6,12 @@ from dataclasses import asdict
 
 import structlog
 
-from harvester import monitoring
 from harvester.errors import NEEDS_ATTENTION, FolderBusy, HarvestError, NothingPublished
 from harvester.mapping.workers import Mapper, open_mapper
 from harvester.nma.client import connect
+from harvester.run import after_publishing, monitoring
+from harvester.run.folder import Folder
+from harvester.run.remapping import remap
 from harvester.settings import Settings, with_key
 from harvester.snapshot import folders
 from harvester.snapshot.manifest import count_by_kind
@@ -17,11 +19,8 @@ from harvester.snapshot.publishing import publish
 from harvester.store.database import STORE_NAME, storage_errors
 from harvester.store.store import Store, open_store
 from harvester.summary import Progress, Summary, no_progress
-from harvester.sync import aftercare
 from harvester.sync.crawler import Crawler
 from harvester.sync.entity import EntitySync
-from harvester.sync.folder import Folder
-from harvester.sync.remapping import remap
 from harvester.system import clock as clocks
 from harvester.system.logs import log
 from harvester.system.tasks import together
@@ -108,9 +107,9 @@ class Run:
         if not summary.complete:
             summary.warnings.append("The snapshot is incomplete. A run without --since or --only completes it.")
 
-        aftercare.review_quarantine(store, settings, summary)
-        await aftercare.scrub(store, summary)
-        await aftercare.update_indexes(settings, summary, self._progress)
+        after_publishing.review_quarantine(store, settings, summary)
+        await after_publishing.scrub(store, summary)
+        await after_publishing.update_indexes(settings, summary, self._progress)
         summary.outcome, summary.exit_code = ("attention", NEEDS_ATTENTION) if summary.attention else ("published", 0)
 
     async def _fetch(self, store: Store, folder: Folder, mapper: Mapper) -> None:
