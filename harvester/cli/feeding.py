@@ -51,10 +51,10 @@ def changes(after: int, **flags: Any) -> None:
 @click.option("--name", metavar="NAME", type=values.index_name, help=f"The index that bulk lines name.  {_NAME_HELP}")
 def export(file_format: str | None, file: Path | None, name: str | None, **flags: Any) -> None:
     """Write the search documents as JSON Lines, bulk lines or CSV."""
-    from harvester.search import export as formats
+    from harvester.export import flat
     from harvester.search.cursors import default_alias
     from harvester.search.feed import Feed
-    from harvester.store.published import open_published
+    from harvester.snapshot.published import open_published
 
     file_format = file_format or ("csv" if file and file.suffix.lower() == ".csv" else "jsonl")
     out = options.settings_from(flags).out
@@ -62,7 +62,7 @@ def export(file_format: str | None, file: Path | None, name: str | None, **flags
     def chunks() -> Iterator[bytes]:
         with open_published(out) as view:
             docs = (doc for _, doc in Feed(view).everything())
-            yield from formats.export(docs, file_format, name or default_alias(view.is_demo))
+            yield from flat.export(docs, file_format, name or default_alias(view.is_demo))
 
     write(chunks(), file)
 

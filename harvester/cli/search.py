@@ -50,7 +50,7 @@ def search(query: tuple[str, ...], out: str | None, config: str | None, as_json:
     """
     from harvester.cli.running import run_until_stopped
     from harvester.search import embedded
-    from harvester.store.fulltext import Search
+    from harvester.search.fulltext import Search
 
     wanted = Search(" ".join(query), **filters)
     if not query and wanted == Search(limit=wanted.limit):

@@ -24,7 +24,7 @@ def serve(host: str, port: int, **flags: Any) -> None:
 
     from harvester.cli.running import reporting, run_until_stopped
     from harvester.serve.app import make_app
-    from harvester.store.published import open_published
+    from harvester.snapshot.published import open_published
 
     out = options.settings_from(flags).out
     config = flags["config"] or click.get_current_context().obj.get("config")

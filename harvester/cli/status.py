@@ -24,7 +24,7 @@ _QUARANTINE_SHOWN = 20
 @options.as_json
 def status(max_age: Any, as_json: bool, **flags: Any) -> None:
     """Show runs, counts, watermarks, quarantine and index lag."""
-    from harvester.status import read_status
+    from harvester.report.status import read_status
 
     state = read_status(options.settings_from(flags), clock.now())
     if max_age is not None:

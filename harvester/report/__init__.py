@@ -1,1 +1,1 @@
-"""One HTML page about the collection and its harvests."""
+"""The state of a folder, and one HTML page about the collection and its harvests."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from harvester.search.feed import Feed
-from harvester.store.published import Published
+from harvester.snapshot.published import Published
 from transforms.findings import MEANINGS
 from transforms.ids import record_path
 

@@ -5,11 +5,11 @@ from collections import Counter
 import jinja2
 
 from harvester.report.findings import group_findings
+from harvester.report.status import read_status
 from harvester.report.survey import survey
 from harvester.settings import Settings
 from harvester.snapshot import manifest
-from harvester.status import read_status
-from harvester.store.published import open_published
+from harvester.snapshot.published import open_published
 from harvester.system import clock
 
 _RUNS = 30

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from harvester.search.feed import Feed
-from harvester.store.published import Published
+from harvester.snapshot.published import Published
 from transforms import aat
 from transforms.model import Json
 

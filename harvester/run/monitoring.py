@@ -9,8 +9,8 @@ import aiohttp
 from yarl import URL
 
 from harvester.errors import HarvestError
+from harvester.report.status import read_status
 from harvester.settings import Settings
-from harvester.status import read_status
 from harvester.summary import Summary
 from harvester.system import clock
 from harvester.system.files import replacing

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from harvester.store.published import open_published
+from harvester.snapshot.published import open_published
 
 
 def read_changes(out: Path, after: int) -> Iterator[dict[str, Any]]:

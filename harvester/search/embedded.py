@@ -9,9 +9,9 @@ from typing import Any
 
 from harvester.errors import SettingsError
 from harvester.search.feed import Feed, Position
+from harvester.search.fulltext import FullText, Search
+from harvester.snapshot.published import open_published
 from harvester.store import database
-from harvester.store.fulltext import FullText, Search
-from harvester.store.published import open_published
 
 INDEX_NAME = "search.sqlite"
 MAX_QUERY_CHARACTERS = 1000

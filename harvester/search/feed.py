@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from harvester.store.published import Published
+from harvester.snapshot.published import Published
 from transforms.model import Json
 from transforms.search import KINDS, SEARCH_VERSION, search_document
 

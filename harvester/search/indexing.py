@@ -19,8 +19,8 @@ from harvester.search.engines.opensearch import OpenSearch
 from harvester.search.engines.typesense import Typesense
 from harvester.search.feed import Feed, Update
 from harvester.settings import Settings, Target
+from harvester.snapshot.published import open_published
 from harvester.store.database import STORE_NAME, storage_errors
-from harvester.store.published import open_published
 from harvester.summary import Progress, no_progress
 from harvester.system import clock
 from harvester.system.files import exclusive

@@ -6,7 +6,7 @@ The log only grows, so every page but the last is final. The last one fills up, 
 from typing import Any
 
 from harvester.snapshot.manifest import CREDIT, CULTURAL_WARNING, LICENCE
-from harvester.store.published import Published
+from harvester.snapshot.published import Published
 
 PAGE_SIZE = 500
 DISCOVERY_CONTEXT = "http://iiif.io/api/discovery/1/context.json"

@@ -11,8 +11,8 @@ from aiohttp import web
 
 from harvester.errors import HarvestError
 from harvester.serve import activity
+from harvester.snapshot.published import Published, open_published
 from harvester.store.packing import digest
-from harvester.store.published import Published, open_published
 from harvester.system.logs import log
 from transforms.ids import record_path
 from transforms.nodes import CONTEXT

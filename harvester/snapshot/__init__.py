@@ -1,1 +1,1 @@
-"""What users read: shards and their manifest, under OUT/current."""
+"""What readers see: shards and their manifest under OUT/current, and the store as of that run."""

@@ -1,1 +1,1 @@
-"""The only code that knows SQL: checkpoints, source records, documents, the change log and the search index."""
+"""The harvest's SQLite file: checkpoints, source records, documents and the change log."""

@@ -24,9 +24,9 @@ class Codec:
 
 def new_dictionary() -> bytes:
     """From a made-up record, because a real one could be withdrawn."""
+    from harvester.store.specimen import SPECIMEN
     from transforms.record import map_record
     from transforms.rules import Options, built_in_rules
-    from transforms.specimen import SPECIMEN
 
     options = Options(built_in_rules())
     media = map_record({**SPECIMEN["hasVersion"][0], "isVersionOf": [{"id": "1"}]}, options, "media")

@@ -3,8 +3,8 @@ from html.parser import HTMLParser
 
 from harvester.replica.catalogue import Catalogue
 from harvester.snapshot.manifest import CULTURAL_WARNING
+from harvester.store.specimen import SPECIMEN
 from tests.support import cli
-from transforms.specimen import SPECIMEN
 
 HOSTILE = '"><script>alert(1)</script><img src=x>'
 

@@ -14,9 +14,9 @@ from collections import Counter
 import pytest
 
 import harvester
+from harvester.store.specimen import SPECIMEN
 from tests.support import by_id, cli, made_up, manifest, parties, party, shard_bytes, stop_at
 from transforms.rules import Options, built_in_rules
-from transforms.specimen import SPECIMEN
 
 
 @pytest.mark.parametrize(

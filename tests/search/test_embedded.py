@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from harvester.replica.catalogue import Catalogue
 from harvester.search import embedded
-from harvester.store.fulltext import Search
+from harvester.search.fulltext import Search
+from harvester.store.specimen import SPECIMEN
 from tests.support import cli, json_lines
-from transforms.specimen import SPECIMEN
 
 
 def thing(record_id, title, **fields):

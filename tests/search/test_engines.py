@@ -12,9 +12,9 @@ from harvester.errors import EngineError
 from harvester.replica.background import in_background
 from harvester.replica.catalogue import Catalogue
 from harvester.replica.server import Replica
+from harvester.report.status import read_status
 from harvester.search.indexing import update_target
 from harvester.settings import Target
-from harvester.status import read_status
 from tests.support import BASE, COMMAND, cli, files_holding, html_error, json_lines, made_up
 
 

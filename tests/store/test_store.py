@@ -6,9 +6,9 @@ import pytest
 
 import harvester
 from harvester.errors import SettingsError, StorageError
+from harvester.snapshot.published import read_store
 from harvester.store import schema
 from harvester.store.packing import Codec
-from harvester.store.published import read_store
 from tests.support import cli, files_holding, manifest, shard_bytes
 
 SECRET = "zyxwvsecret"

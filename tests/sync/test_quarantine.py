@@ -3,7 +3,7 @@ import json
 import pytest
 
 from harvester.errors import ApiError
-from harvester.status import read_status
+from harvester.report.status import read_status
 from tests.support import BASE, by_id, cli, html_error, parties, party, published_records
 
 BAD = {

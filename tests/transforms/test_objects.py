@@ -1,9 +1,9 @@
 import pytest
 
 import harvester
+from harvester.store.specimen import SPECIMEN
 from tests.support import BASE
 from tests.transforms.support import AAT, codes, doc_of, labels, mapped, statements
-from transforms.specimen import SPECIMEN
 
 
 def test_names_and_identifiers_are_typed():

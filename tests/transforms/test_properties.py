@@ -15,11 +15,11 @@ from pyld import jsonld
 import harvester
 from harvester.replica.made_up import MadeUpMuseum
 from harvester.snapshot.validation import linked_ids
+from harvester.store.specimen import SPECIMEN
 from tests.support import BASE, walk
 from transforms.findings import MEANINGS
 from transforms.model import DERIVED_KINDS
 from transforms.search import KINDS, search_document
-from transforms.specimen import SPECIMEN
 
 SAMPLES = [
     SPECIMEN,

@@ -6,8 +6,8 @@ from typing import Any
 
 import orjson
 
+from harvester.search.bulk import bulk_lines
 from harvester.search.engines.base import Engine, Refusal
-from harvester.search.export import bulk_lines
 from harvester.search.feed import Update
 from harvester.settings import secret
 

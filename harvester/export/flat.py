@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from harvester.parsing.jsonl import json_line
+from harvester.search.bulk import bulk_lines
 from transforms.model import Json
 from transforms.search import FIELDS
 
@@ -17,11 +18,6 @@ _FORMULA = re.compile(r"[\t\r\n]|[\s\x00-\x1f\u200b\ufeff]*[=+@\-\uff1d\uff0b\uf
 _FORMULA_AFTER_BREAK = re.compile(r'([;\t\r\n][ "]*)(?=[=+@-])')
 # Excel would read 1985.0010 as a number and drop its last zero, or 3-4 as a date.
 _MANGLED = re.compile(r"[\d\s.,:/%eE-]*\d[\d\s.,:/%eE-]*")
-
-
-def bulk_lines(uri: str, doc: Json | None, index: str | None = None) -> bytes:
-    target = {"_index": index, "_id": uri} if index else {"_id": uri}
-    return json_line({"index": target}) + json_line(doc) if doc else json_line({"delete": target})
 
 
 def export(docs: Iterable[Json], file_format: str, index: str) -> Iterator[bytes]:

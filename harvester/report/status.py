@@ -7,7 +7,7 @@ from harvester.search.cursors import all_cursors, default_alias
 from harvester.search.embedded import INDEX_NAME, indexed_run
 from harvester.settings import Settings
 from harvester.snapshot.manifest import count_by_kind, read_manifest
-from harvester.store.published import read_store
+from harvester.snapshot.published import read_store
 from harvester.store.records import LIVE, UNLISTED, WITHDRAWN
 from harvester.system.clock import stamp
 from transforms.model import ENTITIES

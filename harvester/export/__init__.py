@@ -1,0 +1,1 @@
+"""The snapshot as files for other tools."""
