@@ -4,8 +4,8 @@ import re
 from collections.abc import Set
 from typing import Any
 
-from transforms import aat, nodes
-from transforms.ids import record_id, record_path
+from transforms.linked_art import aat, nodes
+from transforms.linked_art.ids import record_id, record_path
 from transforms.model import Finding, Json
 from transforms.rules import Options
 

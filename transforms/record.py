@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from transforms import media, objects, parties, places, sets
 from transforms.draft import Draft
-from transforms.ids import MAX_ID_LENGTH, record_id
+from transforms.entities import media, objects, parties, places, sets
+from transforms.linked_art.ids import MAX_ID_LENGTH, record_id
 from transforms.model import ENTITIES, Json, Mapped, RecordRejected
 from transforms.rules import Options
 

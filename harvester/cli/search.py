@@ -8,7 +8,7 @@ import click
 
 from harvester.cli import options
 from harvester.cli.output import print_json_lines, print_table, say
-from transforms.search import KINDS
+from transforms.views.search import KINDS
 
 _YEAR = click.IntRange(0, 9999)
 

@@ -9,7 +9,7 @@ from typing import Any
 from harvester.parsing.jsonl import json_line
 from harvester.search.bulk import bulk_lines
 from transforms.model import Json
-from transforms.search import FIELDS
+from transforms.views.search import FIELDS
 
 # Excel breaks the row at a longer cell.
 _LONGEST_CELL = 32_000

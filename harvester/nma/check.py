@@ -13,7 +13,7 @@ from harvester.nma.pages import Page, slot_of
 from harvester.nma.queries import PAGE_SIZE, Query
 from harvester.settings import Settings
 from harvester.system import clock
-from transforms.ids import record_id
+from transforms.linked_art.ids import record_id
 from transforms.model import ENTITIES, RecordRejected
 from transforms.record import is_tombstone, map_record
 from transforms.rules import Options, built_in_rules

@@ -18,7 +18,7 @@ from harvester.settings import Settings
 from harvester.system.logs import log
 from harvester.system.web import describe_failure
 from harvester.version import USER_AGENT
-from transforms.ids import record_path
+from transforms.linked_art.ids import record_path
 
 T = TypeVar("T")
 Reader = Callable[[aiohttp.ClientResponse], Awaitable[T]]

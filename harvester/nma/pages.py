@@ -14,7 +14,7 @@ from harvester.nma.bodies import Garbled, Results
 from harvester.nma.client import Api
 from harvester.nma.queries import PAGE_SIZE, Query
 from harvester.parsing import limits
-from transforms.ids import record_id
+from transforms.linked_art.ids import record_id
 from transforms.record import is_tombstone
 
 _NARROWING_TRIES = 5

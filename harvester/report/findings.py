@@ -6,7 +6,7 @@ from typing import NamedTuple
 from harvester.search.feed import Feed
 from harvester.snapshot.published import Published
 from transforms.findings import MEANINGS
-from transforms.ids import record_path
+from transforms.linked_art.ids import record_path
 
 _EXAMPLES = 5
 

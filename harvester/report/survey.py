@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from harvester.search.feed import Feed
 from harvester.snapshot.published import Published
-from transforms import aat
+from transforms.linked_art import aat
 from transforms.model import Json
 
 

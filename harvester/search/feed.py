@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from harvester.snapshot.published import Published
 from transforms.model import Json
-from transforms.search import KINDS, SEARCH_VERSION, search_document
+from transforms.views.search import KINDS, SEARCH_VERSION, search_document
 
 Update = tuple[str, Json | None]
 """An id and its search document, or None to delete it."""

@@ -14,8 +14,8 @@ from harvester.serve import activity
 from harvester.snapshot.published import Published, open_published
 from harvester.store.packing import digest
 from harvester.system.logs import log
-from transforms.ids import record_path
-from transforms.nodes import CONTEXT
+from transforms.linked_art.ids import record_path
+from transforms.linked_art.nodes import CONTEXT
 
 LINKED_ART = f'application/ld+json;profile="{CONTEXT}"'
 DISCOVERY = f'application/ld+json;profile="{activity.DISCOVERY_CONTEXT}"'

@@ -16,9 +16,11 @@ from harvester.settings import Settings, read_rules
 from harvester.settings.loading import PARSERS
 from tests.support import ROOT, manifest
 from tests.transforms.test_properties import SAMPLES, leaves, replaced
-from transforms import dimensions, images, pages, record, roles, search
+from transforms import record
+from transforms.fields import dimensions, images, pages, roles
 from transforms.findings import MEANINGS
 from transforms.rules import PLACEMENTS, built_in_rules, fold
+from transforms.views import search
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

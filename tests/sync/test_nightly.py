@@ -212,7 +212,7 @@ def test_a_folder_is_tied_to_the_api_that_first_answered(site):
 def test_new_mapping_settings_are_applied_by_the_next_harvest(harvested, monkeypatch):
     assert harvested.harvest(restricted_image_urls=True).requests <= 15
     harvested.assert_same_bytes(restricted_image_urls=True)
-    monkeypatch.setattr("transforms.objects._STATEMENTS", {})
+    monkeypatch.setattr("transforms.entities.objects._STATEMENTS", {})
     assert harvested.harvest(restricted_image_urls=True).updated == 0
     monkeypatch.setattr("transforms.model.MAPPING_VERSION", 999)
     assert harvested.harvest(restricted_image_urls=True).updated > 200

@@ -19,7 +19,7 @@ from harvester.store.specimen import SPECIMEN
 from tests.support import BASE, walk
 from transforms.findings import MEANINGS
 from transforms.model import DERIVED_KINDS
-from transforms.search import KINDS, search_document
+from transforms.views.search import KINDS, search_document
 
 SAMPLES = [
     SPECIMEN,

@@ -1,7 +1,7 @@
 import harvester
 from harvester.store.specimen import SPECIMEN
 from tests.support import BASE
-from transforms.search import search_document
+from transforms.views.search import search_document
 
 
 def flatten(record, *others):

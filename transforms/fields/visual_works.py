@@ -1,7 +1,8 @@
 """The visual work that a picture shows, or any object with a depiction or a subject."""
 
-from transforms import nodes, roles, terms
 from transforms.draft import Draft
+from transforms.fields import roles, terms
+from transforms.linked_art import nodes
 from transforms.model import Json
 from transforms.rules import fold
 

@@ -7,10 +7,11 @@ from typing import Any
 
 import nh3
 
-from transforms import aat, dates, pages
-from transforms.coordinates import latitude_longitude
+from transforms.fields import dates, pages
+from transforms.fields.coordinates import latitude_longitude
+from transforms.fields.roles import UNSURE_PARTY
+from transforms.linked_art import aat
 from transforms.model import MUSEUM_NAME, Json
-from transforms.roles import UNSURE_PARTY
 
 # Raise this whenever a document would flatten differently: every index is then loaded again.
 SEARCH_VERSION = 1

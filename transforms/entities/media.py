@@ -1,8 +1,9 @@
 """A media record as a VisualItem."""
 
-from transforms import images, nodes
 from transforms.draft import Draft
-from transforms.links import Link, add_links
+from transforms.fields import images
+from transforms.fields.links import Link, add_links
+from transforms.linked_art import nodes
 from transforms.model import Json
 
 _LINKS = (Link("isVersionOf", "object", "Represents", direct="represents"),)

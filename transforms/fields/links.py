@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from transforms import aat, nodes
 from transforms.draft import Draft
+from transforms.linked_art import aat, nodes
 from transforms.model import Json
 
 KEYS = frozenset({"id", "type", "title"})

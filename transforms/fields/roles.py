@@ -7,8 +7,9 @@ activity of its own. Restoration is never production; otherwise the museum's fla
 from collections import defaultdict
 from dataclasses import dataclass
 
-from transforms import aat, coordinates, dates, nodes, terms
 from transforms.draft import Draft
+from transforms.fields import coordinates, dates, terms
+from transforms.linked_art import aat, nodes
 from transforms.model import Json
 from transforms.rules import fold
 

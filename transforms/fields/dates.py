@@ -8,8 +8,8 @@ import re
 from calendar import monthrange
 from functools import lru_cache
 
-from transforms import aat, nodes
 from transforms.draft import Draft
+from transforms.linked_art import aat, nodes
 from transforms.model import Json
 
 BEGIN, END = "begin_of_the_begin", "end_of_the_end"

@@ -1,7 +1,8 @@
 """A place record as a Place."""
 
-from transforms import aat, coordinates, nodes
 from transforms.draft import Draft
+from transforms.fields import coordinates
+from transforms.linked_art import aat, nodes
 from transforms.model import Json
 
 FIELDS = frozenset({"title", "geo"})

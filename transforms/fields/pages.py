@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from transforms import aat, nodes, terms, urls
 from transforms.draft import Draft
+from transforms.fields import terms, urls
+from transforms.linked_art import aat, nodes
 from transforms.model import Json
 
 RECORD_LABEL = "Catalogue record"

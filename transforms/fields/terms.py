@@ -5,9 +5,9 @@ Id and content follow from the exact term alone, so it does not matter which rec
 
 from functools import lru_cache
 
-from transforms import aat, nodes
 from transforms.draft import Draft
-from transforms.ids import text_hash
+from transforms.linked_art import aat, nodes
+from transforms.linked_art.ids import text_hash
 from transforms.model import MUSEUM_NAME, Json
 from transforms.rules import Options, fold
 

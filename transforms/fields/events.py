@@ -1,10 +1,10 @@
 """A dated event or period in an object's story, as an Event document (CDWA 17.1)."""
 
-from transforms import nodes
 from transforms.draft import Draft
-from transforms.ids import text_hash
+from transforms.fields.roles import Involvement
+from transforms.linked_art import nodes
+from transforms.linked_art.ids import text_hash
 from transforms.model import Json
-from transforms.roles import Involvement
 
 
 def add_events(draft: Draft, doc: Json, entries: list[Involvement]) -> None:

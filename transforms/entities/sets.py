@@ -2,12 +2,13 @@
 
 import nh3
 
-from transforms import aat, nodes, terms
 from transforms.draft import Draft
-from transforms.images import add_representations
-from transforms.links import HAS_MEMBER, Link, add_links
+from transforms.fields import terms
+from transforms.fields.images import add_representations
+from transforms.fields.links import HAS_MEMBER, Link, add_links
+from transforms.fields.pages import add_catalogue_record
+from transforms.linked_art import aat, nodes
 from transforms.model import Json
-from transforms.pages import add_catalogue_record
 
 _LINKS = (
     Link("isPartOf", "narrative", "Part of", direct="member_of"),

@@ -3,8 +3,8 @@
 import re
 from urllib.parse import quote
 
-from transforms import nodes
 from transforms.draft import Draft
+from transforms.linked_art import nodes
 from transforms.model import Json
 
 _URL = re.compile(r"(?i:(https?://[a-z0-9_.-]+(?::[0-9]{1,5})?))([/?#].*)?", re.ASCII | re.DOTALL)

@@ -1,14 +1,15 @@
 """An object record as a HumanMadeObject."""
 
-from transforms import aat, nodes, roles, terms
-from transforms.dimensions import add_dimensions
 from transforms.draft import Draft
-from transforms.events import add_events
-from transforms.images import add_representations
-from transforms.links import HAS_PART, Link, add_links
+from transforms.fields import roles, terms
+from transforms.fields.dimensions import add_dimensions
+from transforms.fields.events import add_events
+from transforms.fields.images import add_representations
+from transforms.fields.links import HAS_PART, Link, add_links
+from transforms.fields.pages import add_catalogue_record, add_web_links
+from transforms.fields.visual_works import add_visual_work
+from transforms.linked_art import aat, nodes
 from transforms.model import Json
-from transforms.pages import add_catalogue_record, add_web_links
-from transforms.visual_works import add_visual_work
 
 _STATEMENTS = {
     "description": aat.DESCRIPTION,

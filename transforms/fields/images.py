@@ -7,8 +7,9 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from transforms import aat, nodes, terms, urls
 from transforms.draft import Draft
+from transforms.fields import terms, urls
+from transforms.linked_art import aat, nodes
 from transforms.model import Json
 
 ALL_RIGHTS_RESERVED = "All rights reserved"

@@ -1,7 +1,8 @@
 """A party record as a Person or a Group. Only an organisation has a `title`; only a person has name parts."""
 
-from transforms import aat, nodes, terms
 from transforms.draft import Draft
+from transforms.fields import terms
+from transforms.linked_art import aat, nodes
 from transforms.model import Json
 
 _NAME_PARTS = {"givenName": aat.GIVEN_NAME, "middleName": aat.MIDDLE_NAME, "familyName": aat.FAMILY_NAME}

@@ -5,7 +5,7 @@ from typing import Any
 
 import orjson
 
-from transforms import aat
+from transforms.linked_art import aat
 from transforms.model import Json
 
 CONTEXT = "https://linked.art/ns/v1/linked-art.json"

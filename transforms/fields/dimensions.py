@@ -4,8 +4,9 @@ import math
 import re
 from typing import Any
 
-from transforms import aat, nodes, terms
 from transforms.draft import Draft
+from transforms.fields import terms
+from transforms.linked_art import aat, nodes
 from transforms.model import Json
 
 

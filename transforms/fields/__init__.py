@@ -1,0 +1,1 @@
+"""One module for each topic of a record, with its rules in the docstring."""

@@ -1,0 +1,1 @@
+"""Linked Art as something else."""
