@@ -19,7 +19,7 @@ def check(as_json: bool, **flags: Any) -> None:
 
     Nothing is stored. Exits 1 if any check fails.
     """
-    from harvester.cli.running import run_until_stopped
+    from harvester.cli.signals import run_until_stopped
     from harvester.nma.check import Check, run_checks
 
     settings = with_key(options.settings_from(flags))

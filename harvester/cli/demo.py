@@ -9,8 +9,8 @@ from typing import Any
 import click
 
 from harvester.cli import options
-from harvester.cli.harvest import run_and_report
 from harvester.cli.output import out_flag
+from harvester.cli.run_summary import run_and_report
 from harvester.settings.loading import parse_settings
 
 

@@ -1,17 +1,15 @@
-"""`harvest` and `harvest rebuild`."""
+"""`harvest`."""
 
 import sys
 from contextlib import suppress
-from dataclasses import asdict
 from typing import Any
 
 import click
 
 from harvester.cli import options
-from harvester.cli.output import print_json_lines, say
+from harvester.cli.output import say
+from harvester.cli.run_summary import run_and_report
 from harvester.errors import HarvestError, SettingsError
-from harvester.settings import Settings
-from harvester.summary import Summary
 from harvester.system.files import file_error
 from harvester.version import VERSION
 
@@ -74,50 +72,3 @@ def harvest(ctx: click.Context, /, as_json: bool, **flags: Any) -> None:
     if misplaced := (ctx.obj.keys() - {"out", "config"}) | ({"json"} if as_json else set()):
         flag = "--" + min(misplaced).replace("_", "-")
         raise SettingsError(f"{flag} stands before `{ctx.invoked_subcommand}`. A command's options go after its name.")
-
-
-@click.command(epilog=options.examples("harvest rebuild --base-uri https://example.org/nma/"))
-@options.folder
-@options.compress
-@options.mapping
-@options.as_json
-def rebuild(as_json: bool, **flags: Any) -> None:
-    """Map the stored records again, with no request."""
-    sys.exit(run_and_report(options.settings_from(flags), as_json, rebuild=True).exit_code)
-
-
-def run_and_report(settings: Settings, as_json: bool, rebuild: bool = False) -> Summary:
-    from harvester.cli.running import reporting, run_until_stopped
-    from harvester.run.run import Run
-    from harvester.system.logs import log
-
-    with reporting() as progress:
-        run = Run(settings, rebuild, progress)
-        summary = run.summary
-        try:
-            run_until_stopped(run.execute())
-        except HarvestError as error:
-            summary.fail(error)
-        if not sys.stderr.isatty():
-            level = log.error if summary.error else log.warning if summary.attention else log.info
-            level("run_failed" if summary.error else "run_finished", **asdict(summary))
-    if sys.stderr.isatty():
-        _describe(summary, settings)
-    if as_json:
-        print_json_lines([asdict(summary)])
-    return summary
-
-
-def _describe(summary: Summary, settings: Settings) -> None:
-    if summary.error:
-        say(f"Error: {summary.error}")
-    else:
-        say(f"Run {summary.run} published {summary.documents:,} documents to {settings.out / 'current'}.")
-        say(
-            f"{summary.created:,} new, {summary.updated:,} changed, {summary.deleted:,} removed. "
-            f"{summary.requests:,} requests in {summary.seconds:,.1f} s."
-        )
-    for message in summary.warnings:
-        say(f"Note: {message}")
-    for message in summary.attention:
-        say(f"Needs attention: {message}")

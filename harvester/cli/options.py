@@ -9,6 +9,8 @@ from harvester.settings import Settings, load_settings
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+DEFAULT_NAME = "[default: nma, or nma-demo for demo data]"
+
 
 def examples(*lines: str) -> str:
     return f"\b\nExample{'s' * (len(lines) > 1)}:\n" + "\n".join(f"  {line}" for line in lines)

@@ -48,7 +48,7 @@ def search(query: tuple[str, ...], out: str | None, config: str | None, as_json:
     Every word must match; there is no query syntax. The index is built on first use, and later harvests keep
     it current.
     """
-    from harvester.cli.running import run_until_stopped
+    from harvester.cli.signals import run_until_stopped
     from harvester.search import embedded
     from harvester.search.fulltext import Search
 

@@ -22,7 +22,8 @@ def serve(host: str, port: int, **flags: Any) -> None:
 
     from aiohttp import web
 
-    from harvester.cli.running import reporting, run_until_stopped
+    from harvester.cli.progress import reporting
+    from harvester.cli.signals import run_until_stopped
     from harvester.serve.app import make_app
     from harvester.snapshot.published import open_published
 

@@ -1,34 +1,13 @@
-"""Long-running commands: progress bars on a terminal, JSON log lines anywhere else, and clean stops."""
+"""Progress bars on a terminal, and JSON log lines anywhere else."""
 
-import asyncio
 import json
 import logging
-import signal
 import sys
-from collections.abc import Callable, Coroutine, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
 
 from harvester.cli.output import plain
-from harvester.errors import Interrupted
 from harvester.summary import Progress, no_progress
-
-T = TypeVar("T")
-
-
-def run_until_stopped(job: Coroutine[Any, Any, T]) -> T:
-    """SIGINT and SIGTERM cancel the job, so it stops between transactions."""
-
-    async def main() -> T:
-        task = asyncio.ensure_future(job)
-        for number in (signal.SIGINT, signal.SIGTERM):
-            asyncio.get_running_loop().add_signal_handler(number, lambda: task.cancelling() or task.cancel())
-        return await task
-
-    try:
-        return asyncio.run(main())
-    except asyncio.CancelledError:
-        raise Interrupted from None
 
 
 class _Warnings(logging.Handler):
