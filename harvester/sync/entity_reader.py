@@ -1,0 +1,33 @@
+"""What the steps for one entity share during a run."""
+
+from harvester.nma.queries import Query
+from harvester.store.checkpoints import Read
+from harvester.sync.crawler import Crawler
+from harvester.sync.listings import MAX_PASSES, Listing, read_listing
+from harvester.sync.removals import Removals
+
+
+class EntityReader:
+    def __init__(self, crawler: Crawler, entity: str) -> None:
+        self.crawler, self.store, self.entity = crawler, crawler.store, entity
+        self.whole = Query(entity)
+        self.removals = Removals(crawler, entity)
+        self.gave_up = False
+
+    @property
+    def needs_a_person(self) -> bool:
+        """More requests would only meet the same trouble."""
+        return self.gave_up or bool(self.removals.held)
+
+    def begin(self, query: Query) -> Read:
+        return self.store.checkpoints.begin(self.entity, query.filter, self.crawler.started, self.crawler.settings.full)
+
+    async def read(self, query: Query, read: Read) -> Listing | None:
+        listing = await read_listing(self.crawler, query, read)
+        if not listing:
+            self.gave_up = True
+            self.crawler.summary.attention.append(
+                f"The {self.entity} listing is unordered and kept shifting through {MAX_PASSES} passes, so records "
+                "may be missing. Run again outside the museum's reload, which starts at 21:00 in Canberra."
+            )
+        return listing
