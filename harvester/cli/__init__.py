@@ -3,10 +3,8 @@
 from harvester.cli import changes, check, convert, demo, export, index, rebuild, report, search, serve, status, validate
 from harvester.cli.harvest import harvest
 
-for command in (
-    *(demo.demo, check.check, status.status, convert.convert, validate.validate, rebuild.rebuild, report.report),
-    *(changes.changes, search.search, export.export, index.index, serve.serve),
-):
-    harvest.add_command(command)
+harvest.add_section("Harvest", demo.demo, check.check, rebuild.rebuild, convert.convert)
+harvest.add_section("Look", status.status, search.search, report.report, validate.validate)
+harvest.add_section("Feed", changes.changes, index.index, export.export, serve.serve)
 
 __all__ = ["harvest"]

@@ -15,7 +15,11 @@ from harvester.version import VERSION
 
 
 class _Commands(click.Group):
-    """Expected failures end in their message and exit code, never a traceback."""
+    """Expected failures end in their message and exit code, never a traceback. Help lists commands by purpose."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self._sections: dict[str, tuple[click.Command, ...]] = {}
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -32,13 +36,22 @@ class _Commands(click.Group):
             say(f"Error: {error}")
             ctx.exit(error.exit_code)
 
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+    def add_section(self, purpose: str, *commands: click.Command) -> None:
+        self._sections[purpose] = commands
+        for command in commands:
+            self.add_command(command)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, self.commands))
+        for purpose, commands in self._sections.items():
+            with formatter.section(f"{purpose} commands"):
+                formatter.write_dl([(f"{each.name:{width}}", each.get_short_help_str(100)) for each in commands])
 
 
 @click.group(
     cls=_Commands,
     invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"]},
     subcommand_metavar="[COMMAND]",
     epilog=options.examples("harvest demo", "harvest --out /srv/nma", "harvest --since 2024-01-01 --only object,party"),
 )

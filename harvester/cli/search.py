@@ -17,10 +17,13 @@ class _TakesAnyText(click.Command):
     """A query may begin with a hyphen, but what looks just like an option is more likely a slip."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        known = {name for param in self.get_params(ctx) for name in (*param.opts, *param.secondary_opts)}
+        known = {"-h"} | {name for param in self.get_params(ctx) for name in (*param.opts, *param.secondary_opts)}
         for word in takewhile(lambda word: word != "--", args):
             if re.fullmatch(r"-[a-z]|--[a-z][a-z-]*", name := word.partition("=")[0]) and name not in known:
                 raise click.UsageError(f"No such option: {name}. To search for it, put -- before the query.", ctx)
+        # Click would read the h in -hat as -h.
+        if "-h" in takewhile(lambda word: word != "--", args):
+            args = ["--help"]
         return super().parse_args(ctx, args)
 
 
@@ -29,7 +32,7 @@ class _TakesAnyText(click.Command):
     epilog=options.examples(
         'harvest search "bark canoe"', "harvest search --type photographs --from-year 1900 --has-image"
     ),
-    context_settings={"ignore_unknown_options": True},
+    context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]},
 )
 @click.argument("query", nargs=-1, type=click.UNPROCESSED)
 @options.folder

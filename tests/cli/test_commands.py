@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import re
 import subprocess
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -14,8 +15,23 @@ from tests.support import COMMAND, cli, html_error, json_lines, manifest, publis
 
 @pytest.mark.parametrize("command", [[], *([name] for name in harvest.commands)], ids=str)
 def test_every_help_has_an_example(command):
-    examples = cli(*command, "--help").out.partition("Example")[2]
+    examples = cli(*command, "-h").out.partition("Example")[2]
     assert " ".join(["harvest", *command]) in examples
+
+
+def test_help_groups_every_command_by_purpose():
+    sections = dict(re.findall(r"(?m)^(\w+) commands:\n((?:  .*\n)+)", cli("--help").out))
+    listed = {purpose: re.findall(r"(?m)^  (\w+)", lines) for purpose, lines in sections.items()}
+    assert [(purpose, names[0]) for purpose, names in listed.items()] == [
+        ("Harvest", "demo"),
+        ("Look", "status"),
+        ("Feed", "changes"),
+    ]
+    assert sorted(name for names in listed.values() for name in names) == sorted(harvest.commands)
+
+
+def test_a_query_with_a_hyphen_and_an_h_is_not_a_call_for_help(harvested):
+    assert "Usage" not in cli("search", "canoe", "-hat", "--out", harvested.out).out
 
 
 def test_off_a_terminal_stderr_is_json_lines_and_stdout_is_the_summary(site):
