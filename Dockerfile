@@ -1,4 +1,7 @@
-FROM python:3.12.11-slim-bookworm AS build
+# Any Debian-like image with Python 3.11 or later as `python`.
+ARG BASE=python:3.12.11-slim-bookworm
+
+FROM ${BASE} AS build
 WORKDIR /src
 COPY pyproject.toml README.md ./
 COPY config/constraints.txt ./
@@ -7,7 +10,7 @@ COPY transforms transforms
 RUN python -m venv /opt/harvester \
     && /opt/harvester/bin/pip install --no-cache-dir --constraint constraints.txt .
 
-FROM python:3.12.11-slim-bookworm
+FROM ${BASE}
 RUN useradd --uid 10001 --user-group --no-create-home harvester \
     && install -d -o harvester -g harvester /data
 COPY --from=build /opt/harvester /opt/harvester

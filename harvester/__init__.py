@@ -64,8 +64,11 @@ def documents(out: str | Path = "data", kind: str | None = None) -> Iterator[dic
     return read_documents(Path(out), kind)
 
 
-def changes(out: str | Path = "data", after: int = 0) -> Iterator[dict[str, Any]]:
-    """The latest change to each document since a run: `op`, `id`, `type`, `run`, and an upsert's `document`."""
+def changes(out: str | Path = "data", after: int | str = 0) -> Iterator[dict[str, Any]]:
+    """The latest change to each document after a cursor or a run number.
+
+    Each has `op`, `id`, `type`, `run`, `cursor`, and for an upsert the `document`.
+    """
     from harvester.search.changes import read_changes
 
     return read_changes(Path(out), after)

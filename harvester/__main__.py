@@ -1,6 +1,7 @@
 """The entry point of `harvest` and `python -m harvester`."""
 
 import gc
+import io
 import signal
 import sys
 
@@ -10,6 +11,9 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Parsed JSON holds no cycles, so frequent collections would only walk it in vain.
     gc.set_threshold(50_000)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A title may hold what the locale cannot show.
+        sys.stdout.reconfigure(errors="replace")
     try:
         from harvester.cli import harvest
 

@@ -225,7 +225,7 @@ class Client:
 
 
 @contextmanager
-def serving(out, command=COMMAND):
+def serving(out, command=COMMAND, may_log=False):
     with subprocess.Popen(
         [*command, "serve", "--out", out, "--port", "0"], stderr=subprocess.PIPE, text=True
     ) as process:
@@ -236,5 +236,6 @@ def serving(out, command=COMMAND):
                 yield client
         finally:
             process.terminate()
-        assert process.stderr.read() == ""
+        logged = process.stderr.read()
+        assert "Traceback" not in logged if may_log else logged == ""
     assert process.returncode == 0

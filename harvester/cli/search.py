@@ -61,7 +61,7 @@ def search(query: tuple[str, ...], out: str | None, config: str | None, as_json:
     if None not in (wanted.from_year, wanted.to_year) and filters["from_year"] > filters["to_year"]:
         raise click.UsageError("--from-year is after --to-year.")
     folder = options.settings_from({"out": out, "config": config}).out
-    hits = run_until_stopped(embedded.search(folder, wanted, lambda count: say(f"Indexing {count:,} records, once...")))
+    hits = run_until_stopped(embedded.search(folder, wanted, say))
     if as_json:
         print_json_lines(hits)
     elif hits:

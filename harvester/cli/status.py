@@ -28,7 +28,8 @@ def status(max_age: Any, as_json: bool, **flags: Any) -> None:
 
     state = read_status(options.settings_from(flags), clock.now())
     if max_age is not None:
-        state["healthy"] = state["age_seconds"] is not None and state["age_seconds"] <= max_age.total_seconds()
+        age = state["age_seconds"]
+        state["healthy"] = not state["problem"] and age is not None and age <= max_age.total_seconds()
     if as_json:
         print_json_lines([state])
     else:
@@ -36,13 +37,14 @@ def status(max_age: Any, as_json: bool, **flags: Any) -> None:
     if state.get("healthy") is False:
         since = f"was last current at {state['current_as_of']}" if state["current_as_of"] else "has never been current"
         raise HarvestError(
-            f"The snapshot {since}, which --max-age does not allow. Run `harvest`, and see why it fails."
+            state["problem"]
+            or f"The snapshot {since}, which --max-age does not allow. Run `harvest`, and see why it fails."
         )
 
 
 def _print(state: dict[str, Any]) -> None:
     if state["run"]:
-        currency = f"current as of {state['current_as_of']}" if state["current_as_of"] else "never read whole"
+        currency = f"current as of {state['current_as_of']}" if state["current_as_of"] else "not known to be current"
         click.echo(
             f"{plain(state['out'])}: {sum(state['counts'].values()):,} documents from run {state['run']}, "
             f"{'complete' if state['complete'] else 'incomplete'}, {currency}."
@@ -50,6 +52,8 @@ def _print(state: dict[str, Any]) -> None:
         click.echo(state["notice"] or f"Source: {state['source']}")
     else:
         click.echo(f"{plain(state['out'])}: nothing is published yet.")
+    if state["problem"]:
+        click.echo(plain(state["problem"]))
     if state["unfinished_reads"]:
         click.echo(f"Partly read, and the next run carries on: {', '.join(state['unfinished_reads'])}.")
     _section(

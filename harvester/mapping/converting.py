@@ -4,11 +4,11 @@ from typing import Any
 
 import orjson
 
+from harvester.mapping.limited import map_within_limits
 from harvester.parsing import limits
 from harvester.parsing.nesting import Nesting
 from harvester.settings import Settings, read_rules
 from transforms.model import MUSEUM_URI, Mapped, RecordRejected
-from transforms.record import map_record
 from transforms.rules import Options
 
 
@@ -24,12 +24,10 @@ def convert_record(record: Any, options: Options, entity: str | None = None) -> 
         raise RecordRejected(
             limits.TOO_DEEP if "Recursion" in str(error) else f"it is not plain JSON: {error}"
         ) from None
-    if len(source) > limits.MAX_RECORD_BYTES:
-        raise RecordRejected(limits.TOO_LARGE)
-    nesting = Nesting()
-    nesting.feed(source)
-    if nesting.deepest > limits.MAX_NESTING:
+    if fault := limits.oversize(source):
+        raise RecordRejected(fault)
+    if Nesting.of(source).deepest > limits.MAX_NESTING:
         raise RecordRejected(limits.TOO_DEEP)
     # The round trip turns NaN, which pandas writes for a missing value, into null.
     record = orjson.loads(source)
-    return map_record(record, options, None if isinstance(record, dict) and record.get("type") else entity)
+    return map_within_limits(record, options, None if isinstance(record, dict) and record.get("type") else entity)

@@ -8,13 +8,14 @@ import sys
 
 import orjson
 
+from harvester.mapping.limited import map_within_limits
 from harvester.parsing.jsonl import json_line
 from harvester.store.packing import Codec, PackedBatch, PackedDocument, PackedRecord, digest
 from transforms.model import Json, RecordRejected
-from transforms.record import map_record
 from transforms.rules import Options
 
 LENGTH_BYTES = 8
+_SHARED_BYTES_KEPT = 8 << 20
 _PLACE = re.compile(rb'/place/([^"/]+)","type":"Place"')
 
 
@@ -22,8 +23,9 @@ class Packer:
     def __init__(self, options: Options, dictionary: bytes) -> None:
         self._options = options
         self._pack = Codec(dictionary).pack
-        # A shared document's content follows from its id, and there are only as many as the museum has terms.
+        # A shared document's content follows from its id, so it is packed once while there is room.
         self._shared: dict[str, PackedDocument] = {}
+        self._room = _SHARED_BYTES_KEPT
 
     def map(self, entity: str, sources: list[tuple[str, bytes]]) -> PackedBatch:
         batch = PackedBatch([], {}, {})
@@ -38,15 +40,21 @@ class Packer:
         return batch
 
     def _record(self, entity: str, source_id: str, source: bytes, shared: dict[str, PackedDocument]) -> PackedRecord:
-        mapped = map_record(orjson.loads(source), self._options, entity)
+        mapped = map_within_limits(orjson.loads(source), self._options, entity)
         own, uses = [self._document(doc) for doc in mapped.own], [doc["id"] for doc in mapped.shared]
-        findings = orjson.dumps(list(map(tuple, mapped.findings))).decode() if mapped.findings else None
+        # The report shows one example of each code.
+        examples = {finding.code: tuple(finding) for finding in mapped.findings}
+        findings = orjson.dumps(list(examples.values())).decode() if examples else None
         for doc in mapped.shared:
-            if (uri := doc["id"]) not in self._shared:
-                self._shared[uri] = self._document(doc)
-            shared[uri] = self._shared[uri]
+            shared[doc["id"]] = self._shared.get(doc["id"]) or self._keep(self._document(doc))
         yields = self._pack(orjson.dumps([[doc.id for doc in own], uses]))
         return PackedRecord(source_id, digest(source), findings, yields, self._pack(source), own, uses)
+
+    def _keep(self, doc: PackedDocument) -> PackedDocument:
+        if doc.size <= self._room:
+            self._room -= doc.size
+            self._shared[doc.id] = doc
+        return doc
 
     def _document(self, doc: Json) -> PackedDocument:
         line = json_line(doc)

@@ -6,7 +6,7 @@ from typing import Any
 import aiohttp
 
 from harvester.errors import ApiError
-from harvester.nma.bodies import BadResponse, Garbled, Results, read_body, results
+from harvester.nma.bodies import BadResponse, EmptyAnswer, Garbled, Results, read_body, results
 from harvester.nma.queries import Query
 from harvester.parsing import limits
 
@@ -17,6 +17,10 @@ class QueryRefused(ApiError):
 
 class UnprovenEmpty(ApiError):
     """404 with an empty result. The API once meant "no match" by it, but a fault can look the same."""
+
+
+class EmptyListing(ApiError):
+    """The same answer to every attempt at the first page of a whole entity."""
 
 
 class NoRecord(Enum):
@@ -54,6 +58,8 @@ def _empty_404(
             return page, page.total
         if not query.is_whole:
             raise UnprovenEmpty(f"The API answered {query.entity}?{query.filter} with HTTP 404.")
+        if response.status == 404 and not offset and not page.total:
+            raise EmptyAnswer("HTTP 404 with no records")
     raise BadResponse(f"HTTP {response.status}")
 
 

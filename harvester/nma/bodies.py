@@ -13,6 +13,9 @@ from harvester.parsing import limits
 from harvester.parsing.nesting import Nesting
 
 _ENVELOPE_DEPTH = 2
+# The rest of a larger page is parsed once it has all come, so that only one is ever held as Python objects.
+_STREAMED_BYTES = 1 << 19
+_NOT_JSON = "it is not valid JSON"
 _HEAD = re.compile(rb'\s*\{\s*"data"\s*:\s*\[')
 _TAIL = re.compile(rb'\]\s*(?:,\s*"meta"\s*:\s*\{\s*"results"\s*:\s*(\d{1,12})[^<]*)?\}\s*$')
 # ijson reports a cut body and a syntax error alike, and a lone surrogate as a decoding error.
@@ -21,6 +24,10 @@ _SYNTAX_ERRORS = (ijson.JSONError, UnicodeDecodeError)
 
 class BadResponse(Exception):
     """A failure that another attempt may not meet."""
+
+
+class EmptyAnswer(BadResponse):
+    """One answer of 404, saying that an entity has no records at all."""
 
 
 @dataclass(frozen=True)
@@ -43,30 +50,40 @@ class Garbled:
 async def read_body(chunks: AsyncIterable[bytes]) -> dict[str, Any] | Garbled:
     members = ijson.sendable_list()
     parser = ijson.kvitems_coro(members, "", use_float=True)
-    nesting, body, fault = Nesting(), bytearray(), ""
+    nesting, pieces, size, parsed, fault = Nesting(), list[bytes](), 0, 0, ""
+
+    def parse() -> None:
+        nonlocal parsed, fault
+        try:
+            while parsed < len(pieces) and not fault:
+                parser.send(pieces[parsed])
+                parsed += 1
+        except _SYNTAX_ERRORS:
+            fault = _NOT_JSON
+
     try:
         async for chunk in chunks:
-            body += chunk
-            if len(body) > limits.MAX_PAGE_BYTES:
+            pieces.append(chunk)
+            if (size := size + len(chunk)) > limits.MAX_PAGE_BYTES:
                 raise _past_limit(f"{limits.MAX_PAGE_BYTES >> 20} MiB")
             if fault:
                 continue
             nesting.feed(chunk)
             if nesting.deepest > limits.MAX_NESTING + _ENVELOPE_DEPTH:
                 fault = limits.TOO_DEEP
-            elif nesting.brackets > limits.MAX_PAGE_BRACKETS:
-                raise _past_limit(f"{limits.MAX_PAGE_BRACKETS:,} brackets")
-            else:
-                try:
-                    parser.send(chunk)
-                except _SYNTAX_ERRORS:
-                    fault = "it is not valid JSON"
+            elif nesting.values > limits.MAX_PAGE_VALUES:
+                raise _past_limit(f"{limits.MAX_PAGE_VALUES:,} values")
+            elif size <= _STREAMED_BYTES:
+                parse()
+        parse()
     finally:
         try:
             parser.close()
         except _SYNTAX_ERRORS:
-            fault = fault or "it is not valid JSON"
-    return _garbled(bytes(body), fault) if fault else dict(members)
+            fault = fault or _NOT_JSON
+    envelope = {} if fault else dict(members)
+    members.clear()
+    return _garbled(b"".join(pieces), fault) if fault else envelope
 
 
 def _past_limit(limit: str) -> ApiError:

@@ -10,8 +10,8 @@ from yarl import URL
 
 from harvester.errors import ApiError, SettingsError
 from harvester.nma import answers, retries
-from harvester.nma.answers import NoRecord, QueryRefused
-from harvester.nma.bodies import BadResponse, Garbled, Results
+from harvester.nma.answers import EmptyListing, NoRecord, QueryRefused
+from harvester.nma.bodies import BadResponse, EmptyAnswer, Garbled, Results
 from harvester.nma.pacing import Pacer
 from harvester.nma.queries import Query
 from harvester.settings import Settings
@@ -98,6 +98,8 @@ class Api:
             async for attempt in retries.retrying(self._settings, path, lambda: self.dataset is not None):
                 with attempt:
                     answer = await self._attempt(path, read, attempt.retry_state.attempt_number)
+        except EmptyAnswer as error:
+            raise EmptyListing(f"The API answered {path.partition('&')[0]} with {error}.") from None
         except BadResponse as error:
             advice = "Nothing is lost: run the same command later and it carries on."
             if self.dataset is None:
@@ -118,7 +120,11 @@ class Api:
                 url = URL(self._settings.api_url + path, encoded=True)
                 async with self._session.get(url, allow_redirects=False) as response:
                     self._check_status(response, attempt)
-                    answer = await read(response)
+                    try:
+                        answer = await read(response)
+                    except EmptyAnswer:
+                        self._accept(response)
+                        raise
                     if response.status == 200:
                         self._accept(response)
                     return answer
@@ -162,7 +168,8 @@ async def _send_once(request: aiohttp.ClientRequest, send: aiohttp.ClientHandler
 
 @asynccontextmanager
 async def connect(settings: Settings) -> AsyncIterator[Api]:
-    headers = {"User-Agent": USER_AGENT, "Accept": "application/json"}
+    # The API lets its answers be cached for 12 hours, and a proxy stands in front of it.
+    headers = {"User-Agent": USER_AGENT, "Accept": "application/json", "Cache-Control": "no-cache"}
     if settings.api_key:
         headers["apikey"] = settings.api_key
     # The total ends a body that trickles in just fast enough to never stall.

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import orjson
 
 from harvester.errors import ApiError
-from harvester.nma.bodies import Garbled, Results
+from harvester.nma.bodies import Results
 from harvester.nma.client import Api
 from harvester.nma.queries import PAGE_SIZE, Query
 from harvester.parsing import limits
@@ -58,58 +58,73 @@ def slot_of(record: Any) -> Slot:
     if is_tombstone(record):
         return Slot(source_id)
     source = orjson.dumps(record)
-    return Slot(source_id, fault=limits.TOO_LARGE) if len(source) > limits.MAX_RECORD_BYTES else Slot(source_id, source)
+    return Slot(source_id, fault=fault) if (fault := limits.oversize(source)) else Slot(source_id, source)
+
+
+class _Spoilt(NamedTuple):
+    """What we keep of a garbled stretch while we narrow it. Its body would take too much memory."""
+
+    total: int
+    readable: list[Slot] | None
+    alone: Slot
+    """The record at fault, if the stretch is one record long."""
+    outline: tuple[object, ...]
+    """The same for two servings of the same records, even if their lists come in another order."""
+
+
+async def _fetch(api: Api, query: Query, offset: int, limit: int) -> Page | _Spoilt:
+    found, total = await api.search(query, offset, limit)
+    if isinstance(found, Results):
+        return Page(offset, total, [slot_of(record) for record in found.records])
+    readable = None if found.readable is None else [slot_of(record) for record in found.readable]
+    match = _ID_IN_TEXT.search(found.body, 0, 4096)
+    alone = Slot(record_id(match[1].decode()) if match else None, fault=found.reason)
+    return _Spoilt(total, readable, alone, (total, Counter(found.body), [slot.id for slot in readable or []]))
 
 
 async def read_page(api: Api, query: Query, offset: int, limit: int = PAGE_SIZE) -> Page:
-    found, total = await api.search(query, offset, limit)
+    found = await _fetch(api, query, offset, limit)
     for _ in range(_NARROWING_TRIES):
-        if isinstance(found, Results):
+        if isinstance(found, Page):
             break
-        garbled, slots = found, list[Slot]()
-        steady = await _narrow(api, query, offset, max(0, min(limit, total - offset)), garbled, slots)
+        outline, slots = found.outline, list[Slot]()
+        steady = await _narrow(api, query, offset, max(0, min(limit, found.total - offset)), found, slots)
         # The pieces make one page only if nothing moved while we fetched them.
-        found, total = await api.search(query, offset, limit)
-        if steady and isinstance(found, Garbled) and _outline(found) == _outline(garbled):
-            return Page(offset, total, slots)
-    if isinstance(found, Garbled):
+        found = await _fetch(api, query, offset, limit)
+        if steady and isinstance(found, _Spoilt) and found.outline == outline:
+            return Page(offset, found.total, slots)
+    if isinstance(found, _Spoilt):
         raise ApiError(
             f"The {query.entity} page at offset {offset} is invalid JSON and keeps changing, as during the museum's "
             "reload. Nothing is lost: run the same command later and it carries on."
         )
-    return Page(offset, total, [slot_of(record) for record in found.records])
+    return found
 
 
-def _outline(page: Garbled) -> tuple[object, ...]:
-    """The same for two servings of the same records, even if their lists come in another order."""
-    return page.total, Counter(page.body), [slot_of(record).id for record in page.readable or []]
-
-
-async def _narrow(api: Api, query: Query, offset: int, size: int, page: Garbled, slots: list[Slot]) -> bool:
+async def _narrow(api: Api, query: Query, offset: int, size: int, page: _Spoilt, slots: list[Slot]) -> bool:
     """Appends the slots of a garbled stretch. False if the listing changed meanwhile."""
     if size == 1:
-        match = _ID_IN_TEXT.search(page.body, 0, 4096)
-        slots.append(Slot(record_id(match[1].decode()) if match else None, fault=page.reason))
+        slots.append(page.alone)
         if len(slots) >= _HOPELESS_RUN and all(slot.fault for slot in slots[-_HOPELESS_RUN:]):
             raise ApiError(
-                f"{_HOPELESS_RUN} {query.entity} records in a row are unreadable ({page.reason}), so the fault is "
-                "not in one record. The last snapshot is whole. Run `harvest check`, and try again later."
+                f"{_HOPELESS_RUN} {query.entity} records in a row are unreadable ({page.alone.fault}), so the fault "
+                "is not in one record. The last snapshot is whole. Run `harvest check`, and try again later."
             )
         return True
     cuts = [0, size // 2, size]
     if page.readable is not None and (suspect := len(page.readable)) < size:
         # The last that parsed is fetched again: with a bracket left open, it may have swallowed others.
         trusted = max(suspect - 1, 0)
-        slots += map(slot_of, page.readable[:trusted])
+        slots += page.readable[:trusted]
         cuts = [trusted, suspect, suspect + 1, size]
     for start, end in pairwise(cuts):
         if start == end:
             continue
-        piece, total = await api.search(query, offset + start, end - start)
-        if total != page.total:
+        piece = await _fetch(api, query, offset + start, end - start)
+        if piece.total != page.total:
             return False
-        if isinstance(piece, Results):
-            slots += map(slot_of, piece.records)
+        if isinstance(piece, Page):
+            slots += piece.slots
         elif not await _narrow(api, query, offset + start, end - start, piece, slots):
             return False
     return True

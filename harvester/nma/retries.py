@@ -6,7 +6,7 @@ from email.utils import parsedate_to_datetime
 
 from tenacity import AsyncRetrying, RetryCallState, retry_if_exception_type
 
-from harvester.nma.bodies import BadResponse
+from harvester.nma.bodies import BadResponse, EmptyAnswer
 from harvester.settings import Settings
 from harvester.system import clock
 from harvester.system.logs import log
@@ -16,6 +16,8 @@ LONGEST_PAUSE = 900
 _SECONDS_TO_FIRST_ANSWER = 40
 # The server counts by the minute, so a 429 deserves more patience than a fault.
 _EXTRA_TRIES_WHEN_THROTTLED = 6
+# It may be true, and would then cost the whole back-off every night.
+_RETRIES_WHEN_EMPTY = 2
 
 
 class Throttled(BadResponse):
@@ -30,6 +32,8 @@ def retrying(settings: Settings, path: str, has_answered: Callable[[], bool]) ->
     def stop(state: RetryCallState) -> bool:
         if state.outcome and isinstance(state.outcome.exception(), Throttled):
             return state.attempt_number > settings.retries + _EXTRA_TRIES_WHEN_THROTTLED
+        if state.outcome and isinstance(state.outcome.exception(), EmptyAnswer):
+            return state.attempt_number > min(settings.retries, _RETRIES_WHEN_EMPTY)
         silent_too_long = not has_answered() and (state.seconds_since_start or 0) > _SECONDS_TO_FIRST_ANSWER
         return silent_too_long or state.attempt_number > settings.retries
 

@@ -1,20 +1,24 @@
 """The state of an output folder, as plain data."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from harvester.search.cursors import all_cursors, default_alias
 from harvester.search.embedded import INDEX_NAME, indexed_run
 from harvester.settings import Settings
+from harvester.snapshot.history import StoreBehind
 from harvester.snapshot.manifest import count_by_kind, read_manifest
 from harvester.snapshot.published import read_store
 from harvester.store.records import LIVE, UNLISTED, WITHDRAWN
 from harvester.system.clock import stamp
 from transforms.model import ENTITIES
 
+# Two machines that share a folder never agree to the second.
+_CLOCK_SLACK = timedelta(minutes=5)
+
 
 def read_status(settings: Settings, now: datetime, runs: int = 10) -> dict[str, Any]:
-    with read_store(settings.out) as store:
+    with read_store(settings.out) as (store, shown):
         published = store.runs.published or (settings.out / "current").exists()
         manifest = read_manifest(settings.out / "current") if published else {}
         marks = store.checkpoints.marks()
@@ -27,15 +31,18 @@ def read_status(settings: Settings, now: datetime, runs: int = 10) -> dict[str, 
             }
             for entity in ENTITIES
         }
-        # A rebuild or a --since run publishes without making the copy current, so the watermarks count too.
-        times = (
-            [manifest["published"], *(stamp(each.watermark) for each in marks.values())] if manifest and marks else []
-        )
+        # A rebuild or a --since run publishes without making the copy current, so the watermarks count too. The
+        # run's start stands for it, because a publication time never goes back, even after a wrong clock.
+        behind, started = shown.is_ahead_of(store), store.runs.get(shown.run).get("started", "")
+        known = manifest and marks and not behind
+        times = [started, *(stamp(each.watermark) for each in marks.values())] if known else []
         current_as_of = min(times, default=None)
         return {
             "out": str(settings.out),
             "source": store.db.fact("source"),
             **{key: manifest.get(key) for key in ("run", "published", "complete", "notice")},
+            "cursor": manifest.get("cursor"),
+            "problem": str(StoreBehind(settings.out)) if behind else _wrong_clock(times, now),
             "current_as_of": current_as_of,
             "age_seconds": current_as_of and int((now - datetime.fromisoformat(current_as_of)).total_seconds()),
             "counts": count_by_kind(manifest) if manifest else {},
@@ -48,6 +55,15 @@ def read_status(settings: Settings, now: datetime, runs: int = 10) -> dict[str, 
             ],
             "runs": store.runs.recent(runs),
         }
+
+
+def _wrong_clock(times: list[str], now: datetime) -> str | None:
+    if not times or max(times) <= stamp(now + _CLOCK_SLACK):
+        return None
+    return (
+        f"A run is dated {max(times)}, which is in the future: the clock was wrong then, or is now. "
+        "Set it right and run `harvest`, which reads everything again."
+    )
 
 
 def _indexes(settings: Settings, is_demo: bool) -> dict[str, int | None]:

@@ -1,18 +1,28 @@
 """What follows publication. The snapshot is out by now, so a failure here needs a person but is no failed run."""
 
+from pathlib import Path
+
 from harvester.errors import HarvestError
 from harvester.search.embedded import refresh_if_built
 from harvester.search.indexing import update_target
 from harvester.settings import Settings
-from harvester.store.database import storage_errors
+from harvester.store.failures import storage_errors
 from harvester.store.records import LIVE, UNREAD
 from harvester.store.store import Store
 from harvester.summary import Progress, Summary
+from harvester.system.files import permission_advice
 from transforms.model import ENTITIES
 
 # Quarantine is widespread from this many records, or from this many that are also this share of their entity.
 WIDESPREAD_COUNT = 100
 WIDESPREAD_LEAST, WIDESPREAD_SHARE = 5, 0.05
+
+
+def report_leftovers(snapshots: list[Path], summary: Summary) -> None:
+    summary.attention += (
+        f"Could not delete the old snapshot {folder}, which may hold withdrawn records. {permission_advice(folder)}"
+        for folder in map(Path.absolute, snapshots)
+    )
 
 
 def review_quarantine(store: Store, settings: Settings, summary: Summary) -> None:

@@ -2,9 +2,11 @@
 
 from harvester.errors import HarvestError, SettingsError
 from harvester.settings import Settings, read_rules
+from harvester.snapshot.history import StoreBehind, shown_run
 from harvester.snapshot.manifest import count_by_kind, current_manifest
 from harvester.store.records import LIVE
 from harvester.store.store import Store
+from harvester.summary import Summary
 from harvester.sync.removals import is_too_many
 from transforms.model import ENTITIES, MUSEUM_URI
 from transforms.rules import Options
@@ -17,16 +19,14 @@ class Folder:
         self._store, self._settings = store, settings
         self._manifest = current_manifest(settings.out) or {}
         self._source = f"demo:{settings.demo}" if settings.demo else settings.api_url
-        self.last_run: int = self._manifest.get("run", 0)
-
-    @property
-    def lost_store(self) -> bool:
-        """Whether there is a snapshot that this store did not publish."""
-        return bool(self.last_run) and not self._store.runs.published
+        self.shown = shown_run(settings.out)
+        self.is_behind = self.shown.is_ahead_of(store)
+        store.runs.confirm(None if self.is_behind else self.shown.run)
 
     def _recall(self, name: str) -> str | None:
-        """The manifest stands in for a store that was lost."""
-        value: str | None = self._store.db.fact(name) or self._manifest.get(name)
+        """The manifest knows better than a store that was lost or restored."""
+        stored, shown = self._store.db.fact(name), self._manifest.get(name)
+        value: str | None = (shown or stored) if self.is_behind else (stored or shown)
         return value
 
     def check_source(self) -> None:
@@ -35,16 +35,32 @@ class Folder:
             held = "demo data" if tied.startswith("demo") else f"a harvest of {tied}"
             wanted = "demo data" if settings.demo else f"records from {self._source}"
             raise SettingsError(f"{settings.out} holds {held}, which must not mix with {wanted}. Use another --out.")
-        if self.lost_store and (settings.since or settings.only != ENTITIES):
-            raise SettingsError(
-                f"{settings.out} has a snapshot but has lost its store, so a partial run would shrink the "
-                "snapshot. Run `harvest` once without --since or --only."
-            )
 
-    def guard_lost_store(self) -> None:
-        """A new store has no records to hold back, so a short export can only be refused whole."""
-        if not self.lost_store:
+    def catch_up_if_behind(self, rebuild: bool) -> None:
+        """A store that did not publish the snapshot must read everything again before it publishes."""
+        if not self.is_behind:
             return
+        settings, db = self._settings, self._store.db
+        if rebuild:
+            raise StoreBehind(settings.out)
+        if settings.since or settings.only != ENTITIES:
+            raise SettingsError(str(StoreBehind(settings.out)))
+        # Once only, so that a catch-up that is stopped carries on.
+        if db.fact("behind") != repr(self.shown):
+            with db.transaction():
+                self._store.checkpoints.forget_all()
+                # The lost history may have published these very numbers.
+                self._store.runs.forget_unpublished()
+                db.set_fact("behind", repr(self.shown))
+
+    def guard_catching_up(self, summary: Summary) -> None:
+        """Held removals would bring records back, and a short export has nothing to be held against."""
+        if not self.is_behind:
+            return
+        if summary.attention:
+            raise HarvestError(
+                f"The store has not caught up with the snapshot, which was kept. {' '.join(summary.attention)}"
+            )
         for entity, before in count_by_kind(self._manifest).items():
             now = self._store.records.count(entity, LIVE)
             if entity in ENTITIES and is_too_many(before - now, before, self._settings):

@@ -1,6 +1,8 @@
 """Tells the outside world how a run went: a Prometheus textfile and a heartbeat. Neither can fail the run."""
 
+import errno
 import json
+import re
 from contextlib import suppress
 from datetime import datetime
 from typing import Any
@@ -17,6 +19,9 @@ from harvester.system.files import replacing
 from harvester.system.web import describe_failure
 from harvester.version import USER_AGENT
 
+# How Healthchecks answers, with status 200, a ping that it did not record.
+_IGNORED_PING = re.compile(r"\bOK \((not found|rate limited)\)")
+
 
 async def report(settings: Settings, summary: Summary, patient: bool) -> None:
     if settings.metrics_file:
@@ -24,7 +29,8 @@ async def report(settings: Settings, summary: Summary, patient: bool) -> None:
             with replacing(settings.metrics_file) as stream:
                 stream.write(_metrics(settings, summary).encode())
         except OSError as error:
-            summary.warnings.append(f"Could not write {settings.metrics_file}: {error.strerror}.")
+            advice = " Under systemd, add its folder to ReadWritePaths." * (error.errno == errno.EROFS)
+            summary.warnings.append(f"Could not write {settings.metrics_file.absolute()}: {error.strerror}.{advice}")
     if settings.heartbeat_url and (failure := await _ping(settings.heartbeat_url, summary.exit_code, patient)):
         # The URL is a secret: anyone who has it can report success.
         summary.warnings.append(f"Could not ping the heartbeat URL: {failure}.")
@@ -34,7 +40,7 @@ def _metrics(settings: Settings, summary: Summary) -> str:
     now, status = clock.now(), dict[str, Any]()
     with suppress(HarvestError):
         status = read_status(settings, now, runs=0)
-    as_of = status.get("current_as_of")
+    as_of = None if status.get("problem") else status.get("current_as_of")
     changes = {"created": summary.created, "updated": summary.updated, "deleted": summary.deleted}
     lag = {index["name"]: index["changes_behind"] for index in status.get("indexes", [])}
     gauges: list[tuple[str, str, str, Any]] = [
@@ -51,7 +57,7 @@ def _metrics(settings: Settings, summary: Summary) -> str:
         ("held_removals", "Removals that the last run held.", "", summary.held_removals),
         (
             "current_as_of_timestamp_seconds",
-            "When the snapshot was last known to match the API; 0 if never.",
+            "When the snapshot was last known to match the API; 0 if unknown.",
             "",
             int(datetime.fromisoformat(as_of).timestamp()) if as_of else 0,
         ),
@@ -76,9 +82,10 @@ async def _ping(address: str, exit_code: int, patient: bool) -> str | None:
         for _ in range(3 if patient else 1):
             try:
                 async with session.get(url) as response:
-                    if response.ok:
+                    answer = f"{response.reason} {(await response.content.read(100)).decode('latin-1')}"
+                    if response.ok and not (ignored := _IGNORED_PING.search(answer)):
                         return None
-                    failure = f"HTTP {response.status}"
+                    failure = f"it answered {ignored[0]}" if response.ok and ignored else f"HTTP {response.status}"
             except (aiohttp.ClientError, OSError) as error:
                 failure = describe_failure(error)
     return failure

@@ -13,7 +13,8 @@ from harvester.system.tasks import for_each
 from transforms import model
 from transforms.rules import Options
 
-_BATCH = 200
+_BATCH = (200, 1 << 20)
+"""Records and bytes."""
 
 
 async def remap(store: Store, run: int, mapper: Mapper, options: Options, force: bool, progress: Progress) -> None:
@@ -36,6 +37,6 @@ async def remap(store: Store, run: int, mapper: Mapper, options: Options, force:
 
     if total:
         log.info("remapping", records=total)
-        jobs = ((entity, sources) for entity in model.ENTITIES for sources in store.records.sources(entity, _BATCH))
+        jobs = ((entity, sources) for entity in model.ENTITIES for sources in store.records.sources(entity, *_BATCH))
         await for_each(jobs, redo, width=4)
     store.db.set_fact("mapping", fingerprint)

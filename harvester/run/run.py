@@ -3,6 +3,7 @@
 import time
 from contextlib import suppress
 from dataclasses import asdict
+from pathlib import Path
 
 import structlog
 
@@ -14,9 +15,11 @@ from harvester.run.folder import Folder
 from harvester.run.remapping import remap
 from harvester.settings import Settings, with_key
 from harvester.snapshot import folders
+from harvester.snapshot.history import StoreBehind
 from harvester.snapshot.manifest import count_by_kind
 from harvester.snapshot.publishing import publish
-from harvester.store.database import STORE_NAME, storage_errors
+from harvester.store.database import STORE_NAME
+from harvester.store.failures import storage_errors
 from harvester.store.store import Store, open_store
 from harvester.summary import Progress, Summary, no_progress
 from harvester.sync.crawler import Crawler
@@ -40,11 +43,12 @@ class Run:
         self._started, self._timer = clock(), time.monotonic()
         mode = "rebuild" if rebuild else "full" if settings.full else "since" if settings.since else "update"
         self.summary = Summary(mode=mode)
+        self._leftovers: list[Path] = []
 
     async def execute(self) -> Summary:
         out = self._settings.out
         if self._rebuild and not (out / STORE_NAME).is_file():
-            raise NothingPublished(out)
+            raise StoreBehind(out) if (out / "current").exists() else NothingPublished(out)
         try:
             if not self._rebuild:
                 # Read here, so that a missing key file is reported like any other failure.
@@ -62,13 +66,13 @@ class Run:
 
     async def _in_folder(self, store: Store) -> None:
         folder, summary = Folder(store, self._settings), self.summary
-        store.runs.confirm(folder.last_run)
         if not self._rebuild:
             folder.check_source()
-        elif not store.db.fact("source") or folder.lost_store:
+        folder.catch_up_if_behind(self._rebuild)
+        if self._rebuild and not store.db.fact("source"):
             raise NothingPublished(self._settings.out)
-        folders.prune(self._settings.out)
-        summary.run = store.runs.begin(summary.mode, self._started, after=folder.last_run)
+        self._leftovers = folders.prune(self._settings.out)
+        summary.run = store.runs.begin(summary.mode, self._started, after=folder.shown.run)
         try:
             with storage_errors(store.path), structlog.contextvars.bound_contextvars(run=summary.run):
                 log.info("run_started", mode=summary.mode, out=self._settings.out)
@@ -93,7 +97,7 @@ class Run:
             await remap(store, summary.run, mapper, options, self._rebuild, self._progress)
             if not self._rebuild:
                 await self._fetch(store, folder, mapper)
-                folder.guard_lost_store()
+                folder.guard_catching_up(summary)
 
         self._progress("publishing", 0, 0)
         manifest = await publish(store, summary.run, self._clock, distrust_files=thorough)
@@ -107,6 +111,7 @@ class Run:
         if not summary.complete:
             summary.warnings.append("The snapshot is incomplete. A run without --since or --only completes it.")
 
+        after_publishing.report_leftovers(self._leftovers, summary)
         after_publishing.review_quarantine(store, settings, summary)
         await after_publishing.scrub(store, summary)
         await after_publishing.update_indexes(settings, summary, self._progress)

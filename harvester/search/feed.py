@@ -1,12 +1,15 @@
 """The search documents of a snapshot, and those that changed since an index last looked."""
 
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import NamedTuple
+
+import orjson
 
 from harvester.snapshot.published import Published
 from transforms.model import Json
 from transforms.views.search import KINDS, SEARCH_VERSION, search_document
+
+_PLACES_KEPT, _LARGEST_KEPT = 2048, 4096
 
 Update = tuple[str, Json | None]
 """An id and its search document, or None to delete it."""
@@ -18,18 +21,29 @@ class Position(NamedTuple):
     store: str
     version: int
     run: int
-    published: str
+    cursor: str | None
 
 
 class Feed:
     def __init__(self, view: Published) -> None:
         self._view = view
-        # Many objects share a place, and it is joined to each.
-        self._lookup = lru_cache(maxsize=2048)(view.document)
-        self.position = Position(view.identity, SEARCH_VERSION, view.run, view.published_at(view.run))
+        self._places: dict[str, Json | None] = {}
+        self.position = Position(view.identity, SEARCH_VERSION, view.run, view.cursor(view.run))
+
+    def _lookup(self, uri: str) -> Json | None:
+        """Many objects share a place, and it is joined to each, so small ones are kept."""
+        if uri in self._places:
+            return self._places[uri]
+        line, _ = self._view.line(uri) or (b"null", None)
+        doc: Json | None = orjson.loads(line)
+        if _kind(uri) == "place" and len(line) < _LARGEST_KEPT:
+            if len(self._places) == _PLACES_KEPT:
+                del self._places[next(iter(self._places))]
+            self._places[uri] = doc
+        return doc
 
     def continues(self, earlier: Position) -> bool:
-        return earlier[:2] == self.position[:2] and self._view.is_in_history(earlier.run, earlier.published)
+        return earlier[:2] == self.position[:2] and self._view.cursor(earlier.run) == earlier.cursor
 
     def count(self) -> int:
         return sum(map(self._view.count, KINDS))
@@ -44,7 +58,7 @@ class Feed:
 
     def updates(self, run: int) -> Iterator[Update]:
         stale, places = set(), set()
-        for _, uri, _, _ in self._view.changes(run):
+        for _, uri, *_ in self._view.changes(self._view.end_of(run)):
             stale.add(_owner(uri))
             if _kind(uri) == "place":
                 places.add(uri.rpartition("/")[2])

@@ -20,11 +20,14 @@ from harvester.search.engines.typesense import Typesense
 from harvester.search.feed import Feed, Update
 from harvester.settings import Settings, Target
 from harvester.snapshot.published import open_published
-from harvester.store.database import STORE_NAME, storage_errors
+from harvester.store.database import STORE_NAME
+from harvester.store.failures import storage_errors
+from harvester.store.store import check_owner
 from harvester.summary import Progress, no_progress
 from harvester.system import clock
 from harvester.system.files import exclusive
 from harvester.system.logs import log
+from harvester.system.ownership import make_folder
 
 BATCH_DOCUMENTS = 500
 BATCH_BYTES = 4 << 20
@@ -50,6 +53,8 @@ async def update_target(
 ) -> Indexed:
     with open_published(settings.out) as view:
         alias = target.name or default_alias(view.is_demo)
+        check_owner(settings.out)
+        make_folder(settings.out / "targets", like=settings.out / STORE_NAME)
     name = f"{target.engine} index {alias} at {target.url}"
     lock = cursor_path(settings.out, target.url, alias).with_suffix(".lock")
     timeout = aiohttp.ClientTimeout(sock_connect=min(settings.timeout, 10), total=settings.timeout * 4)

@@ -48,7 +48,7 @@ def load_settings(flags: Mapping[str, Any]) -> Settings:
     """`flags` may name a `config` file; a flag that is None was not given."""
     given = {key: value for key, value in flags.items() if value is not None}
     config = given.pop("config", None) or os.environ.get("HARVEST_CONFIG")
-    found = _from_file(Path(config)) if config else {}
+    found = _from_file(_checked(values.path, config, "--config")) if config else {}
     for key in PARSERS:
         if text := os.environ.get(variable := f"HARVEST_{key.upper()}"):
             found[key] = _parse(key, text, variable)
@@ -75,8 +75,12 @@ def _parse(key: str, value: Any, origin: str) -> Any:
         if "key" in key:
             hint = "The API key comes only from NMA_API_KEY or NMA_API_KEY_FILE."
         raise SettingsError(f"{origin}: unknown setting. {hint}")
+    return _checked(PARSERS[key], value, origin)
+
+
+def _checked(parser: Callable[[Any], Any], value: Any, origin: str) -> Any:
     try:
-        return PARSERS[key](value)
+        return parser(value)
     except ValueError as error:
         raise SettingsError(f"{origin}: {str(error).rstrip('.')}.") from None
 

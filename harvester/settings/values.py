@@ -3,6 +3,7 @@
 import math
 import os
 import re
+import sys
 from collections.abc import Callable
 from datetime import timedelta
 from pathlib import Path
@@ -64,6 +65,12 @@ def path(value: Any) -> Path:
         raise ValueError(f"{text!r} holds a control character. {WINDOWS_PATH_HINT}")
     if os.name != "nt" and re.match(r"[A-Za-z]:[\\/]|.*\\", text):
         raise ValueError(f"{text} is a Windows path, and this is not Windows. Give one such as /srv/nma")
+    try:
+        os.fsencode(text)
+    except UnicodeEncodeError:
+        raise ValueError(
+            f"{text!a} cannot be a file name in this locale ({sys.getfilesystemencoding()}). Set LC_ALL=C.UTF-8"
+        ) from None
     return Path(os.path.expanduser(text))  # noqa: PTH111  (Path.expanduser raises on an unknown user)
 
 
@@ -130,6 +137,8 @@ def target(table: dict[str, Any]) -> Target:
     if not {"engine", "url"} <= table.keys():
         raise ValueError("a target needs an engine and a url")
     name, prefix = table.get("name"), table.get("env_prefix")
+    if prefix and not str(prefix).isascii():
+        raise ValueError(f"the env_prefix {prefix!a} must be plain ASCII")
     return Target(
         choice(*ENGINES)(table["engine"]),
         root_url(table["url"]),

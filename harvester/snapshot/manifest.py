@@ -5,6 +5,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any, TypedDict
 
 from harvester.errors import StorageError
+from harvester.system.files import file_error
 from transforms.model import MUSEUM_NAME
 
 FORMAT = 1
@@ -27,8 +28,8 @@ class Shard(TypedDict):
     sha256: str
 
 
-class NewerSnapshot(StorageError):
-    pass
+class UnreadableSnapshot(StorageError):
+    """It is newer than we know, or closed to this user. Either way it must not be taken for damaged."""
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -36,13 +37,15 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     try:
         manifest: dict[str, Any] = json.loads(path.read_bytes())
         if manifest["format"] > FORMAT:
-            raise NewerSnapshot(f"{path} was written by a newer nma-harvester. Upgrade it, or use another --out.")
+            raise UnreadableSnapshot(f"{path} was written by a newer nma-harvester. Upgrade it, or use another --out.")
         if type(manifest["run"]) is not int or not manifest["base_uri"]:
             raise ValueError("no run or base URI")
         for shard in manifest["shards"]:
             place = PurePosixPath(shard["path"])
             if place.is_absolute() or ".." in place.parts or not Shard.__required_keys__ <= shard.keys():
                 raise ValueError(f"bad shard {place}")
+    except PermissionError as error:
+        raise UnreadableSnapshot(str(file_error(error, folder))) from None
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise StorageError(f"{path} is missing or damaged ({error}). `harvest rebuild` writes it again.") from None
     return manifest
@@ -52,15 +55,10 @@ def current_manifest(out: Path) -> dict[str, Any] | None:
     """None if there is no usable one."""
     try:
         return read_manifest(out / "current")
-    except NewerSnapshot:
+    except UnreadableSnapshot:
         raise
     except StorageError:
         return None
-
-
-def current_run(out: Path) -> int | None:
-    manifest = current_manifest(out)
-    return manifest["run"] if manifest else None
 
 
 def count_by_kind(manifest: dict[str, Any]) -> dict[str, int]:

@@ -1,15 +1,16 @@
 """The store as of its last published run: steady, read-only, and safe to use during a harvest."""
 
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import orjson
 
-from harvester.errors import NothingPublished, SettingsError
-from harvester.snapshot.manifest import current_run
-from harvester.store import database
+from harvester.errors import NothingPublished
+from harvester.snapshot.history import Shown, StoreBehind, shown_run
+from harvester.store import database, opening
+from harvester.store.failures import storage_errors
 from harvester.store.store import Store
 
 _VISIBLE = "added <= :run AND (removed IS NULL OR removed > :run)"
@@ -22,12 +23,21 @@ class Activity(NamedTuple):
     published: str
 
 
+class Change(NamedTuple):
+    op: str
+    id: str
+    type: str
+    run: int
+    place: int
+
+
 class Published:
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, shown: Shown) -> None:
         self._db = db = store.db
+        self._runs = store.runs
         self._unpack = store.codec.unpack
         sealed = db.fact("sealed")
-        self.run: int = sealed if sealed and sealed == current_run(store.path.parent) else store.runs.published
+        self.run: int = sealed if sealed and sealed == shown.run else store.runs.published
         self.base_uri: str = db.one("SELECT base_uri FROM runs WHERE run = ?", (self.run,))
         self.identity: str = db.fact("identity")
         self.is_demo = str(db.fact("source")).startswith("demo")
@@ -61,33 +71,34 @@ class Published:
         rows = self._rows(f"SELECT id, places FROM documents WHERE places NOT NULL AND {_VISIBLE}")
         return (uri for uri, linked in rows if not places.isdisjoint(linked.split()))
 
-    def changes(self, after: int) -> Iterator[tuple[str, str, str, int]]:
-        """Op, id, type and run of the latest change to each document since a run, oldest first."""
-        first = self._db.one("SELECT min(run) FROM runs")
-        if after > self._db.one("SELECT max(run) FROM runs") or after < 0 or 0 < after < first:
-            raise SettingsError(
-                f"This folder has no run {after}: its published runs are {first} to {self.run}. If its store was "
-                "rebuilt or restored, start your copy afresh from run 0."
-            )
+    def changes(self, after: int) -> Iterator[Change]:
+        """The latest change to each document since a place in the log, oldest first."""
         sql = (
-            "SELECT op, id, type, run, max(seq) FROM changes WHERE run > :after AND run <= :run GROUP BY id ORDER BY 5"
+            "SELECT op, id, type, run, max(seq) FROM changes WHERE seq > :after AND seq <= :end GROUP BY id ORDER BY 5"
         )
-        return (row[:4] for row in self._rows(sql, after=after))
+        return map(Change._make, self._rows(sql, after=after, end=self.count_activities()))
 
-    def is_in_history(self, run: int, published: str) -> bool:
-        """Whether a cursor's run is one of ours. After a restore from backup, the number may mean another."""
-        return run <= self.run and self.published_at(run) == published
+    def end_of(self, run: int) -> int:
+        """The place in the log after that run's changes."""
+        sql = "SELECT seq FROM changes WHERE run <= ? ORDER BY run DESC, seq DESC LIMIT 1"
+        return self._db.one(sql, (run,)) or 0
 
-    def published_at(self, run: int) -> str:
-        return str(self._db.one("SELECT published FROM runs WHERE run = ?", (run,)))
+    def last_run_with_changes(self) -> int:
+        return self._db.one("SELECT max(run) FROM changes WHERE run <= ?", (self.run,)) or self.run
+
+    def has_run(self, run: int) -> bool:
+        return bool(self._runs.get(run))
+
+    def cursor(self, run: int) -> str | None:
+        """None unless that run is among those that led to this snapshot."""
+        return self._runs.cursor(run) if run <= self.run and self._runs.get(run).get("published") else None
 
     def was_deleted(self, uri: str) -> bool:
         sql = "SELECT 1 FROM changes INDEXED BY deletions WHERE op = 'Delete' AND id = :id AND run <= :run"
         return self._rows(sql, id=uri).fetchone() is not None
 
     def count_activities(self) -> int:
-        row = self._rows("SELECT seq FROM changes WHERE run <= :run ORDER BY run DESC, seq DESC LIMIT 1").fetchone()
-        return row[0] if row else 0
+        return self.end_of(self.run)
 
     def activities(self, start: int, size: int) -> list[Activity]:
         sql = """SELECT op, id, type, published FROM changes NOT INDEXED JOIN runs USING (run)
@@ -101,22 +112,26 @@ class Published:
 
 
 @contextmanager
-def read_store(out: Path) -> Iterator[Store]:
+def read_store(out: Path) -> Iterator[tuple[Store, Shown]]:
     path = out / database.STORE_NAME
-    with database.storage_errors(path):
+    with storage_errors(path):
+        # Read first: a run reaches the store before the manifest, so a later view of the store must hold it.
+        shown = shown_run(out)
+        missing = StoreBehind(out) if shown.run else NothingPublished(out)
         if not path.is_file():
-            raise NothingPublished(out)
-        with closing(database.connect(path, read_only=True)) as db:
-            db.execute("BEGIN")
+            raise missing
+        with opening.reading(path) as db:
             if not database.store_version(db, path):
-                raise NothingPublished(out)
-            yield Store(db, path)
+                raise missing
+            yield Store(db, path), shown
 
 
 @contextmanager
 def open_published(out: Path) -> Iterator[Published]:
-    with read_store(out) as store:
-        view = Published(store)
+    with read_store(out) as (store, shown):
+        if shown.is_ahead_of(store):
+            raise StoreBehind(out)
+        view = Published(store, shown)
         if not view.run:
             raise NothingPublished(out)
         yield view

@@ -30,6 +30,7 @@ async def publish(store: Store, run: int, clock: Clock, distrust_files: bool) ->
     manifest = {
         "format": manifests.FORMAT,
         "run": run,
+        "cursor": store.runs.cursor(run),
         "complete": store.checkpoints.marks().keys() >= set(ENTITIES),
         "published": None,
         "demo": bool(demo),

@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from harvester.snapshot.manifest import Shard
+from harvester.system.files import sync_to_disk
+from harvester.system.ownership import adopt, make_folder
 
 _CHUNK = 1 << 19
 _GZIP_WRAPPER = 31
@@ -17,9 +19,10 @@ _GZIP_WRAPPER = 31
 
 def write_shard(folder: Path, path: str, lines: BinaryIO, records: int) -> Shard:
     """All the work here releases the GIL, so it runs well on a thread."""
-    (folder / path).parent.mkdir(exist_ok=True)
+    make_folder((folder / path).parent)
     checksum = hashlib.sha256()
     with (folder / path).open("wb") as stream:
+        adopt(folder / path)
         for chunk in _encoded(lines, zipped=path.endswith(".gz")):
             checksum.update(chunk)
             stream.write(chunk)
@@ -49,11 +52,13 @@ def is_intact(folder: Path, shard: Shard, by_checksum: bool) -> bool:
 
 def reuse_shard(source: Path, folder: Path, shard: Shard) -> None:
     target = folder / shard["path"]
-    target.parent.mkdir(exist_ok=True)
+    make_folder(target.parent)
     try:
         target.hardlink_to(source / shard["path"])
     except OSError:
         shutil.copy2(source / shard["path"], target)
+        adopt(target)
+        sync_to_disk(target)
 
 
 def read_lines(folder: Path, shard: Shard) -> Iterator[bytes]:

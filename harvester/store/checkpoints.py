@@ -116,6 +116,11 @@ class Checkpoints:
         rows = self._db.execute("SELECT entity, watermark, last_full FROM entities")
         return {entity: Marks(*map(_time, times)) for entity, *times in rows}
 
+    def forget_all(self) -> None:
+        """Every entity will be read whole, from its first page."""
+        self._db.execute("DELETE FROM reads")
+        self._db.execute("DELETE FROM entities")
+
     def mark_whole(self, entity: str, started: datetime) -> None:
         self._db.execute("INSERT OR REPLACE INTO entities VALUES (?, ?, ?)", (entity, stamp(started), stamp(started)))
 

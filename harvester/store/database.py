@@ -1,18 +1,14 @@
-"""Opening, upgrading and scrubbing SQLite files, and what their errors mean to a user."""
+"""A connection to one of our SQLite files: its helpers, its version, and scrubbing."""
 
 import asyncio
-import json
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from zstandard import ZstdError
-
-from harvester.errors import FolderBusy, StorageError
+from harvester.errors import StorageError
 from harvester.store import schema
-from harvester.system.files import disk_full, file_error
 
 STORE_NAME = "store.sqlite"
 
@@ -59,16 +55,9 @@ class Database(sqlite3.Connection):
         return True
 
 
-def connect(path: Path, read_only: bool = False, wait: float = 5) -> Database:
-    uri = f"{path.absolute().as_uri()}?mode={'ro' if read_only else 'rwc'}"
-    return sqlite3.connect(uri, timeout=wait, uri=True, isolation_level=None, check_same_thread=False, factory=Database)
-
-
-def prepare_for_writing(db: Database) -> None:
-    for pragma in ("page_size = 16384", "journal_mode = WAL", "synchronous = NORMAL", "foreign_keys = ON"):
-        db.execute(f"PRAGMA {pragma}")
-    db.execute("PRAGMA cache_size = -6000")
-    db.execute("PRAGMA journal_size_limit = 33554432")
+def family(path: Path) -> tuple[Path, Path, Path]:
+    """The file, its write-ahead log, and the log's index."""
+    return path, path.with_name(f"{path.name}-wal"), path.with_name(f"{path.name}-shm")
 
 
 def store_version(db: Database, path: Path) -> int:
@@ -88,38 +77,3 @@ def migrate(db: Database, version: int, steps: Sequence[str]) -> None:
     for number, step in enumerate(steps[version:], version + 1):
         marks = f"PRAGMA application_id = {schema.APPLICATION_ID}; PRAGMA user_version = {number};"
         db.executescript(f"BEGIN IMMEDIATE; {step} {marks} COMMIT;")
-
-
-class Damaged(StorageError):
-    pass
-
-
-def damaged(path: Path, cause: object) -> Damaged:
-    return Damaged(
-        f"{path} is damaged ({cause}). The snapshot in {path.parent / 'current'} is untouched. Restore the file "
-        f"from a backup, or delete {path.name}* and run the command again to build it afresh."
-    )
-
-
-@contextmanager
-def storage_errors(path: Path) -> Iterator[None]:
-    """Turns a failure of the database at `path`, or of its folder, into advice."""
-    try:
-        yield
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise file_error(error, path.parent) from error
-    except (ZstdError, json.JSONDecodeError) as error:
-        raise damaged(path, error) from error
-    except (sqlite3.ProgrammingError, sqlite3.InterfaceError):
-        raise
-    except sqlite3.Error as error:
-        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-        if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
-            raise disk_full(path.parent) from error
-        if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
-            raise FolderBusy(f"Another program is writing to {path}. Try again when it has finished.") from error
-        if code in (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_PERM):
-            raise StorageError(f"Cannot open {path} ({error}). This user needs write access to its folder.") from error
-        raise damaged(path, error) from error

@@ -2,6 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import closing
+from itertools import islice
 
 import orjson
 
@@ -38,15 +40,21 @@ class Records:
         sql = "SELECT id FROM records WHERE entity = ? AND state != ? ORDER BY id"
         return self._db.column(sql, (entity, UNLISTED))
 
-    def sources(self, entity: str, batch: int) -> Iterator[list[tuple[str, bytes]]]:
+    def sources(self, entity: str, batch: int, batch_bytes: int) -> Iterator[list[tuple[str, bytes]]]:
+        sql = """SELECT id, source FROM records INDEXED BY records_by_id
+            WHERE entity = ? AND id > ? AND state = ? ORDER BY id"""
         after = ""
-        while rows := self._db.execute(
-            "SELECT id, source FROM records INDEXED BY records_by_id"
-            " WHERE entity = ? AND id > ? AND state = ? ORDER BY id LIMIT ?",
-            (entity, after, LIVE, batch),
-        ).fetchall():
-            after = rows[-1][0]
-            yield [(source_id, self._unpack(source)) for source_id, source in rows]
+        while True:
+            found, size = [], 0
+            with closing(self._db.execute(sql, (entity, after, LIVE))) as rows:
+                for source_id, packed in islice(rows, batch):
+                    found.append((source_id, source := self._unpack(packed)))
+                    if (size := size + len(source)) > batch_bytes:
+                        break
+            if not found:
+                return
+            after = found[-1][0]
+            yield found
 
     def save(self, run: int, entity: str, batch: PackedBatch) -> None:
         if not batch.records:

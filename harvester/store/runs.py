@@ -5,10 +5,12 @@ them, the manifest says which side of the move it died on.
 """
 
 import json
+import secrets
 from datetime import datetime
 from typing import Any
 
 from harvester.store.database import Database
+from harvester.store.packing import digest
 from harvester.system.clock import stamp
 
 _LOG_CHANGES = (
@@ -32,8 +34,25 @@ class Runs:
 
     def begin(self, mode: str, started: datetime, after: int) -> int:
         run = max(after, self._db.one("SELECT max(run) FROM runs") or 0) + 1
-        self._db.execute("INSERT INTO runs (run, mode, started) VALUES (?, ?, ?)", (run, mode, stamp(started)))
+        self._db.execute(
+            "INSERT INTO runs (run, mode, started, nonce) VALUES (?, ?, ?, ?)",
+            (run, mode, stamp(started), secrets.token_hex(8)),
+        )
         return int(run)
+
+    def get(self, run: int) -> dict[str, Any]:
+        """Its columns, which are fewer in a store of version 1. Empty if this history has no such run."""
+        found = self._db.execute("SELECT * FROM runs WHERE run = ?", (str(run),))
+        return dict(zip((column[0] for column in found.description), found.fetchone() or (), strict=False))
+
+    def cursor(self, run: int) -> str:
+        """Names the run and the history that led to it. It stays the same for as long as the store holds the run."""
+        row = self.get(run)
+        unique = f"{self._db.fact('identity')} {row.get('nonce') or row.get('published')}"
+        return f"{run}-{digest(unique.encode()).hex()[:12]}"
+
+    def forget_unpublished(self) -> None:
+        self._db.execute("DELETE FROM runs WHERE run > ?", (self.published,))
 
     def finish(self, run: int, summary: dict[str, Any]) -> None:
         self._db.execute("UPDATE runs SET summary = ? WHERE run = ?", (json.dumps(summary), run))

@@ -88,4 +88,8 @@ MIGRATIONS = (
         read INTEGER REFERENCES reads ON DELETE CASCADE, id TEXT, PRIMARY KEY (read, id)
     ) WITHOUT ROWID;
     """,
+    """
+    -- Random, because a restored folder reuses run numbers and a wrong clock repeats times.
+    ALTER TABLE runs ADD COLUMN nonce TEXT;
+    """,
 )

@@ -1,18 +1,23 @@
 """The store, opened for a run. There is one writer at a time."""
 
 import secrets
+import shlex
+import sys
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from harvester.store import database, schema
+from harvester.errors import SettingsError
+from harvester.store import database, opening, schema
 from harvester.store.checkpoints import Checkpoints
 from harvester.store.documents import Documents
+from harvester.store.failures import Damaged, storage_errors
 from harvester.store.packing import Codec, new_dictionary
 from harvester.store.quarantine import Quarantine
 from harvester.store.records import Records
 from harvester.store.runs import Runs
 from harvester.system.files import exclusive
+from harvester.system.ownership import other_owner, user_name
 
 
 class Store:
@@ -27,21 +32,39 @@ class Store:
         self.runs = Runs(db)
 
     def verify(self) -> None:
-        if (verdict := self.db.one("PRAGMA quick_check(1)")) != "ok":
-            raise database.damaged(self.path, " ".join(verdict.split()))
+        _verify(self.db, self.path)
+
+
+def _verify(db: database.Database, path: Path) -> None:
+    if (verdict := db.one("PRAGMA quick_check(1)")) != "ok":
+        raise Damaged(path, " ".join(verdict.split()))
+
+
+def check_owner(out: Path) -> None:
+    """Root hands what it makes to the owner. Any other user would leave files that the owner cannot replace."""
+    if (owner := other_owner(out / database.STORE_NAME, out)) is not None:
+        name = user_name(owner)
+        command = shlex.join(["sudo", "-u", f"#{name}" if name.isdigit() else name, sys.executable, *sys.orig_argv[1:]])
+        raise SettingsError(
+            f"The harvest in {out.absolute()} belongs to the user {name}, who could not replace files that you "
+            f"leave there. Use another --out, or run it as that user: {command}"
+        )
 
 
 @contextmanager
 def open_store(out: Path) -> Iterator[Store]:
-    path = out / database.STORE_NAME
+    path, log, _ = database.family(out / database.STORE_NAME)
     busy = f"Another harvest is already running in {out}. Wait for it to finish, or use another --out."
-    with (
-        database.storage_errors(path),
-        exclusive(out / "harvest.lock", busy),
-        closing(database.connect(path)) as db,
-    ):
+    with storage_errors(path), ExitStack() as held:
+        check_owner(out)
+        held.enter_context(exclusive(out / "harvest.lock", busy))
+        was_killed = log.exists() and log.stat().st_size > 0
+        db = held.enter_context(opening.writing(path))
         version = database.store_version(db, path)
-        database.prepare_for_writing(db)
+        if was_killed:
+            # The log may be that of another store, if a backup was copied in beside it.
+            _verify(db, path)
+        opening.prepare_for_writing(db)
         database.migrate(db, version, schema.MIGRATIONS)
         if not db.fact("identity"):
             with db.transaction():

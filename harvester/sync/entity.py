@@ -2,6 +2,7 @@
 
 from datetime import date, datetime, timedelta
 
+from harvester.nma.answers import EmptyListing
 from harvester.nma.queries import Query
 from harvester.store.checkpoints import Read
 from harvester.store.records import LIVE
@@ -23,12 +24,15 @@ class EntitySync:
         self._fallbacks = 0
 
     async def run(self) -> None:
-        if since := self._crawler.settings.since:
-            await self._since(since)
-        elif read := whole_reads.due(self._reader):
-            await self._whole(read)
-        else:
-            await self._nightly(self._checkpoints.marks()[self._entity].watermark)
+        try:
+            if since := self._crawler.settings.since:
+                await self._since(since)
+            elif read := whole_reads.due(self._reader):
+                await self._whole(read)
+            else:
+                await self._nightly(self._checkpoints.marks()[self._entity].watermark)
+        except EmptyListing:
+            await whole_reads.take_as_empty(self._reader)
         log.info("entity_done", entity=self._entity, records=self._crawler.store.records.count(self._entity, LIVE))
 
     async def _nightly(self, watermark: datetime) -> None:

@@ -48,7 +48,7 @@ class Removals:
                 found["unreadable" if answer.fault else "present"] += 1
 
         if suspects and is_too_many(self._removed + len(suspects), self._before, self._crawler.settings):
-            self._hold(len(suspects))
+            self.hold(len(suspects))
         elif confirm:
             await for_each(suspects, ask, self._crawler.width)
         else:
@@ -60,7 +60,7 @@ class Removals:
         with self._crawler.store.db.transaction():
             self._crawler.store.records.remove(self._crawler.summary.run, self._entity, ids, leaving)
 
-    def _hold(self, count: int) -> None:
+    def hold(self, count: int) -> None:
         self.held = count
         self._crawler.summary.held_removals += count
         self._crawler.summary.attention.append(

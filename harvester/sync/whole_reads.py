@@ -16,6 +16,9 @@ def due(reader: EntityReader) -> Read | None:
     """The read to carry on or begin, or None if the nightly steps will do."""
     checkpoints, settings, now = reader.store.checkpoints, reader.crawler.settings, reader.crawler.started
     read = checkpoints.find(reader.entity, reader.whole.filter)
+    if read and read.started > now:
+        # The clock was wrong, so how old its pages are is unknown.
+        return reader.begin(reader.whole)
     if read and settings.full and read.forced and now - read.started < FULL_RESUMES_WITHIN:
         if FULL_RESUMED not in reader.crawler.summary.warnings:
             reader.crawler.summary.warnings.append(FULL_RESUMED)
@@ -42,3 +45,16 @@ async def read_whole(reader: EntityReader, read: Read | None = None) -> Listing 
         store.quarantine.set_holes(reader.crawler.summary.run, entity, nameless)
         store.checkpoints.mark_whole(entity, read.started)
     return listing
+
+
+async def take_as_empty(reader: EntityReader) -> None:
+    """A fault can look like an empty 404 too, so it removes nothing, however few, without --allow-deletes."""
+    checkpoints, read = reader.store.checkpoints, reader.begin(reader.whole)
+    held = reader.store.records.count(reader.entity, LIVE, UNREAD)
+    if held and not reader.crawler.settings.allow_deletes:
+        reader.removals.hold(held)
+    else:
+        await reader.removals.apply(checkpoints.unseen(read, reader.entity, LIVE, UNREAD, WITHDRAWN), confirm=False)
+        reader.store.quarantine.set_holes(reader.crawler.summary.run, reader.entity, {})
+        checkpoints.mark_whole(reader.entity, read.started)
+    checkpoints.abandon(read)

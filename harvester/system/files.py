@@ -2,13 +2,15 @@
 
 import errno
 import os
+import shlex
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from harvester.errors import FolderBusy, StorageError
+from harvester.system.ownership import adopt, make_file, make_folder, user_name
 
 
 @contextmanager
@@ -16,7 +18,8 @@ def exclusive(path: Path, busy_message: str) -> Iterator[None]:
     """A lock that the kernel drops when its holder dies, so it is never stale."""
     from filelock import FileLock, Timeout
 
-    path.parent.mkdir(parents=True, exist_ok=True)
+    make_folder(path.parent)
+    make_file(path)
     lock = FileLock(path, timeout=0, thread_local=False)
     try:
         lock.acquire()
@@ -38,10 +41,11 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         return
     # Behind a link it is the target that is replaced, never the link.
     path = Path(os.path.realpath(path))
-    path.parent.mkdir(parents=True, exist_ok=True)
+    make_folder(path.parent)
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         with partial.open("wb") as stream:
+            adopt(partial, like=path if path.exists() else None)
             if path.exists():
                 shutil.copymode(path, partial)
             yield stream
@@ -52,8 +56,8 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         partial.unlink(missing_ok=True)
 
 
-def sync_folder(folder: Path) -> None:
-    descriptor = os.open(folder, os.O_RDONLY)
+def sync_to_disk(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)
     finally:
@@ -63,9 +67,22 @@ def sync_folder(folder: Path) -> None:
 def file_error(error: OSError, place: Path | str) -> StorageError:
     if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         return disk_full(place)
-    return StorageError(
-        f"Cannot use {error.filename or place}: {error.strerror or error}. Check the path and its permissions."
-    )
+    if not isinstance(error.filename, str):
+        return StorageError(f"Cannot use {place}: {error.strerror or error}. Check the path and its permissions.")
+    path = Path(error.filename).absolute()
+    advice = permission_advice(path) if isinstance(error, PermissionError) else "Check the path and its permissions."
+    return StorageError(f"Cannot use {path}: {error.strerror or error}. {advice}")
+
+
+def permission_advice(path: Path) -> str:
+    """Names what another user left in a folder of ours, which is the usual cause."""
+    us = os.geteuid()
+    with suppress(OSError):
+        for each in (path, *path.parents):
+            if each.exists() and each.stat().st_uid != us and each.parent.stat().st_uid == us:
+                command = shlex.join(["sudo", "chown", "-R", user_name(us), str(each)])
+                return f"It belongs to {user_name(each.stat().st_uid)}. To take it back, run: {command}"
+    return f"Check the path, and what permissions the user {user_name(us)} has there."
 
 
 def disk_full(place: Path | str) -> StorageError:

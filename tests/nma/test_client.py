@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from harvester.errors import ApiError, SettingsError
 from harvester.nma import pacing
+from harvester.nma.answers import EmptyListing
 from harvester.nma.client import connect
 from harvester.nma.pages import read_page
 from harvester.nma.queries import Query
@@ -20,7 +21,7 @@ from harvester.parsing.nesting import Nesting
 from harvester.replica.background import in_background
 from harvester.replica.catalogue import Catalogue
 from harvester.replica.server import STAFF_KEY, Replica
-from tests.support import cli, files_holding, html_error, parties
+from tests.support import cli, files_holding, html_error, parties, walk
 
 PARTY = Query("party")
 
@@ -66,7 +67,6 @@ FAULTS = {
     "bad profile": text(b'{"data": [ , ]}'),
     "no count": text(b'{"data": []}'),
     "short page": text(b'{"data": [], "meta": {"results": 5}}'),
-    "empty as 404": text(b'{"data": [], "meta": {"results": 0}}', 404),
     "a list": text(b"[]"),
     "bad gzip": lambda request: web.Response(body=b"nonsense", headers={"Content-Encoding": "gzip"}),
 }
@@ -84,6 +84,16 @@ async def test_a_fault_is_retried_and_never_taken_for_no_records(site, fault):
         assert api.requests == len(site.replica.requests)
 
 
+async def test_an_empty_404_counts_only_when_it_is_repeated(site):
+    site.replica.catalogue = parties(5)
+    site.on_request(lambda request, n: text(b'{"data": [], "meta": {"results": 0}}', 404)(request) if n != 3 else None)
+    async with connect(site.settings()) as api:
+        assert len((await read_page(api, PARTY, 0)).ids) == 5
+        with pytest.raises(EmptyListing):
+            await read_page(api, PARTY, 0)
+    assert api.requests == 6
+
+
 async def test_requests_name_the_harvester_and_keep_the_key_in_its_header(site):
     seen = []
     site.on_request(lambda request, n: seen.append((request.headers, request.raw_path)))
@@ -91,6 +101,7 @@ async def test_requests_name_the_harvester_and_keep_the_key_in_its_header(site):
         await api.count(PARTY)
     ((headers, path),) = seen
     assert (headers["User-Agent"], headers["apikey"]) == ("nma-harvester/1.0.0", "k-1")
+    assert headers["Cache-Control"] == "no-cache"
     assert path == "/party?text=*&limit=1&offset=0&sort=id%20asc"
 
 
@@ -194,7 +205,7 @@ async def test_repeated_429s_with_a_key_slow_the_run_and_warn(site, caplog):
     assert "may be wrong" in caplog.text
 
 
-@pytest.mark.parametrize("filler", [b" " * (40 << 20), b"[]," * 600_000], ids=["bytes", "brackets"])
+@pytest.mark.parametrize("filler", [b" " * (40 << 20), b"[]," * 600_000], ids=["bytes", "values"])
 async def test_a_compressed_bomb_is_refused_without_a_retry(site, filler):
     bomb = gzip.compress(b'{"data": [' + filler, 1)
     site.on_request(lambda request, n: web.Response(body=bomb, headers={"Content-Encoding": "gzip"}))
@@ -221,3 +232,5 @@ def test_nesting_is_measured_exactly_however_the_text_is_split(value, size):
     for start in range(0, len(data), size):
         nesting.feed(data[start : start + size])
     assert nesting.deepest == depth(value)
+    # An empty list or object counts as holding one.
+    assert nesting.values == sum(len(each) or 1 for each in walk(value) if not isinstance(each, str))

@@ -12,7 +12,7 @@ from harvester.settings import Settings, load_settings
 from harvester.settings.loading import PARSERS
 from harvester.settings.values import duration
 from harvester.version import VERSION
-from tests.project.test_docs import parse
+from tests.project.test_docs import doc, parse
 from tests.support import ROOT
 
 
@@ -41,6 +41,9 @@ def test_systemd():
     timer = dict(re.findall(r"(?m)^(\w+)=(.*)", config("nma-harvester.timer")))
     assert parse(shlex.split(service["ExecStart"])[1:])["config"].endswith("/harvest.toml")
     assert str(load_settings({"config": ROOT / "config/harvest.toml"}).out) == f"/var/lib/{service['StateDirectory']}"
+    metrics = re.search(r'metrics_file = "(.*)/', config("harvest.toml"))[1]
+    assert f"-{metrics}" in service["ReadWritePaths"].split()
+    assert f"useradd --system --home-dir /var/lib/{service['StateDirectory']} {service['User']}" in doc("operations")
     assert service["Type"] == "oneshot"
     start = re.fullmatch(r"\*-\*-\* (\d+):(\d+):00 Australia/Sydney", timer["OnCalendar"])
     assert_clear_of_the_reload(

@@ -30,7 +30,7 @@ def test_the_dockerfile_passes_its_linter():
 def test_the_dockerfiles_install_steps_give_a_working_command(tmp_path):
     source, venv = tmp_path / "src", tmp_path / "venv"
     source.mkdir()
-    build_stage = DOCKERFILE.split("\nFROM ")[0]
+    build_stage = DOCKERFILE.split("\nFROM ")[1]
     for *names, target in map(str.split, re.findall(r"(?m)^COPY (.*)", build_stage)):
         for name in names:
             assert f"!{name}\n" in (ROOT / ".dockerignore").read_text()

@@ -24,5 +24,6 @@ def test_replaying_changes_onto_any_older_copy_gives_the_snapshot(harvested):
             )
         assert copy == current
     deletion = {"op": "delete", "id": f"{BASE}object/{first}", "type": "HumanMadeObject", "run": 4}
-    assert deletion in json_lines(cli("changes", "--after", 3, "--out", harvested.out).stdout)
+    lines = json_lines(cli("changes", "--after", 3, "--out", harvested.out).stdout)
+    assert deletion in [{key: line[key] for key in line.keys() - {"cursor"}} for line in lines]
     assert "no run 9" in cli("changes", "--after", 9, "--out", harvested.out, expect=2).err

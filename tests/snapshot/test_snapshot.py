@@ -1,6 +1,7 @@
 import gzip
 import hashlib
 import json
+import os
 import shutil
 
 import pytest
@@ -45,6 +46,18 @@ def test_shards_stay_under_the_limit_and_an_edit_rewrites_one(site, monkeypatch)
         site.catalogue.withdraw(record_id, site.today)
     site.harvest()
     site.assert_same_bytes()
+
+
+def test_a_copy_that_stands_in_for_a_hard_link_is_synced(harvested, monkeypatch):
+    def refuse(*given):
+        raise PermissionError
+
+    synced, before = set(), shard_bytes(harvested.out)
+    monkeypatch.setattr("pathlib.Path.hardlink_to", refuse)
+    monkeypatch.setattr("os.fsync", lambda descriptor: synced.add(os.fstat(descriptor).st_ino))
+    harvested.harvest()
+    assert shard_bytes(harvested.out) == before
+    assert {path.stat().st_ino for path in (harvested.out / "current").glob("*/*")} <= synced
 
 
 def test_a_reader_can_finish_the_snapshot_that_it_began(harvested):

@@ -26,7 +26,7 @@ def test_removed_text_leaves_no_byte_behind_even_compressed(site, how):
     site.catalogue.put({"id": "1500", "type": "object", **fields, "temporal": dates, "additionalType": ["Prints"]})
     site.harvest()
     assert SECRET in cli("search", SECRET, "--out", site.out).out
-    with read_store(site.out) as store:
+    with read_store(site.out) as (store, _):
         frames = store.db.column(
             "SELECT body FROM documents UNION ALL SELECT source FROM records WHERE source NOT NULL"
         )
@@ -85,7 +85,7 @@ def test_a_damaged_store_says_what_to_do_and_doing_it_works(harvested, damage):
     assert shard_bytes(harvested.out) == before
     for file in harvested.out.glob("store.sqlite*"):
         file.unlink()
-    with pytest.raises(SettingsError, match="lost its store"):
+    with pytest.raises(SettingsError, match="is lost or older"):
         harvested.harvest(since="2024")
     assert harvested.harvest().run == manifest(harvested.out)["run"] == 2
     assert shard_bytes(harvested.out) == before
@@ -120,4 +120,7 @@ def test_a_short_export_does_not_replace_a_snapshot_whose_store_was_lost(harvest
 
 def test_released_schema_steps_are_never_edited():
     """Stores in the field have already run them. Add a step instead, and its checksum here."""
-    assert [sha256(step.encode()).hexdigest()[:16] for step in schema.MIGRATIONS] == ["4950ce0f4b8ce979"]
+    assert [sha256(step.encode()).hexdigest()[:16] for step in schema.MIGRATIONS] == [
+        "4950ce0f4b8ce979",
+        "b17b0cc27dee3356",
+    ]

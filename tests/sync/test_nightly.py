@@ -6,6 +6,7 @@ import pytest
 import harvester
 from harvester.errors import ApiError, SettingsError
 from tests.support import BASE, by_id, html_error, made_up, manifest, parties, party, published_records, shard_bytes
+from transforms.model import ENTITIES
 
 
 def whole_pages(site, entity="party"):
@@ -287,3 +288,33 @@ def test_dropping_a_mapping_flag_is_pointed_out(site):
     site.harvest(restricted_image_urls=True)
     assert "without --restricted-image-urls" in site.harvest().warnings[0]
     assert site.harvest().warnings == []
+
+
+@pytest.mark.parametrize("entities", [["narrative"], ENTITIES], ids=["one", "all"])
+def test_an_empty_404_for_a_whole_entity_is_believed_when_we_hold_none_of_it(site, entities):
+    site.replica.empty_status = 404
+    for entity in entities:
+        site.catalogue.entries[entity].clear()
+    for _ in range(2):
+        summary = site.harvest()
+        assert (summary.exit_code, summary.complete, manifest(site.out)["source"]) == (0, True, site.replica.url)
+    site.catalogue.put({"id": "1", "type": "narrative"})
+    site.harvest()
+    site.assert_same_records()
+
+
+def test_an_empty_404_for_a_whole_entity_holds_even_a_few_removals(harvested):
+    harvested.replica.empty_status = 404
+    for record_id in (stories := harvested.catalogue.live_ids("narrative")):
+        harvested.catalogue.remove("narrative", record_id)
+    harvested.edit("party", harvested.catalogue.live_ids("party")[0], name="Edited")
+    for given, updated in (({}, 1), ({"full": True}, 0)):
+        summary = harvested.harvest(**given)
+        assert (summary.exit_code, summary.held_removals, summary.deleted, summary.updated) == (
+            3,
+            len(stories),
+            0,
+            updated,
+        )
+    assert harvested.harvest(allow_deletes=True).exit_code == 0
+    harvested.assert_same_bytes()

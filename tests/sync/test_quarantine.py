@@ -63,13 +63,13 @@ def test_an_earlier_good_copy_is_kept(site, kind, full):
 def test_a_record_that_trips_the_mapping_is_set_aside(site, monkeypatch):
     from harvester.mapping import packer
 
-    def faulty(record, *rest, real=packer.map_record):
+    def faulty(record, *rest, real=packer.map_within_limits):
         return 1 / 0 if record["name"] == "Trap" else real(record, *rest)
 
     site.harvest()
     site.catalogue.put(party(10_100, "Trap"), site.today)
     with monkeypatch.context() as patch:
-        patch.setattr(packer, "map_record", faulty)
+        patch.setattr(packer, "map_within_limits", faulty)
         assert (site.harvest().updated, quarantine(site)[0]["reason"]) == (
             0,
             "the mapping failed on it (ZeroDivisionError)",

@@ -64,7 +64,7 @@ def timespan(draft: Draft, entry: Json) -> Json | None:
 def _usable(draft: Draft, text: str, field: str) -> tuple[str, str] | None:
     if not text:
         return None
-    found = bounds(text)
+    found = bounds(text) if len(text) <= len("YYYY-MM-DD") else None
     if found and int(text[:4]) <= LAST_PLAUSIBLE_YEAR:
         return found
     draft.find("future-date" if found else "impossible-date", field, text)

@@ -6,10 +6,14 @@ from transforms.linked_art import nodes
 from transforms.linked_art.ids import text_hash
 from transforms.model import Json
 
+# Every event repeats its object's label, so a huge one would be multiplied.
+_LONGEST_LABEL = 500
+
 
 def add_events(draft: Draft, doc: Json, entries: list[Involvement]) -> None:
     # Two objects with the same date are not known to share an event, so each has its own.
     events = {}
+    back = nodes.reference_to(doc) | {"_label": doc["_label"][:_LONGEST_LABEL]}
     for entry in entries:
         span = entry.target
         assert span is not None
@@ -20,7 +24,7 @@ def add_events(draft: Draft, doc: Json, entries: list[Involvement]) -> None:
         uri = f"{draft.uri('event', draft.source_id)}-{text_hash(entry.role, *words, *limits)}"
         event = entry.described(nodes.document(uri, "Event", f"{entry.role}: {when}"), entry.notes)
         event["timespan"] = span
-        event["attributed_by"] = [nodes.assignment("Related object", nodes.reference_to(doc))]
+        event["attributed_by"] = [nodes.assignment("Related object", back)]
         events[uri] = event
         link = nodes.assignment(entry.role, nodes.reference_to(event))
         nodes.add(doc, "attributed_by", entry.described(link, []))

@@ -11,18 +11,18 @@ from transforms.linked_art.ids import text_hash
 from transforms.model import MUSEUM_NAME, Json
 from transforms.rules import Options, fold
 
+_LONGEST_CACHED = 200
 _CLASSES = {"material": "Material", "unit": "MeasurementUnit"}
 _METATYPES = {"type": aat.TYPE_OF_WORK, "gender": aat.GENDER, "statement": aat.BRIEF_TEXT}
 
 
 def concept(draft: Draft, kind: str, label: str) -> Json:
     """A reference to the term, whose document joins the record's."""
-    doc, reference = _concept(draft.options, kind, label)
+    doc, reference = (_usual_concept if len(label) <= _LONGEST_CACHED else _concept)(draft.options, kind, label)
     draft.shared[doc["id"]] = doc
     return reference
 
 
-@lru_cache(maxsize=4096)
 def _concept(options: Options, kind: str, label: str) -> tuple[Json, Json]:
     of_class = _CLASSES.get(kind, "Type")
     doc = nodes.document(f"{options.base_uri}concept/{kind}-{text_hash(label)}", of_class, label)
@@ -32,6 +32,9 @@ def _concept(options: Options, kind: str, label: str) -> tuple[Json, Json]:
     if aat_id := options.rules.alignments.get((kind, fold(label))):
         doc["equivalent"] = reference["equivalent"] = [aat.term(aat_id, label, of_class=of_class)]
     return doc, reference
+
+
+_usual_concept = lru_cache(maxsize=4096)(_concept)
 
 
 def gallery(draft: Draft, label: str) -> Json:

@@ -1,0 +1,113 @@
+"""Opens SQLite files so that an account which cannot write can still read them, during a harvest too.
+
+Such a reader takes its locks in the -shm file and cannot make one, so a writer leaves that and an empty -wal behind.
+"""
+
+import os
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+from harvester.errors import FolderBusy
+from harvester.store.database import STORE_NAME, Database, family
+from harvester.system.ownership import make_file, other_owner
+
+_WRITER_PRAGMAS = (
+    "page_size = 16384",
+    "journal_mode = WAL",
+    "synchronous = NORMAL",
+    "foreign_keys = ON",
+    "cache_size = -6000",
+    "journal_size_limit = 33554432",
+)
+_TRIES_WHILE_A_WRITER_STARTS = 50
+
+
+def may_write(out: Path) -> bool:
+    return other_owner(out / STORE_NAME, out) is None and os.access(out, os.W_OK)
+
+
+def _connect(uri: str, wait: float = 5) -> Database:
+    return sqlite3.connect(uri, timeout=wait, uri=True, isolation_level=None, check_same_thread=False, factory=Database)
+
+
+def _uri(path: Path, options: str) -> str:
+    return f"{path.absolute().as_uri()}?{options}"
+
+
+def scratch() -> Database:
+    """A database in a temporary file that has no name, so nothing outlives the connection."""
+    return _connect("")
+
+
+@contextmanager
+def writing(path: Path, like: Path | None = None, wait: float = 5) -> Iterator[Database]:
+    make_file(path, like)
+    db = _connect(_uri(path, "mode=rw"), wait)
+    # The last connection to close deletes the two files, unless it is a read-only one.
+    with closing(_connect(_uri(path, "mode=ro"), wait=0)) as last, closing(db):
+        try:
+            yield db
+        finally:
+            with suppress(sqlite3.Error):
+                last.one("PRAGMA user_version")
+                db.execute("PRAGMA busy_timeout = 200")
+                db.one("PRAGMA wal_checkpoint(TRUNCATE)")
+
+
+def prepare_for_writing(db: Database) -> None:
+    for pragma in _WRITER_PRAGMAS:
+        db.execute(f"PRAGMA {pragma}")
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[Database]:
+    """One steady view of the file. It makes no file that the folder's owner could not use."""
+    _, log, locks = family(path)
+    can_make_files = may_write(path.parent) and os.access(path, os.W_OK)
+    if can_make_files or (log.exists() and locks.exists()):
+        with closing(_connect(_uri(path, "mode=ro"))) as db:
+            _begin(db)
+            yield db
+    else:
+        with _unchanged(path), closing(_without_locks(path, log)) as db:
+            _begin(db)
+            yield db
+
+
+def _begin(db: Database) -> None:
+    for tries_left in reversed(range(_TRIES_WHILE_A_WRITER_STARTS)):
+        try:
+            db.execute("BEGIN")
+            db.one("PRAGMA user_version")
+            return
+        except sqlite3.OperationalError as error:
+            # A read-only reader cannot rebuild the -shm file, and must wait for the writer to.
+            if not tries_left or error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_READONLY:
+                raise
+            db.rollback()
+            time.sleep(0.02)
+
+
+def _without_locks(path: Path, log: Path) -> Database:
+    """For a folder that release 1.0 wrote, or a copy that lacks the -shm file."""
+    if not log.exists():
+        return _connect(_uri(path, "immutable=1"))
+    db = _connect(_uri(path, "mode=ro&vfs=unix-none"))
+    # This keeps the log's index in memory.
+    db.execute("PRAGMA locking_mode = EXCLUSIVE")
+    return db
+
+
+@contextmanager
+def _unchanged(path: Path) -> Iterator[None]:
+    before = path.stat().st_mtime_ns
+    try:
+        yield
+    except sqlite3.Error:
+        if path.stat().st_mtime_ns == before:
+            raise
+    if path.stat().st_mtime_ns != before:
+        raise FolderBusy(f"A harvest changed {path} during this read. Discard the output, and run the command again.")
