@@ -80,6 +80,7 @@ def transform(
     base_uri: str | None = None,
     rules: str | Path | None = None,
     restricted_image_urls: bool = False,
+    part_of: str = "one",
 ) -> Transformed:
     """Maps one record in the API's simple format. Raises RecordRejected if it has no usable id or type."""
     import orjson
@@ -87,7 +88,9 @@ def transform(
     from harvester.mapping.converting import convert_record, options_for
     from harvester.settings.loading import parse_settings
 
-    settings = parse_settings({"base_uri": base_uri, "rules": rules, "restricted_image_urls": restricted_image_urls})
+    settings = parse_settings(
+        {"base_uri": base_uri, "part_of": part_of, "rules": rules, "restricted_image_urls": restricted_image_urls}
+    )
     mapped = convert_record(record, options_for(settings))
     # A copy, because documents share their vocabulary nodes.
     return Transformed(orjson.loads(orjson.dumps(mapped.own + mapped.shared)), mapped.findings)

@@ -25,6 +25,8 @@ def own_environment(monkeypatch, tmp_path):
         ours = name.startswith(("HARVEST_", "NMA_API", "NMA_HARVESTER", "TYPESENSE_", "OPENSEARCH_", "ELASTICSEARCH_"))
         if ours or name.lower().endswith("_proxy"):
             monkeypatch.delenv(name)
+    # Tests start the command hundreds of times, and compiling it each time would double their length.
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
     monkeypatch.setenv("HARVEST_API_URL", "http://127.0.0.1:9/")
     monkeypatch.setenv("HARVEST_SCHEMAS_URL", "http://127.0.0.1:9/")
     monkeypatch.setenv("HARVEST_BACKOFF", "0")

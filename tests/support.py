@@ -40,6 +40,12 @@ def outside_folder(variable, what):
     return Path(folder)
 
 
+def installed_tool(path):
+    if not (ROOT / ".tools" / path).exists():
+        unavailable(f".tools/{path} is missing; run scripts/install-test-tools")
+    return ROOT / ".tools" / path
+
+
 def made_up(objects, seed=1):
     return Catalogue(MadeUpMuseum(objects, seed).records())
 
@@ -64,7 +70,7 @@ def cli(*arguments, expect=0, stdin=None, env=None, cwd=None, command=COMMAND):
     )
     done.out, done.err = done.stdout.decode(errors="replace"), done.stderr.decode()
     assert "Traceback" not in done.err, done.err
-    assert done.returncode == expect, done.out + done.err
+    assert expect in (None, done.returncode), done.out + done.err
     return done
 
 

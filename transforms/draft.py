@@ -5,7 +5,7 @@ from collections.abc import Set
 from typing import Any
 
 from transforms.linked_art import aat, nodes
-from transforms.linked_art.ids import record_id, record_path
+from transforms.linked_art.ids import MAX_ID_LENGTH, record_id, record_path
 from transforms.model import Finding, Json
 from transforms.rules import Options
 
@@ -19,6 +19,14 @@ _PLACEHOLDERS = frozenset({"not provided", "unknown", "not known"})
 def _gist(entry: Json) -> Any:
     """Enough to recognise an entry by. The whole of it could hold a restricted image's URL."""
     return entry.get("title") or entry.get("id") or entry.get("version") or ""
+
+
+def joined_ids(value: Any) -> list[str]:
+    """The ids in a value such as "5, 6"; none if it is not of that kind."""
+    if type(value) is not str or value.isalnum() or len(value) > MAX_ID_LENGTH:
+        return []
+    pieces = re.split("[,;]", value)
+    return sorted({piece.strip() for piece in pieces}) if pieces[1:] and all(map(_BARE_ID.fullmatch, pieces)) else []
 
 
 class Draft:
@@ -110,9 +118,10 @@ class Draft:
     def reference(self, entry: Json, field: str, entity: str, of_class: str) -> Json | None:
         """A link to another record, or its name as a statement when the id is missing or unusable."""
         label = self.name(entry.get("title"), field + ".title")
-        if (source_id := record_id(entry.get("id"))) is not None:
+        is_joined = bool(joined_ids(entry.get("id")))
+        if not is_joined and (source_id := record_id(entry.get("id"))) is not None:
             link = {"id": self.uri(entity, source_id), "type": of_class}
             return {**link, "_label": label} if label else link
         text = " ".join(filter(None, (label, self.text(entry.get("id"), field + ".id"))))
-        self.find("reference-without-id", field, text)
+        self.find("joined-ids" if is_joined else "reference-without-id", field, text)
         return nodes.statement(text) if text else None

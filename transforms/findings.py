@@ -7,14 +7,20 @@ MEANINGS = {
     "escaped-url": ("Link with spaces or odd characters", "Escaped, so that it is a valid URI."),
     "future-date": ("Date far in the future", "Kept as text, with no bound."),
     "impossible-date": ("Impossible date", "Kept as text, with no bound."),
+    "joined-ids": (
+        "Several ids joined into one",
+        "Linked one by one, or kept as text if a name or role goes with them.",
+    ),
     "joined-values": ("Several values in one field", "Split at the semicolons."),
     "misencoded-text": ("Mis-encoded text", "Kept as it is."),
     "missing-name": ("No title or name", "Named by its type and number."),
     "missing-unit": ("Measurement with no unit", "Kept in a dimensions statement."),
     "placeholder-name": ("Placeholder for a name", "Kept as it is."),
     "reference-without-id": ("Reference with no id", "Its name is kept as text."),
+    "removed-embed": ("Embedded video or frame", "Taken out of the text. Its address is kept as a link."),
     "repeated-entry": ("Repeated list entry", "Kept once."),
     "reversed-dates": ("Date range that ends before it starts", "Kept as text, with no bounds."),
+    "text-only-date": ("Date that is only text", "Kept as text, with no bounds."),
     "unexpected-type": ("Value of an unexpected JSON type", "Read as the field allows, or kept as text."),
     "unknown-field": ("Field that the mapping does not know", "Stored, but not published."),
     "unknown-party-type": (
@@ -24,4 +30,8 @@ MEANINGS = {
     "unknown-role": ("Role that the mapping does not know", "Kept as a general association."),
     "unknown-unit": ("Unknown or conflicting unit", "Kept in a dimensions statement."),
     "unknown-value": ("Value that the mapping does not know", "Nothing is inferred from it."),
+    "unsure-party-class": (
+        "Party that may be an organisation",
+        "It has only a name. Published as a Person, with a note.",
+    ),
 }

@@ -7,11 +7,12 @@ Json = dict[str, Any]
 
 MUSEUM_URI = "https://data.nma.gov.au/"
 MUSEUM_NAME = "National Museum of Australia"
+MADE_UP_CREDIT = "Made up for the nma-harvester demo"
 ENTITIES = ("object", "narrative", "party", "place", "collection", "media")
 DERIVED_KINDS = ("visual", "event", "concept", "gallery", "group")
 
 # Raise this whenever a record would map to different bytes: stored records are then mapped again.
-MAPPING_VERSION = 1
+MAPPING_VERSION = 2
 
 
 class RecordRejected(ValueError):

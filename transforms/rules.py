@@ -21,7 +21,7 @@ PLACEMENTS = (
     "association",
 )
 ALIGNED_KINDS = ("type", "material", "role", "gender")
-_WORD_LISTS = ("picture_types", "creative_roles")
+_WORD_LISTS = ("picture_types", "creative_roles", "publication_roles")
 _AAT_ID = re.compile(r"(?:aat:|https?://vocab\.getty\.edu/(?:page/)?aat/)?(300\d{6})", re.ASCII)
 
 
@@ -35,6 +35,7 @@ class Rules:
     alignments: Mapping[tuple[str, str], str]
     picture_types: frozenset[str]
     creative_roles: frozenset[str]
+    publication_roles: frozenset[str]
 
     def extended(self, table: Mapping[str, Any]) -> "Rules":
         """These rules with `table` laid over them. Raises ValueError, naming the entry at fault."""
@@ -49,8 +50,8 @@ class Rules:
                 if not (match := _AAT_ID.fullmatch(str(aat_id).strip())):
                     raise ValueError(f"aat.{kind}.{term}: {aat_id!r} is not an AAT id such as 300033618")
                 alignments[kind, fold(term)] = match[1]
-        pictures, creative = (_terms(table.get(key, []), key) for key in _WORD_LISTS)
-        return Rules(placements, alignments, self.picture_types | pictures, self.creative_roles | creative)
+        lists = (getattr(self, key) | _terms(table.get(key, []), key) for key in _WORD_LISTS)
+        return Rules(placements, alignments, *lists)
 
     def is_picture(self, object_type: str) -> bool:
         """Whether the type ends in a listed one: "Bark paintings" does, "Painting equipment" does not."""
@@ -75,7 +76,7 @@ def _terms(values: Any, where: str) -> frozenset[str]:
 
 @cache
 def built_in_rules() -> Rules:
-    rules = Rules({}, {}, frozenset(), frozenset())
+    rules = Rules({}, {}, frozenset(), frozenset(), frozenset())
     for name in ("roles.toml", "pictures.toml", "aat.toml"):
         rules = rules.extended(tomllib.loads((files("transforms") / "tables" / name).read_text("utf-8")))
     return rules
@@ -90,12 +91,14 @@ class Options:
     restricted_image_urls: bool = False
     museum_uri: str = MUSEUM_URI
     """Where `equivalent` points. Made-up records must not claim to be the museum's."""
+    part_of: str = "one"
+    """Or "list": the shape of an object's `part_of`."""
 
     def describe(self) -> list[Any]:
         """Plain data that is equal exactly when two sets of options are."""
         rules = self.rules
         return [
-            *(self.base_uri, self.restricted_image_urls, self.museum_uri),
+            *(self.base_uri, self.restricted_image_urls, self.museum_uri, self.part_of),
             *(sorted(rules.placements.items()), sorted(rules.alignments.items())),
-            *(sorted(rules.picture_types), sorted(rules.creative_roles)),
+            *(sorted(getattr(rules, key)) for key in _WORD_LISTS),
         ]

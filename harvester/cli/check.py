@@ -29,7 +29,8 @@ def check(as_json: bool, **flags: Any) -> None:
         async for result in run_checks(settings):
             results.append(result)
             if not as_json:
-                click.echo(f"{'pass' if result.passed else 'FAIL'}  {result.name:<17} {plain(result.detail)}")
+                verdict = "warn" if result.warning else "pass" if result.passed else "FAIL"
+                click.echo(f"{verdict}  {result.name:<17} {plain(result.detail)}")
 
     run_until_stopped(run())
     passed = all(result.passed for result in results)

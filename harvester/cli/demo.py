@@ -32,6 +32,7 @@ from harvester.settings.loading import parse_settings
 @click.option("--seed", default=1, show_default=True, help="The same seed makes up the same records.")
 @click.option("--base-uri", metavar="URI", help="The prefix of ids.  [default: https://demo.example/ if made up]")
 @options.compress
+@options.part_of
 @options.as_json
 @click.pass_obj
 def demo(before: dict[str, Any], /, records: Path | None, objects: int, seed: int, as_json: bool, **flags: Any) -> None:
@@ -45,7 +46,7 @@ def demo(before: dict[str, Any], /, records: Path | None, objects: int, seed: in
     from harvester.replica.folder import load_folder
     from harvester.replica.made_up import MadeUpMuseum
     from harvester.replica.server import PUBLIC_KEY, Replica
-    from harvester.snapshot.manifest import DEMO_NOTICES
+    from harvester.snapshot.notices import DEMO_NOTICES
 
     flags["out"] = flags["out"] or before.get("out", "demo-data")
     settings = parse_settings({**flags, "rate": "unlimited", "full": True, "allow_deletes": True})

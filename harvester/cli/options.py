@@ -37,12 +37,18 @@ api = _all(
     click.option("--rate", metavar="RATE", help="Such as 60/min or 5/s.  [default: 60/min, or 5/s with a key]"),
     switch("--allow-internal", "Accept restricted records, which a staff key returns."),
 )
+part_of = click.option(
+    "--part-of",
+    metavar="one|list",
+    help="An object's part_of: one suits the schemas, list suits LUX. A folder remembers it.  [default: one]",
+)
 mapping = _all(
     click.option(
         "--base-uri",
         metavar="URI",
         help="The prefix of document ids. A folder remembers it.  [default: the museum's]",
     ),
+    part_of,
     click.option("--rules", metavar="FILE", help="TOML with more role rules and AAT alignments."),
     switch("--restricted-image-urls", "Include the file URLs of images that have no open licence."),
 )

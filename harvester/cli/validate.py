@@ -43,6 +43,7 @@ def validate(schemas: Path | None, as_json: bool, **flags: Any) -> None:
             click.echo(plain(example))
         click.echo(f"Read {verdict.documents:,} documents in {verdict.shards:,} shards.")
         click.echo(f"The museum's own links to records that are not here: {verdict.dangling_links:,}.")
+        click.echo(f"References whose class differs from their target's: {verdict.class_mismatches:,}.")
         if verdict.problems:
             counts = ", ".join(f"{kind} ({count:,})" for kind, count in verdict.problems.items())
             click.echo(f"Failed: {counts}. `harvest rebuild` writes damaged shards again.")

@@ -13,7 +13,8 @@ from transforms.rules import Options
 
 
 def options_for(settings: Settings) -> Options:
-    return Options(read_rules(settings.rules), settings.base_uri or MUSEUM_URI, settings.restricted_image_urls)
+    base_uri, part_of = settings.base_uri or MUSEUM_URI, settings.part_of or "one"
+    return Options(read_rules(settings.rules), base_uri, settings.restricted_image_urls, part_of=part_of)
 
 
 def convert_record(record: Any, options: Options, entity: str | None = None) -> Mapped:

@@ -19,13 +19,15 @@ from transforms.record import is_tombstone, map_record
 from transforms.rules import Options, built_in_rules
 
 MAX_REQUESTS = 20
-Outcome = tuple[bool, str]
+Outcome = tuple[bool, str] | tuple[bool, str, bool]
 
 
 class Check(NamedTuple):
     name: str
     passed: bool
     detail: str
+    warning: bool = False
+    """It passed, but someone may want to know."""
 
 
 async def run_checks(settings: Settings) -> AsyncIterator[Check]:
@@ -137,5 +139,5 @@ class _Probe:
                 count += 1
                 unknown.update(f"{entity}.{each.field}" for each in findings if each.code == "unknown-field")
         if unknown:
-            return False, f"stored but not mapped: {', '.join(sorted(unknown)[:20])}"
+            return True, f"stored but not mapped: {', '.join(sorted(unknown)[:20])}", True
         return count > 0, f"none in {count:,} records"

@@ -1,5 +1,6 @@
 """Seeded, made-up records with the museum's proportions, field frequencies and kinds of dirt."""
 
+from calendar import month_name
 from collections.abc import Iterator, Sequence
 from random import Random
 from typing import Any, TypeVar
@@ -9,6 +10,7 @@ from harvester.replica import vocabulary as words
 T = TypeVar("T")
 Record = dict[str, Any]
 SITE = "https://demo.example/"
+_PREFERRED = "preferred image"
 # Records of each entity for every 97,000 objects.
 _PROPORTIONS = {"party": 27_000, "place": 4_300, "collection": 4_000, "narrative": 1_400}
 
@@ -29,7 +31,7 @@ class MadeUpMuseum:
         for record_id in self._ids["object"]:
             record = self.object(record_id)
             yield record
-            yield from (self._media(image, record_id) for image in record.get("hasVersion", []))
+            yield from self._media(record)
         yield from (*self._parties, *self._places, *self._collections, *map(self._narrative, self._stories))
 
     def object(self, record_id: str) -> Record:
@@ -41,7 +43,7 @@ class MadeUpMuseum:
         random, kind = self._random, self._common(words.TYPES)
         title = f"{random.choice(words.ADJECTIVES)} {kind.lower().removesuffix('s')} from {self._name()}"
         fields = (
-            ("additionalType", 0.99, lambda: [kind]),
+            ("additionalType", 0.99, lambda: sorted({kind, *self._rarely(0.05, self._common(words.TYPES))})),
             ("title", 0.998, lambda: title),
             ("collection", 0.97, lambda: random.choice(self._collections) | {"type": "Collection"}),
             (
@@ -64,7 +66,6 @@ class MadeUpMuseum:
             ("spatial", 0.54, lambda: self._some(self._spatial, 1.2)),
             ("temporal", 0.34, lambda: self._some(self._temporal)),
             ("acknowledgement", 0.01, lambda: f"Donated by the {self._name()} family"),
-            ("source", 0.005, lambda: "Inward loan"),
             ("location", 0.015, lambda: [random.choice(words.GALLERIES)]),
             ("isPartOf", 0.12, lambda: [self._related()]),
             ("hasPart", 0.03, lambda: self._some(self._related, 4)),
@@ -75,15 +76,22 @@ class MadeUpMuseum:
                 0.005,
                 lambda: [{"type": "Link", "title": "Further reading", "identifier": f"{SITE}a story"}],
             ),
-            ("hasVersion", 0.23, lambda: self._some(self._image, 2.05)),
+            ("hasVersion", 0.23, lambda: self._some(self._licensed_image, 1.65)),
         )
         record |= {name: make() for name, share, make in fields if self._chance(share)}
         for story in record.get("isAggregatedBy", []):
-            self._members[story["id"]].append(self._link("object", record_id, title))
+            member = self._link("object", record_id, title)
+            for image in record.get("hasVersion", [])[:1]:
+                shown = {key: image[key] for key in ("id", "type", "identifier", "hasVersion")}
+                member["hasVersion"] = [shown | {"version": _PREFERRED}]
+            self._members[story["id"]].append(member | {"_meta": {"hasFormat": meta["hasFormat"]}})
         return record | {"_meta": meta}
 
     def _chance(self, share: float) -> bool:
         return self._random.random() < share
+
+    def _rarely(self, share: float, item: T) -> list[T]:
+        return [item] if self._chance(share) else []
 
     def _common(self, options: Sequence[T]) -> T:
         return options[int(len(options) * self._random.random() ** 2)]
@@ -122,7 +130,8 @@ class MadeUpMuseum:
         random, family = self._random, self._name()
         if self._chance(0.25):
             name = "Not provided" if self._chance(0.01) else f"{family} {random.choice(words.TRADES)}"
-            return self._link("party", record_id, name) | {"name": name}
+            titled = {"title": name} if self._chance(0.95) else {}
+            return {"id": record_id, "type": "party", **titled, "name": name}
         given, middle = random.sample(words.GIVEN_NAMES, 2)
         record: Record = {"id": record_id, "type": "party", "name": f"{given} {family}", "givenName": given}
         record |= {"familyName": family, "gender": random.choice(("female", "male", "Unknown"))}
@@ -132,16 +141,19 @@ class MadeUpMuseum:
 
     def _place(self, record_id: str) -> Record:
         random = self._random
-        record = self._link("place", record_id, f"{self._name()}, {random.choice(words.REGIONS)}")
-        longitude = f"{random.uniform(115, 153):.2f}" if self._chance(0.995) else ""
-        return record | ({"geo": f"{random.uniform(-42, -12):.2f},{longitude}"} if self._chance(0.95) else {})
+        region, (south, north), (west, east) = self._common(words.REGIONS)
+        record = self._link("place", record_id, f"{self._name()}, {region}")
+        longitude = f"{random.uniform(west, east):.2f}" if self._chance(0.995) else ""
+        return record | ({"geo": f"{random.uniform(south, north):.2f},{longitude}"} if self._chance(0.95) else {})
 
     def _collection(self, record_id: str) -> Record:
         return self._link("collection", record_id, f"{self._name()} collection")
 
     def _narrative(self, story: Record) -> Record:
         html = f"<p>{self._prose(80)}</p>\n<p><em>{self._prose(12)}</em></p>"
-        record = story | {"additionalType": ["collection (object grouping)"], "description": html}
+        html += "".join(self._rarely(0.05, f'<iframe src="{SITE}video/{story["id"]}"></iframe>'))
+        types = [*self._rarely(0.5, "Collection Explorer publish"), "collection (object grouping)"]
+        record = story | {"additionalType": types, "description": html}
         place = self._stories.index(story)
         links = {
             "isPartOf": self._stories[(place - 1) // 8 :][:1] if place else [],
@@ -168,7 +180,7 @@ class MadeUpMuseum:
 
     def _actor(self, making: bool) -> Record:
         party = self._random.choice(self._parties)
-        link = self._link("Organisation" if "title" in party else "Person", party["id"], party["name"])
+        link = self._link("Person" if "familyName" in party else "Organisation", party["id"], party["name"])
         if self._chance(0.003):
             del link[self._random.choice(("id", "type", "title"))]
         return link | self._role(words.MAKER_ROLES if making else words.PARTY_ROLES, making)
@@ -189,25 +201,38 @@ class MadeUpMuseum:
                 ((start, ""), ("", end), (str(year + 20), start), (f"{year}-02-30", ""), (start, "2992"))
             )
         dates = {key: value for key, value in (("startDate", start), ("endDate", end)) if value}
-        entry = {"type": "Event", "title": start if start == end else f"{start} - {end}".strip(), **dates}
+        title = _written(start) if start == end else f"{_written(start)} - {_written(end)}".strip()
+        entry = {"type": "Event", "title": title, **dates}
         return entry | self._role(words.MAKING_DATES if making else words.OTHER_DATES, making)
 
     def _image(self) -> Record:
         self._images += 1
-        image: Record = {"id": f"MA{10_000_000 + self._images}", "type": "StillImage"}
-        if self._chance(0.8):
-            image["rights"], image["rightsTitle"] = self._common(words.LICENCES)
-        elif self._chance(0.3):
-            image["rightsReason"] = "Copyright is held by the maker"
-        image["hasVersion"] = [
-            {
-                "type": "StillImage",
-                "version": f"{size} image",
-                "identifier": f"{SITE}images/{size}/{image['id']}.jpg",
-            }
-            for size in ("thumbnail", "preview", "large")
+        number = f"MA{10_000_000 + self._images}"
+        files = [
+            {"type": "StillImage", "version": f"{size} image", "identifier": f"{SITE}images/{size}/{number}.jpg"}
+            for size in self._random.sample(("thumbnail", "preview", "large"), 3)
         ]
-        return image
+        return {"id": number, "type": "StillImage", "identifier": f"{SITE}media/{number}#", "hasVersion": files}
 
-    def _media(self, image: Record, object_id: str) -> Record:
-        return image | {"type": "media", "isVersionOf": [{"type": "object", "id": object_id}]}
+    def _licensed_image(self) -> Record:
+        rights, title = self._common(words.LICENCES)
+        return self._image() | {"rights": rights, "rightsTitle": title}
+
+    def _media(self, record: Record) -> Iterator[Record]:
+        """An object shows only its licensed images, but the others have media records too."""
+        licensed = record.get("hasVersion", [])
+        reason = {"rightsReason": "Copyright is held by the maker"} if self._chance(0.3) else {}
+        reserved = [self._image() | reason] if "title" in record and self._chance(0.09) else []
+        for position, image in enumerate(licensed + reserved):
+            media = {key: value for key, value in image.items() if key != "identifier"} | {"type": "media"}
+            if position == 0:
+                media["additionalType"] = [_PREFERRED]
+            if [image] != licensed:
+                media["isVersionOf"] = [{"type": "object", "id": record["id"]}]
+            yield media
+
+
+def _written(day: str) -> str:
+    """1920-04-03 as 3 April 1920."""
+    year, *rest = day.split("-")
+    return " ".join([*(str(int(each)) for each in rest[1:]), *(month_name[int(each)] for each in rest[:1]), year])

@@ -1,4 +1,4 @@
-"""Words for made-up records. The names and places are invented; common entries come first."""
+"""Words for made-up records. The names and towns are invented; common entries come first."""
 
 TYPES = [
     "Photographs",
@@ -105,7 +105,18 @@ SYLLABLES = [
     "wick",
     "yar",
 ]
-REGIONS = ["Northern Reach", "Western Downs", "Saltmarsh Coast", "High Plains", "Lake District", "Southern Isles"]
+# Real regions for the invented towns to lie in, with a range of latitudes and of longitudes.
+REGIONS = [
+    ("New South Wales, Australia", (-35, -30), (143, 150)),
+    ("Northern Territory, Australia", (-25, -13), (130, 135)),
+    ("Victoria, Australia", (-38, -36.5), (142, 147)),
+    ("Queensland, Australia", (-27, -20), (140, 147)),
+    ("Western Australia, Australia", (-32, -22), (116, 126)),
+    ("South Australia, Australia", (-31, -27), (131, 140)),
+    ("Tasmania, Australia", (-43, -41.3), (146, 147.8)),
+    ("England, United Kingdom", (51, 53.5), (-2.5, 0)),
+    ("Papua New Guinea", (-7, -4), (141.5, 145)),
+]
 TRADES = ["Printing Works", "Rowing Club", "Historical Society", "Pottery", "Shipping Company"]
 GALLERIES = ["River gallery", "Journeys gallery", "Makers gallery", "Entrance hall"]
 PROSE = [

@@ -8,7 +8,7 @@ from harvester.report.findings import group_findings
 from harvester.report.status import read_status
 from harvester.report.survey import survey
 from harvester.settings import Settings
-from harvester.snapshot import manifest
+from harvester.snapshot import notices
 from harvester.snapshot.published import open_published
 from harvester.system import clock
 
@@ -52,7 +52,7 @@ def render_report(settings: Settings) -> str:
             key=lambda row: -row[1],
         ),
         runs=[{"created": 0, "updated": 0, "deleted": 0, **run} for run in status["runs"]],
-        terms=manifest,
+        terms=notices,
     )
 
 

@@ -1,7 +1,10 @@
 """What an output folder is tied to, and what it remembers from run to run."""
 
+from dataclasses import replace
+
 from harvester.errors import HarvestError, SettingsError
-from harvester.settings import Settings, read_rules
+from harvester.mapping.converting import options_for
+from harvester.settings import Settings
 from harvester.snapshot.history import StoreBehind, shown_run
 from harvester.snapshot.manifest import count_by_kind, current_manifest
 from harvester.store.records import LIVE
@@ -90,15 +93,17 @@ class Folder:
         return [flag for flag in before if not given.get(flag)]
 
     def remember(self, from_api: bool) -> Options:
-        """Settles the base URI and the compression, and returns the options for the mapping."""
+        """Settles what the folder remembers, and returns the options for the mapping."""
         settings = self._settings
         source = self._source if from_api else self._recall("source")
         museum = MADE_UP_URI if source == "demo:made-up" else MUSEUM_URI
         base_uri = settings.base_uri or self._recall("base_uri")
         if not base_uri or (not settings.base_uri and base_uri in (MUSEUM_URI, MADE_UP_URI)):
             base_uri = museum
-        options = Options(read_rules(settings.rules), base_uri, settings.restricted_image_urls, museum)
+        part_of = settings.part_of or self._recall("part_of")
+        options = replace(options_for(replace(settings, base_uri=base_uri, part_of=part_of)), museum_uri=museum)
         with self._store.db.transaction():
             self._store.db.set_fact("base_uri", base_uri)
+            self._store.db.set_fact("part_of", options.part_of)
             self._store.db.set_fact("compression", settings.compress or self._recall("compression") or "none")
         return options

@@ -5,7 +5,7 @@ The log only grows, so every page but the last is final. The last one fills up, 
 
 from typing import Any
 
-from harvester.snapshot.manifest import CREDIT, CULTURAL_WARNING, LICENCE
+from harvester.snapshot.notices import CULTURAL_WARNING, LICENCE, credit
 from harvester.snapshot.published import Published
 
 PAGE_SIZE = 500
@@ -24,8 +24,9 @@ def collection(view: Published, feed_url: str) -> dict[str, Any]:
         "@context": _CONTEXT,
         "id": feed_url,
         "type": "OrderedCollection",
-        "summary": f"{'Demo data. ' * view.is_demo}{CREDIT} {CULTURAL_WARNING}",
-        "rights": LICENCE,
+        "summary": f"{'Demo data. ' * view.is_demo}{credit(view.source)} {CULTURAL_WARNING}",
+        # IIIF takes only the http form of a Creative Commons address.
+        "rights": LICENCE.replace("https:", "http:"),
         "totalItems": total,
         **(ends if total else {}),
     }

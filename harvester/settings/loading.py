@@ -27,6 +27,7 @@ PARSERS: dict[str, Callable[[Any], Any]] = {
     "concurrency": values.number(int, 1, 64),
     "allow_deletes": values.boolean,
     "compress": values.choice("none", "gzip"),
+    "part_of": values.choice("one", "list"),
     "strict": values.boolean,
     "overlap_days": values.number(int, 0, 3650),
     "full_every_days": values.number(int, 0, 36500),

@@ -34,6 +34,7 @@ class Settings:
     concurrency: int = 4
     allow_deletes: bool = False
     compress: str | None = None
+    part_of: str | None = None
     strict: bool = False
     overlap_days: int = 14
     full_every_days: int = 7

@@ -1,4 +1,4 @@
-"""The manifest: which shards make up a snapshot, and the terms that travel with the data."""
+"""The manifest: which shards make up a snapshot, and what it was made from."""
 
 import json
 from pathlib import Path, PurePosixPath
@@ -6,19 +6,8 @@ from typing import Any, TypedDict
 
 from harvester.errors import StorageError
 from harvester.system.files import file_error
-from transforms.model import MUSEUM_NAME
 
 FORMAT = 1
-LICENCE = "https://creativecommons.org/licenses/by-nc/4.0/"
-CREDIT = f"Collection data from the {MUSEUM_NAME}, licensed CC BY-NC 4.0. Each image has its own rights."
-CULTURAL_WARNING = (
-    "Aboriginal and Torres Strait Islander people are advised that this data holds names and images of people "
-    "who have died. It also holds historical terms that are now outdated and may offend."
-)
-DEMO_NOTICES = {
-    "made-up": "Demo data. Every record is made up; none describes the museum's collection.",
-    "folder": "Demo data. The records came from a local folder through a made-up API, not from the museum's.",
-}
 
 
 class Shard(TypedDict):

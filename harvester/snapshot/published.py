@@ -40,7 +40,8 @@ class Published:
         self.run: int = sealed if sealed and sealed == shown.run else store.runs.published
         self.base_uri: str = db.one("SELECT base_uri FROM runs WHERE run = ?", (self.run,))
         self.identity: str = db.fact("identity")
-        self.is_demo = str(db.fact("source")).startswith("demo")
+        self.source = str(db.fact("source"))
+        self.is_demo = self.source.startswith("demo")
 
     def _rows(self, sql: str, **parameters: Any) -> Any:
         return self._db.execute(sql, {"run": self.run, **parameters})

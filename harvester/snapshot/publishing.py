@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from harvester.snapshot import folders, layout, shards
+from harvester.snapshot import folders, layout, notices, shards
 from harvester.snapshot import manifest as manifests
 from harvester.snapshot.manifest import Shard
 from harvester.store.packing import Codec
@@ -26,7 +26,7 @@ async def publish(store: Store, run: int, clock: Clock, distrust_files: bool) ->
     """Returns the new manifest. With `distrust_files`, a shard is reused only if its checksum holds."""
     out, db = store.path.parent, store.db
     source = str(db.fact("source"))
-    demo = manifests.DEMO_NOTICES.get(source.removeprefix("demo:"))
+    demo = notices.demo_notice(source)
     manifest = {
         "format": manifests.FORMAT,
         "run": run,
@@ -39,11 +39,12 @@ async def publish(store: Store, run: int, clock: Clock, distrust_files: bool) ->
         "dataset": db.fact("dataset"),
         "base_uri": db.fact("base_uri"),
         "compression": db.fact("compression"),
+        "part_of": db.fact("part_of"),
         "generator": USER_AGENT,
         "mapping_version": MAPPING_VERSION,
-        "licence": manifests.LICENCE,
-        "credit": manifests.CREDIT,
-        "cultural_warning": manifests.CULTURAL_WARNING,
+        "licence": notices.LICENCE,
+        "credit": notices.credit(source),
+        "cultural_warning": notices.CULTURAL_WARNING,
     }
     folder = folders.new_folder(out, run)
     try:

@@ -52,7 +52,15 @@ class Schemas:
                 f"Cannot read the schemas in {folder}: {error}. It must hold {', '.join(_NEEDED)} from {OFFICIAL_URL}."
             ) from None
 
-    def errors(self, doc: dict[str, Any]) -> Iterator[str]:
+    def errors(self, doc: dict[str, Any], part_of: str = "one") -> Iterator[str]:
+        """The schema wants an object's `part_of` single, so the members of a list are tried in turn."""
+        if part_of == "list" and doc.get("type") == "HumanMadeObject" and "part_of" in doc:
+            if not (isinstance(doc["part_of"], list) and doc["part_of"]):
+                yield "/part_of: it is not a list of parents"
+                return
+            for parent in doc["part_of"]:
+                yield from self.errors({**doc, "part_of": parent})
+            return
         validator = self._validators.get(str(doc.get("type")))
         if validator is None:
             yield f"{doc.get('type')!r} is not a class that we publish"

@@ -1,5 +1,6 @@
 """Checks a snapshot from its files alone: checksums, unique ids, links and schemas."""
 
+import sys
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -26,6 +27,8 @@ class Verdict:
     schemas_checked: bool = False
     dangling_links: int = 0
     """Links to records that the museum does not serve. They are not faults of ours."""
+    class_mismatches: int = 0
+    """References whose class is not their target's, as when the museum calls a party both person and organisation."""
     problems: Counter[str] = field(default_factory=Counter)
     examples: list[str] = field(default_factory=list)
 
@@ -48,23 +51,28 @@ def validate(out: Path, schemas: Schemas | None) -> Verdict:
     listed = {shard["path"] for shard in manifest["shards"]}
     for stray in sorted({str(path.relative_to(folder)) for path in folder.rglob("*.jsonl*")} - listed):
         verdict.fault("not in the manifest", stray)
-    ids: set[str] = set()
-    links: Counter[str] = Counter()
+    classes: dict[str, str] = {}
+    links: Counter[tuple[str, str]] = Counter()
     for shard in manifest["shards"]:
         for where, doc in _documents(folder, shard, verdict):
             verdict.documents += 1
             path = doc["id"].removeprefix(base)
-            if path in ids:
+            if path in classes:
                 verdict.fault("repeated id", f"{where}: {doc['id']}")
-            ids.add(path)
-            links.update(uri[len(base) :] for uri in linked_ids(doc) if uri.startswith(base))
-            if schemas and (error := next(schemas.errors(doc), None)):
+            classes[path] = sys.intern(str(doc.get("type")))
+            links.update((uri[len(base) :], kind) for uri, kind in references(doc) if uri.startswith(base))
+            if schemas and (error := next(schemas.errors(doc, manifest.get("part_of", "one")), None)):
                 verdict.fault("invalid document", f"{where}: {error}")
-    for path in sorted(links.keys() - ids):
-        if path.partition("/")[0] in ENTITIES:
-            verdict.dangling_links += links[path]
+    broken = set()
+    for (path, of_class), count in links.items():
+        if path in classes:
+            verdict.class_mismatches += count * (classes[path] != of_class)
+        elif path.partition("/")[0] in ENTITIES:
+            verdict.dangling_links += count
         elif path.partition("/")[0] in DERIVED_KINDS:
-            verdict.fault("broken link", base + path)
+            broken.add(path)
+    for path in sorted(broken):
+        verdict.fault("broken link", base + path)
     return verdict
 
 
@@ -89,7 +97,8 @@ def _documents(folder: Path, shard: Shard, verdict: Verdict) -> Iterator[tuple[s
         verdict.fault("wrong count", f"{shard['path']} has {number} lines, not {shard['records']}")
 
 
-def linked_ids(doc: dict[str, Any]) -> Iterator[str]:
+def references(doc: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    """The id and class of each."""
     pending: list[Any] = [doc]
     while pending:
         node = pending.pop()
@@ -97,5 +106,5 @@ def linked_ids(doc: dict[str, Any]) -> Iterator[str]:
             pending += node
         elif type(node) is dict:
             if node is not doc and type(node.get("id")) is str:
-                yield node["id"]
+                yield node["id"], sys.intern(str(node.get("type")))
             pending += (value for key, value in node.items() if type(value) is not str and key not in _OUTWARD)

@@ -95,6 +95,9 @@ def test_the_demo_says_that_it_is_made_up_and_never_mixes(harvested, tmp_path):
     assert "made up" in done.out
     assert "made up" in manifest(tmp_path / "demo-data")["notice"]
     assert "nma.gov.au" not in str(list(harvester.documents(tmp_path / "demo-data")))
+    for command in (["report", "--file", "-"], ["export"], ["changes"]):
+        assert "National Museum" not in cli(*command, "--out", tmp_path / "demo-data").out
+    assert "National Museum" not in str(manifest(tmp_path / "demo-data"))
     assert "must not mix" in cli("demo", "--out", harvested.out, expect=2).err
     assert "must not mix" in cli(*harvested.flags, "--out", tmp_path / "demo-data", expect=2).err
     assert json.loads(cli("rebuild", "--out", tmp_path / "demo-data", "--json").out)["updated"] == 0

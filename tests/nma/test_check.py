@@ -38,9 +38,13 @@ def test_a_wrong_assumption_is_named(site, quirk, value, name):
     assert failures(site) == [name]
 
 
-def test_a_staff_key_and_a_new_field_are_noticed(site):
+def test_a_staff_key_is_noticed(site):
+    assert failures(site, key=STAFF_KEY) == ["dataset"]
+
+
+def test_a_new_field_is_a_warning(site):
     site.edit("place", site.catalogue.live_ids("place")[0], altitude=3)
-    assert failures(site, key=STAFF_KEY) == ["dataset", "unknown fields"]
+    assert "warn  unknown fields    stored but not mapped: place.altitude" in cli("check", *site.flags).out
 
 
 def test_a_wrong_key_is_noticed(site):

@@ -9,6 +9,9 @@ import pytest
 
 from tests.support import COMMAND, by_id, cli, json_lines, made_up, manifest, serving
 
+# A workflow flag that was taken for a type.
+CORRECTED_DOCUMENTS = {"Collection Explorer publish"}
+
 NAMES = """
 import dataclasses, inspect, json
 import harvester
@@ -69,7 +72,7 @@ def outputs(command, site, out):
         "harvest": run(*flags, "--json", "--metrics-file", metrics),
         "attention": run(*flags, "--json", "--strict", expect=3),
         "failure": run(*flags, "--json", "--api-url", "http://127.0.0.1:9", expect=2),
-        "check": run("check", *flags, "--json"),
+        "check": run("check", *flags, "--json", expect=None),
         "rebuild": run("rebuild", "--json", "--out", out),
         "status": run("status", "--max-age", "1h", "--json", "--out", out),
         "validate": run("validate", "--json", "--out", out, expect=1),
@@ -112,6 +115,12 @@ def test_every_document_keeps_its_id_class_and_paths(release, source, request, t
         (files := [tmp_path / "records.jsonl"])[0].write_bytes(b"\n".join(entries))
     theirs, ours = ({doc["id"]: doc for doc in json_lines(run("convert", *files).stdout)} for run in (release.cli, cli))
     assert len(theirs) > 3000
-    assert theirs.keys() - ours.keys() == set()
-    assert {uri for uri, doc in theirs.items() if doc["type"] != ours[uri]["type"]} == set()
-    assert {path for uri, doc in theirs.items() for path in key_paths(doc) - key_paths(ours[uri])} == set()
+    assert {theirs[uri]["_label"] for uri in theirs.keys() - ours.keys()} <= CORRECTED_DOCUMENTS
+    kept = {uri: doc for uri, doc in theirs.items() if uri in ours}
+    assert {uri for uri, doc in kept.items() if doc["type"] != ours[uri]["type"]} == set()
+    for uri, doc in kept.items():
+        lost = key_paths(doc) - key_paths(ours[uri])
+        if "Date of publication" in str(doc.get("produced_by")):
+            # Beside a date of making, that date and its note now stand in the publication alone.
+            lost = {path for path in lost if not path.startswith(("/produced_by/part/", "/produced_by/timespan/"))}
+        assert lost == set(), uri

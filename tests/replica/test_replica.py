@@ -113,3 +113,19 @@ def test_made_up_records_are_seeded_and_have_the_museums_frequencies():
     expected = {"identifier": 99, "collection": 97, "medium": 85, "extent": 74, "spatial": 54, "contributor": 47}
     expected |= {"significanceStatement": 37, "temporal": 34, "creator": 29, "hasVersion": 23, "isPartOf": 12}
     assert {key: present[key] / 50 for key in expected} == pytest.approx(expected, abs=2)
+
+
+def test_made_up_images_and_lists_have_the_museums_shapes():
+    records = list(MadeUpMuseum(3000).records())
+    media = {record["id"]: record for record in records if record["type"] == "media"}
+    for record in (record for record in records if record["type"] == "object"):
+        assert "source" not in record
+        assert record.get("additionalType", []) == sorted(record.get("additionalType", []))
+        for n, image in enumerate(images := record.get("hasVersion", [])):
+            assert ("rights" in image, "additionalType" in media[image["id"]]) == (True, n == 0)
+            assert "isVersionOf" in media[image["id"]] or len(images) == 1
+    assert {("rights" in each, "isVersionOf" in each) for each in media.values()} == {
+        (True, True),
+        (True, False),
+        (False, True),
+    }

@@ -2,7 +2,7 @@ import re
 from html.parser import HTMLParser
 
 from harvester.replica.catalogue import Catalogue
-from harvester.snapshot.manifest import CULTURAL_WARNING
+from harvester.snapshot.notices import CULTURAL_WARNING
 from harvester.store.specimen import SPECIMEN
 from tests.support import cli
 
@@ -44,7 +44,13 @@ def test_the_report_counts_what_is_there_and_keeps_record_text_as_text(site):
         "Paper 2",
     ):
         assert expected in page.text
-    for expected in (CULTURAL_WARNING, "CC BY-NC 4.0", "Measurement with no unit 1 record", f"{HOSTILE} 1"):
+    for expected in (
+        CULTURAL_WARNING,
+        "CC BY-NC 4.0",
+        "Australia's Collection API",
+        "Measurement with no unit 1 record",
+        f"{HOSTILE} 1",
+    ):
         assert expected in page.text
     assert page.tags.isdisjoint({"script", "img", "iframe"})
     assert SPECIMEN["_meta"]["hasFormat"] in page.links

@@ -49,6 +49,8 @@ def test_the_collection_and_its_pages_link_up(api):
         "https://linked.art/ns/v1/record-types.json",
         "http://iiif.io/api/discovery/1/context.json",
     ]
+    assert collection["rights"] == "http://creativecommons.org/licenses/by-nc/4.0/"
+    assert "developed using the National Museum of Australia's Collection API" in collection["summary"]
     link, items = collection["first"], 0
     while link:
         last, items = api.json(link["id"]), items + len(api.json(link["id"])["orderedItems"])

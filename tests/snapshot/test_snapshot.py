@@ -16,7 +16,7 @@ def test_the_manifest_describes_the_shards_and_carries_the_terms(harvested):
     found, shards = manifest(harvested.out), shard_bytes(harvested.out)
     assert (found["format"], found["run"], found["complete"], found["demo"]) == (1, 1, True, False)
     assert "by-nc/4.0" in found["licence"]
-    assert "National Museum of Australia" in found["credit"]
+    assert "was developed using the National Museum of Australia's Collection API" in found["credit"]
     assert "Aboriginal and Torres Strait Islander" in found["cultural_warning"]
     assert found["shards"] == [
         {"path": path, "records": data.count(b"\n"), "bytes": len(data), "sha256": hashlib.sha256(data).hexdigest()}
@@ -116,9 +116,21 @@ def validate(site, *flags, **options):
 def test_validate_passes_a_good_snapshot_and_counts_the_museums_dangling_links(site, linked_art_folder):
     site.replica.catalogue.entries = {entity: {} for entity in site.catalogue.entries}
     site.catalogue.put({"id": "1", "type": "object", "relation": [{"id": "1"}, {"id": "2"}, {"id": "3"}]})
+    site.edit("object", "1", creator=[{"id": "4", "type": "Organisation"}])
+    site.catalogue.put({"id": "4", "type": "party", "name": "Smith and Jones"})
     site.harvest()
     verdict = json.loads(validate(site, "--schemas", linked_art_folder / "schema", "--json").out)
-    assert (verdict["passed"], verdict["dangling_links"]) == (True, 2)
+    assert (verdict["passed"], verdict["dangling_links"], verdict["class_mismatches"]) == (True, 2, 1)
+
+
+def test_part_of_as_a_list_is_remembered_and_validated(harvested, linked_art_folder, schemas):
+    cli("rebuild", "--out", harvested.out, "--part-of", "list")
+    harvested.harvest()
+    parts = [doc for doc in harvester.documents(harvested.out, "object") if "part_of" in doc]
+    assert {type(doc["part_of"]) for doc in parts} == {list}
+    assert "Passed" in validate(harvested, "--schemas", linked_art_folder).out
+    assert list(schemas.errors(parts[0], "one"))
+    assert list(schemas.errors(parts[0] | {"part_of": [*parts[0]["part_of"], {"type": "Place"}]}, "list"))
 
 
 def test_validate_finds_each_kind_of_problem(harvested, linked_art_folder):

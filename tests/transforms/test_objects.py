@@ -20,6 +20,7 @@ def test_names_and_identifiers_are_typed():
     [
         ({"additionalType": ["Hats"], "identifier": "19.2"}, "Hats 19.2"),
         ({"additionalType": ["Hats"]}, "Hats 1"),
+        ({"additionalType": ["Rugs", "Hats"]}, "Hats, Rugs 1"),
         ({"identifier": "19.2"}, "Object 19.2"),
         ({}, "Object 1"),
     ],
@@ -29,8 +30,8 @@ def test_an_untitled_object_is_named_by_what_is_known(fields, name):
     assert codes(title=None, **fields) == {"missing-name"}
 
 
-def test_types_keep_their_order_and_carry_the_metatype_and_alignment():
-    first, second, flag = doc_of(additionalType=["Paintings", "Bark paintings"])["classified_as"]
+def test_types_are_alphabetical_and_carry_the_metatype_and_alignment():
+    second, first, flag = doc_of(additionalType=["Paintings", "Bark paintings"])["classified_as"]
     assert labels([first, second, flag]) == ["Paintings", "Bark paintings", "Collection Item"]
     assert first["classified_as"][0]["id"] == second["classified_as"][0]["id"] == AAT + "300435443"
     assert first["equivalent"][0]["id"] == AAT + "300033618"
@@ -50,7 +51,17 @@ def test_each_kind_of_description_is_told_apart():
         "Significance Statement": SPECIMEN["significanceStatement"],
         "Educational significance": SPECIMEN["educationalSignificance"],
         "Credit Line": SPECIMEN["acknowledgement"],
+        "Materials Statement": "Metal - non specific; Paper",
+        "Dimensions Statement": (
+            "Length: 45 mm; Height: 95 mm; Width: 85 mm; Depth: 5 mm; Diameter: 30 mm; Weight: 2.5 g"
+        ),
     }
+
+
+def test_the_significance_statement_says_that_it_is_the_collections():
+    (statement,) = doc_of(significanceStatement="Large")["referred_to_by"]
+    assert statement["identified_by"][0]["content"] == "Significance of the collection"
+    assert [kind["id"] for kind in statement["classified_as"]] == [AAT + "300435427", AAT + "300379612"]
 
 
 @pytest.mark.parametrize(
@@ -189,3 +200,28 @@ def test_joined_urls_are_split():
 def test_a_bare_name_is_not_made_into_an_id():
     assert "member_of" not in doc_of(collection="Fenwick collection")
     assert codes(collection="Fenwick collection") == {"reference-without-id"}
+
+
+def test_part_of_may_be_a_list_of_every_parent():
+    doc = doc_of(options={"part_of": "list"}, isPartOf=[{"id": "9"}, {"id": "5"}])
+    assert ([link["id"] for link in doc["part_of"]], "attributed_by" in doc) == (
+        [BASE + "object/5", BASE + "object/9"],
+        False,
+    )
+
+
+@pytest.mark.parametrize(
+    ("address", "media_type"),
+    [
+        ("https://example.org/a.JPG?size=2", "image/jpeg"),
+        ("https://example.org/a.pdf#page=2", "application/pdf"),
+        ("https://example.org/a.html", "text/html"),
+        ("http://collectionsearch.nma.gov.au/object/1", "text/html"),
+        ("https://example.org/a", None),
+        ("https://example.org/?file=a.jpg", None),
+        ("https://example.png", None),
+    ],
+)
+def test_a_link_has_its_title_and_a_format_where_the_address_makes_it_plain(address, media_type):
+    (page,) = doc_of(seeAlso=[{"title": "More", "identifier": address}])["subject_of"][0]["digitally_carried_by"]
+    assert (page["identified_by"][0]["content"], page.get("format")) == ("More", media_type)

@@ -1,5 +1,6 @@
 import pytest
 
+import harvester
 from tests.support import BASE, walk
 from tests.transforms.support import AAT, codes, doc_of, labels, statements
 
@@ -70,6 +71,63 @@ def test_no_rights_means_all_rights_reserved():
     assert labels(doc_of("media")["subject_to"]) == ["All rights reserved"]
 
 
-def test_the_preferred_image_stays_first():
-    images = doc_of(hasVersion=[{"id": "MA9"}, {"id": "MA1"}])["representation"]
-    assert [image["identified_by"][0]["content"] for image in images] == ["MA9", "MA1"]
+def test_the_preferred_image_stays_first_and_each_leads_to_its_media_document():
+    doc = doc_of(hasVersion=[{"id": "MA9"}, {"id": "MA5"}, {"id": "MA1"}])
+    assert [image["identified_by"][0]["content"] for image in doc["representation"]] == ["MA9", "MA1", "MA5"]
+    links = [(node["assigned_property"], node["assigned"][0]["id"]) for node in doc["attributed_by"]]
+    assert links == [("representation", f"{BASE}media/MA{n}") for n in (1, 5, 9)]
+
+
+def test_each_file_carries_its_images_rights():
+    image = {"rights": OPEN, "rightsTitle": "CC BY-SA 4.0", "hasVersion": FILES}
+    (on_object,) = doc_of(hasVersion=[image])["representation"][0]["digitally_shown_by"]
+    (on_media,) = doc_of("media", **image)["attributed_by"][0]["assigned"]
+    assert statements(on_object) == statements(on_media) == {"Rights Statement": "CC BY-SA 4.0"}
+    assert on_object["format"] == "image/jpeg"
+
+
+def test_rights_that_would_be_repeated_past_the_limit_are_refused():
+    with pytest.raises(harvester.RecordRejected, match="over the limit"):
+        doc_of("media", rights=OPEN, rightsTitle="x" * 9999, hasVersion=[{"version": n} for n in range(200)])
+
+
+def test_the_address_of_a_media_record_is_no_file():
+    (image,) = doc_of(hasVersion=[{"id": "MA1", "rights": OPEN, "identifier": BASE + "media/MA1#"}])["representation"]
+    assert "access_point" not in image["digitally_shown_by"][0]
+
+
+def test_types_of_media_and_narratives_are_kept_but_the_workflow_flag_is_not():
+    assert labels(doc_of("media", additionalType=["preferred image"])["classified_as"]) == ["preferred image"]
+    story = doc_of("narrative", additionalType=["Collection Explorer publish", "Theme"])
+    assert labels(story["classified_as"]) == ["Theme"]
+
+
+def test_a_narratives_catalogue_record_is_carried_by_the_api():
+    (record,) = doc_of("narrative", _meta={"modified": "2018-01-01"})["subject_of"]
+    assert record["digitally_carried_by"][0]["access_point"][0]["id"] == BASE + "narrative/1"
+
+
+def test_an_embed_that_the_sanitiser_removes_stays_as_a_link():
+    html = '<![odd[ ]]><p>Text</p><IFRAME title="Film" src="//video.example/1?a=1&amp;b=2"></IFRAME>'
+    html += '<embed src="javascript:x()">'
+    doc = doc_of("narrative", description=html)
+    pages = [link["digitally_carried_by"][0] for link in doc["subject_of"]]
+    assert [link["id"] for page in pages for link in page.get("access_point", [])] == [
+        "https://video.example/1?a=1&b=2"
+    ]
+    assert statements(doc) == {"Description": "<p>Text</p>"}
+    assert "removed-embed" in codes("narrative", description=html)
+
+
+def test_a_party_with_only_a_name_may_be_an_organisation():
+    assert codes("party", title=None, name="Smith and Jones") == {"unsure-party-class"}
+    assert "does not say" in statements(doc_of("party", title=None, name="Smith and Jones"))["Note"]
+    assert codes("party", title=None, name="Fen", familyName="Fen") == codes("party", name="Thing") == set()
+
+
+def test_joined_ids_never_become_one_link():
+    joined = {"isVersionOf": [{"type": "object", "id": "5, 6"}]}
+    assert [link["id"] for link in doc_of("media", **joined)["represents"]] == [BASE + "object/5", BASE + "object/6"]
+    maker = {"creator": [{"id": "5; 6", "type": "Person", "title": "Two people"}]}
+    assert "carried_out_by" not in doc_of(**maker)["produced_by"]["part"][0]
+    assert codes("media", **joined) == codes(**maker) == {"joined-ids"}

@@ -14,16 +14,24 @@ from pyld import jsonld
 
 import harvester
 from harvester.replica.made_up import MadeUpMuseum
-from harvester.snapshot.validation import linked_ids
+from harvester.snapshot.validation import references
 from harvester.store.specimen import SPECIMEN
-from tests.support import BASE, walk
+from tests.support import BASE, json_lines, unavailable, walk
+from transforms.fields.terms import WORKFLOW_FLAG
 from transforms.findings import MEANINGS
 from transforms.model import DERIVED_KINDS
 from transforms.views.search import KINDS, search_document
 
 SAMPLES = [
     SPECIMEN,
-    {**SPECIMEN["hasVersion"][0], "type": "media", "title": "T", "rightsReason": "R", "isVersionOf": [{"id": "1"}]},
+    {
+        **SPECIMEN["hasVersion"][0],
+        "type": "media",
+        "title": "T",
+        "additionalType": ["preferred image"],
+        "rightsReason": "R",
+        "isVersionOf": [{"id": "1"}],
+    },
     {"id": "2", "type": "party", "name": "A B", "givenName": "A", "middleName": "M", "familyName": "B", "gender": "x"},
     {"id": "2", "type": "party", "name": "Club", "title": "The Club", "alternativeNames": ["Team", "Crew"]},
     {"id": "3", "type": "place", "title": "Norlorn", "geo": "-35.3,149.13"},
@@ -69,6 +77,8 @@ def lost_values(record):
             pieces = value.split(",")
         elif path == ("description",) and record["type"] == "narrative":
             pieces = [nh3.clean(value).strip()]
+        elif value == WORKFLOW_FLAG or (path[0] == "aggregates" and "hasVersion" in path):
+            continue
         if path[-1] not in ("type", "interactionType") and not all(piece in text for piece in pieces):
             yield path, value
 
@@ -80,8 +90,14 @@ def check_valid(record, schemas):
     assert {finding.code for finding in result.findings} <= MEANINGS.keys()
     for doc in docs.values():
         assert not list(schemas.errors(doc)), record
+        # The API's prose asks for these, though its schemas do not.
+        assert all(node["digitally_carried_by"] for node in doc.get("subject_of", []))
+        assert all(node["digitally_shown_by"] for node in doc.get("representation", []))
+        assert all(right["classified_as"] for right in doc.get("subject_to", []))
         assert doc["identified_by"][0]["classified_as"][0]["_label"] == "Primary Name"
-        assert {uri for uri in linked_ids(doc) if uri.startswith(tuple(BASE + k for k in DERIVED_KINDS))} <= docs.keys()
+        assert {
+            uri for uri, _ in references(doc) if uri.startswith(tuple(BASE + k for k in DERIVED_KINDS))
+        } <= docs.keys()
     return docs
 
 
@@ -98,6 +114,15 @@ def test_real_records_lose_nothing_and_have_no_unknown_field(real_records):
         assert not [
             each for each in harvester.transform(record).findings if each.code in ("unknown-field", "unknown-role")
         ]
+
+
+def test_every_shape_that_the_museum_emits_is_known_valid_and_whole(records_folder, schemas):
+    if not (path := records_folder.parent / "shapes.jsonl").is_file():
+        unavailable("shapes.jsonl is not beside NMA_RECORDS_DIR")
+    for record in json_lines(path.read_bytes()):
+        check_valid(record, schemas)
+        assert "unknown-field" not in [finding.code for finding in harvester.transform(record).findings]
+        assert [path for path, value in lost_values(record) if "; " not in str(value)] == []
 
 
 @pytest.mark.parametrize("sample", SAMPLES, ids=lambda sample: sample["type"])
@@ -139,19 +164,22 @@ def test_any_json_in_any_field_gives_valid_documents_or_a_clear_rejection(schema
             assert search_document(doc, BASE, docs.get)["id"] == uri
 
 
-def shuffled(value, random, keep=()):
-    if isinstance(value, dict):
-        items = random.sample(list(value.items()), len(value))
-        return {k: [shuffled(each, random) for each in v] if k in keep else shuffled(v, random) for k, v in items}
-    return random.sample([shuffled(each, random) for each in value], len(value)) if isinstance(value, list) else value
+def shuffled(value, random, keep_first=None):
+    if isinstance(value, list):
+        return random.sample([shuffled(each, random) for each in value], len(value))
+    if not isinstance(value, dict):
+        return value
+    again = {key: shuffled(child, random) for key, child in random.sample(list(value.items()), len(value))}
+    if items := value.get(keep_first):
+        again[keep_first] = [shuffled(items[0], random), *shuffled(items[1:], random)]
+    return again
 
 
 def test_reordering_lists_and_keys_changes_no_byte():
     crowded = {**SPECIMEN, "isPartOf": [{"id": "5"}, {"id": "3"}, {"title": "x"}], "location": ["B", "A", "C"]}
     random = Random(1)
     for record in [*SAMPLES, crowded] * 10 + list(MadeUpMuseum(1500).records()):
-        keep = {"object": ("additionalType", "hasVersion"), "narrative": ("hasVersion",)}.get(record["type"], ())
-        again = shuffled(record, random, keep)
+        again = shuffled(record, random, None if record["type"] == "media" else "hasVersion")
         assert json.dumps(harvester.transform(again).documents) == json.dumps(harvester.transform(record).documents)
 
 
@@ -183,5 +211,5 @@ def test_documents_expand_to_cidoc_crm_with_no_key_dropped(linked_art_folder, re
     assert {"P108i_was_produced_by", "P9_consists_of", "P138_represents", "P31i_was_modified_by"} <= predicates
     assert assigned == {
         *("P46i_forms_part_of", "P46_is_composed_of", "P55_has_current_location", "P138_represents"),
-        *("P129_is_about", "has_member", "digitally_shown_by"),
+        *("P129_is_about", "has_member", "digitally_shown_by", "P138i_has_representation"),
     }

@@ -4,7 +4,7 @@ from collections import defaultdict
 import pytest
 
 import harvester
-from tests.support import BASE, unavailable, walk
+from tests.support import BASE, unavailable
 from tests.transforms.support import codes, doc_of, labels, mapped, statements
 from transforms.rules import built_in_rules, fold
 
@@ -62,18 +62,83 @@ def test_the_overall_span_holds_every_part_and_keeps_an_open_end():
     assert overall(("1930", None), ("1910", "1920")) == ("1910-01-01T00:00:00Z", None)
 
 
-def test_no_person_place_and_date_are_tied_together():
-    roles = [("Maker", "Place made", "Date made"), ("Collector", "Place collected", "Date collected")]
-    result = mapped(
-        additionalType=["Drawings"],
-        contributor=[{**PERSON, "roleName": role[0]} for role in roles],
-        spatial=[{**PLACE, "roleName": role[1]} for role in roles],
-        temporal=[{"startDate": "1900", "roleName": role[2]} for role in roles],
+@pytest.mark.parametrize(
+    ("ranges", "name"),
+    [
+        ([("1930", "1931"), ("1910", "1920")], "1910 - 1931"),
+        ([("1930-04-03", "1930-04-03"), ("1930-06", "1930-06")], "3 April 1930 - June 1930"),
+        ([("1930", None), ("1910", "1920")], "1910 -"),
+        ([("1930", "1930"), ("1930-06", "1930-06")], "1930"),
+        ([("1930", None), (None, "1920")], "- 1920; 1930 -"),
+    ],
+)
+def test_an_overall_span_of_several_dates_has_a_name(ranges, name):
+    entries = [{"startDate": start, "endDate": end, **MADE} for start, end in ranges]
+    assert doc_of(temporal=entries)["produced_by"]["timespan"]["identified_by"][0]["content"] == name
+
+
+def test_a_date_that_is_only_text_is_a_finding_and_still_names_the_production():
+    entry = {"title": "c. 1900", **MADE}
+    whole = doc_of(temporal=[entry])["produced_by"]["timespan"]
+    assert (whole["identified_by"][0]["content"], bounds(whole)) == ("c. 1900", (None, None))
+    assert codes(temporal=[entry]) == {"text-only-date"}
+
+
+def year(number, role):
+    return {"startDate": number, "endDate": number, "roleName": role, **MADE}
+
+
+def test_a_production_sums_up_its_places_but_no_part_ties_a_person_to_one():
+    made = doc_of(
+        creator=[{**PERSON, "roleName": "Maker"}],
+        spatial=[{**PLACE, "roleName": role} for role in ("Place made", "Place designed")],
+        temporal=[year("1900", "Date made")],
+    )["produced_by"]
+    assert labels(made["took_place_at"]) == ["Norlorn"]
+    assert [len(part.keys() & {"carried_out_by", "took_place_at", "timespan"}) for part in made["part"]] == [1] * 4
+
+
+@pytest.mark.parametrize("types", [["Photographs"], ["Books"]])
+def test_a_publication_is_an_activity_and_does_not_stretch_the_production(types):
+    dates = [year("1900", "Date photographed"), year("1985", "Date of Publication")]
+    docs = mapped(additionalType=types, temporal=dates, creator=[{**PERSON, "roleName": "Publisher"}]).documents
+    assert bounds(docs[0]["produced_by"]["timespan"]) == ("1900-01-01T00:00:00Z", "1900-12-31T23:59:59Z")
+    (holder,) = (doc for doc in docs if "used_for" in doc)
+    (publication,) = holder["used_for"]
+    assert holder["type"] == ("VisualItem" if types == ["Photographs"] else "HumanMadeObject")
+    assert (publication["type"], publication["classified_as"][0]["id"][-9:]) == ("Activity", "300054686")
+    assert (labels(publication["carried_out_by"]), bounds(publication["timespan"])[0][:4]) == (["Alda"], "1985")
+
+
+def test_a_publication_dates_the_production_when_nothing_else_does():
+    doc = doc_of(temporal=[year("1985", "Date of publication")])
+    assert doc["produced_by"]["timespan"] == doc["used_for"][0]["timespan"]
+
+
+FOUND = {
+    "contributor": [{**PERSON, "roleName": "Collector", "description": "On foot"}],
+    "spatial": [{**PLACE, "roleName": "Place collected", "description": "By the ford"}],
+    "temporal": [{"startDate": "1927", "roleName": "Date collected"}],
+}
+
+
+def test_a_collector_a_place_and_a_date_are_one_find():
+    (find,) = doc_of(**FOUND)["encountered_by"]
+    assert sorted(labels(find["classified_as"])) == ["Collector", "Date collected", "Place collected"]
+    assert (labels(find["carried_out_by"] + find["took_place_at"]), bounds(find["timespan"])[0][:4]) == (
+        ["Alda", "Norlorn"],
+        "1927",
     )
-    doc = result.documents[0]
-    assert (len(doc["produced_by"]["part"]), len(doc["encountered_by"])) == (3, 3)
-    for node in walk(result.documents):
-        assert not isinstance(node, dict) or len(node.keys() & {"carried_out_by", "took_place_at", "timespan"}) <= 1
+    assert {note["identified_by"][0]["content"]: note["content"] for note in find["referred_to_by"]} == {
+        "Collector: Alda": "On foot",
+        "Place collected: Norlorn": "By the ford",
+    }
+
+
+@pytest.mark.parametrize(("field", "other"), [("spatial", {"id": "4"}), ("temporal", {"startDate": "1930"})])
+def test_with_a_second_place_or_date_nothing_is_tied_together(field, other):
+    finds = doc_of(**FOUND | {field: [*FOUND[field], FOUND[field][0] | other]})["encountered_by"]
+    assert [len(find.keys() & {"carried_out_by", "took_place_at", "timespan"}) for find in finds] == [1] * 4
 
 
 @pytest.mark.parametrize(

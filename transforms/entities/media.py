@@ -1,20 +1,22 @@
 """A media record as a VisualItem."""
 
 from transforms.draft import Draft
-from transforms.fields import images
+from transforms.fields import images, terms
 from transforms.fields.links import Link, add_links
 from transforms.linked_art import nodes
 from transforms.model import Json
 
 _LINKS = (Link("isVersionOf", "object", "Represents", direct="represents"),)
-FIELDS = frozenset({"title", "isVersionOf", "hasVersion", *images.RIGHTS_KEYS})
+FIELDS = frozenset({"title", "additionalType", "isVersionOf", "hasVersion", *images.RIGHTS_KEYS})
 
 
 def map_media(draft: Draft, record: Json) -> Json:
     # Most images have no title, so its absence is no finding.
     doc = draft.document("VisualItem", draft.name(record.get("title"), "title") or f"Image {draft.source_id}")
     rights = images.read_rights(draft, record, "")
-    doc["subject_to"] = [rights.as_right()]
+    for label in terms.types(draft, record):
+        nodes.add(doc, "classified_as", terms.concept(draft, "version", label))
+    doc["subject_to"] = [rights.as_right(draft)]
     add_links(draft, doc, record, _LINKS)
     for file in images.files(draft, record.get("hasVersion"), "hasVersion", rights):
         # The schema for a VisualItem document has no `digitally_shown_by` of its own.

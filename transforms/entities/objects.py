@@ -1,7 +1,7 @@
 """An object record as a HumanMadeObject."""
 
 from transforms.draft import Draft
-from transforms.fields import roles, terms
+from transforms.fields import activities, roles, terms
 from transforms.fields.dimensions import add_dimensions
 from transforms.fields.events import add_events
 from transforms.fields.images import add_representations
@@ -25,7 +25,6 @@ _LINKS = (
     Link("relation", "object", "Related object"),
 )
 _ACTIVITIES = {
-    "encounter": ("encountered_by", "Encounter"),
     "use": ("used_for", "Activity"),
     "modification": ("modified_by", "Modification"),
 }
@@ -34,6 +33,7 @@ _UNORDERED = (
     "member_of",
     "subject_of",
     "attributed_by",
+    "encountered_by",
     *(key for key, _ in _ACTIVITIES.values()),
 )
 FIELDS = frozenset(
@@ -51,17 +51,12 @@ FIELDS = frozenset(
 
 
 def map_object(draft: Draft, record: Json) -> Json:
-    # The museum lists the primary type first, so this order is kept.
-    types = draft.terms(record.get("additionalType"), "additionalType")
+    types = terms.types(draft, record)
     doc = _identity(draft, record, types)
-    for field, kind in _STATEMENTS.items():
-        if field in record and (text := draft.text(record[field], field)):
-            nodes.add(doc, "referred_to_by", nodes.statement(text, kind))
-    if text := draft.text(record.get("educationalSignificance"), "educationalSignificance"):
-        kind = terms.concept(draft, "statement", "Educational significance")
-        nodes.add(doc, "referred_to_by", nodes.statement(text, kind))
-    for material in draft.terms(record.get("medium"), "medium"):
-        nodes.add(doc, "made_of", terms.concept(draft, "material", material))
+    _add_descriptions(draft, doc, record)
+    if materials := sorted(draft.terms(record.get("medium"), "medium")):
+        doc["made_of"] = [terms.concept(draft, "material", material) for material in materials]
+        nodes.add(doc, "referred_to_by", nodes.statement("; ".join(materials), aat.MATERIALS_STATEMENT))
     add_dimensions(draft, doc, record.get("extent"))
     _add_history(draft, doc, record, types)
     _add_custody(draft, doc, record)
@@ -78,7 +73,7 @@ def _identity(draft: Draft, record: Json, types: list[str]) -> Json:
     accession = draft.text(record.get("identifier"), "identifier")
     if not title and (types or accession):
         draft.find("missing-name", "title")
-        title = f"{types[0] if types else 'Object'} {accession or draft.source_id}"
+        title = f"{', '.join(types) or 'Object'} {accession or draft.source_id}"
     doc = draft.document("HumanMadeObject", title)
     if accession:
         doc["identified_by"].insert(1, nodes.identifier(accession, aat.ACCESSION_NUMBER))
@@ -86,14 +81,33 @@ def _identity(draft: Draft, record: Json, types: list[str]) -> Json:
     return doc
 
 
+def _add_descriptions(draft: Draft, doc: Json, record: Json) -> None:
+    for field, kind in _STATEMENTS.items():
+        if field in record and (text := draft.text(record[field], field)):
+            statement = nodes.statement(text, kind)
+            if kind is aat.SIGNIFICANCE:
+                # The museum's field reference says that it describes the object's collection.
+                statement = nodes.titled(statement, "Significance of the collection")
+                statement["classified_as"].append(aat.SIGNIFICANCE_ASSESSMENT)
+            nodes.add(doc, "referred_to_by", statement)
+    if text := draft.text(record.get("educationalSignificance"), "educationalSignificance"):
+        kind = terms.concept(draft, "statement", "Educational significance")
+        nodes.add(doc, "referred_to_by", nodes.statement(text, kind))
+
+
 def _add_history(draft: Draft, doc: Json, record: Json, types: list[str]) -> None:
     placed = roles.involvements(draft, record)
     if "production" in placed:
-        doc["produced_by"] = roles.composite("Production", placed["production"])
+        doc["produced_by"] = activities.production(placed["production"], draft.options.rules)
+    if "encounter" in placed:
+        doc["encountered_by"] = activities.occasions("Encounter", placed["encounter"])
     for placement, (key, of_class) in _ACTIVITIES.items():
         if placement in placed:
             doc[key] = [entry.as_activity(of_class) for entry in placed[placement]]
-    add_visual_work(draft, doc, types, placed)
+    published = add_visual_work(draft, doc, types, placed) or doc
+    for publication in activities.publications(placed, draft.options.rules):
+        nodes.add(published, "used_for", publication)
+    nodes.settle(published, ("used_for",))
     for entry in placed.get("association", []):
         nodes.add(doc, "attributed_by", entry.as_assignment())
     if "event" in placed:

@@ -1,7 +1,8 @@
-"""A party record as a Person or a Group. Only an organisation has a `title`; only a person has name parts."""
+"""A party record as a Person or a Group. Only an organisation has a `title`, and only a person has name parts."""
 
 from transforms.draft import Draft
 from transforms.fields import terms
+from transforms.fields.roles import UNSURE_PARTY
 from transforms.linked_art import aat, nodes
 from transforms.model import Json
 
@@ -24,4 +25,8 @@ def map_party(draft: Draft, record: Json) -> Json:
         doc["classified_as"] = [aat.ORGANIZATION]
     if gender := draft.text(record.get("gender"), "gender"):
         nodes.add(doc, "classified_as", terms.concept(draft, "gender", gender))
+    if not (title or parts or gender):
+        # Some organisations have a name and no title.
+        draft.find("unsure-party-class", "name", label)
+        doc["referred_to_by"] = [UNSURE_PARTY]
     return doc

@@ -1,12 +1,11 @@
 """Collections and narratives as Sets. The schema has no `member`, so members go into `attributed_by`."""
 
-import nh3
-
 from transforms.draft import Draft
 from transforms.fields import terms
 from transforms.fields.images import add_representations
 from transforms.fields.links import HAS_MEMBER, Link, add_links
 from transforms.fields.pages import add_catalogue_record
+from transforms.fields.rich_text import add_description
 from transforms.linked_art import aat, nodes
 from transforms.model import Json
 
@@ -29,10 +28,9 @@ def map_collection(draft: Draft, record: Json) -> Json:
 
 def map_narrative(draft: Draft, record: Json) -> Json:
     doc = draft.document("Set", draft.name(record.get("title"), "title"))
-    for label in sorted(draft.terms(record.get("additionalType"), "additionalType")):
+    for label in terms.types(draft, record):
         nodes.add(doc, "classified_as", terms.concept(draft, "narrative", label))
-    if html := nh3.clean(draft.text(record.get("description"), "description")).strip():
-        doc["referred_to_by"] = [{**nodes.statement(html, aat.DESCRIPTION), "format": "text/html"}]
+    add_description(draft, doc, record.get("description"))
     add_links(draft, doc, record, _LINKS)
     add_representations(draft, doc, record.get("hasVersion"))
     add_catalogue_record(draft, doc, record.get("_meta"))

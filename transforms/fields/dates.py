@@ -15,6 +15,11 @@ from transforms.model import Json
 BEGIN, END = "begin_of_the_begin", "end_of_the_end"
 # Fixed, because a transform has no clock.
 LAST_PLAUSIBLE_YEAR = 2100
+# Not from `calendar`, whose names follow the locale.
+_MONTHS = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
 _DATE = re.compile(r"([0-9]{4})(?:-([0-9]{1,2})(?:-([0-9]{1,2}))?)?")
 
 
@@ -46,6 +51,8 @@ def timespan(draft: Draft, entry: Json) -> Json | None:
             return None
         if _DATE.fullmatch(title):
             start = end = title
+        else:
+            draft.find("text-only-date", "temporal.title", title)
     first, last = _usable(draft, start, "temporal.startDate"), _usable(draft, end, "temporal.endDate")
     written = start if start == end else f"{start} - {end}".strip()
     if first and last and first[0] > last[1]:
@@ -71,13 +78,31 @@ def _usable(draft: Draft, text: str, field: str) -> tuple[str, str] | None:
     return None
 
 
-def overall(activities: list[Json]) -> Json | None:
-    """The span that holds the activities' bounded spans. An end that is open in any of them is open."""
-    spans = [span for node in activities if (span := node.get("timespan")) and (BEGIN in span or END in span)]
+def is_bounded(span: Json) -> bool:
+    return BEGIN in span or END in span
+
+
+def overall(spans: list[Json]) -> Json | None:
+    """The span that holds the bounded ones. An end that is open in any of them is open."""
+    spans = list(filter(is_bounded, spans)) or spans
     if len(spans) < 2:
         return spans[0] if spans else None
-    whole: Json = {"type": "TimeSpan"}
-    for bound, outermost in ((BEGIN, min), (END, max)):
-        if all(bound in span for span in spans):
-            whole[bound] = outermost(span[bound] for span in spans)
-    return whole if len(whole) > 1 else None
+    ends = ((BEGIN, min), (END, max))
+    limits = {key: outermost(span[key] for span in spans) for key, outermost in ends if all(key in s for s in spans)}
+    if limits:
+        first, last = _written(limits.get(BEGIN), BEGIN), _written(limits.get(END), END)
+        title = first if first == last else f"{first} - {last}".strip()
+    else:
+        title = "; ".join(sorted({span["identified_by"][0]["content"] for span in spans}))
+    return nodes.titled({"type": "TimeSpan"}, title) | limits
+
+
+def _written(moment: str | None, bound: str) -> str:
+    """As the museum writes a date, and no more exactly than it takes to give this bound."""
+    if not moment:
+        return ""
+    year, month, day = map(int, moment[:10].split("-"))
+    for length, text in ((4, f"{year}"), (7, f"{_MONTHS[month - 1]} {year}")):
+        if (found := bounds(moment[:length])) and found[bound == END] == moment:
+            return text
+    return f"{day} {_MONTHS[month - 1]} {year}"

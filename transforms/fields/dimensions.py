@@ -1,4 +1,4 @@
-"""Measurements. A Dimension needs a number and one known unit; anything else becomes a statement."""
+"""Measurements. A Dimension needs a number and one known unit; the statement beside them holds everything."""
 
 import math
 import re
@@ -54,7 +54,7 @@ def add_dimensions(draft: Draft, doc: Json, value: Any) -> None:
 
 
 def _add_measures(draft: Draft, doc: Json, extent: Json, unit_field: str) -> list[str]:
-    """Adds the measures that share one unit, and returns the text of those that cannot be Dimensions."""
+    """Adds the measures that share one unit, and returns their text."""
     unit_text = draft.text(extent.get(unit_field), "extent." + unit_field)
     measures = [
         (key, kind, text)
@@ -70,9 +70,8 @@ def _add_measures(draft: Draft, doc: Json, extent: Json, unit_field: str) -> lis
         number = _number(extent[key], text)
         if number is None:
             draft.find("bad-measurement", "extent." + key, text)
-        if unit is None or number is None:
-            as_text.append(label)
-        else:
+        as_text.append(label)
+        if unit is not None and number is not None:
             node = {
                 "type": "Dimension",
                 "_label": label,

@@ -5,17 +5,20 @@ No `rights` means all rights reserved. Unless every right of an image is open, i
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-from transforms.draft import Draft
+from transforms.draft import Draft, joined_ids
 from transforms.fields import terms, urls
 from transforms.linked_art import aat, nodes
-from transforms.model import Json
+from transforms.linked_art.ids import record_id
+from transforms.model import Json, RecordRejected
 
 ALL_RIGHTS_RESERVED = "All rights reserved"
 RIGHTS_KEYS = frozenset({"rights", "rightsTitle", "rightsReason"})
 FILE_KEYS = frozenset({"type", "version", "identifier"})
 IMAGE_KEYS = FILE_KEYS | RIGHTS_KEYS | {"id", "hasVersion"}
+_USUAL_FILES, _MOST_REPEATED_BYTES = 3, 1 << 20
 _OPEN = re.compile(r"https?://creativecommons\.org/(publicdomain/(mark|zero)|licenses/by(-nc)?(-sa)?)/\S*")
 
 
@@ -26,19 +29,15 @@ class Rights:
     reasons: list[Json]
     show_files: bool
 
-    def as_statements(self) -> list[Json]:
-        summary = nodes.statement(self.label, aat.RIGHTS_STATEMENT)
-        summary["classified_as"] += self.licences
-        return [summary, *self.reasons]
+    @cached_property
+    def statement(self) -> Json:
+        return {**nodes.statement(self.label), "classified_as": [aat.RIGHTS_STATEMENT, *self.licences]}
 
-    def as_right(self) -> Json:
-        node = {
-            "type": "Right",
-            "_label": self.label,
-            "identified_by": [nodes.name(self.label, aat.DISPLAY_NAME)],
-        }
-        extras = {"classified_as": self.licences, "referred_to_by": self.reasons}
-        return node | {key: items for key, items in extras.items() if items}
+    def as_right(self, draft: Draft) -> Json:
+        # With no licence to point to, the term is our own: "In Copyright" would say more than the museum does.
+        kinds = self.licences or [terms.concept(draft, "right", self.label)]
+        node = nodes.titled({"type": "Right", "_label": self.label}, self.label) | {"classified_as": kinds}
+        return {**node, "referred_to_by": self.reasons} if self.reasons else node
 
 
 def read_rights(draft: Draft, image: Json, prefix: str) -> Rights:
@@ -63,6 +62,8 @@ def read_rights(draft: Draft, image: Json, prefix: str) -> Rights:
 
 def files(draft: Draft, value: Any, field: str, rights: Rights) -> list[Json]:
     entries = draft.entries(value, field, FILE_KEYS, "identifier")
+    if len(entries) > _USUAL_FILES and len(entries) * len(nodes.canonical(rights.statement)) > _MOST_REPEATED_BYTES:
+        raise RecordRejected("an image's rights, repeated on each of its files, are over the limit of 1 MiB")
     found = {"files": [_file(draft, entry, field, rights) for entry in entries]}
     nodes.settle(found, ("files",))
     return found["files"]
@@ -74,26 +75,40 @@ def _file(draft: Draft, entry: Json, field: str, rights: Rights) -> Json:
     if version := draft.text(entry.get("version"), field + ".version"):
         node["_label"] = version
         node["classified_as"].append(terms.concept(draft, "version", version))
+    node["referred_to_by"] = [rights.statement, *node.get("referred_to_by", ())]
     return node
 
 
 def add_representations(draft: Draft, doc: Json, value: Any) -> None:
-    """The order is kept, because preferred images come first and nothing else marks them."""
-    for image in draft.entries(value, "hasVersion", IMAGE_KEYS, "identifier"):
-        rights = read_rights(draft, image, "hasVersion.")
-        node: Json = {"type": "VisualItem", "referred_to_by": rights.as_statements()}
-        if number := draft.text(image.get("id"), "hasVersion.id"):
-            node["identified_by"] = [nodes.identifier(number, aat.RECORD_NUMBER)]
-        sizes = files(draft, image.get("hasVersion"), "hasVersion.hasVersion", rights)
-        address = draft.text(image.get("identifier"), "hasVersion.identifier")
-        if address and not sizes:
-            # A narrative's banner is a single file.
-            sizes = [_file(draft, image, "hasVersion", rights)]
-        else:
-            if address and (rights.show_files or "/" not in address):
-                nodes.add(node, "identified_by", {"type": "Identifier", "content": address})
-            if version := draft.text(image.get("version"), "hasVersion.version"):
-                node["classified_as"] = [terms.concept(draft, "version", version)]
-        if sizes:
-            node["digitally_shown_by"] = sizes
-        nodes.add(doc, "representation", node)
+    """The preferred image comes first, and nothing else marks it. The museum's order of the rest shifts."""
+    images = {
+        "all": [_image(draft, doc, each) for each in draft.entries(value, "hasVersion", IMAGE_KEYS, "identifier")]
+    }
+    if first := images["all"][:1]:
+        nodes.settle(images, ("all",))
+        doc["representation"] = first + [image for image in images["all"] if image != first[0]]
+
+
+def _image(draft: Draft, doc: Json, image: Json) -> Json:
+    rights = read_rights(draft, image, "hasVersion.")
+    node: Json = {"type": "VisualItem"}
+    if number := draft.text(image.get("id"), "hasVersion.id"):
+        node["identified_by"] = [nodes.identifier(number, aat.RECORD_NUMBER)]
+    node["referred_to_by"] = [rights.statement, *rights.reasons]
+    if draft.entity == "object" and record_id(number) and not joined_ids(number):
+        # The schema allows a `representation` no id, and the media record may not name its object.
+        media = {"id": draft.uri("media", number), "type": "VisualItem"}
+        nodes.add(doc, "attributed_by", nodes.assignment("Image", media, "representation"))
+    sizes = files(draft, image.get("hasVersion"), "hasVersion.hasVersion", rights)
+    address = draft.text(image.get("identifier"), "hasVersion.identifier")
+    names_its_record = bool(number) and address.endswith(f"/media/{number}#")
+    if address and not sizes and not names_its_record:
+        # A narrative's banner is a single file.
+        sizes = [_file(draft, image, "hasVersion", rights)]
+    else:
+        if address and (rights.show_files or names_its_record or "/" not in address):
+            nodes.add(node, "identified_by", {"type": "Identifier", "content": address})
+        if version := draft.text(image.get("version"), "hasVersion.version"):
+            node["classified_as"] = [terms.concept(draft, "version", version)]
+    # The Linked Art API requires a file, even if nothing is known of it.
+    return {**node, "digitally_shown_by": sizes or [_file(draft, {}, "hasVersion", rights)]}

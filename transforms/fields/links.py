@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from transforms.draft import Draft
+from transforms.draft import Draft, joined_ids
 from transforms.linked_art import aat, nodes
 from transforms.model import Json
 
@@ -37,8 +37,17 @@ def add_links(draft: Draft, doc: Json, record: Json, links: tuple[Link, ...]) ->
             continue
         known = MEMBER_KEYS if link.field == "aggregates" else KEYS
         entries = draft.entries(record[link.field], link.field, known, "id", many=link.field != "collection")
+        entries = [single for entry in entries for single in _split_joined(draft, entry, link.field)]
         for entry in sorted(entries, key=_lowest_id_first) if len(entries) > 1 else entries:
             _add_link(draft, doc, entry, link)
+
+
+def _split_joined(draft: Draft, entry: Json, field: str) -> list[Json]:
+    """The museum can join several ids into one. With a title too, we could not tell whose that is."""
+    if entry.get("title") or not (ids := joined_ids(entry.get("id"))):
+        return [entry]
+    draft.find("joined-ids", field + ".id", entry["id"])
+    return [{"id": each, "type": entry.get("type")} for each in ids]
 
 
 def _lowest_id_first(entry: Json) -> tuple[str, bytes]:
@@ -51,9 +60,10 @@ def _add_link(draft: Draft, doc: Json, entry: Json, link: Link) -> None:
     if not (target := draft.reference(entry, link.field, entity, _CLASSES[entity])):
         return
     fits = target["type"] == _CLASSES[link.entity]
-    if fits and link.direct == "part_of" and "part_of" not in doc:
+    is_single = link.direct == "part_of" and draft.options.part_of == "one"
+    if fits and is_single and "part_of" not in doc:
         doc["part_of"] = target
-    elif fits and link.direct not in ("", "part_of"):
+    elif fits and link.direct and not is_single:
         nodes.add(doc, link.direct, target)
     else:
         node = nodes.assignment(link.relation, target, link.assigned_property if fits else "")

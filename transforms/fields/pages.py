@@ -5,6 +5,7 @@ from typing import Any
 from transforms.draft import Draft
 from transforms.fields import terms, urls
 from transforms.linked_art import aat, nodes
+from transforms.linked_art.ids import record_path
 from transforms.model import Json
 
 RECORD_LABEL = "Catalogue record"
@@ -23,19 +24,33 @@ def add_catalogue_record(draft: Draft, doc: Json, value: Any) -> None:
         for key, label in _META_STATEMENTS.items():
             if text := draft.text(meta.get(key), "_meta." + key):
                 nodes.add(node, "referred_to_by", nodes.statement(text, terms.concept(draft, "statement", label)))
-        _add_page(draft, doc, node, meta.get("hasFormat"), "_meta.hasFormat")
+        if address := draft.text(meta.get("hasFormat"), "_meta.hasFormat"):
+            node["digitally_carried_by"] = [urls.digital_object(draft, aat.WEB_PAGE, address, "_meta.hasFormat")]
+        elif "referred_to_by" in node:
+            node["digitally_carried_by"] = [_api_record(draft)]
+        else:
+            continue
+        nodes.add(doc, "subject_of", node)
+
+
+def _api_record(draft: Draft) -> Json:
+    """The Linked Art API requires a carrier, and a narrative has no web page."""
+    address = draft.options.museum_uri + record_path(draft.entity, draft.source_id)
+    node = {"type": "DigitalObject", "access_point": [{"id": address, "type": "DigitalObject"}]}
+    return nodes.titled(node, "Record in the Collection API")
 
 
 def add_web_links(draft: Draft, doc: Json, value: Any) -> None:
     for link in draft.entries(value, "seeAlso", LINK_KEYS, "identifier"):
-        node: Json = {"type": "LinguisticObject", "_label": "Web link"}
-        if title := draft.text(link.get("title"), "seeAlso.title"):
-            node["identified_by"] = [nodes.name(title, aat.DISPLAY_NAME)]
-        _add_page(draft, doc, node, link.get("identifier"), "seeAlso.identifier")
+        title = draft.text(link.get("title"), "seeAlso.title")
+        add_web_link(draft, doc, draft.text(link.get("identifier"), "seeAlso.identifier"), "seeAlso.identifier", title)
 
 
-def _add_page(draft: Draft, doc: Json, node: Json, address: Any, field: str) -> None:
-    if text := draft.text(address, field):
-        node["digitally_carried_by"] = [urls.digital_object(draft, aat.WEB_PAGE, text, field)]
-    if node.keys() - {"type", "_label"}:
-        nodes.add(doc, "subject_of", node)
+def add_web_link(draft: Draft, doc: Json, address: str, field: str, title: str = "") -> None:
+    if not (address or title):
+        return
+    node: Json = {"type": "LinguisticObject", "_label": "Web link"}
+    page = urls.digital_object(draft, aat.WEB_PAGE, address, field)
+    if title:
+        node, page = nodes.titled(node, title), nodes.titled(page, title)
+    nodes.add(doc, "subject_of", {**node, "digitally_carried_by": [page]})

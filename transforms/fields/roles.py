@@ -1,7 +1,7 @@
 """The parties, places and dates of an object, and where each belongs.
 
-The museum keeps the three in separate lists and does not say which go together, so each entry becomes an
-activity of its own. Restoration is never production; otherwise the museum's flag wins, then the role table.
+The museum keeps the three in separate lists and does not say which go together; `activities.py`
+decides that. Restoration is never production; otherwise the museum's flag wins, then the role table.
 """
 
 from collections import defaultdict
@@ -33,6 +33,9 @@ class Involvement:
     target: Json | None
     """A reference, a TimeSpan, or a statement that names something with no id."""
     notes: list[Json]
+
+    def has_role_in(self, roles: frozenset[str]) -> bool:
+        return fold(self.role) in roles
 
     def as_activity(self, of_class: str) -> Json:
         node: Json = {"type": of_class, "_label": self.role} if self.role else {"type": of_class}
@@ -68,15 +71,6 @@ def involvements(draft: Draft, record: Json) -> dict[str, list[Involvement]]:
             if found.role or found.target or found.notes:
                 placed[_placement(draft, found, entry)].append(found)
     return placed
-
-
-def composite(of_class: str, entries: list[Involvement]) -> Json:
-    """A Production or Creation with one part for each entry."""
-    whole: Json = {"type": of_class, "part": [entry.as_activity(of_class) for entry in entries]}
-    nodes.settle(whole, ("part",))
-    if span := dates.overall(whole["part"]):
-        whole["timespan"] = span
-    return whole
 
 
 def _read(draft: Draft, field: str, entry: Json) -> Involvement:

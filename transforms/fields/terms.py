@@ -8,9 +8,10 @@ from functools import lru_cache
 from transforms.draft import Draft
 from transforms.linked_art import aat, nodes
 from transforms.linked_art.ids import text_hash
-from transforms.model import MUSEUM_NAME, Json
+from transforms.model import MUSEUM_NAME, MUSEUM_URI, Json
 from transforms.rules import Options, fold
 
+WORKFLOW_FLAG = "Collection Explorer publish"
 _LONGEST_CACHED = 200
 _CLASSES = {"material": "Material", "unit": "MeasurementUnit"}
 _METATYPES = {"type": aat.TYPE_OF_WORK, "gender": aat.GENDER, "statement": aat.BRIEF_TEXT}
@@ -37,12 +38,19 @@ def _concept(options: Options, kind: str, label: str) -> tuple[Json, Json]:
 _usual_concept = lru_cache(maxsize=4096)(_concept)
 
 
+def types(draft: Draft, record: Json) -> list[str]:
+    """The museum lists them alphabetically, so none is the primary one."""
+    labels = draft.terms(record.get("additionalType"), "additionalType")
+    return sorted(label for label in labels if label != WORKFLOW_FLAG)
+
+
 def gallery(draft: Draft, label: str) -> Json:
     return _share(draft, f"gallery/{text_hash(label)}", "Place", label, aat.GALLERY)
 
 
 def museum(draft: Draft) -> Json:
-    return _share(draft, "group/national-museum-of-australia", "Group", MUSEUM_NAME, aat.MUSEUM)
+    name = MUSEUM_NAME if draft.options.museum_uri == MUSEUM_URI else "Demo Museum"
+    return _share(draft, "group/national-museum-of-australia", "Group", name, aat.MUSEUM)
 
 
 def _share(draft: Draft, path: str, of_class: str, label: str, kind: Json) -> Json:

@@ -11,6 +11,17 @@ _URL = re.compile(r"(?i:(https?://[a-z0-9_.-]+(?::[0-9]{1,5})?))([/?#].*)?", re.
 _CLEAN = re.compile(r"https?://[a-z0-9.-]+/[\w./~-]*", re.ASCII)
 _JOIN = re.compile(r";\s+(?=https?://)", re.IGNORECASE)
 _STRAY_PERCENT = re.compile(r"%(?![0-9A-Fa-f]{2})")
+_FORMATS = {
+    **dict.fromkeys(("jpg", "jpeg"), "image/jpeg"),
+    **dict.fromkeys(("tif", "tiff"), "image/tiff"),
+    **dict.fromkeys(("htm", "html"), "text/html"),
+    **{ending: f"image/{ending}" for ending in ("gif", "png", "webp")},
+    "pdf": "application/pdf",
+    "mp3": "audio/mpeg",
+    "mp4": "video/mp4",
+}
+_ENDING = re.compile(r"https?://[^/?#]+/[^?#]*\.(\w{3,4})(?:[?#]|$)", re.IGNORECASE)
+_MUSEUM_PAGE = re.compile(r"https?://collectionsearch\.nma\.gov\.au/(?:object|s/hw/EMU\.EMUIRN)/\w+")
 
 
 def web_url(draft: Draft, text: str, field: str) -> str | None:
@@ -37,4 +48,13 @@ def digital_object(draft: Draft, kind: Json, address: str, field: str) -> Json:
             nodes.add(node, "access_point", {"id": url, "type": "DigitalObject"})
         else:
             nodes.add(node, "referred_to_by", nodes.statement(each))
+    formats = {_format(link["id"]) for link in node.get("access_point", ())}
+    if len(formats) == 1 and (media_type := formats.pop()):
+        node["format"] = media_type
     return node
+
+
+def _format(url: str) -> str | None:
+    if _MUSEUM_PAGE.fullmatch(url):
+        return "text/html"
+    return _FORMATS.get(match[1].lower()) if (match := _ENDING.match(url)) else None

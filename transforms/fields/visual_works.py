@@ -1,19 +1,20 @@
 """The visual work that a picture shows, or any object with a depiction or a subject."""
 
 from transforms.draft import Draft
-from transforms.fields import roles, terms
+from transforms.fields import activities, roles, terms
 from transforms.linked_art import nodes
 from transforms.model import Json
-from transforms.rules import fold
 
 _PROPERTIES = {"depiction": "represents", "subject": "about"}
 
 
-def add_visual_work(draft: Draft, doc: Json, types: list[str], placed: dict[str, list[roles.Involvement]]) -> None:
+def add_visual_work(
+    draft: Draft, doc: Json, types: list[str], placed: dict[str, list[roles.Involvement]]
+) -> Json | None:
     rules = draft.options.rules
     pictures = [label for label in types if rules.is_picture(label)]
     if not pictures and placed.keys().isdisjoint(_PROPERTIES):
-        return
+        return None
     work = nodes.document(draft.uri("visual", draft.source_id), "VisualItem", doc["_label"])
     for label in pictures or types:
         nodes.add(work, "classified_as", terms.concept(draft, "type", label))
@@ -21,10 +22,10 @@ def add_visual_work(draft: Draft, doc: Json, types: list[str], placed: dict[str,
     creative = [
         entry
         for entry in placed.get("production", [])
-        if fold(entry.role) in rules.creative_roles or (entry.field == "creator" and not entry.role)
+        if entry.has_role_in(rules.creative_roles) or (entry.field == "creator" and not entry.role)
     ]
     if creative:
-        work["created_by"] = roles.composite("Creation", creative)
+        work["created_by"] = activities.composite("Creation", creative)
     for placement, key in _PROPERTIES.items():
         for entry in placed.get(placement, []):
             linked = entry.target if entry.target and "id" in entry.target else None
@@ -35,3 +36,4 @@ def add_visual_work(draft: Draft, doc: Json, types: list[str], placed: dict[str,
     nodes.settle(work, ("represents", "about", "attributed_by"))
     draft.derived.append(work)
     doc["shows"] = [nodes.reference_to(work)]
+    return work

@@ -37,6 +37,10 @@ def statement(content: str, kind: Json = aat.NOTE) -> Json:
     return {"type": "LinguisticObject", "classified_as": [kind], "content": content}
 
 
+def titled(node: Json, title: str) -> Json:
+    return {**node, "identified_by": [name(title, aat.DISPLAY_NAME)]}
+
+
 def assignment(relation: str, target: Json, assigned_property: str = "") -> Json:
     """A relation that Linked Art has no property for, or only a single-valued one."""
     node = {

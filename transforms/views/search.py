@@ -11,10 +11,10 @@ from transforms.fields import dates, pages
 from transforms.fields.coordinates import latitude_longitude
 from transforms.fields.roles import UNSURE_PARTY
 from transforms.linked_art import aat
-from transforms.model import MUSEUM_NAME, Json
+from transforms.model import MADE_UP_CREDIT, MUSEUM_NAME, MUSEUM_URI, Json
 
 # Raise this whenever a document would flatten differently: every index is then loaded again.
-SEARCH_VERSION = 1
+SEARCH_VERSION = 2
 KINDS = ("collection", "narrative", "object", "party", "place")
 FIELDS = (
     *("id", "kind", "title", "accession_number", "text", "types", "materials", "makers", "people", "places"),
@@ -23,7 +23,7 @@ FIELDS = (
 )
 DEFAULT_CREDIT = f"{MUSEUM_NAME}, CC BY-NC 4.0"
 _BLOCK_TAG = re.compile(r"<(?=/?(?:p|br|div|h[1-6]|li|td|th|tr|blockquote|dt|dd|hr)\b)")
-_NOT_PROSE = (aat.DIMENSIONS_STATEMENT, aat.COORDINATES)
+_NOT_PROSE = (aat.DIMENSIONS_STATEMENT, aat.MATERIALS_STATEMENT, aat.COORDINATES)
 
 Lookup = Callable[[str], Json | None]
 
@@ -31,8 +31,10 @@ Lookup = Callable[[str], Json | None]
 def search_document(doc: Json, base_uri: str, lookup: Lookup) -> Json:
     """Flattens a document of one of KINDS. `lookup` gives its visual work, events and places by id."""
     making = doc.get("produced_by", {}).get("part", [])
-    others = list(_other_activities(doc, lookup))
-    activities = making + others
+    rest = list(_other_activities(doc, lookup))
+    activities = making + rest
+    # A publication repeats entries that stand elsewhere too.
+    others = [node for node in rest if aat.PUBLISHING not in node.get("classified_as", ())]
     members = doc.get("member_of", [])
     flat = {
         "id": doc["id"],
@@ -59,7 +61,9 @@ def _other_activities(doc: Json, lookup: Lookup) -> Iterator[Json]:
         yield from doc.get(key, [])
     for link in (*doc.get("shows", []), *_targets(doc.get("attributed_by", []), "Event")):
         if found := lookup(link["id"]):
-            yield from [found] if found["type"] == "Event" else found.get("attributed_by", [])
+            yield from (
+                [found] if found["type"] == "Event" else found.get("attributed_by", []) + found.get("used_for", [])
+            )
 
 
 def _targets(activities: Iterable[Json], *classes: str) -> Iterator[Json]:
@@ -90,7 +94,7 @@ def _text(doc: Json, activities: list[Json]) -> str:
     )
     statements = [statement for node in (doc, *activities) for statement in node.get("referred_to_by", [])]
     for statement in (*statements, *_targets(activities, "LinguisticObject")):
-        if statement["classified_as"][0] in _NOT_PROSE or statement == UNSURE_PARTY:
+        if statement["classified_as"][0] in _NOT_PROSE or statement["content"] == UNSURE_PARTY["content"]:
             continue
         text = statement["content"]
         if "format" in statement:
@@ -141,9 +145,11 @@ def _catalogue_record(doc: Json) -> Json:
     statements = record.get("referred_to_by", [])
     links = [link["id"] for page in record.get("digitally_carried_by", []) for link in page.get("access_point", [])]
     modified = _content(statements, pages.MODIFIED_LABEL) or ""
+    source = doc["equivalent"][0]["id"].removesuffix("#")
+    credit = DEFAULT_CREDIT if source.startswith(MUSEUM_URI) else MADE_UP_CREDIT
     return {
-        "url": links[0] if links else doc["equivalent"][0]["id"].removesuffix("#"),
+        "url": links[0] if links else source,
         # An engine refuses a whole document over one bad date.
         "modified": modified if len(modified) == 10 and dates.bounds(modified) else None,
-        "credit": _content(statements, aat.RIGHTS_STATEMENT["_label"]) or DEFAULT_CREDIT,
+        "credit": _content(statements, aat.RIGHTS_STATEMENT["_label"]) or credit,
     }

@@ -1,0 +1,26 @@
+"""What must be shown wherever the data is."""
+
+from transforms.model import MADE_UP_CREDIT, MUSEUM_NAME
+
+LICENCE = "https://creativecommons.org/licenses/by-nc/4.0/"
+CREDIT = (
+    f"Collection data from the {MUSEUM_NAME}, licensed CC BY-NC 4.0. Each image has its own rights. "
+    f"This copy was developed using the {MUSEUM_NAME}'s Collection API."
+)
+CULTURAL_WARNING = (
+    "Aboriginal and Torres Strait Islander people are advised that this data holds names and images of people "
+    "who have died. It also holds historical terms that are now outdated and may offend."
+)
+DEMO_NOTICES = {
+    "made-up": "Demo data. Every record is made up; none describes the museum's collection.",
+    "folder": "Demo data. The records came from a local folder through a made-up API, not from the museum's.",
+}
+
+
+def credit(source: str) -> str:
+    """Made-up records are not the museum's work."""
+    return f"{MADE_UP_CREDIT}." if source == "demo:made-up" else CREDIT
+
+
+def demo_notice(source: str) -> str | None:
+    return DEMO_NOTICES.get(source.removeprefix("demo:"))
