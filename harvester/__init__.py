@@ -81,6 +81,7 @@ def transform(
     rules: str | Path | None = None,
     restricted_image_urls: bool = False,
     part_of: str = "one",
+    alignments: str | Path | None = None,
 ) -> Transformed:
     """Maps one record in the API's simple format. Raises RecordRejected if it has no usable id or type."""
     import orjson
@@ -89,7 +90,13 @@ def transform(
     from harvester.settings.loading import parse_settings
 
     settings = parse_settings(
-        {"base_uri": base_uri, "part_of": part_of, "rules": rules, "restricted_image_urls": restricted_image_urls}
+        {
+            "base_uri": base_uri,
+            "part_of": part_of,
+            "alignments": alignments,
+            "rules": rules,
+            "restricted_image_urls": restricted_image_urls,
+        }
     )
     mapped = convert_record(record, options_for(settings))
     # A copy, because documents share their vocabulary nodes.

@@ -13,6 +13,10 @@ MEANINGS = {
     ),
     "joined-values": ("Several values in one field", "Split at the semicolons."),
     "misencoded-text": ("Mis-encoded text", "Kept as it is."),
+    "misplaced-coordinates": (
+        "Coordinates far outside the place's state or country",
+        "Published, but left out of search.",
+    ),
     "missing-name": ("No title or name", "Named by its type and number."),
     "missing-unit": ("Measurement with no unit", "Kept in a dimensions statement."),
     "placeholder-name": ("Placeholder for a name", "Kept as it is."),

@@ -9,10 +9,10 @@ MUSEUM_URI = "https://data.nma.gov.au/"
 MUSEUM_NAME = "National Museum of Australia"
 MADE_UP_CREDIT = "Made up for the nma-harvester demo"
 ENTITIES = ("object", "narrative", "party", "place", "collection", "media")
-DERIVED_KINDS = ("visual", "event", "concept", "gallery", "group")
+DERIVED_KINDS = ("visual", "event", "concept", "gallery", "group", "region")
 
 # Raise this whenever a record would map to different bytes: stored records are then mapped again.
-MAPPING_VERSION = 2
+MAPPING_VERSION = 3
 
 
 class RecordRejected(ValueError):

@@ -41,7 +41,7 @@ def convert(files: tuple[str, ...], entity: str | None, encoding: str | None, fi
             raise SettingsError(f"--encoding: {encoding!r} is not a text encoding such as cp1252 or utf-8.") from None
     if not files and sys.stdin.isatty():
         raise SettingsError("Name a file to convert, or pipe records in.")
-    converter = _Converter(options_for(options.settings_from(flags)), entity, encoding, findings)
+    converter = _Converter(options_for(options.settings_from(flags), say), entity, encoding, findings)
     for name in files or ("-",):
         with click.open_file(name, "rb") as stream:
             converter.convert("stdin" if name == "-" else name, stream)

@@ -19,13 +19,7 @@ from harvester.settings import values
     type=click.Choice(("jsonl", "bulk", "csv")),
     help="[default: by --file, else jsonl]",
 )
-@click.option(
-    "--file",
-    "--output",
-    "-o",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="Write here, not to stdout.",
-)
+@options.output_file(None, "Write here, not to stdout.")
 @click.option(
     "--name", metavar="NAME", type=values.index_name, help=f"The index that bulk lines name.  {options.DEFAULT_NAME}"
 )

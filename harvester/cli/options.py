@@ -1,6 +1,7 @@
 """Options that several commands share. Values stay text here: `settings` parses them, wherever they come from."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 import click
@@ -50,10 +51,16 @@ mapping = _all(
     ),
     part_of,
     click.option("--rules", metavar="FILE", help="TOML with more role rules and AAT alignments."),
+    click.option("--alignments", metavar="FILE", help="CSV of links to authorities, as `harvest terms` writes it."),
     switch("--restricted-image-urls", "Include the file URLs of images that have no open licence."),
 )
 compress = click.option("--compress", metavar="none|gzip", help="How to write shards. A folder remembers it.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON on stdout.")
+
+
+def output_file(default: str | None, text: str) -> Callable[[F], F]:
+    path = click.Path(dir_okay=False, allow_dash=True, path_type=Path)
+    return click.option("--file", "--output", "-o", type=path, default=default, show_default=bool(default), help=text)
 
 
 def settings_from(flags: dict[str, Any]) -> Settings:

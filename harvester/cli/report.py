@@ -11,15 +11,7 @@ from harvester.cli.output import say, write
 
 @click.command(epilog=options.examples("harvest report", "harvest report --file /var/www/nma.html"))
 @options.folder
-@click.option(
-    "--file",
-    "--output",
-    "-o",
-    type=click.Path(dir_okay=False, allow_dash=True, path_type=Path),
-    default="report.html",
-    show_default=True,
-    help="Where to write it; - for stdout.",
-)
+@options.output_file("report.html", "Where to write it; - for stdout.")
 def report(file: Path, **flags: Any) -> None:
     """Write one self-contained HTML page about the collection."""
     from harvester.report.page import render_report

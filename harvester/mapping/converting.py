@@ -1,5 +1,6 @@
 """Maps records that did not come through the crawler, under the crawler's limits."""
 
+from collections.abc import Callable
 from typing import Any
 
 import orjson
@@ -12,9 +13,10 @@ from transforms.model import MUSEUM_URI, Mapped, RecordRejected
 from transforms.rules import Options
 
 
-def options_for(settings: Settings) -> Options:
+def options_for(settings: Settings, warn: Callable[[str], None] = lambda message: None) -> Options:
     base_uri, part_of = settings.base_uri or MUSEUM_URI, settings.part_of or "one"
-    return Options(read_rules(settings.rules), base_uri, settings.restricted_image_urls, part_of=part_of)
+    rules = read_rules(settings.rules, settings.alignments, warn)
+    return Options(rules, base_uri, settings.restricted_image_urls, part_of=part_of)
 
 
 def convert_record(record: Any, options: Options, entity: str | None = None) -> Mapped:

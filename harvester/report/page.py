@@ -5,6 +5,7 @@ from collections import Counter
 import jinja2
 
 from harvester.report.findings import group_findings
+from harvester.report.links import count_links
 from harvester.report.status import read_status
 from harvester.report.survey import survey
 from harvester.settings import Settings
@@ -25,6 +26,7 @@ _KIND_NAMES = {
     "event": "Events",
     "concept": "Terms",
     "gallery": "Galleries",
+    "region": "Enclosing places",
     "group": "The museum",
 }
 
@@ -33,6 +35,7 @@ def render_report(settings: Settings) -> str:
     with open_published(settings.out) as view:
         findings = group_findings(view)
         found = survey(view, untitled=findings["missing-name"].objects if "missing-name" in findings else 0)
+        links = count_links(view)
     status = read_status(settings, clock.now(), _RUNS)
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("harvester.report", "."),
@@ -45,6 +48,7 @@ def render_report(settings: Settings) -> str:
     return templates.get_template("report.html").render(
         status=status,
         survey=found,
+        links=links,
         findings=list(findings.values()),
         decades=_decade_columns(found.decades),
         kinds=sorted(

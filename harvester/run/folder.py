@@ -1,5 +1,6 @@
 """What an output folder is tied to, and what it remembers from run to run."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from harvester.errors import HarvestError, SettingsError
@@ -87,12 +88,13 @@ class Folder:
 
     def lapsed_flags(self) -> list[str]:
         """Mapping flags that the last run had and this one lacks. They are not remembered."""
-        given = {"--rules": self._settings.rules, "--restricted-image-urls": self._settings.restricted_image_urls}
+        names = ("rules", "alignments", "restricted_image_urls")
+        given = {"--" + name.replace("_", "-"): getattr(self._settings, name) for name in names}
         before = (self._store.db.fact("mapping_flags") or "").split()
         self._store.db.set_fact("mapping_flags", " ".join(flag for flag, value in given.items() if value))
         return [flag for flag in before if not given.get(flag)]
 
-    def remember(self, from_api: bool) -> Options:
+    def remember(self, from_api: bool, warn: Callable[[str], None]) -> Options:
         """Settles what the folder remembers, and returns the options for the mapping."""
         settings = self._settings
         source = self._source if from_api else self._recall("source")
@@ -101,7 +103,7 @@ class Folder:
         if not base_uri or (not settings.base_uri and base_uri in (MUSEUM_URI, MADE_UP_URI)):
             base_uri = museum
         part_of = settings.part_of or self._recall("part_of")
-        options = replace(options_for(replace(settings, base_uri=base_uri, part_of=part_of)), museum_uri=museum)
+        options = replace(options_for(replace(settings, base_uri=base_uri, part_of=part_of), warn), museum_uri=museum)
         with self._store.db.transaction():
             self._store.db.set_fact("base_uri", base_uri)
             self._store.db.set_fact("part_of", options.part_of)

@@ -91,7 +91,7 @@ class Run:
         thorough = self._rebuild or settings.full
         if thorough:
             store.verify()
-        options = folder.remember(from_api=not self._rebuild)
+        options = folder.remember(from_api=not self._rebuild, warn=summary.warnings.append)
         summary.warnings += (f"Mapped again without {flag}, which the last run had." for flag in folder.lapsed_flags())
         async with open_mapper(options, store.codec.dictionary, settings.workers) as mapper:
             await remap(store, summary.run, mapper, options, self._rebuild, self._progress)

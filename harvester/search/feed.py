@@ -9,7 +9,8 @@ from harvester.snapshot.published import Published
 from transforms.model import Json
 from transforms.views.search import KINDS, SEARCH_VERSION, search_document
 
-_PLACES_KEPT, _LARGEST_KEPT = 2048, 4096
+_JOINED_OFTEN = ("place", "region", "concept")
+_MOST_KEPT, _LARGEST_KEPT = 4096, 4096
 
 Update = tuple[str, Json | None]
 """An id and its search document, or None to delete it."""
@@ -27,19 +28,19 @@ class Position(NamedTuple):
 class Feed:
     def __init__(self, view: Published) -> None:
         self._view = view
-        self._places: dict[str, Json | None] = {}
+        self._kept: dict[str, Json | None] = {}
         self.position = Position(view.identity, SEARCH_VERSION, view.run, view.cursor(view.run))
 
     def _lookup(self, uri: str) -> Json | None:
-        """Many objects share a place, and it is joined to each, so small ones are kept."""
-        if uri in self._places:
-            return self._places[uri]
+        """Many objects share a place or a term, and it is joined to each, so small ones are kept."""
+        if uri in self._kept:
+            return self._kept[uri]
         line, _ = self._view.line(uri) or (b"null", None)
         doc: Json | None = orjson.loads(line)
-        if _kind(uri) == "place" and len(line) < _LARGEST_KEPT:
-            if len(self._places) == _PLACES_KEPT:
-                del self._places[next(iter(self._places))]
-            self._places[uri] = doc
+        if _kind(uri) in _JOINED_OFTEN and len(line) < _LARGEST_KEPT:
+            if len(self._kept) == _MOST_KEPT:
+                del self._kept[next(iter(self._kept))]
+            self._kept[uri] = doc
         return doc
 
     def continues(self, earlier: Position) -> bool:
@@ -57,11 +58,15 @@ class Feed:
             yield from ((doc["id"], self.flatten(doc)) for doc in self._view.documents(kind, after))
 
     def updates(self, run: int) -> Iterator[Update]:
-        stale, places = set(), set()
-        for _, uri, *_ in self._view.changes(self._view.end_of(run)):
+        stale, places, realigned = set(), set(), False
+        for op, uri, *_ in self._view.changes(self._view.end_of(run)):
+            realigned |= op == "Update" and _kind(uri) == "concept"
             stale.add(_owner(uri))
             if _kind(uri) == "place":
                 places.add(uri.rpartition("/")[2])
+        if realigned:
+            # A term's broader concepts are indexed with its objects, whose own documents may not have changed.
+            stale.update(self._view.ids("object"))
         if places:
             stale.update(map(_owner, self._view.referring_to(places)))
         for uri in sorted(stale):

@@ -1,7 +1,6 @@
 """Gathers settings from flags, the environment and a TOML file."""
 
 import os
-import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
@@ -9,13 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from harvester.errors import SettingsError
-from harvester.parsing.decoding import text_chunks
 from harvester.settings import values
 from harvester.settings.model import Settings
 from harvester.settings.since import parse_since
-from transforms.rules import Rules, built_in_rules
+from harvester.settings.text_files import read_text, read_toml
 
-MAX_FILE_CHARACTERS = 5_000_000
 PARSERS: dict[str, Callable[[Any], Any]] = {
     "out": values.path,
     "since": parse_since,
@@ -35,6 +32,7 @@ PARSERS: dict[str, Callable[[Any], Any]] = {
     "allow_internal": values.boolean,
     "restricted_image_urls": values.boolean,
     "rules": values.path,
+    "alignments": values.path,
     "timeout": values.number(float, 0.05, 3600),
     "retries": values.number(int, 0, 100),
     "backoff": values.number(float, 0, 60),
@@ -88,7 +86,7 @@ def _checked(parser: Callable[[Any], Any], value: Any, origin: str) -> Any:
 
 def _from_file(path: Path) -> dict[str, Any]:
     found = {}
-    for written, value in _read_toml(path).items():
+    for written, value in read_toml(path).items():
         key = written.replace("-", "_")
         parsed = _parse(key, value, f"{written} in {path}")
         # A scheduler's working folder is arbitrary, so paths start from the file.
@@ -96,47 +94,14 @@ def _from_file(path: Path) -> dict[str, Any]:
     return found
 
 
-def read_rules(path: Path | None) -> Rules:
-    try:
-        return built_in_rules().extended(_read_toml(path)) if path else built_in_rules()
-    except ValueError as error:
-        raise SettingsError(f"{path}: {error}.") from None
-
-
 def secret(variable: str) -> str | None:
     """The value of the variable, or the content of the file that VARIABLE_FILE names."""
     value = os.environ.get(variable, "").strip()
     if not value and (file := os.environ.get(f"{variable}_FILE")):
         # The value is not repeated: it may be the secret itself, put in the wrong variable.
-        value = _read_text(Path(file), f"the file that {variable}_FILE names").strip()
+        value = read_text(Path(file), f"the file that {variable}_FILE names").strip()
         if not value:
             raise SettingsError(f"The file that {variable}_FILE names is empty.")
     if not (value.isascii() and value.isprintable()):
         raise SettingsError(f"{variable} must be one line of plain ASCII.")
     return value or None
-
-
-def _read_toml(path: Path) -> dict[str, Any]:
-    def refuse_guess() -> None:
-        raise SettingsError(f"{path} is not UTF-8. Save it as UTF-8.")
-
-    text = _read_text(path, str(path), refuse_guess)
-    try:
-        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        hint = f" {values.WINDOWS_PATH_HINT}" if "\\" in text else ""
-        raise SettingsError(f"{path} is not valid TOML: {error}.{hint}") from None
-
-
-def _read_text(path: Path, name: str, on_guess: Callable[[], None] = lambda: None) -> str:
-    text = ""
-    try:
-        with path.open("rb") as stream:
-            for chunk in text_chunks(stream, on_guess=on_guess):
-                text += chunk
-                if len(text) > MAX_FILE_CHARACTERS:
-                    raise SettingsError(f"Cannot read {name}: it is over {MAX_FILE_CHARACTERS:,} characters.")
-    except (OSError, EOFError, UnicodeError) as error:
-        reason = getattr(error, "strerror", None) or "it is not a text file"
-        raise SettingsError(f"Cannot read {name}: {reason}.") from None
-    return text

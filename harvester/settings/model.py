@@ -42,6 +42,7 @@ class Settings:
     allow_internal: bool = False
     restricted_image_urls: bool = False
     rules: Path | None = None
+    alignments: Path | None = None
     timeout: float = 30
     retries: int = 6
     backoff: float = 1

@@ -15,6 +15,7 @@ class Shown(NamedTuple):
     run: int
     published: str | None = None
     cursor: str | None = None
+    mapping_version: int | None = None
 
     def is_ahead_of(self, store: Store) -> bool:
         if not self.run:
@@ -29,7 +30,7 @@ class Shown(NamedTuple):
 
 def shown_run(out: Path) -> Shown:
     if manifest := current_manifest(out):
-        return Shown(manifest["run"], manifest.get("published"), manifest.get("cursor"))
+        return Shown(manifest["run"], *(manifest.get(key) for key in Shown._fields[1:]))
     return Shown(linked_run(out))
 
 

@@ -12,6 +12,7 @@ from harvester.snapshot.history import Shown, StoreBehind, shown_run
 from harvester.store import database, opening
 from harvester.store.failures import storage_errors
 from harvester.store.store import Store
+from transforms.model import MAPPING_VERSION
 
 _VISIBLE = "added <= :run AND (removed IS NULL OR removed > :run)"
 
@@ -41,6 +42,7 @@ class Published:
         self.base_uri: str = db.one("SELECT base_uri FROM runs WHERE run = ?", (self.run,))
         self.identity: str = db.fact("identity")
         self.source = str(db.fact("source"))
+        self.is_mapped_as_today = shown.mapping_version == MAPPING_VERSION
         self.is_demo = self.source.startswith("demo")
 
     def _rows(self, sql: str, **parameters: Any) -> Any:
@@ -58,10 +60,17 @@ class Published:
     def _under(self, kind: str) -> dict[str, str]:
         return {"low": f"{self.base_uri}{kind}/", "high": f"{self.base_uri}{kind}0"}
 
-    def documents(self, kind: str, after: str = "") -> Iterator[dict[str, Any]]:
+    def lines(self, kind: str, after: str = "") -> Iterator[bytes]:
         """In id order."""
         sql = f"SELECT body FROM documents WHERE id > max(:low, :after) AND id < :high AND {_VISIBLE} ORDER BY id"
-        return (orjson.loads(self._unpack(body)) for (body,) in self._rows(sql, after=after, **self._under(kind)))
+        return (self._unpack(body) for (body,) in self._rows(sql, after=after, **self._under(kind)))
+
+    def documents(self, kind: str, after: str = "") -> Iterator[dict[str, Any]]:
+        return map(orjson.loads, self.lines(kind, after))
+
+    def ids(self, kind: str) -> Iterator[str]:
+        sql = f"SELECT id FROM documents WHERE id > :low AND id < :high AND {_VISIBLE}"
+        return (uri for (uri,) in self._rows(sql, **self._under(kind)))
 
     def count(self, kind: str) -> int:
         sql = f"SELECT count(*) FROM documents WHERE id > :low AND id < :high AND {_VISIBLE}"

@@ -31,7 +31,18 @@ def test_the_settings_file_shows_every_lasting_setting_at_its_default(tmp_path, 
     text = re.sub(r"(?m)^#(?=\S)", "", config("harvest.toml"))
     (tmp_path / "all.toml").write_text(text)
     assert PARSERS.keys() - set(re.findall(r"(?m)^\[*(\w+)", text)) == {"since", "full", "allow_deletes"}
-    examples = ("out", "rate", "base_uri", "compress", "part_of", "rules", "metrics_file", "heartbeat_url", "targets")
+    examples = (
+        "out",
+        "rate",
+        "base_uri",
+        "compress",
+        "part_of",
+        "rules",
+        "alignments",
+        "metrics_file",
+        "heartbeat_url",
+        "targets",
+    )
     loaded = load_settings({"config": tmp_path / "all.toml"})
     assert replace(loaded, **{name: getattr(Settings(), name) for name in examples}) == Settings()
 

@@ -19,7 +19,8 @@ from tests.transforms.test_properties import SAMPLES, leaves, replaced
 from transforms import record
 from transforms.fields import dimensions, images, pages, roles
 from transforms.findings import MEANINGS
-from transforms.rules import PLACEMENTS, built_in_rules, fold
+from transforms.rules import PLACEMENTS, built_in_rules
+from transforms.spelling import fold
 from transforms.views import search
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

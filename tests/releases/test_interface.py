@@ -7,10 +7,12 @@ from datetime import UTC, datetime
 
 import pytest
 
-from tests.support import COMMAND, by_id, cli, json_lines, made_up, manifest, serving
+from tests.support import COMMAND, by_id, cli, json_lines, made_up, manifest, serving, walk
 
 # A workflow flag that was taken for a type.
 CORRECTED_DOCUMENTS = {"Collection Explorer publish"}
+# These roles classify activities, but were linked to kinds of people. They now have a broader activity.
+CORRECTED_LINKS = {"Artist", "Author", "Composer"}
 
 NAMES = """
 import dataclasses, inspect, json
@@ -123,4 +125,6 @@ def test_every_document_keeps_its_id_class_and_paths(release, source, request, t
         if "Date of publication" in str(doc.get("produced_by")):
             # Beside a date of making, that date and its note now stand in the publication alone.
             lost = {path for path in lost if not path.startswith(("/produced_by/part/", "/produced_by/timespan/"))}
+        if CORRECTED_LINKS & {node["_label"] for node in walk(doc) if isinstance(node, dict) and "_label" in node}:
+            lost = {path for path in lost if "/equivalent" not in path}
         assert lost == set(), uri

@@ -42,6 +42,8 @@ def test_the_report_counts_what_is_there_and_keeps_record_text_as_text(site):
         "16. Subject matter 50.0%",
         "2 1930s",
         "Paper 2",
+        "Materials 5 80.0% 0.0%",
+        "Materials with no link",
     ):
         assert expected in page.text
     for expected in (

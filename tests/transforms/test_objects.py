@@ -31,8 +31,8 @@ def test_an_untitled_object_is_named_by_what_is_known(fields, name):
 
 
 def test_types_are_alphabetical_and_carry_the_metatype_and_alignment():
-    second, first, flag = doc_of(additionalType=["Paintings", "Bark paintings"])["classified_as"]
-    assert labels([first, second, flag]) == ["Paintings", "Bark paintings", "Collection Item"]
+    second, first, flag = doc_of(additionalType=["Paintings", "Odd paintings"])["classified_as"]
+    assert labels([first, second, flag]) == ["Paintings", "Odd paintings", "Collection Item"]
     assert first["classified_as"][0]["id"] == second["classified_as"][0]["id"] == AAT + "300435443"
     assert first["equivalent"][0]["id"] == AAT + "300033618"
     assert "equivalent" not in second

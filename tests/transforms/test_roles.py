@@ -6,7 +6,8 @@ import pytest
 import harvester
 from tests.support import BASE, unavailable
 from tests.transforms.support import codes, doc_of, labels, mapped, statements
-from transforms.rules import built_in_rules, fold
+from transforms.rules import built_in_rules
+from transforms.spelling import fold
 
 PERSON = {"id": "2", "type": "Person", "title": "Alda"}
 PLACE = {"id": "3", "type": "Place", "title": "Norlorn"}

@@ -36,6 +36,8 @@ def test_an_object_is_flat_with_its_places_joined():
         "url": SPECIMEN["_meta"]["hasFormat"],
         "modified": "2018-02-20",
         "credit": SPECIMEN["_meta"]["copyright"],
+        "broader_types": [],
+        "within": [],
     }
 
 
@@ -83,3 +85,14 @@ def test_a_name_part_that_the_name_lacks_is_in_the_text():
         flatten({"id": "1", "type": "party", "name": "Ivo Fen", "givenName": "Ivo", "middleName": "Bram"})["text"]
         == "Bram"
     )
+
+
+def test_enclosing_places_and_broader_types_are_added_and_a_misplaced_point_is_left_out():
+    place = {"id": "3", "type": "place", "title": "Norlorn, Ballarat, Victoria, Australia", "geo": "38.9,-123.5"}
+    flat = flatten({**SPECIMEN, "additionalType": ["Convict love tokens"]}, place)
+    assert (
+        flat["within"]
+        == flatten(place)["within"]
+        == ["Ballarat, Victoria, Australia", "Victoria, Australia", "Australia"]
+    )
+    assert (flat["broader_types"], flat["coordinates"], flatten(place)["coordinates"]) == (["tokens"], [], [])

@@ -5,6 +5,7 @@ from transforms.fields import terms
 from transforms.fields.roles import UNSURE_PARTY
 from transforms.linked_art import aat, nodes
 from transforms.model import Json
+from transforms.rules import attach_links
 
 _NAME_PARTS = {"givenName": aat.GIVEN_NAME, "middleName": aat.MIDDLE_NAME, "familyName": aat.FAMILY_NAME}
 FIELDS = frozenset({"name", "title", "alternativeNames", "gender", *_NAME_PARTS})
@@ -29,4 +30,5 @@ def map_party(draft: Draft, record: Json) -> Json:
         # Some organisations have a name and no title.
         draft.find("unsure-party-class", "name", label)
         doc["referred_to_by"] = [UNSURE_PARTY]
+    attach_links(doc, draft.options.rules.links("party", draft.source_id) or ())
     return doc

@@ -11,7 +11,7 @@ from transforms.draft import Draft
 from transforms.fields import coordinates, dates, terms
 from transforms.linked_art import aat, nodes
 from transforms.model import Json
-from transforms.rules import fold
+from transforms.spelling import fold
 
 _COMMON = frozenset({"id", "type", "title", "roleName", "description", "interactionType"})
 KEYS = {

@@ -9,7 +9,7 @@ from transforms.draft import Draft
 from transforms.linked_art import aat, nodes
 from transforms.linked_art.ids import text_hash
 from transforms.model import MUSEUM_NAME, MUSEUM_URI, Json
-from transforms.rules import Options, fold
+from transforms.rules import Options, attach_links
 
 WORKFLOW_FLAG = "Collection Explorer publish"
 _LONGEST_CACHED = 200
@@ -30,8 +30,9 @@ def _concept(options: Options, kind: str, label: str) -> tuple[Json, Json]:
     reference = nodes.reference_to(doc)
     if metatype := _METATYPES.get(kind):
         doc["classified_as"] = reference["classified_as"] = [metatype]
-    if aat_id := options.rules.alignments.get((kind, fold(label))):
-        doc["equivalent"] = reference["equivalent"] = [aat.term(aat_id, label, of_class=of_class)]
+    attach_links(doc, options.rules.links(kind, label) or ())
+    if "equivalent" in doc:
+        reference["equivalent"] = doc["equivalent"]
     return doc, reference
 
 

@@ -2,9 +2,11 @@
 
 from transforms.model import Json
 
+URI = "http://vocab.getty.edu/aat/"
+
 
 def term(aat_id: int | str, label: str, metatype: Json | None = None, of_class: str = "Type") -> Json:
-    node: Json = {"id": f"http://vocab.getty.edu/aat/{aat_id}", "type": of_class, "_label": label}
+    node: Json = {"id": f"{URI}{aat_id}", "type": of_class, "_label": label}
     if metatype:
         node["classified_as"] = [metatype]
     return node

@@ -7,6 +7,7 @@ from typing import Any
 
 import nh3
 
+from transforms import gazetteer
 from transforms.fields import dates, pages
 from transforms.fields.coordinates import latitude_longitude
 from transforms.fields.roles import UNSURE_PARTY
@@ -14,12 +15,12 @@ from transforms.linked_art import aat
 from transforms.model import MADE_UP_CREDIT, MUSEUM_NAME, MUSEUM_URI, Json
 
 # Raise this whenever a document would flatten differently: every index is then loaded again.
-SEARCH_VERSION = 2
+SEARCH_VERSION = 3
 KINDS = ("collection", "narrative", "object", "party", "place")
 FIELDS = (
     *("id", "kind", "title", "accession_number", "text", "types", "materials", "makers", "people", "places"),
     *("coordinates", "year_first", "year_last", "collection", "gallery", "has_image", "thumbnail"),
-    *("thumbnail_rights", "url", "modified", "credit"),
+    *("thumbnail_rights", "url", "modified", "credit", "broader_types", "within"),
 )
 DEFAULT_CREDIT = f"{MUSEUM_NAME}, CC BY-NC 4.0"
 _BLOCK_TAG = re.compile(r"<(?=/?(?:p|br|div|h[1-6]|li|td|th|tr|blockquote|dt|dd|hr)\b)")
@@ -29,20 +30,22 @@ Lookup = Callable[[str], Json | None]
 
 
 def search_document(doc: Json, base_uri: str, lookup: Lookup) -> Json:
-    """Flattens a document of one of KINDS. `lookup` gives its visual work, events and places by id."""
+    """Flattens a document of one of KINDS. `lookup` gives its visual work, events, terms and places by id."""
     making = doc.get("produced_by", {}).get("part", [])
     rest = list(_other_activities(doc, lookup))
     activities = making + rest
     # A publication repeats entries that stand elsewhere too.
     others = [node for node in rest if aat.PUBLISHING not in node.get("classified_as", ())]
     members = doc.get("member_of", [])
+    types = [kind for kind in doc.get("classified_as", []) if _is_type(kind, base_uri)]
     flat = {
         "id": doc["id"],
         "kind": doc["id"][len(base_uri) :].partition("/")[0],
         "title": doc["_label"],
         "accession_number": _content(doc["identified_by"], aat.ACCESSION_NUMBER["_label"]),
         "text": _text(doc, activities),
-        "types": _labels(kind for kind in doc.get("classified_as", []) if _is_type(kind, base_uri)),
+        "types": _labels(types),
+        "broader_types": _labels(link for kind in types for link in (lookup(kind["id"]) or {}).get("broader", ())),
         "materials": _labels(doc.get("made_of", [])),
         "makers": _labels(_targets(making, "Person", "Group")),
         "people": _labels(_targets(others, "Person", "Group")),
@@ -104,7 +107,7 @@ def _text(doc: Json, activities: list[Json]) -> str:
 
 
 def _places(doc: Json, activities: list[Json], lookup: Lookup) -> Json:
-    names, points = [], [doc.get("defined_by", "")]
+    names, places = [], [doc] if doc["type"] == "Place" else []
     for node in activities:
         if node.get("assigned_property") == "current_location":
             continue
@@ -112,12 +115,25 @@ def _places(doc: Json, activities: list[Json], lookup: Lookup) -> Json:
             place = lookup(link["id"]) or link
             names.append(link if "_label" in link else place)
             embedded = _content(node.get("referred_to_by", []), aat.COORDINATES["_label"])
-            points.append(place.get("defined_by") or embedded or "")
-    positions = dict.fromkeys(filter(None, map(latitude_longitude, points)))
+            places.append({"defined_by": embedded, **place} if embedded else place)
+    positions = dict.fromkeys(filter(None, map(_believable_point, places)))
     return {
         "places": [doc["_label"]] if doc["type"] == "Place" else _labels(names),
+        "within": _labels(above for place in places for above in _enclosing(place, lookup)),
         "coordinates": [{"lat": lat, "lon": lon} for lat, lon in positions],
     }
+
+
+def _believable_point(place: Json) -> gazetteer.Point | None:
+    point = latitude_longitude(place.get("defined_by", ""))
+    return None if point and gazetteer.is_misplaced(place.get("_label", ""), point) else point
+
+
+def _enclosing(place: Json, lookup: Lookup) -> Iterator[Json]:
+    for link in place.get("part_of", ()):
+        yield link
+        if "/region/" in link["id"]:
+            yield from _enclosing(lookup(link["id"]) or {}, lookup)
 
 
 def _years(activities: list[Json]) -> dict[str, int]:

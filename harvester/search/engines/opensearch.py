@@ -33,7 +33,17 @@ DEFINITION: dict[str, Any] = {
         "properties": {
             **dict.fromkeys(("id", "kind", "accession_number", "thumbnail_rights"), _FACET),
             **dict.fromkeys(
-                ("types", "materials", "makers", "people", "places", "collection", "gallery"),
+                (
+                    "types",
+                    "materials",
+                    "makers",
+                    "people",
+                    "places",
+                    "collection",
+                    "gallery",
+                    "broader_types",
+                    "within",
+                ),
                 _FACET_AND_PROSE,
             ),
             **dict.fromkeys(("thumbnail", "url", "credit"), _STORED),

@@ -14,7 +14,7 @@ from transforms.model import Json
 
 _FACETS = {
     **dict.fromkeys(("kind", "collection", "gallery", "thumbnail_rights"), "string"),
-    **dict.fromkeys(("types", "materials", "makers", "people", "places"), "string[]"),
+    **dict.fromkeys(("types", "materials", "makers", "people", "places", "broader_types", "within"), "string[]"),
     **dict.fromkeys(("year_first", "year_last"), "int32"),
     "has_image": "bool",
 }

@@ -1,0 +1,163 @@
+"""Terms to the Getty AAT, and places to GeoNames."""
+
+import csv
+from collections import Counter
+
+import pytest
+
+import harvester
+from tests.support import BASE, unavailable
+from tests.transforms.support import AAT, codes, doc_of, labels, mapped
+from transforms.rules import ALIGNED_KINDS, alignment_key, built_in_rules
+from transforms.tables import read_rows, read_text
+
+GEONAMES = "https://sws.geonames.org/{}/"
+AUSTRALIA, NEW_SOUTH_WALES = GEONAMES.format(2077456), GEONAMES.format(2155400)
+SYDNEY = {"title": "Sydney, New South Wales, Australia", "geo": "-33.85,151.2"}
+
+
+def table(path):
+    if not path.is_file():
+        unavailable(f"{path.name} is not near NMA_RECORDS_DIR")
+    return list(csv.DictReader(path.read_text().split("\n"), delimiter="\t", quoting=csv.QUOTE_NONE))
+
+
+def links(field, term):
+    value = [{"id": "1", "roleName": term}] if field == "spatial" else [term]
+    (concept,) = (doc for doc in mapped(**{field: value}).documents if doc["_label"] == term)
+    return [
+        (key, link["id"].removeprefix(AAT), link["_label"])
+        for key in ("equivalent", "broader")
+        for link in concept.get(key, [])
+    ]
+
+
+@pytest.mark.parametrize(
+    ("field", "term", "expected"),
+    [
+        ("additionalType", "Jumpers", [("broader", "300266639", "clothing")]),
+        ("additionalType", "Convict love tokens", [("broader", "300037334", "tokens")]),
+        ("additionalType", "Spear  THROWER", [("equivalent", "300227045", "atlatls")]),
+        ("additionalType", "Grains", []),
+        ("additionalType", "Ancestral remains", []),
+        ("additionalType", "Plans", []),
+        ("medium", "Metal - non specific", [("equivalent", "300010900", "metal")]),
+        ("medium", "Feathers", [("equivalent", "300011809", "feather")]),
+        ("spatial", "Place collected", [("broader", "300077121", "collecting")]),
+        ("spatial", "Photographer", [("equivalent", "300054225", "photography")]),
+    ],
+)
+def test_a_term_links_to_gettys_concept_under_gettys_label(field, term, expected):
+    assert links(field, term) == expected
+
+
+@pytest.mark.parametrize("kind", ALIGNED_KINDS)
+def test_each_table_is_sorted_credited_and_says_one_thing_of_each_term(kind):
+    rows = read_rows(f"aat/{kind}.tsv")
+    assert rows == sorted(rows)
+    assert all(words in read_text(f"aat/{kind}.tsv") for words in ("Model-labelled", "Getty"))
+    for term, match, aat_id, label in rows:
+        assert built_in_rules().alignments[alignment_key(kind, term)] == ((AAT + aat_id, match, label),), term
+
+
+def test_each_id_has_gettys_label_and_a_facet_that_suits_its_use(records_folder):
+    concepts = {row["id"]: row for row in table(records_folder.parents[1] / "aat" / "concepts.tsv")}
+    for kind, facet in (("type", "Objects"), ("material", "Materials"), ("role", "Activities")):
+        for term, _, aat_id, label in read_rows(f"aat/{kind}.tsv"):
+            assert (concepts[aat_id]["preferred_label"], concepts[aat_id]["facet"]) == (label, facet), term
+
+
+def test_most_uses_of_the_museums_types_are_linked(records_folder):
+    uses = Counter()
+    for row in table(records_folder.parent / "object-types.tsv"):
+        found = built_in_rules().links("type", row["type"])
+        uses[found[0].match if found else None] += int(row["count"])
+    assert uses["exact"] / uses.total() >= 0.60
+    assert uses[None] / uses.total() <= 0.05
+
+
+def rise(**place):
+    """Labels and links from the place up."""
+    documents = mapped("place", **place).documents
+    by_id, doc, found = {each["id"]: each for each in documents}, documents[0], []
+    while doc:
+        found.append((doc["_label"], *(link["id"] for link in doc.get("equivalent", []) if "geonames" in link["id"])))
+        doc = by_id[doc["part_of"][0]["id"]] if "part_of" in doc else None
+    return found
+
+
+def test_a_place_that_we_have_never_seen_rises_to_its_state_and_country():
+    assert rise(title="Norlorn Hall,  Norlorn, NSW") == [
+        ("Norlorn Hall,  Norlorn, NSW",),
+        ("Norlorn, New South Wales, Australia",),
+        ("New South Wales, Australia", NEW_SOUTH_WALES),
+        ("Australia", AUSTRALIA),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("title", "above"),
+    [
+        ("Norlorn, Kent, England", ["Kent, England, United Kingdom", "England, United Kingdom", "United Kingdom"]),
+        ("Norlorn, Papua New Guinea, Oceania", ["Papua New Guinea"]),
+        ("Norlorn, Georgia, USA", ["Georgia, United States of America", "United States of America"]),
+        ("Norlorn, Georgia", []),
+        ("Fen, Ash and Co. factory", []),
+        ("," * 50 + "Australia", []),
+    ],
+)
+def test_the_title_gives_the_hierarchy_only_where_it_is_plain(title, above):
+    assert [label for label, *_ in rise(title=title)[1:]] == above
+
+
+@pytest.mark.parametrize(
+    ("place", "linked"),
+    [
+        (SYDNEY, [GEONAMES.format(2147714)]),
+        (SYDNEY | {"geo": "-31.9,141.4"}, []),
+        (SYDNEY | {"geo": None}, []),
+        (SYDNEY | {"title": "Sydney, Victoria, Australia"}, []),
+        (SYDNEY | {"title": "Town Hall, Sydney, New South Wales, Australia"}, []),
+        ({"title": "New South Wales, Australia"}, [NEW_SOUTH_WALES]),
+        ({"title": "Australia", "geo": "-25,133"}, [AUSTRALIA]),
+        ({"title": "Victoria", "geo": "48.4,-123.4"}, []),
+        ({"title": "New York, United States of America", "geo": "40.7,-74"}, []),
+        ({"title": "Zillertal, Tyrol, Austria", "geo": "47.17,11.87"}, []),
+    ],
+)
+def test_a_place_is_itself_linked_only_if_name_region_and_distance_agree(place, linked):
+    assert list(rise(**place)[0][1:]) == linked
+
+
+@pytest.mark.parametrize(
+    ("title", "geo", "is_wrong"),
+    [
+        ("Norlorn Hill, Ballarat, Victoria, Australia", "38.9,-123.5", True),
+        ("Norlorn, Queensland, Australia", "27.2,153", True),
+        ("Norlorn Desert, Western Australia, Australia", "-24,127", False),
+        ("Norlorn Island, Tasmania, Australia", "-54.6,158.9", False),
+        ("Tasman Sea, Australia", "-38,165", False),
+        ("Norlorn, Fiji", "-16.8,-179.9", False),
+        ("Noumea, New Caledonia, France", "-22.3,166.4", False),
+    ],
+)
+def test_a_point_far_outside_its_region_is_a_finding_but_is_kept(title, geo, is_wrong):
+    assert codes("place", title=title, geo=geo) == ({"misplaced-coordinates"} if is_wrong else set())
+    assert "defined_by" in doc_of("place", title=title, geo=geo)
+
+
+def test_most_uses_of_the_museums_places_are_linked_and_no_region_depends_on_who_yields_it(
+    records_folder, real_records
+):
+    uses, linked, regions = Counter(), Counter(), {}
+    for row in table(records_folder.parent / "place-uses.tsv"):
+        uses[row["place_id"]] += int(row["count"])
+    for record in (record for record in real_records if record["type"] == "place"):
+        doc, *shared = harvester.transform(record).documents
+        assert all(regions.setdefault(region["id"], region) == region for region in shared)
+        found = rise(title=record.get("title"), geo=record.get("geo"))
+        linked["itself"] += uses[record["id"]] * (len(doc["equivalent"]) > 1)
+        linked["within"] += uses[record["id"]] * any(step[1:] for step in found)
+    assert linked["itself"] / uses.total() >= 0.60
+    assert linked["within"] / uses.total() >= 0.97
+    assert labels([regions[BASE + "region/2077456"]]) == ["Australia"]
