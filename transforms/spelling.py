@@ -17,7 +17,7 @@ def fold(term: str) -> str:
 
 def term_key(term: str) -> str:
     """Without case, spaces or hyphens. "Metal - non specific" is metal."""
-    return "".join(_NON_SPECIFIC.sub("", fold(term)).split()).replace("-", "")
+    return "".join(_NON_SPECIFIC.sub("", unicodedata.normalize("NFC", fold(term))).split()).replace("-", "")
 
 
 def other_numbers(key: str) -> set[str]:

@@ -1,5 +1,6 @@
 """`harvest terms`, and the same file back through --alignments."""
 
+from unicodedata import normalize
 import csv
 import io
 import json
@@ -91,6 +92,7 @@ SAVED_AS = {
     "old mac lines": lambda rows: saved(rows, lineterminator="\r", quoting=csv.QUOTE_ALL),
     "rearranged": lambda rows: saved([["Our links, 2026"], [], *(["note", *row[::-1], ""] for row in rows), [""] * 9]),
     "numbers formatted": lambda rows: saved([["1,200.00" if cell == "1200" else cell for cell in row] for row in rows]),
+    "decomposed accents": lambda rows: normalize("NFD", saved(rows).decode()).encode(),
     "guards dropped": lambda rows: saved([[cell.removeprefix("'") for cell in row] for row in rows]),
 }
 
