@@ -21,10 +21,16 @@ FAR_KM = 600
 """From the extent of a region's towns, which stops well short of its deserts."""
 _KM_PER_DEGREE = 111.2
 _LONGEST_TITLE, _MOST_PARTS = 300, 8
-_CONTINENTS = frozenset({"africa", "asia", "europe", "northamerica", "oceania", "pacific", "southamerica"})
+_LARGER_THAN_COUNTRIES = frozenset(
+    {"africa", "asia", "europe", "northamerica", "centralamerica", "southamerica", "middleeast", "southeastasia"}
+    | {"oceania", "melanesia", "micronesia", "polynesia", "pacific", "southpacific", "pacificocean", "indianocean"}
+)
 # Titles may end in a state of these, with no country.
 _IMPLIED_COUNTRIES = ("AU", "GB")
-_OFFSHORE = re.compile(r"(?i)\b(isl(and|e|et)s?|atolls?|cays?|reefs?|seas?|ocean|strait|gulf|antarctic\w*)\b")
+# As the last word of a name, or before "of". Sea Lake is a town.
+_OFFSHORE = re.compile(
+    r"(?i)\b(isl(and|e|et)s?|atolls?|cays?|reefs?|seas?|ocean|strait|gulf|territory)\b(?! (?!of\b)\w)"
+)
 _ASIDE = re.compile(r"(.+?)\s*\((.+)\)")
 
 
@@ -92,11 +98,13 @@ def read_title(title: str) -> Address:
 @lru_cache(maxsize=8192)
 def _read_title(title: str) -> Address:
     parts, regions = [name for part in title.split(",") if (name := " ".join(part.split()))], _regions()
-    while len(parts) > 1 and place_key(parts[-1]) in _CONTINENTS:
+    implied: tuple[str, ...] = _IMPLIED_COUNTRIES
+    while len(parts) > 1 and place_key(parts[-1]) in _LARGER_THAN_COUNTRIES:
         parts.pop()
+        implied = ()
     if country := parts and regions[""].get(place_key(parts[-1])):
         parts.pop()
-    for code in [country.code] if country else _IMPLIED_COUNTRIES:
+    for code in [country.code] if country else implied:
         if state := parts and _state(regions.get(code, {}), parts[-1]):
             return Address(tuple(parts[:-1]), (state, regions["code"][code]))
     return Address(tuple(parts), (country,) if country else ())
@@ -128,7 +136,7 @@ def is_misplaced(title: str, point: Point) -> bool:
     if not address.regions or not _is_far(address.regions[0], point):
         return False
     is_territory = any(place_key(name) in _regions()[""] for name in address.local)
-    return not (is_territory or _OFFSHORE.search(" ".join(address.local)))
+    return not (is_territory or _OFFSHORE.search(",".join(address.local)))
 
 
 def identify(title: str, point: Point | None) -> Town | Region | None:

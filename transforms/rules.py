@@ -79,7 +79,7 @@ class Rules:
         return Rules(placements, self.alignments, *lists).aligned(alignments)
 
     def aligned(self, given: Alignments) -> "Rules":
-        """These rules with other links laid over them. A term's singular or plural follows it."""
+        """These rules with other links laid over them. A term's singular or plural follows it, unless also given."""
         labels = {link.uri: link.label for links in self.alignments.values() for link in links if link.label}
         changed = {
             key: tuple(link._replace(label=link.label or labels.get(link.uri)) for link in sorted(links))
@@ -90,6 +90,7 @@ class Rules:
             (kind, other): links
             for (kind, key), links in sorted(changed.items())
             for other in (other_numbers(key) if kind in ALIGNED_KINDS else ())
+            if (kind, other) not in given
         }
         return replace(self, alignments={**self.alignments, **others, **changed})
 

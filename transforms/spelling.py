@@ -4,10 +4,11 @@ import re
 import unicodedata
 
 _NON_SPECIFIC = re.compile(r"\s*[-\u2013,(]\s*non[ -]?specific\)?\s*$")
+_IGNORED = str.maketrans("", "", "-'\u2019")
 _SHORT_FORMS = {"st": "saint", "mt": "mount"}
 _PLURALS = (
-    *((ending, ending + "es") for ending in ("ss", "sh", "ch", "x", "o")),
-    *(("", "s"), ("y", "ies"), ("f", "ves"), ("fe", "ves")),
+    *((ending, ending + "es") for ending in ("ss", "as", "sh", "ch", "x", "o")),
+    *(("", "s"), ("y", "ies"), ("f", "ves"), ("fe", "ves"), ("tooth", "teeth")),
 )
 
 
@@ -16,15 +17,15 @@ def fold(term: str) -> str:
 
 
 def term_key(term: str) -> str:
-    """Without case, spaces or hyphens. "Metal - non specific" is metal."""
-    return "".join(_NON_SPECIFIC.sub("", unicodedata.normalize("NFC", fold(term))).split()).replace("-", "")
+    """Without case, spaces, hyphens or apostrophes. "Metal - non specific" is metal."""
+    return "".join(_NON_SPECIFIC.sub("", unicodedata.normalize("NFC", fold(term))).split()).translate(_IGNORED)
 
 
 def other_numbers(key: str) -> set[str]:
-    """The key's possible singulars, or else its plurals. Stemming would take capes for caps, and planes for plans."""
-    if key.endswith("s") and not key.endswith("ss"):
-        return {key.removesuffix(many) + one for one, many in _PLURALS if key.endswith(many)}
-    return {key.removesuffix(one) + many for one, many in _PLURALS if key.endswith(one)}
+    """The key's possible singulars and plurals. Stemming would take capes for caps, and planes for plans."""
+    singulars = {key.removesuffix(many) + one for one, many in _PLURALS if key.endswith(many) and key[-2:] != "ss"}
+    plurals = {key.removesuffix(one) + many for one, many in _PLURALS if key.endswith(one) and (one or key[-1:] != "s")}
+    return singulars | plurals
 
 
 def place_key(name: str) -> str:

@@ -45,7 +45,7 @@ def read_status(settings: Settings, now: datetime, runs: int = 10) -> dict[str, 
             "problem": str(StoreBehind(settings.out)) if behind else _wrong_clock(times, now),
             "current_as_of": current_as_of,
             "age_seconds": current_as_of and int((now - datetime.fromisoformat(current_as_of)).total_seconds()),
-            "counts": count_by_kind(manifest) if manifest else {},
+            "counts": count_by_kind(manifest),
             "entities": entities,
             "unfinished_reads": store.checkpoints.unfinished(),
             "quarantine": [entry._asdict() for entry in store.quarantine.entries()],
@@ -62,7 +62,7 @@ def _wrong_clock(times: list[str], now: datetime) -> str | None:
         return None
     return (
         f"A run is dated {max(times)}, which is in the future: the clock was wrong then, or is now. "
-        "Set it right and run `harvest`, which reads everything again."
+        "Set it right and run `harvest`."
     )
 
 

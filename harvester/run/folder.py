@@ -8,7 +8,7 @@ from harvester.mapping.converting import options_for
 from harvester.settings import Settings
 from harvester.snapshot.history import StoreBehind, shown_run
 from harvester.snapshot.manifest import count_by_kind, current_manifest
-from harvester.store.records import LIVE
+from harvester.store.records import LIVE, UNREAD
 from harvester.store.store import Store
 from harvester.summary import Summary
 from harvester.sync.removals import is_too_many
@@ -50,12 +50,19 @@ class Folder:
         if settings.since or settings.only != ENTITIES:
             raise SettingsError(str(StoreBehind(settings.out)))
         # Once only, so that a catch-up that is stopped carries on.
-        if db.fact("behind") != repr(self.shown):
+        if self._store.runs.catching_up != (snapshot := f"{self.shown.run} {self.shown.published}"):
             with db.transaction():
                 self._store.checkpoints.forget_all()
-                # The lost history may have published these very numbers.
-                self._store.runs.forget_unpublished()
-                db.set_fact("behind", repr(self.shown))
+                self._store.runs.start_catching_up(snapshot)
+
+    def _drop_unconfirmed_copies(self, run: int) -> None:
+        """Quarantine keeps a record's earlier copy, but a backup's may be of one that was withdrawn since."""
+        store = self._store
+        with store.db.transaction():
+            for entry in store.quarantine.entries():
+                if entry.position is None:
+                    store.records.remove(run, entry.entity, [entry.id], leaving=UNREAD)
+                    store.quarantine.add(entry)
 
     def guard_catching_up(self, summary: Summary) -> None:
         """Held removals would bring records back, and a short export has nothing to be held against."""
@@ -65,9 +72,11 @@ class Folder:
             raise HarvestError(
                 f"The store has not caught up with the snapshot, which was kept. {' '.join(summary.attention)}"
             )
+        self._drop_unconfirmed_copies(summary.run)
         for entity, before in count_by_kind(self._manifest).items():
             now = self._store.records.count(entity, LIVE)
-            if entity in ENTITIES and is_too_many(before - now, before, self._settings):
+            emptied = not (now or self._settings.allow_deletes)
+            if entity in ENTITIES and (emptied or is_too_many(before - now, before, self._settings)):
                 raise HarvestError(
                     f"The API has {now:,} {entity} records where the snapshot has {before:,}, so the snapshot was "
                     "kept. Run again later or, if they are really gone, with --allow-deletes."

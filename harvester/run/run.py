@@ -72,7 +72,7 @@ class Run:
         if self._rebuild and not store.db.fact("source"):
             raise NothingPublished(self._settings.out)
         self._leftovers = folders.prune(self._settings.out)
-        summary.run = store.runs.begin(summary.mode, self._started, after=folder.shown.run)
+        summary.run = store.runs.begin(summary.mode, self._started, after=max(folder.shown.run, folder.shown.newest))
         try:
             with storage_errors(store.path), structlog.contextvars.bound_contextvars(run=summary.run):
                 log.info("run_started", mode=summary.mode, out=self._settings.out)

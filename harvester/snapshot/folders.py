@@ -50,3 +50,9 @@ def linked_run(out: Path) -> int:
     """The run that `current` points to, which shows even if its manifest is damaged; 0 if none."""
     match = _NAME.fullmatch((out / "current").resolve().name)
     return int(match[1]) if match else 0
+
+
+def newest_run(out: Path) -> int:
+    """The latest run that left a snapshot here, current or not; 0 if none."""
+    matches = (_NAME.fullmatch(folder.name) for folder in (out / "snapshots").glob("run-*"))
+    return max((int(match[1]) for match in matches if match), default=0)

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from harvester.errors import StorageError
-from harvester.snapshot.folders import linked_run
+from harvester.snapshot.folders import linked_run, newest_run
 from harvester.snapshot.manifest import current_manifest
 from harvester.store.store import Store
 
@@ -13,11 +13,15 @@ class Shown(NamedTuple):
     """The run that `current` shows. With a damaged manifest only its number is known."""
 
     run: int
+    newest: int
+    """Of any snapshot in the folder, which still tells if `current` was lost or restored too."""
     published: str | None = None
     cursor: str | None = None
     mapping_version: int | None = None
 
     def is_ahead_of(self, store: Store) -> bool:
+        if store.runs.catching_up or self.newest > store.runs.latest:
+            return True
         if not self.run:
             return False
         published = store.runs.get(self.run).get("published")
@@ -30,8 +34,8 @@ class Shown(NamedTuple):
 
 def shown_run(out: Path) -> Shown:
     if manifest := current_manifest(out):
-        return Shown(manifest["run"], *(manifest.get(key) for key in Shown._fields[1:]))
-    return Shown(linked_run(out))
+        return Shown(manifest["run"], newest_run(out), *(manifest.get(key) for key in Shown._fields[2:]))
+    return Shown(linked_run(out), newest_run(out))
 
 
 class StoreBehind(StorageError):

@@ -52,7 +52,7 @@ def current_manifest(out: Path) -> dict[str, Any] | None:
 
 def count_by_kind(manifest: dict[str, Any]) -> dict[str, int]:
     counts: dict[str, int] = {}
-    for shard in manifest["shards"]:
+    for shard in manifest.get("shards", ()):
         kind = shard["path"].partition("/")[0]
         counts[kind] = counts.get(kind, 0) + shard["records"]
     return counts

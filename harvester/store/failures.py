@@ -45,7 +45,8 @@ def storage_errors(path: Path) -> Iterator[None]:
             raise FolderBusy(f"Another program is writing to {path}. Try again when it has finished.") from error
         if code in (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_PERM):
             culprit = (_first_barred(path, os.R_OK) or _first_barred(path, os.W_OK) or path).absolute()
-            raise StorageError(f"Cannot use {culprit} ({error}). {permission_advice(culprit)}") from error
+            advice = permission_advice(culprit, *family(path.absolute()))
+            raise StorageError(f"Cannot use {culprit} ({error}). {advice}") from error
         raise Damaged(path, error) from error
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from harvester.errors import FolderBusy
 from harvester.store.database import STORE_NAME, Database, family
-from harvester.system.ownership import make_file, other_owner
+from harvester.system.ownership import ROOT, adopt, make_file, other_owner
 
 _WRITER_PRAGMAS = (
     "page_size = 16384",
@@ -45,6 +45,11 @@ def scratch() -> Database:
 @contextmanager
 def writing(path: Path, like: Path | None = None, wait: float = 5) -> Iterator[Database]:
     make_file(path, like)
+    for file in family(path):
+        # As when root has copied a backup in.
+        with suppress(FileNotFoundError):
+            if file.stat().st_uid == ROOT:
+                adopt(file, like)
     db = _connect(_uri(path, "mode=rw"), wait)
     # The last connection to close deletes the two files, unless it is a read-only one.
     with closing(_connect(_uri(path, "mode=ro"), wait=0)) as last, closing(db):

@@ -32,8 +32,18 @@ class Runs:
     def published(self) -> int:
         return self._db.fact("published") or 0
 
+    @property
+    def latest(self) -> int:
+        return self._db.one("SELECT max(run) FROM runs") or 0
+
+    @property
+    def catching_up(self) -> str | None:
+        """Names the snapshot that this store turned out to be older than, until it next publishes."""
+        snapshot: str | None = self._db.fact("behind")
+        return snapshot
+
     def begin(self, mode: str, started: datetime, after: int) -> int:
-        run = max(after, self._db.one("SELECT max(run) FROM runs") or 0) + 1
+        run = max(after, self.latest) + 1
         self._db.execute(
             "INSERT INTO runs (run, mode, started, nonce) VALUES (?, ?, ?, ?)",
             (run, mode, stamp(started), secrets.token_hex(8)),
@@ -51,8 +61,10 @@ class Runs:
         unique = f"{self._db.fact('identity')} {row.get('nonce') or row.get('published')}"
         return f"{run}-{digest(unique.encode()).hex()[:12]}"
 
-    def forget_unpublished(self) -> None:
+    def start_catching_up(self, snapshot: str) -> None:
+        # The lost history may have published these very numbers.
         self._db.execute("DELETE FROM runs WHERE run > ?", (self.published,))
+        self._db.set_fact("behind", snapshot)
 
     def finish(self, run: int, summary: dict[str, Any]) -> None:
         self._db.execute("UPDATE runs SET summary = ? WHERE run = ?", (json.dumps(summary), run))
@@ -78,6 +90,7 @@ class Runs:
                 self._db.execute(sql, {"run": run, "published": self.published})
             self._db.execute("UPDATE runs SET published = ?, base_uri = ? WHERE run = ?", (when, base_uri, run))
             self._db.set_fact("sealed", run)
+            self._db.set_fact("behind", None)
         self._db.execute("PRAGMA synchronous = NORMAL")
 
     def confirm(self, run_in_manifest: int | None) -> None:

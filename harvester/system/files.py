@@ -74,13 +74,14 @@ def file_error(error: OSError, place: Path | str) -> StorageError:
     return StorageError(f"Cannot use {path}: {error.strerror or error}. {advice}")
 
 
-def permission_advice(path: Path) -> str:
+def permission_advice(path: Path, *siblings: Path) -> str:
     """Names what another user left in a folder of ours, which is the usual cause."""
     us = os.geteuid()
     with suppress(OSError):
         for each in (path, *path.parents):
             if each.exists() and each.stat().st_uid != us and each.parent.stat().st_uid == us:
-                command = shlex.join(["sudo", "chown", "-R", user_name(us), str(each)])
+                theirs = (other for other in siblings if other != each and other.exists() and other.stat().st_uid != us)
+                command = shlex.join(["sudo", "chown", "-R", user_name(us), *map(str, (each, *theirs))])
                 return f"It belongs to {user_name(each.stat().st_uid)}. To take it back, run: {command}"
     return f"Check the path, and what permissions the user {user_name(us)} has there."
 

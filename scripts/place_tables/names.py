@@ -5,8 +5,8 @@ WITH_STATES = frozenset(
     {"AT", "AU", "BR", "CA", "CH", "CN", "DE", "ES", "FR", "GB", "ID", "IN", "IT", "MX", "NA", "NZ", "PG", "SB", "US"}
     | {"VU", "ZA"}
 )
-# At the end of a title this could be a state of the USA.
-UNSAFE_NAMES = frozenset({"Georgia"})
+# At the end of a title these could also be a state of the USA, an island of Kiribati, or a part of the Pacific.
+UNSAFE_NAMES = frozenset({"Georgia", "Christmas Island", "Micronesia"})
 # States whose name people also use for a city that GeoNames calls something else.
 ALSO_TOWNS = frozenset({"US.NY"})
 # It has no towns to take an extent from.
@@ -23,6 +23,7 @@ OTHER_NAMES = {
     "AU.08": ["Western Australia", "WA"],
     "CI": ["Côte d'Ivoire", "Ivory Coast"],
     "CZ": ["Czechia", "Czech Republic"],
+    "FM": ["Federated States of Micronesia"],
     "GB": ["United Kingdom", "UK", "Great Britain", "Britain"],
     "KR": ["South Korea", "Republic of Korea"],
     "LK": ["Sri Lanka", "Ceylon"],

@@ -1,9 +1,9 @@
 """`harvest terms`, and the same file back through --alignments."""
 
-from unicodedata import normalize
 import csv
 import io
 import json
+from unicodedata import normalize
 
 import pytest
 
@@ -79,10 +79,19 @@ def test_it_lists_the_most_used_first_with_their_links(sheet):
 
 
 def test_an_unchanged_file_changes_nothing(harvested, tmp_path):
+    harvested.catalogue.put(SYDNEY, harvested.today)
+    harvested.harvest()
     before = shard_bytes(harvested.out)
     cli("terms", "--out", harvested.out, "--file", tmp_path / "terms.csv")
     harvested.harvest(alignments=tmp_path / "terms.csv")
     assert shard_bytes(harvested.out) == before
+
+
+def test_a_row_does_not_override_another_row_for_its_plural(tmp_path):
+    (file := tmp_path / "terms.csv").write_text(f"kind,term,uri,match\ntype,Hat,,none\ntype,Hats,{AAT}300046106,exact")
+    record = {"id": "1", "type": "object", "additionalType": ["Hat", "Hats"]}
+    types = harvester.transform(record, alignments=file).documents[0]["classified_as"]
+    assert ["equivalent" in each for each in types[:2]] == [False, True]
 
 
 SAVED_AS = {

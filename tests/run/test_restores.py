@@ -39,7 +39,9 @@ def backed_up(site):
     site.harvest()
     cli("search", "zyxwv", "--out", site.out)
     site.backup = site.out.with_name("backup")
-    as_documented(site, "Backups")
+    for _ in range(2):
+        as_documented(site, "Backups")
+    assert not (site.backup / site.out.name).exists()
     site.first = changes(site, 0)
     site.catalogue.put({"id": "1501", "type": "object"}, site.today)
     site.harvest()
@@ -69,6 +71,34 @@ def test_nothing_is_published_or_read_from_an_older_store(restored):
 def test_a_damaged_manifest_does_not_hide_that_the_store_is_older(restored):
     (restored.out / "current" / "manifest.json").write_text("{")
     assert "older than its snapshot" in cli("rebuild", "--out", restored.out, expect=1).err
+
+
+@pytest.mark.parametrize("current", ["deleted", "restored too"])
+def test_a_later_snapshot_folder_also_shows_that_the_store_is_older(restored, current):
+    (restored.out / "current").unlink()
+    if current == "restored too":
+        subprocess.run(["cp", "-a", f"{restored.backup}/.", restored.out], check=True)
+    for _ in range(2):
+        for command in (["rebuild"], ["search", "zyxwv"]):
+            assert "older than its snapshot" in cli(*command, "--out", restored.out, expect=1).err
+        stop_at(restored, 3)
+    assert restored.harvest().run > 3
+    restored.assert_same_bytes()
+
+
+def test_quarantine_does_not_keep_the_backups_copy_of_a_withdrawn_record(restored):
+    restored.catalogue.garble("object", "1500")
+    assert restored.harvest().quarantined == 1
+    assert WITHDRAWN not in by_id(restored.out)
+
+
+def test_a_new_store_does_not_believe_that_a_small_entity_has_emptied(harvested):
+    (harvested.out / "store.sqlite").unlink()
+    harvested.replica.empty_status = 404
+    for record_id in harvested.catalogue.live_ids("narrative"):
+        harvested.catalogue.remove("narrative", record_id)
+    with pytest.raises(harvester.HarvestError, match=r"0 narrative records.*--allow-deletes"):
+        harvested.harvest()
 
 
 def test_a_plain_harvest_catches_up_even_on_undated_edits_and_through_a_kill(restored):

@@ -128,6 +128,19 @@ def test_an_error_names_the_whole_path_and_the_cure(owned, name):
     assert error.endswith(f"sudo chown -R {OWNER} {owned.out / name}")
 
 
+@pytest.mark.parametrize("cure", ["a run by root", "the advice"])
+def test_a_store_that_root_copied_in_is_handed_back(owned, cure):
+    night(owned)
+    for file in owned.out.glob("store.sqlite*"):
+        os.chown(file, 0, 0)
+    if cure == "the advice":
+        error = json.loads(night(owned, expect=1).out)["error"]
+        subprocess.run(error.partition("sudo ")[2].split(), check=True)
+    else:
+        cli(*owned.flags)
+    assert_the_owner_can_erase(owned)
+
+
 def read_everything(site, command):
     def read(*arguments):
         return cli(*arguments, "--out", site.out, command=command).out

@@ -116,6 +116,11 @@ def test_a_publication_dates_the_production_when_nothing_else_does():
     assert doc["produced_by"]["timespan"] == doc["used_for"][0]["timespan"]
 
 
+def test_nor_does_it_when_the_date_of_making_lacks_the_museums_flag():
+    photographed = year("1900", "Date photographed") | {"interactionType": None}
+    assert "produced_by" not in doc_of(temporal=[photographed, year("1985", "Date of publication")])
+
+
 FOUND = {
     "contributor": [{**PERSON, "roleName": "Collector", "description": "On foot"}],
     "spatial": [{**PLACE, "roleName": "Place collected", "description": "By the ford"}],

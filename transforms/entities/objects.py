@@ -97,8 +97,8 @@ def _add_descriptions(draft: Draft, doc: Json, record: Json) -> None:
 
 def _add_history(draft: Draft, doc: Json, record: Json, types: list[str]) -> None:
     placed = roles.involvements(draft, record)
-    if "production" in placed:
-        doc["produced_by"] = activities.production(placed["production"], draft.options.rules)
+    if making := activities.making(placed, draft.options.rules):
+        doc["produced_by"] = activities.composite("Production", making)
     if "encounter" in placed:
         doc["encountered_by"] = activities.occasions("Encounter", placed["encounter"])
     for placement, (key, of_class) in _ACTIVITIES.items():

@@ -21,8 +21,12 @@ def map_place(draft: Draft, record: Json) -> Json:
         draft.find("misplaced-coordinates", "geo", record["geo"])
     if above := regions.parent(draft, gazetteer.read_title(title)):
         doc["part_of"] = [above]
-    given = draft.options.rules.links("place", draft.source_id)
-    attach_links(doc, built_in_links(doc) if given is None else given, broader="part_of")
+    links = built_in_links(doc)
+    if (given := draft.options.rules.links("place", draft.source_id)) is not None:
+        # A row that repeats our link keeps its label.
+        ours = {link[:2]: link for link in links}
+        links = tuple(ours.get(link[:2], link) for link in given)
+    attach_links(doc, links, broader="part_of")
     return doc
 
 

@@ -22,11 +22,13 @@ def composite(of_class: str, entries: list[Involvement]) -> Json:
     return whole
 
 
-def production(entries: list[Involvement], rules: Rules) -> Json:
-    """A date of publication belongs to it only if no other date does: a book of 1985 may print a photograph of 1900."""
+def making(placed: dict[str, list[Involvement]], rules: Rules) -> list[Involvement]:
+    """A date of publication dates the making only if no other does: a book of 1985 may print a photograph of 1900."""
+    entries = placed.get("production", [])
     rest = [each for each in entries if each.field != "temporal" or not each.has_role_in(rules.publication_roles)]
-    is_dated = any(each.field == "temporal" and each.target and dates.is_bounded(each.target) for each in rest)
-    return composite("Production", rest if is_dated else entries)
+    unflagged = [each for each in placed.get("association", ()) if each.has_role_in(rules.creative_roles)]
+    spans = (each.target for each in rest + unflagged if each.field == "temporal" and each.target)
+    return rest if any(map(dates.is_bounded, spans)) else entries
 
 
 def publications(placed: dict[str, list[Involvement]], rules: Rules) -> list[Json]:
