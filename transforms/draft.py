@@ -8,12 +8,12 @@ from transforms.linked_art import aat, nodes
 from transforms.linked_art.ids import MAX_ID_LENGTH, record_id, record_path
 from transforms.model import Finding, Json
 from transforms.rules import Options
+from transforms.spelling import is_placeholder
 
 _FINDING_LENGTH = 200
 # What UTF-8 looks like once it has been read as Latin-1, Windows-1252 or Mac Roman.
 _MISENCODED = re.compile("[\ufffd\x80-\x9f]|[ÂÃ][\xa0-\xbf]|â€|√[©®°±º]")
 _BARE_ID = re.compile(r"\s*[A-Z]{0,3}[0-9]+\s*")
-_PLACEHOLDERS = frozenset({"not provided", "unknown", "not known"})
 
 
 def _gist(entry: Json) -> Any:
@@ -77,7 +77,7 @@ class Draft:
 
     def name(self, value: Any, field: str) -> str:
         text = self.text(value, field)
-        if len(text) < 13 and text.lower() in _PLACEHOLDERS:
+        if is_placeholder(text):
             self.find("placeholder-name", field, text)
         return text
 

@@ -5,6 +5,7 @@ import unicodedata
 
 _NON_SPECIFIC = re.compile(r"\s*[-\u2013,(]\s*non[ -]?specific\)?\s*$")
 _IGNORED = str.maketrans("", "", "-'\u2019")
+_PLACEHOLDERS = frozenset({"not provided", "unknown", "not known", "not recorded", "not stated", "unidentified"})
 _SHORT_FORMS = {"st": "saint", "mt": "mount"}
 _PLURALS = (
     *((ending, ending + "es") for ending in ("ss", "as", "sh", "ch", "x", "o")),
@@ -14,6 +15,10 @@ _PLURALS = (
 
 def fold(term: str) -> str:
     return " ".join(term.casefold().split())
+
+
+def is_placeholder(name: str) -> bool:
+    return len(name) < 16 and name.lower() in _PLACEHOLDERS
 
 
 def term_key(term: str) -> str:

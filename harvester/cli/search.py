@@ -7,9 +7,10 @@ from typing import Any
 import click
 
 from harvester.cli import options
-from harvester.cli.output import print_json_lines, print_table, say
+from harvester.cli.output import print_json_lines, say
 from transforms.views.search import KINDS
 
+_FACET_VALUES = 10
 _YEAR = click.IntRange(0, 9999)
 
 
@@ -30,7 +31,9 @@ class _TakesAnyText(click.Command):
 @click.command(
     cls=_TakesAnyText,
     epilog=options.examples(
-        'harvest search "bark canoe"', "harvest search --type photographs --from-year 1900 --has-image"
+        "harvest search bark canoe --facets",
+        """harvest search '"red cross" badge* -ribbon'""",
+        "harvest search --type photographs --from-year 1900 --has-image",
     ),
     context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]},
 )
@@ -44,39 +47,35 @@ class _TakesAnyText(click.Command):
 @click.option("--to-year", "--to", metavar="YEAR", type=_YEAR, help="Only objects dated in or before this year.")
 @click.option("--has-image/--no-image", default=None, help="Only records with, or without, an image URL.")
 @click.option("--limit", type=click.IntRange(1, 10**9), default=20, show_default=True, help="The most results to show.")
+@click.option("--offset", type=click.IntRange(0, 10**9), default=0, help="How many results to skip.")
+@click.option("--facets", is_flag=True, help="Also count the results by type, material, place, decade and collection.")
+@click.option("--having", metavar="FACET:VALUE", multiple=True, help="Only objects with this whole facet value.")
 @options.as_json
-def search(query: tuple[str, ...], out: str | None, config: str | None, as_json: bool, **filters: Any) -> None:
+def search(
+    query: tuple[str, ...], out: str | None, config: str | None, as_json: bool, facets: bool, **filters: Any
+) -> None:
     """Search the snapshot, with no server.
 
-    Every word must match; there is no query syntax. The index is built on first use, and later harvests keep
-    it current.
+    Every word must match. Write "red cross" in quotes for a phrase, boomer* for a prefix, and -bat to leave a word
+    out. The index is built on first use, and later harvests keep it current.
     """
+    from harvester.cli.search_results import print_results
     from harvester.cli.signals import run_until_stopped
     from harvester.search import embedded
-    from harvester.search.fulltext import Search
+    from harvester.search.query import Search
 
-    wanted = Search(" ".join(query), **filters)
-    if not query and wanted == Search(limit=wanted.limit):
+    wanted = Search(" ".join(query), facets=_FACET_VALUES * facets, **filters)
+    if not query and wanted == Search(limit=wanted.limit, offset=wanted.offset):
         raise click.UsageError("Give some words or a filter to search by.")
-    if None not in (wanted.from_year, wanted.to_year) and filters["from_year"] > filters["to_year"]:
-        raise click.UsageError("--from-year is after --to-year.")
     folder = options.settings_from({"out": out, "config": config}).out
-    hits = run_until_stopped(embedded.search(folder, wanted, say))
+    results = run_until_stopped(embedded.search(folder, wanted, say))
     if as_json:
-        print_json_lines(hits)
-    elif hits:
-        print_table(("Record", "Title", "Accession no.", "Type", "Years"), map(_row, hits))
+        print_json_lines(results.hits)
+        print_json_lines(
+            [{"total": results.total, "facets": {name: dict(counts) for name, counts in results.facets.items()}}]
+            * facets
+        )
     else:
-        say("Nothing matches.")
-
-
-def _row(hit: dict[str, Any]) -> tuple[object, ...]:
-    first, last = hit.get("year_first", ""), hit.get("year_last", "")
-    years = str(first) if first == last else f"{first}-{last}"
-    return (
-        "/".join(hit["id"].split("/")[-2:]),
-        hit["title"],
-        hit.get("accession_number"),
-        ", ".join(hit["types"]),
-        years,
-    )
+        print_results(results, wanted.offset)
+    if results.suggestion:
+        say(f"Did you mean {results.suggestion}?")

@@ -4,7 +4,8 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from harvester.search.cursors import all_cursors, default_alias
-from harvester.search.embedded import INDEX_NAME, indexed_run
+from harvester.search.fulltext import FullText
+from harvester.search.index_files import position_of
 from harvester.settings import Settings
 from harvester.snapshot.history import StoreBehind
 from harvester.snapshot.manifest import count_by_kind, read_manifest
@@ -67,13 +68,13 @@ def _wrong_clock(times: list[str], now: datetime) -> str | None:
 
 
 def _indexes(settings: Settings, is_demo: bool) -> dict[str, int | None]:
-    """The run that each has reached; None if it has never been loaded."""
+    """The run that each has reached; None if there is nothing to search."""
     out = settings.out
-    reached: dict[str, int | None] = {"embedded": indexed_run(out)} if (out / INDEX_NAME).exists() else {}
+    reached: dict[str, int | None] = {}
+    if (out / FullText.FILE).exists():
+        reached["embedded"] = position.run if (position := position_of(FullText, out)) else None
     for target in settings.targets:
         reached[f"{target.engine} {target.url}{target.name or default_alias(is_demo)}"] = None
     for cursor in all_cursors(out):
-        reached[f"{cursor.engine} {cursor.url}{cursor.alias}"] = (
-            cursor.position.run if cursor.loaded_to is None else None
-        )
+        reached[f"{cursor.engine} {cursor.url}{cursor.alias}"] = cursor.alias_run
     return reached

@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from harvester.errors import HarvestError
-from harvester.search.embedded import refresh_if_built
+from harvester.search import index_files
+from harvester.search.fulltext import FullText
 from harvester.search.indexing import update_target
 from harvester.settings import Settings
 from harvester.store.failures import storage_errors
@@ -50,7 +51,8 @@ async def scrub(store: Store, summary: Summary) -> None:
 
 async def update_indexes(settings: Settings, summary: Summary, progress: Progress) -> None:
     try:
-        await refresh_if_built(settings.out)
+        if (settings.out / FullText.FILE).exists():
+            await index_files.refresh(FullText, settings.out, progress)
     except HarvestError as error:
         summary.attention.append(f"The embedded search index is behind. {error}")
     for target in settings.targets:

@@ -20,6 +20,8 @@ class Cursor:
     loaded_to: str | None
     """During a load, the last id that the engine accepted; None once it is loaded."""
     format: int = 1
+    alias_run: int | None = None
+    """The run of the index behind the alias, which during a load is another. None if there is no alias."""
 
     def save(self, out: Path) -> None:
         with replacing(cursor_path(out, self.url, self.alias)) as stream:
@@ -34,7 +36,10 @@ def read_cursor(path: Path) -> Cursor | None:
     """None if it is missing or unusable, which costs only a fresh load."""
     try:
         fields = json.loads(path.read_bytes())
-        return Cursor(**fields | {"position": Position(*fields["position"])})
+        position = Position(*fields["position"])
+        # Release 1.0 did not record the alias.
+        assumed = {"alias_run": position.run if fields["loaded_to"] is None else None}
+        return Cursor(**assumed | fields | {"position": position})
     except (OSError, ValueError, TypeError, KeyError):
         return None
 

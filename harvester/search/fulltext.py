@@ -1,147 +1,196 @@
-"""The embedded search index: SQLite FTS5 in a file of its own, which can always be built again."""
+"""What the embedded search index holds: SQLite FTS5 over words that we have folded, and facet values."""
 
-import json
 import re
-import unicodedata
-from dataclasses import dataclass
-from typing import Any
+from collections import Counter
+from collections.abc import Iterable
 
 import orjson
 
+from harvester.search import vocabulary, words
+from harvester.search.derived import DerivedIndex
+from harvester.search.feed import Feed, Update
 from harvester.store.database import Database
 from harvester.store.packing import Codec
+from transforms.model import Json
 
-VERSION = 1
-_TABLES = (
-    "facts (name TEXT PRIMARY KEY, value) WITHOUT ROWID",
-    # Kept narrow, because a query joins every match to it.
-    "entries (n INTEGER PRIMARY KEY, kind, title, accession, year_first, year_last, has_image)",
-    "bodies (n INTEGER PRIMARY KEY, id TEXT UNIQUE, body BLOB)",
-)
-_WORDS = "title, accession, types, materials, places, names, text, tokenize = 'porter unicode61 remove_diacritics 2'"
-_RANK = "bm25(words, 12, 12, 4, 2, 2, 3, 1)"
-
-
-@dataclass(frozen=True)
-class Search:
-    text: str = ""
-    kind: str | None = None
-    type: str | None = None
-    material: str | None = None
-    place: str | None = None
-    from_year: int | None = None
-    to_year: int | None = None
-    has_image: bool | None = None
-    limit: int = 20
+# With their weights. `shared` is the significance statement, and `facets` holds a token for each facet value.
+COLUMNS = {
+    "title": 12,
+    "accession": 12,
+    "types": 4,
+    "materials": 2,
+    "places": 2,
+    "names": 3,
+    "context": 1,
+    "text": 1,
+    "shared": 0.1,
+    "facets": 0,
+}
+# A bar between two values keeps a phrase from spanning them, and an underscore begins a facet's token.
+_NOT_A_WORD = re.compile(r"[^\w\n]|_")
+_WITH_JOINER = re.compile(r"\b\w+(?:[-']\w+)+")
 
 
-class FullText:
-    def __init__(self, db: Database) -> None:
-        self._db = db
-        self._codec = Codec()
-
-    def position(self) -> list[Any] | None:
-        if self._db.one("PRAGMA user_version") != VERSION:
-            return None
-        position: list[Any] = json.loads(self._db.fact("position"))
-        return position
-
-    def set_position(self, position: tuple[Any, ...]) -> None:
-        self._db.set_fact("position", json.dumps(position))
-
-    def clear(self) -> None:
-        had_content = self._db.one("SELECT count(*) FROM sqlite_master")
-        for table in ("words", *(definition.split()[0] for definition in _TABLES)):
-            self._db.execute(f"DROP TABLE IF EXISTS {table}")
-        for definition in _TABLES:
-            self._db.execute(f"CREATE TABLE {definition}")
-        self._db.execute(f"CREATE VIRTUAL TABLE words USING fts5({_WORDS})")
-        self._db.execute(f"PRAGMA user_version = {VERSION}")
-        self._db.set_fact("scrub", had_content)
-
-    def put(self, uri: str, doc: dict[str, Any] | None) -> None:
-        db = self._db
-        if n := db.one("SELECT n FROM bodies WHERE id = ?", (uri,)):
-            for table in ("words", "entries", "bodies"):
-                db.execute(f"DELETE FROM {table} WHERE rowid = ?", (n,))
-            if doc is None:
-                db.set_fact("scrub", 1)
-        if doc is None:
-            return
-        n = db.execute("INSERT INTO bodies VALUES (NULL, ?, ?)", (uri, self._codec.pack(orjson.dumps(doc)))).lastrowid
-        title, accession = doc["title"], doc.get("accession_number", "")
-        years = (doc.get("year_first", doc.get("year_last")), doc.get("year_last", doc.get("year_first")))
-        db.execute(
-            "INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?)",
-            (n, doc["kind"], title.casefold(), accession.casefold(), *years, doc["has_image"]),
-        )
-        names = [*doc["makers"], *doc["people"], doc.get("collection", ""), doc.get("gallery", "")]
-        lists = ("\n".join(values) for values in (doc["types"], doc["materials"], doc["places"], names))
-        db.execute(
-            "INSERT INTO words (rowid, title, accession, types, materials, places, names, text)"
-            " VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-            (n, *map(_without_accents, (title, accession, *lists, doc["text"]))),
-        )
-
-    def forget_deleted_words(self) -> None:
-        """FTS5 keeps a deleted row's words until its segments are merged."""
-        if self._db.fact("scrub"):
-            self._db.execute("INSERT INTO words (words) VALUES ('optimize')")
-
-    def search(self, search: Search) -> list[dict[str, Any]]:
-        """Matches in the title or accession number come first, and an exact one first of all."""
-        words = _all_words(search.text)
-        if search.text.strip() and not words:
-            return []
-        facets = {"types": search.type, "materials": search.material, "places": search.place}
-        filters = [f"{column} : ({_all_words(value) or _NO_WORDS})" for column, value in facets.items() if value]
-        rows: dict[int, None] = {}
-        for clauses in ([f"{{title accession}} : ({words})"], [words]) if words else ([],):
-            if len(rows) < search.limit:
-                rows.update(dict.fromkeys(self._matches(" AND ".join(clauses + filters), search)))
-        sql = "SELECT body FROM bodies WHERE n = ?"
-        return [orjson.loads(self._codec.unpack(self._db.one(sql, (n,)))) for n in list(rows)[: search.limit]]
-
-    def _matches(self, expression: str, search: Search) -> list[int]:
-        conditions = {
-            "words MATCH ?": expression or None,
-            "kind = ?": search.kind,
-            "year_last >= ?": search.from_year,
-            "year_first <= ?": search.to_year,
-            "has_image = ?": search.has_image,
-        }
-        given = {sql: value for sql, value in conditions.items() if value is not None}
-        source = "words CROSS JOIN entries ON n = words.rowid" if expression else "entries"
-        exact = search.text.strip().casefold().encode(errors="replace").decode()
-        return self._db.column(
-            f"SELECT n FROM {source} WHERE {' AND '.join(given) or 1}"
-            f" ORDER BY ? NOT IN (entries.title, entries.accession), {_RANK if expression else 'entries.title'}, n"
-            " LIMIT ?",
-            (*given.values(), exact or None, search.limit),
-        )
-
-
-_NO_WORDS = '""'
-_UNDECOMPOSED = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "œ": "oe", "æ": "ae"})
-
-
-def _without_accents(text: str) -> str:
-    """The tokenizer strips Latin accents only, and knows no strokes or ligatures."""
-    if text.isascii():
-        return text
-    return "".join(
-        c
-        for c in unicodedata.normalize("NFKD", text.casefold()).translate(_UNDECOMPOSED)
-        if not unicodedata.combining(c)
+class FullText(DerivedIndex):
+    FILE = "search.sqlite"
+    VERSION = 2
+    TABLES = (
+        # Kept narrow, because a query joins every match to it.
+        """TABLE entries (
+            n INTEGER PRIMARY KEY, kind, untitled, title, accession, year_first, year_last, has_image, facets
+        )""",
+        "INDEX entries_in_order ON entries (untitled, title)",
+        "INDEX entries_by_accession ON entries (accession)",
+        "TABLE bodies (n INTEGER PRIMARY KEY, path TEXT UNIQUE, body BLOB)",
+        "TABLE facet_values (n INTEGER PRIMARY KEY, value TEXT UNIQUE, records INTEGER)",
+        f"""VIRTUAL TABLE words USING fts5({", ".join(COLUMNS)}, content = '', tokenize = "ascii tokenchars '|_'")""",
+        *vocabulary.TABLES,
     )
 
+    def __init__(self, db: Database) -> None:
+        super().__init__(db)
+        self._codec = Codec()
+        self._facet_numbers: dict[str, int] = {}
+        self._facet_changes: Counter[int] = Counter()
 
-def _all_words(text: str) -> str:
-    """What other punctuation joins, such as an accession number, has to match in that order."""
-    return " AND ".join(filter(None, map(_phrase, re.split(r"[\s,;/]+", text))))
+    def everything(self, feed: Feed) -> tuple[int, Iterable[Update]]:
+        return feed.count(), feed.everything()
+
+    def updates(self, feed: Feed, run: int) -> Iterable[Update]:
+        return feed.updates(run)
+
+    def document(self, n: int) -> Json:
+        doc: Json = orjson.loads(self._codec.unpack(self.db.one("SELECT body FROM bodies WHERE n = ?", (n,))))
+        return doc
+
+    def number_of(self, path: str) -> int | None:
+        number: int | None = self.db.one("SELECT n FROM bodies WHERE path = ?", (path,))
+        return number
+
+    def put(self, uri: str, doc: Json | None) -> None:
+        path = path_of(uri)
+        if (n := self.number_of(path)) and (old := self.document(n)) != doc:
+            # After a new base URI, the old id's removal must not take the new one with it.
+            if doc is None and old["id"] != uri:
+                return
+            self._remove(n, old)
+            if doc is None:
+                self.db.set_fact("scrub", 1)
+        elif n:
+            return
+        if doc:
+            self._add(path, doc)
+
+    def _add(self, path: str, doc: Json) -> None:
+        n = self.db.execute(
+            "INSERT INTO bodies VALUES (NULL, ?, ?)", (path, self._codec.pack(orjson.dumps(doc)))
+        ).lastrowid
+        numbers = [self._facet_number(value) for value in facet_values(doc)]
+        self._facet_changes.update(numbers)
+        first, last = doc.get("year_first", doc.get("year_last")), doc.get("year_last", doc.get("year_first"))
+        facets = " ".join(f"_{number}" for number in numbers)
+        accession = number_key(doc["accession_number"]) if "accession_number" in doc else None
+        self.db.execute(
+            "INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            (
+                n,
+                doc["kind"],
+                not doc["has_title"],
+                title_key(doc["title"]),
+                accession,
+                first,
+                last,
+                doc["has_image"],
+                facets,
+            ),
+        )
+        self.db.execute(
+            f"INSERT INTO words (rowid, {', '.join(COLUMNS)}) VALUES (?{', ?' * len(COLUMNS)})",
+            (n, *_columns(doc), facets),
+        )
+
+    def _remove(self, n: int, doc: Json) -> None:
+        facets = self.db.one("SELECT facets FROM entries WHERE n = ?", (n,))
+        self._facet_changes.subtract(int(token[1:]) for token in facets.split())
+        # The table keeps no text, so it has to be told which words to take out.
+        sql = f"INSERT INTO words (words, rowid, {', '.join(COLUMNS)}) VALUES ('delete', ?{', ?' * len(COLUMNS)})"
+        self.db.execute(sql, (n, *_columns(doc), facets))
+        for table in ("entries", "bodies"):
+            self.db.execute(f"DELETE FROM {table} WHERE n = ?", (n,))
+
+    def _facet_number(self, value: str) -> int:
+        if not (number := self._facet_numbers.get(value)):
+            self.db.execute("INSERT OR IGNORE INTO facet_values VALUES (NULL, ?, 0)", (value,))
+            number = self.db.one("SELECT n FROM facet_values WHERE value = ?", (value,))
+            if len(value) < 200:
+                self._facet_numbers[value] = number
+        return int(number)
+
+    def finish(self) -> None:
+        changes = ((change, n) for n, change in self._facet_changes.items())
+        self.db.executemany("UPDATE facet_values SET records = records + ? WHERE n = ?", changes)
+        self.db.execute("DELETE FROM facet_values WHERE records = 0")
+        # FTS5 keeps a deleted row's words until its segments are merged. Merged, they are also quicker to search.
+        if self.db.fact("scrub") or not self.db.one("SELECT 1 FROM vocabulary"):
+            self.db.execute("INSERT INTO words (words) VALUES ('optimize')")
+        vocabulary.rebuild(self.db)
 
 
-def _phrase(text: str) -> str:
-    """Only letters and digits get through, so nothing in a query is ever syntax."""
-    words = re.findall(r"[^\W_]+", re.sub(r"(?<=\w)['\u2019][sS]\b", "", _without_accents(text)))
-    return f'"{" ".join(words)}"' if words else ""
+def path_of(uri: str) -> str:
+    return "/".join(uri.split("/")[-2:])
+
+
+def title_key(title: str) -> str:
+    return " ".join(words.split(words.fold(title[:200])))
+
+
+def number_key(number: str) -> str:
+    return words.without_zeros(title_key(number))
+
+
+def facet_values(doc: Json) -> list[str]:
+    """Facets count objects, so that a count is of things in the collection."""
+    if doc["kind"] != "object":
+        return []
+    year = doc.get("year_first", doc.get("year_last"))
+    values = {
+        "type": doc["types"],
+        "material": doc["materials"],
+        "place": dict.fromkeys(doc["places"] + doc["within"]),
+        "decade": [] if year is None else [f"{year // 10 * 10}s"],
+        "collection": [doc["collection"]] if "collection" in doc else [],
+    }
+    return [f"{facet}:{label}" for facet, labels in values.items() for label in labels]
+
+
+def shared_text(doc: Json) -> str:
+    if doc["text"] == doc["own_text"]:
+        return ""
+    own = set(doc["own_text"].split("\n"))
+    return "\n".join(line for line in doc["text"].split("\n") if line not in own)
+
+
+def _columns(doc: Json) -> list[str]:
+    title, accession = words.fold(doc["title"]), doc.get("accession_number", "")
+    values = (
+        # Whole in both spellings, so that a phrase finds either.
+        dict.fromkeys((title, words.joined(title))),
+        dict.fromkeys((accession, words.without_zeros(accession))),
+        *(doc["types"], doc["materials"], doc["places"]),
+        [*doc["makers"], *doc["people"], doc.get("collection", ""), doc.get("gallery", "")],
+        doc["dates"] + doc["broader_types"] + doc["within"],
+        *([doc["own_text"]], [shared_text(doc)]),
+    )
+    return [_indexed("\n".join(lines).strip()) for lines in values]
+
+
+def _indexed(text: str) -> str:
+    if not text:
+        return ""
+    folded = words.fold(text)
+    if "-" in folded or "'" in folded:
+        spelt = _WITH_JOINER.findall(folded)
+        folded = "\n".join((folded, *(joined for word in spelt if (joined := words.joined(word)) != word)))
+    # The tokenizer knows ASCII punctuation already.
+    folded = folded.replace("_", " ").replace("|", " ") if folded.isascii() else _NOT_A_WORD.sub(" ", folded)
+    return folded.replace("\n", " | ")

@@ -4,8 +4,10 @@ A load goes into a new index, and the alias moves only once that index holds the
 After that only changes are sent. Sending one twice is harmless, so a kill at any point loses nothing.
 """
 
+import asyncio
 import re
 import secrets
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -31,6 +33,7 @@ from harvester.system.ownership import make_folder
 
 BATCH_DOCUMENTS = 500
 BATCH_BYTES = 4 << 20
+_COUNT_AGAIN_SECONDS = 0.25
 
 
 @dataclass
@@ -83,30 +86,43 @@ class _Indexer:
     ) -> None:
         self._engine, self._feed, self._out, self._target = engine, feed, settings.out, target
         self._alias, self._progress = alias, progress
+        self._patience = settings.timeout
         self._result = Indexed(alias, feed.position.run, documents=feed.count())
 
     async def run(self, rebuild: bool) -> Indexed:
         existing = await self._engine.indexes(self._alias)
         if self._alias in existing:
             raise EngineError(f"an index is already called {self._alias}, so no alias can be; choose another --name")
+        serving = [index for index in await self._engine.behind(self._alias) if index in existing]
         cursor = read_cursor(cursor_path(self._out, self._target.url, self._alias))
+        if cursor and not serving:
+            cursor.alias_run = None
+            cursor.save(self._out)
         usable = cursor and cursor.index in existing and self._feed.continues(cursor.position)
         # A --rebuild that was killed carries on; a finished one starts again.
         if not (cursor and usable and (not rebuild or cursor.loaded_to is not None) and await self._fill(cursor)):
-            cursor = await self._new_index()
+            await self._drop_ours(existing, keep=serving)
+            cursor = await self._new_index(cursor.alias_run if cursor else None)
             if not await self._fill(cursor):
-                raise EngineError(f"{cursor.index} does not hold the documents that it accepted")
+                await self._engine.drop(cursor.index)
+                raise EngineError(f"{cursor.index} did not hold the documents that it accepted, and was dropped")
         await self._engine.point(self._alias, cursor.index)
-        for index in existing:
-            if index != cursor.index and re.fullmatch(rf"{self._alias}-\d{{14}}-[0-9a-f]{{6}}", index):
-                await self._engine.drop(index)
+        cursor.alias_run = cursor.position.run
+        cursor.save(self._out)
+        await self._drop_ours(existing, keep=[cursor.index])
         self._result.index = cursor.index
         return self._result
 
-    async def _new_index(self) -> Cursor:
+    async def _drop_ours(self, indexes: list[str], keep: list[str]) -> None:
+        for index in indexes:
+            if index not in keep and re.fullmatch(rf"{self._alias}-\d{{14}}-[0-9a-f]{{6}}", index):
+                await self._engine.drop(index)
+
+    async def _new_index(self, alias_run: int | None) -> Cursor:
         index = f"{self._alias}-{clock.now():%Y%m%d%H%M%S}-{secrets.token_hex(3)}"
         await self._engine.create(index)
-        cursor = Cursor(self._target.engine, self._target.url, self._alias, index, self._feed.position, loaded_to="")
+        target, position = self._target, self._feed.position
+        cursor = Cursor(target.engine, target.url, self._alias, index, position, loaded_to="", alias_run=alias_run)
         cursor.save(self._out)
         return cursor
 
@@ -130,7 +146,16 @@ class _Indexer:
             )
         cursor.position, cursor.loaded_to = self._feed.position, None
         cursor.save(self._out)
-        return await self._engine.count(cursor.index) == self._result.documents
+        return await self._count_settles(cursor.index)
+
+    async def _count_settles(self, index: str) -> bool:
+        """In a cluster, the node that we ask may be a second or more behind the one that took the documents."""
+        deadline = time.monotonic() + self._patience
+        while await self._engine.count(index) != self._result.documents:
+            if time.monotonic() > deadline:
+                return False
+            await asyncio.sleep(_COUNT_AGAIN_SECONDS)
+        return True
 
     async def _send(self, index: str, batch: Sequence[Update]) -> list[Refusal]:
         refused: list[Refusal] = []
@@ -141,7 +166,8 @@ class _Indexer:
                 refused += (refusal for refusal in refusals if not refusal.may_pass)
                 again = {refusal.id for refusal in refusals if refusal.may_pass}
                 if pending := [update for update in pending if update[0] in again]:
-                    raise Busy(f"it is too busy to take {len(again):,} documents")
+                    reason = next(refusal.reason for refusal in refusals if refusal.may_pass)
+                    raise Busy(f"it cannot take {len(again):,} documents just now ({reason})")
         deleted = sum(doc is None for _, doc in batch)
         self._result.deleted += deleted
         self._result.sent += len(batch) - deleted

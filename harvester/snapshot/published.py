@@ -57,6 +57,11 @@ class Published:
         found = self.line(uri)
         return orjson.loads(found[0]) if found else None
 
+    def source_record(self, entity: str, source_id: str) -> dict[str, Any] | None:
+        """As last fetched, which during a harvest may be later than the snapshot."""
+        source = self._db.one("SELECT source FROM records WHERE entity = ? AND id = ?", (entity, source_id))
+        return orjson.loads(self._unpack(source)) if source else None
+
     def _under(self, kind: str) -> dict[str, str]:
         return {"low": f"{self.base_uri}{kind}/", "high": f"{self.base_uri}{kind}0"}
 

@@ -3,6 +3,7 @@
 import json
 import urllib.error
 import urllib.request
+from base64 import b64encode
 from urllib.parse import quote
 
 from aiohttp import web
@@ -10,14 +11,18 @@ from aiohttp import web
 from tests.support import json_lines
 
 TYPESENSE_KEY = "made-up-typesense-key"
+ELASTIC_PASSWORD = "made-up-password"
+ADDED_FOR_TYPESENSE = ("location", "words", "title_words")
 
 
 class Server:
+    credentials = ()
+
     def __init__(self, url):
         self.url = url
 
     def raw(self, method, path, body=None, headers=None):
-        headers = headers or {"X-TYPESENSE-API-KEY": TYPESENSE_KEY, "Content-Type": "application/json"}
+        headers = headers or {"Content-Type": "application/json", **dict(self.credentials)}
         try:
             response = urllib.request.urlopen(urllib.request.Request(self.url + path, body, headers, method=method))
         except urllib.error.HTTPError as error:
@@ -33,20 +38,23 @@ class Server:
     async def forward(self, request, body=None):
         """For a test that stands between the product and the server."""
         headers = {
-            name: value for name, value in request.headers.items() if name in ("Content-Type", "X-TYPESENSE-API-KEY")
+            name: value
+            for name, value in request.headers.items()
+            if name in ("Content-Type", "X-TYPESENSE-API-KEY", "Authorization")
         }
         status, answer = self.raw(
             request.method, request.raw_path[1:], body or await request.content.read() or None, headers
         )
-        return web.Response(status=status, body=answer)
+        return web.Response(status=status, body=answer, content_type="application/json")
 
 
 class TypesenseServer(Server):
     engine = "typesense"
+    credentials = (("X-TYPESENSE-API-KEY", TYPESENSE_KEY),)
 
     def held(self, alias):
         docs = json_lines(self.raw("GET", f"collections/{alias}/documents/export")[1])
-        return {doc["id"]: {key: value for key, value in doc.items() if key != "location"} for doc in docs}
+        return {doc["id"]: {key: value for key, value in doc.items() if key not in ADDED_FOR_TYPESENSE} for doc in docs}
 
     def indexes(self, alias):
         return [each["name"] for each in self.call("GET", "collections") if each["name"].startswith(alias + "-")]
@@ -72,7 +80,7 @@ class OpenSearchServer(Server):
         return self.call("POST", f"{alias}/_search", {"size": 10_000, "query": query})["hits"]["hits"]
 
     def held(self, alias):
-        return {hit["_id"]: hit["_source"] for hit in self.search(alias, {"match_all": {}})}
+        return {hit["_source"]["id"]: hit["_source"] for hit in self.search(alias, {"match_all": {}})}
 
     def indexes(self, alias):
         return list(self.call("GET", f"{alias}-*"))
@@ -81,9 +89,14 @@ class OpenSearchServer(Server):
         self.call("DELETE", index)
 
     def delete(self, alias, uri):
-        self.call("POST", f"{alias}/_delete_by_query?refresh=true", {"query": {"term": {"id": uri}}})
+        self.call("DELETE", f"{alias}/_doc/{quote(uri, safe='')}?refresh=true")
 
     def near(self, alias, lat, lon):
         filters = [{"geo_distance": {"distance": "5km", "coordinates": {"lat": lat, "lon": lon}}}]
         filters += [{"range": {"year_first": {"gt": 1900}}}, {"term": {"types": "Canoes"}}]
         return [hit["_id"] for hit in self.search(alias, {"bool": {"filter": filters}})]
+
+
+class ElasticsearchServer(OpenSearchServer):
+    engine = "elasticsearch"
+    credentials = (("Authorization", "Basic " + b64encode(f"admin:{ELASTIC_PASSWORD}".encode()).decode()),)

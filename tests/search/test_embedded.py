@@ -6,7 +6,9 @@ from hypothesis import strategies as st
 
 from harvester.replica.catalogue import Catalogue
 from harvester.search import embedded
-from harvester.search.fulltext import Search
+from harvester.search.fulltext import FullText
+from harvester.search.index_files import position_of
+from harvester.search.query import Search
 from harvester.store.specimen import SPECIMEN
 from tests.support import cli, json_lines
 
@@ -31,7 +33,9 @@ def find(site):
     site.harvest()
 
     def search(text="", **filters):
-        return [hit["id"].rpartition("/")[2] for hit in asyncio.run(embedded.search(site.out, Search(text, **filters)))]
+        return [
+            hit["id"].rpartition("/")[2] for hit in asyncio.run(embedded.search(site.out, Search(text, **filters))).hits
+        ]
 
     return search
 
@@ -44,7 +48,7 @@ def test_titles_and_accession_numbers_rank_first(find):
 def test_accents_stems_and_punctuation_do_not_matter(find):
     assert find("CAFE signs") == find("cafe\u0301") == ["cafe"]
     assert find("phar lap's heart") == find("phar lap heart") == ["heart"]
-    assert find('"bark') == find("bark*") == find("bark")
+    assert find('"bark') == find("bark*") == find("bark") != []
     assert find("title:(") == find("bark OR heart") == find('"') == []
 
 
@@ -58,7 +62,7 @@ def test_filters(find):
 
 
 def test_any_query_is_just_text(find):
-    @given(st.text(st.characters() | st.sampled_from("\"'*:(){}^-+ \x00") | st.just("\ud800")), st.text())
+    @given(st.text(st.characters() | st.sampled_from("\"'*:(){}^-+ _|.1a\x00") | st.just("\ud800")), st.text())
     def ask(text, facet):
         assert len(find(text, place=facet)) <= 7
 
@@ -66,10 +70,10 @@ def test_any_query_is_just_text(find):
 
 
 def test_the_command_shows_a_safe_table_or_json(find, site):
-    table = cli("search", "-cafe", "--out", site.out).out
-    assert ("Café sign [bold]" in table, "\x1b" in table) == (True, False)
+    table = cli("search", "sign", "-canoe", "--out", site.out).out
+    assert ("Café *sign* [bold]" in table, "\x1b" in table) == (True, False)
     assert [hit["title"] for hit in json_lines(cli("search", "stand", "--json", "--out", site.out).stdout)] == ["Stand"]
-    assert "Old bark" in cli("search", "--out", site.out, "--", "--bark").out
+    assert "Old *bark*" in cli("search", "--out", site.out, "--", "--bark").out
     for wrong in ([], ["x" * 1001], ["--knd", "place"], ["x", "-n", "5"], ["--from", "1990", "--to", "1900"]):
         cli("search", *wrong, "--out", site.out, expect=2)
 
@@ -79,7 +83,7 @@ def test_a_harvest_keeps_it_current_but_does_not_build_it(find, site):
     assert find("paddle") == ["prose"]
     site.edit("object", "prose", title="Oar")
     site.harvest()
-    assert embedded.indexed_run(site.out) == 2
+    assert position_of(FullText, site.out).run == 2
     assert (find("paddle"), find("oar")) == ([], ["prose"])
 
 

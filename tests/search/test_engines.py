@@ -1,7 +1,8 @@
 import asyncio
 import json
-import secrets
+import re
 import subprocess
+import time
 from contextlib import contextmanager
 from random import Random
 
@@ -15,26 +16,37 @@ from harvester.replica.server import Replica
 from harvester.report.status import read_status
 from harvester.search.indexing import update_target
 from harvester.settings import Target
-from tests.support import BASE, COMMAND, cli, files_holding, html_error, json_lines, made_up
+from tests.project.test_docs import doc as page
+from tests.search.launching import ROLES, typesense_nodes
+from tests.support import BASE, COMMAND, by_id, cli, files_holding, html_error, json_lines, made_up
 
-
-@pytest.fixture
-def alias():
-    return "t" + secrets.token_hex(4)
+# One test process starts the servers for all.
+pytestmark = pytest.mark.xdist_group("engines")
 
 
 def exported(site):
     return {doc["id"]: doc for doc in json_lines(cli("export", "--out", site.out).stdout)}
 
 
-def index(site, server, alias, url=None, **options):
-    return asyncio.run(update_target(site.settings(), Target(server.engine, url or server.url, alias), **options))
+def index(site, server, alias, url=None, timeout=30, **options):
+    return asyncio.run(
+        update_target(site.settings(timeout=timeout), Target(server.engine, url or server.url, alias), **options)
+    )
 
 
 @contextmanager
 def in_between(handle):
     with in_background(Replica(Catalogue(), enforce_limits=False, intercept=handle)) as proxy:
         yield proxy
+
+
+def eventually(holds):
+    """An engine shows a write after its next refresh, and a follower after it hears from its leader."""
+    for _ in range(300):
+        if holds():
+            return
+        time.sleep(0.1)
+    assert holds()
 
 
 def is_load(request):
@@ -121,7 +133,7 @@ def test_a_wiped_index_is_noticed(harvested, server, alias, harm):
         server.delete(alias, next(iter(exported(harvested))))
     else:
         next((harvested.out / "targets").glob("*.json")).write_text("{")
-    assert index(harvested, server, alias).loaded
+    assert index(harvested, server, alias, timeout=5).loaded
     assert (server.held(alias), len(server.indexes(alias))) == (exported(harvested), 1)
 
 
@@ -155,7 +167,7 @@ def test_an_item_that_fails_inside_a_200_holds_the_cursor(harvested, server, ali
         broken = True
         with pytest.raises(EngineError, match=f"refused 1 .*party/{edited}"):
             index(harvested, server, alias, proxy.url)
-        assert f"{BASE}party/{removed}" not in server.held(alias)
+        eventually(lambda: f"{BASE}party/{removed}" not in server.held(alias))
         assert read_status(harvested.settings(), harvested.now)["indexes"][0]["changes_behind"] == 2
         broken = False
         assert index(harvested, server, alias, proxy.url).sent == 1
@@ -233,3 +245,106 @@ def test_a_bulk_export_loads(harvested, opensearch, alias):
     body = cli("export", "--out", harvested.out, "--format", "bulk", "--name", alias).stdout
     _, answer = opensearch.raw("POST", "_bulk?refresh=true", body, {"Content-Type": "application/x-ndjson"})
     assert (json.loads(answer)["errors"], opensearch.held(alias)) == (False, exported(harvested))
+
+
+def lag(site):
+    return [(each["run"], each["changes_behind"]) for each in read_status(site.settings(), site.now)["indexes"]]
+
+
+def test_a_follower_of_a_real_typesense_cluster_is_waited_for(harvested, alias, tmp_path_factory):
+    with typesense_nodes(tmp_path_factory.mktemp("cluster"), 3) as nodes:
+        follower = next(node for node in nodes if node.call("GET", "debug")["state"] != 1)
+        for night in range(3):
+            assert index(harvested, follower, alias).loaded == (night == 0)
+            a_night(harvested, Random(night))
+            harvested.harvest()
+        name = index(harvested, follower, alias).index
+        expected = (exported(harvested), [name])
+        eventually(lambda: (follower.held(name), follower.indexes(alias)) == expected)
+
+
+def test_a_load_that_never_adds_up_is_dropped_and_lag_is_that_of_the_alias(harvested, server, alias):
+    lying = True
+
+    async def undercount(request):
+        response = await server.forward(request)
+        if lying:
+            response.body = re.sub(rb'"(count|num_documents)":[0-9]+', rb'"\1":1', response.body)
+        return response
+
+    def fail(**options):
+        with pytest.raises(EngineError, match="was dropped"):
+            index(harvested, server, alias, proxy.url, timeout=2, **options)
+
+    with in_between(undercount) as proxy:
+        fail()
+        assert (server.indexes(alias), lag(harvested)) == ([], [(None, len(by_id(harvested.out)))])
+        lying = False
+        served = index(harvested, server, alias, proxy.url).index
+        harvested.edit("party", harvested.catalogue.live_ids("party")[0], name="Edited")
+        harvested.harvest()
+        lying = True
+        fail(rebuild=True)
+        assert (server.indexes(alias), lag(harvested)) == ([served], [(1, 1)])
+
+
+def test_a_loaded_index_with_no_alias_is_still_behind(harvested, server, alias):
+    async def refuse_the_alias(request):
+        return (
+            html_error(400) if request.method != "GET" and "aliases" in request.path else await server.forward(request)
+        )
+
+    with in_between(refuse_the_alias) as proxy, pytest.raises(EngineError):
+        index(harvested, server, alias, proxy.url)
+    assert lag(harvested) == [(None, len(by_id(harvested.out)))]
+
+
+def test_a_create_whose_answer_is_lost_and_a_very_long_id_do_not_fail_a_load(harvested, server, alias):
+    harvested.catalogue.put({"id": "é" * 100, "type": "place"})
+    harvested.harvest()
+    lost = []
+
+    async def time_out_once(request):
+        response = await server.forward(request)
+        if request.method != "GET" and not lost:
+            lost.append(response.status)
+            return html_error(504)
+        return response
+
+    with in_between(time_out_once) as proxy:
+        index(harvested, server, alias, proxy.url)
+        assert (lost[0] < 300, server.held(alias)) == (True, exported(harvested))
+        harvested.catalogue.remove("place", "é" * 100)
+        harvested.harvest()
+        assert not index(harvested, server, alias, proxy.url).loaded
+    assert server.held(alias) == exported(harvested)
+
+
+def test_the_documented_privileges_are_enough_and_a_missing_one_is_named(harvested, elasticsearch, monkeypatch):
+    assert re.findall(r"`(\w+)`", re.search(r"\| Elasticsearch \|.*?: (.*)", page("engines"))[1]) == ROLES["loader"]
+    monkeypatch.setenv("ELASTICSEARCH_USERNAME", "reader")
+    with pytest.raises(EngineError, match=r"HTTP 403: action \[indices:admin/create\] is unauthorized"):
+        index(harvested, elasticsearch, "nma")
+    monkeypatch.setenv("ELASTICSEARCH_USERNAME", "loader")
+    index(harvested, elasticsearch, "nma")
+    index(harvested, elasticsearch, "nma", rebuild=True)
+    assert (elasticsearch.held("nma"), len(elasticsearch.indexes("nma"))) == (exported(harvested), 1)
+
+
+def test_the_documented_actions_are_enough_for_a_typesense_key(harvested, typesense, alias, monkeypatch):
+    actions = re.findall(r"`([\w:*]+)`", re.search(r"\| Typesense \|.*?: (.*)", page("engines"))[1])
+    key = typesense.call("POST", "keys", {"description": alias, "actions": actions, "collections": ["*"]})["value"]
+    monkeypatch.setenv("TYPESENSE_API_KEY", key)
+    index(harvested, typesense, alias)
+    assert index(harvested, typesense, alias, rebuild=True).loaded
+
+
+@pytest.mark.parametrize(
+    ("block", "reason"), [("write", "FORBIDDEN/8/index write"), ("read_only_allow_delete", "disk usage")]
+)
+def test_a_block_is_reported_in_the_engines_own_words(harvested, opensearch, alias, block, reason):
+    opensearch.call("PUT", f"{index(harvested, opensearch, alias).index}/_settings", {f"index.blocks.{block}": True})
+    harvested.edit("party", harvested.catalogue.live_ids("party")[0], name="Edited")
+    harvested.harvest()
+    with pytest.raises(EngineError, match=reason):
+        index(harvested, opensearch, alias)

@@ -38,6 +38,15 @@ def test_an_object_is_flat_with_its_places_joined():
         "credit": SPECIMEN["_meta"]["copyright"],
         "broader_types": [],
         "within": [],
+        "own_text": "\n".join(
+            [
+                SPECIMEN[key]
+                for key in ("description", "physicalDescription", "acknowledgement", "educationalSignificance")
+            ]
+            + ["Signed"]
+        ),
+        "dates": ["1930 - 1935"],
+        "has_title": True,
     }
 
 

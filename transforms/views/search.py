@@ -13,14 +13,16 @@ from transforms.fields.coordinates import latitude_longitude
 from transforms.fields.roles import UNSURE_PARTY
 from transforms.linked_art import aat
 from transforms.model import MADE_UP_CREDIT, MUSEUM_NAME, MUSEUM_URI, Json
+from transforms.spelling import is_placeholder
 
 # Raise this whenever a document would flatten differently: every index is then loaded again.
-SEARCH_VERSION = 3
+SEARCH_VERSION = 4
 KINDS = ("collection", "narrative", "object", "party", "place")
 FIELDS = (
     *("id", "kind", "title", "accession_number", "text", "types", "materials", "makers", "people", "places"),
     *("coordinates", "year_first", "year_last", "collection", "gallery", "has_image", "thumbnail"),
     *("thumbnail_rights", "url", "modified", "credit", "broader_types", "within"),
+    *("own_text", "dates", "has_title"),
 )
 DEFAULT_CREDIT = f"{MUSEUM_NAME}, CC BY-NC 4.0"
 _BLOCK_TAG = re.compile(r"<(?=/?(?:p|br|div|h[1-6]|li|td|th|tr|blockquote|dt|dd|hr)\b)")
@@ -38,12 +40,15 @@ def search_document(doc: Json, base_uri: str, lookup: Lookup) -> Json:
     others = [node for node in rest if aat.PUBLISHING not in node.get("classified_as", ())]
     members = doc.get("member_of", [])
     types = [kind for kind in doc.get("classified_as", []) if _is_type(kind, base_uri)]
+    texts = _texts(doc, activities)
     flat = {
         "id": doc["id"],
         "kind": doc["id"][len(base_uri) :].partition("/")[0],
         "title": doc["_label"],
         "accession_number": _content(doc["identified_by"], aat.ACCESSION_NUMBER["_label"]),
-        "text": _text(doc, activities),
+        "text": "\n".join(texts),
+        "own_text": "\n".join(text for text, is_own in texts.items() if is_own),
+        "dates": list(dict.fromkeys(filter(None, map(_date_text, _targets(activities, "TimeSpan"))))),
         "types": _labels(types),
         "broader_types": _labels(link for kind in types for link in (lookup(kind["id"]) or {}).get("broader", ())),
         "materials": _labels(doc.get("made_of", [])),
@@ -56,7 +61,24 @@ def search_document(doc: Json, base_uri: str, lookup: Lookup) -> Json:
         **_image(doc),
         **_catalogue_record(doc),
     }
+    flat["has_title"] = not _is_fallback(flat) and not is_placeholder(flat["title"])
     return {field: flat[field] for field in FIELDS if flat.get(field) is not None}
+
+
+def years(flat: Json) -> str:
+    """A search document's years, for display."""
+    first, last = flat.get("year_first", ""), flat.get("year_last", "")
+    return str(first) if first == last else f"{first}\u2013{last}"
+
+
+def _is_fallback(flat: Json) -> bool:
+    """Whether the title is the one that the mapping gives a record that has none."""
+    number = flat["accession_number"] or flat["id"].rpartition("/")[2]
+    return bool(flat["title"] == f"{', '.join(flat['types']) or flat['kind'].capitalize()} {number}")
+
+
+def _date_text(span: Json) -> str | None:
+    return _content(span.get("identified_by", ()), aat.DISPLAY_NAME["_label"])
 
 
 def _other_activities(doc: Json, lookup: Lookup) -> Iterator[Json]:
@@ -78,7 +100,8 @@ def _targets(activities: Iterable[Json], *classes: str) -> Iterator[Json]:
 
 
 def _labels(references: Iterable[Json]) -> list[str]:
-    return list(dict.fromkeys(node["_label"] for node in references if "_label" in node))
+    labels = dict.fromkeys(node["_label"] for node in references if "_label" in node)
+    return [label for label in labels if not is_placeholder(label)]
 
 
 def _is_type(concept: Json, base_uri: str) -> bool:
@@ -90,11 +113,13 @@ def _content(nodes: Iterable[Json], kind: str) -> str | None:
     return next(found, None)
 
 
-def _text(doc: Json, activities: list[Json]) -> str:
+def _texts(doc: Json, activities: list[Json]) -> dict[str, bool]:
+    """Each piece, and whether it is about this record. A significance statement is shared by a whole collection."""
     pieces = [name["content"] for name in doc["identified_by"] if aat.ALTERNATE_NAME in name["classified_as"]]
     pieces += (
         part["content"] for part in doc["identified_by"][0].get("part", []) if part["content"] not in doc["_label"]
     )
+    texts = dict.fromkeys(pieces, True)
     statements = [statement for node in (doc, *activities) for statement in node.get("referred_to_by", [])]
     for statement in (*statements, *_targets(activities, "LinguisticObject")):
         if statement["classified_as"][0] in _NOT_PROSE or statement["content"] == UNSURE_PARTY["content"]:
@@ -102,8 +127,8 @@ def _text(doc: Json, activities: list[Json]) -> str:
         text = statement["content"]
         if "format" in statement:
             text = " ".join(html.unescape(nh3.clean(_BLOCK_TAG.sub(" <", text), tags=set())).split())
-        pieces.append(text)
-    return "\n".join(dict.fromkeys(pieces))
+        texts.setdefault(text, statement["classified_as"][0] != aat.SIGNIFICANCE)
+    return texts
 
 
 def _places(doc: Json, activities: list[Json], lookup: Lookup) -> Json:
@@ -118,7 +143,7 @@ def _places(doc: Json, activities: list[Json], lookup: Lookup) -> Json:
             places.append({"defined_by": embedded, **place} if embedded else place)
     positions = dict.fromkeys(filter(None, map(_believable_point, places)))
     return {
-        "places": [doc["_label"]] if doc["type"] == "Place" else _labels(names),
+        "places": _labels([doc] if doc["type"] == "Place" else names),
         "within": _labels(above for place in places for above in _enclosing(place, lookup)),
         "coordinates": [{"lat": lat, "lon": lon} for lat, lon in positions],
     }

@@ -2,6 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from contextlib import suppress
+from io import BytesIO
 from typing import Any, NamedTuple
 
 import aiohttp
@@ -34,6 +36,12 @@ class Busy(EngineError):
     """Worth another attempt."""
 
 
+class Refused(EngineError):
+    def __init__(self, message: str, answer: bytes) -> None:
+        super().__init__(message)
+        self.answer = answer
+
+
 class BatchTooLarge(EngineError):
     pass
 
@@ -52,6 +60,10 @@ class Engine(ABC):
         """At least those whose names begin with the alias."""
 
     @abstractmethod
+    async def behind(self, alias: str) -> list[str]:
+        """The indexes that the alias names."""
+
+    @abstractmethod
     async def create(self, index: str) -> None: ...
 
     @abstractmethod
@@ -61,7 +73,8 @@ class Engine(ABC):
     async def send(self, index: str, batch: Sequence[Update]) -> list[Refusal]: ...
 
     @abstractmethod
-    async def count(self, index: str) -> int: ...
+    async def count(self, index: str) -> int | None:
+        """None if this node does not know the index yet."""
 
     @abstractmethod
     async def point(self, alias: str, index: str) -> None:
@@ -93,14 +106,24 @@ class Engine(ABC):
                 status, answer = await self._attempt(method, path, body, media)
         if status < 300 or status in tolerate:
             return answer if status < 300 else None
-        if status in (401, 403):
-            raise EngineError(f"it refused the credentials (HTTP {status}); check the {self._prefix}_* variables")
         if status == 413:
             raise BatchTooLarge("it refused even a single document as too large (HTTP 413)")
-        detail = answer[:300].decode(errors="replace")
+        request = f"{method} /{path.partition('?')[0]}"
+        if status == 401:
+            raise EngineError(
+                f"it refused the credentials for {request} (HTTP 401); check the {self._prefix}_* variables"
+            )
+        raise Refused(f"{request} gave HTTP {status}: {self._reason(answer)}", answer)
+
+    def _reason(self, answer: bytes) -> str:
+        """A 403 may mean a missing privilege or a full disk, and only the engine can say which."""
+        reason = answer[:10_000].decode(errors="replace")
+        with suppress(ValueError, LookupError, TypeError):
+            error = orjson.loads(answer)
+            reason = str(error["message"] if "message" in error else error["error"]["reason"])
         for value in self._credentials().values():
-            detail = detail.replace(value.split()[-1], "[secret]")
-        raise EngineError(f"{method} /{path.partition('?')[0]} gave HTTP {status}: {detail}")
+            reason = reason.replace(value.split()[-1], "[secret]")
+        return " ".join(reason.split())[:400]
 
     async def _attempt(self, method: str, path: str, body: bytes | None, media: str) -> tuple[int, bytes]:
         headers = {**self._headers, "Content-Type": media}
@@ -108,10 +131,12 @@ class Engine(ABC):
         try:
             # A redirect would take the credentials along.
             async with self._session.request(
-                method, url, data=body, headers=headers, allow_redirects=False
+                method, url, data=body and BytesIO(body), headers=headers, allow_redirects=False
             ) as response:
                 if response.status in (408, 429) or response.status >= 500:
-                    raise Busy(f"HTTP {response.status}")
+                    is_json = response.content_type == "application/json"
+                    reason = f": {self._reason(await response.read())}" if is_json else ""
+                    raise Busy(f"HTTP {response.status}{reason}")
                 return response.status, await response.read()
         except (aiohttp.ClientError, OSError) as error:
             raise Busy(describe_failure(error)) from None

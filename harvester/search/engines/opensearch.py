@@ -7,55 +7,10 @@ from typing import Any
 import orjson
 
 from harvester.search.bulk import bulk_lines
-from harvester.search.engines.base import Engine, Refusal
+from harvester.search.engines.base import Engine, Refusal, Refused
+from harvester.search.engines.opensearch_mapping import DEFINITION
 from harvester.search.feed import Update
 from harvester.settings import secret
-
-_PROSE = {"type": "text", "analyzer": "folded_english"}
-_FACET = {"type": "keyword", "ignore_above": 1024}
-_FACET_AND_PROSE = {**_FACET, "fields": {"text": _PROSE}}
-_STORED = {"type": "keyword", "index": False, "doc_values": False}
-DEFINITION: dict[str, Any] = {
-    "settings": {
-        "analysis": {
-            "filter": {"possessives": {"type": "stemmer", "language": "possessive_english"}},
-            "analyzer": {
-                "folded_english": {
-                    "type": "custom",
-                    "tokenizer": "standard",
-                    "filter": ["possessives", "lowercase", "asciifolding", "porter_stem"],
-                }
-            },
-        }
-    },
-    "mappings": {
-        "dynamic": "strict",
-        "properties": {
-            **dict.fromkeys(("id", "kind", "accession_number", "thumbnail_rights"), _FACET),
-            **dict.fromkeys(
-                (
-                    "types",
-                    "materials",
-                    "makers",
-                    "people",
-                    "places",
-                    "collection",
-                    "gallery",
-                    "broader_types",
-                    "within",
-                ),
-                _FACET_AND_PROSE,
-            ),
-            **dict.fromkeys(("thumbnail", "url", "credit"), _STORED),
-            **{field: {"type": "integer"} for field in ("year_first", "year_last")},
-            "title": {**_PROSE, "fields": {"keyword": _FACET}},
-            "text": _PROSE,
-            "coordinates": {"type": "geo_point"},
-            "has_image": {"type": "boolean"},
-            "modified": {"type": "date", "format": "strict_date"},
-        },
-    },
-}
 
 
 class OpenSearch(Engine):
@@ -67,11 +22,23 @@ class OpenSearch(Engine):
             return {"Authorization": f"Basic {b64encode(pair.encode()).decode()}"}
         return {}
 
+    async def _aliases(self, alias: str) -> dict[str, Any]:
+        """By index. Asking under the alias's own name needs no rights on other indexes."""
+        return dict(await self._json("GET", f"{alias}*/_alias", tolerate=(404,)) or {})
+
     async def indexes(self, alias: str) -> list[str]:
-        return list(await self._json("GET", f"{alias}*/_alias", tolerate=(404,)) or {})
+        return list(await self._aliases(alias))
+
+    async def behind(self, alias: str) -> list[str]:
+        return [index for index, found in (await self._aliases(alias)).items() if alias in found["aliases"]]
 
     async def create(self, index: str) -> None:
-        await self._json("PUT", index, DEFINITION)
+        try:
+            await self._json("PUT", index, DEFINITION)
+        except Refused as error:
+            # The name is random, so it was our own attempt whose answer was lost.
+            if b"resource_already_exists_exception" not in error.answer:
+                raise
 
     async def drop(self, index: str) -> None:
         await self._json("DELETE", index, tolerate=(404,))
@@ -84,17 +51,23 @@ class OpenSearch(Engine):
             (result,) = item.values()
             # Deleting what is not there gives 404 with no error, and is what we wanted.
             if error := result.get("error"):
-                refusals.append(
-                    Refusal(uri, result["status"], str(error["type"] if isinstance(error, dict) else error))
-                )
+                refusals.append(Refusal(uri, result["status"], _item_reason(error)))
         return refusals
 
-    async def count(self, index: str) -> int:
+    async def count(self, index: str) -> int | None:
         await self._json("POST", f"{index}/_refresh")
         return int((await self._json("GET", f"{index}/_count"))["count"])
 
     async def point(self, alias: str, index: str) -> None:
-        holders = list(await self._json("GET", f"_alias/{alias}", tolerate=(404,)) or {})
+        holders = await self.behind(alias)
         if holders != [index]:
             removals = [{"remove": {"index": name, "alias": alias}} for name in holders if name != index]
             await self._json("POST", "_aliases", {"actions": [*removals, {"add": {"index": index, "alias": alias}}]})
+
+
+def _item_reason(error: Any) -> str:
+    """Other reasons may quote the document, and are kept in the run's history."""
+    if not isinstance(error, dict):
+        return str(error)
+    is_about_the_engine = error["type"] in ("cluster_block_exception", "security_exception")
+    return str(error["reason"] if is_about_the_engine else error["type"])[:400]

@@ -1,0 +1,95 @@
+"""Keeps a derived index in step with the snapshot. An index that is behind never answers."""
+
+import asyncio
+import os
+import sqlite3
+from contextlib import suppress
+from pathlib import Path
+
+from harvester.errors import StorageError
+from harvester.search.derived import DerivedIndex
+from harvester.search.feed import Feed, Position
+from harvester.snapshot.published import open_published
+from harvester.store import opening
+from harvester.store.database import STORE_NAME, family
+from harvester.store.failures import Damaged, storage_errors
+from harvester.summary import Progress, no_progress
+
+# Long enough for another process to build a whole index.
+PATIENT_SECONDS = 600
+_STEP = 500
+
+
+def published_position(out: Path) -> Position:
+    with open_published(out) as view:
+        return Feed(view).position
+
+
+def position_of(kind: type[DerivedIndex], folder: Path) -> Position | None:
+    """None if it is missing or unusable."""
+    with (
+        suppress(sqlite3.Error, OSError, ValueError, TypeError, StorageError),
+        opening.reading(folder / kind.FILE) as db,
+    ):
+        return kind(db).position()
+    return None
+
+
+async def refresh(
+    kind: type[DerivedIndex], out: Path, progress: Progress = no_progress, wait: float = 5, folder: Path | None = None
+) -> None:
+    """Builds or updates it, in the output folder unless another is given."""
+    path = (folder or out) / kind.FILE
+    try:
+        await _refresh(kind, out, path, progress, wait)
+    except Damaged as error:
+        if error.path != path:
+            raise
+        delete(path)
+        await _refresh(kind, out, path, progress, wait)
+
+
+async def _refresh(kind: type[DerivedIndex], out: Path, path: Path, progress: Progress, wait: float) -> None:
+    # Asked first, so that a folder with no harvest gets no index file.
+    position = published_position(out)
+    with storage_errors(path):
+        if any(file.exists() and not os.access(file, os.W_OK) for file in family(path)):
+            # Another user left it, and it would keep withdrawn words for ever.
+            delete(path)
+        with opening.writing(path, like=out / STORE_NAME, wait=wait) as db:
+            if kind(db).position() != position:
+                opening.prepare_for_writing(db)
+                await bring_up_to_date(kind(db), out, path, progress)
+            await db.scrub()
+
+
+async def bring_up_to_date(index: DerivedIndex, out: Path, path: Path, progress: Progress) -> None:
+    # One transaction, so a kill leaves the index as it was. The view opens inside it, so it is never
+    # older than what another process has just indexed.
+    with index.db.transaction():
+        stored, done, total = index.position(), 0, 0
+        with open_published(out) as view:
+            feed = Feed(view)
+            if stored and feed.continues(stored):
+                updates = index.updates(feed, stored.run)
+            else:
+                total, updates = index.everything(feed)
+                progress(index.FILE, 0, total)
+                with storage_errors(path):
+                    index.clear()
+            for done, (uri, doc) in enumerate(updates, 1):
+                # Without this the view would take the index's failure for the store's.
+                with storage_errors(path):
+                    index.put(uri, doc)
+                if done % _STEP == 0:
+                    progress(index.FILE, done, total)
+                    await asyncio.sleep(0)
+        if done:
+            index.finish()
+        index.set_position(feed.position)
+
+
+def delete(path: Path) -> None:
+    with storage_errors(path):
+        for file in reversed(family(path)):
+            file.unlink(missing_ok=True)
