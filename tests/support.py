@@ -217,9 +217,30 @@ class Client:
         return response
 
     def json(self, url):
-        response = self.send(urlsplit(url).path)
-        assert response.status == 200
+        response = self.send(urlsplit(url)._replace(scheme="", netloc="").geturl())
+        assert response.status == 200, (url, response.body)
         return json.loads(response.body)
+
+    def document(self, url):
+        """As the shards have it."""
+        return {key: value for key, value in self.json(url).items() if key != "_links"}
+
+    def html(self, path, status=200):
+        response = self.send(path, Accept="text/html,application/xhtml+xml,*/*;q=0.8")
+        assert (response.status, response.headers["Content-Type"]) == (status, "text/html; charset=utf-8"), path
+        return response.body.decode()
+
+    def listed(self, url):
+        """The ids on every page of a search response."""
+        ids = []
+        while url:
+            assert url.startswith(self.origin)
+            page = self.json(url)
+            assert page["startIndex"] == len(ids)
+            ids += [item["id"] for item in page["orderedItems"]]
+            url = page.get("next", {}).get("id")
+        assert (page["partOf"]["totalItems"], page["partOf"]["last"]["id"]) == (len(ids), page["id"])
+        return ids
 
     def pages(self):
         """Newest first, as an aggregator walks them."""
@@ -242,6 +263,6 @@ def serving(out, command=COMMAND, may_log=False):
                 yield client
         finally:
             process.terminate()
-        logged = process.stderr.read()
-        assert "Traceback" not in logged if may_log else logged == ""
+        client.logged = process.stderr.read()
+        assert "Traceback" not in client.logged if may_log else client.logged == ""
     assert process.returncode == 0

@@ -2,15 +2,18 @@
 
 import os
 import sys
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import click
 
 from harvester.cli import options
 from harvester.cli.output import out_flag
 from harvester.cli.run_summary import run_and_report
+from harvester.errors import HarvestError
 from harvester.settings.loading import parse_settings
 
 
@@ -52,6 +55,7 @@ def demo(before: dict[str, Any], /, records: Path | None, objects: int, seed: in
     settings = parse_settings({**flags, "rate": "unlimited", "full": True, "allow_deletes": True})
     origin = "folder" if records else "made-up"
     catalogue = load_folder(records) if records else Catalogue(MadeUpMuseum(objects, seed).records())
+    _warn_of_replacing(settings.out, catalogue.live_ids("object"))
     with in_background(Replica(catalogue)) as replica:
         summary = run_and_report(replace(settings, api_url=replica.url, api_key=PUBLIC_KEY, demo=origin), as_json)
     if not summary.error and not as_json:
@@ -60,7 +64,21 @@ def demo(before: dict[str, Any], /, records: Path | None, objects: int, seed: in
         click.echo(
             f"{DEMO_NOTICES[origin]}\n{summary.documents:,} documents are in {settings.out / 'current'}.\n\nTry next:"
         )
-        for line in (f'search "bark canoe" {out}', f"status {out}", f"report {out}", f"serve {out}"):
+        for line in (f'search "bark canoe" {out}', f"status {out}", f"report {out}"):
             click.echo(f"  {command} {line}")
         click.echo(f"\nFor the real collection:\n  {command} check\n  {command}")
+        click.echo(f"\nTo browse the demo, open http://127.0.0.1:8000/ after:\n  {command} serve {out}")
     sys.exit(summary.exit_code)
+
+
+def _warn_of_replacing(out: Path, objects: list[str]) -> None:
+    from harvester.cli.progress import reporting
+    from harvester.snapshot.published import open_published
+    from harvester.system.logs import log
+
+    # The run itself reports a folder that cannot be read, or that holds a real harvest.
+    with suppress(HarvestError), open_published(out) as view, reporting():
+        held = {unquote(uri.rpartition("/")[2]) for uri in view.ids("object")}
+        if view.is_demo and held != set(objects):
+            message = f"{out} holds other demo data, with {len(held):,} objects. It will be replaced."
+            log.warning("replacing_demo", message=message)

@@ -7,7 +7,6 @@ main module of any program that embeds us.
 import asyncio
 import os
 import pickle
-import sys
 from asyncio.subprocess import PIPE, Process
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
@@ -15,6 +14,7 @@ from contextlib import asynccontextmanager, suppress
 from harvester.errors import HarvestError
 from harvester.mapping import packer
 from harvester.store.packing import PackedBatch
+from harvester.system.processes import start_module
 from transforms.rules import Options
 
 RECORDS_BEFORE_WORKERS = 2000
@@ -53,16 +53,7 @@ class Mapper:
         return batch
 
     async def _start(self) -> Process:
-        environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path), "NMA_API_KEY": ""}
-        # Its own session keeps Ctrl-C away from it: the parent decides how to stop.
-        worker = await asyncio.create_subprocess_exec(
-            *(sys.executable, "-P", "-m", packer.__name__),
-            stdin=PIPE,
-            stdout=PIPE,
-            env=environment,
-            limit=1 << 20,
-            start_new_session=True,
-        )
+        worker = await start_module(packer.__name__, stdin=PIPE, stdout=PIPE, limit=1 << 20)
         self._started.append(worker)
         assert worker.stdin
         worker.stdin.write(pickle.dumps(self._setup))

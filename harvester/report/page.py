@@ -1,8 +1,7 @@
-"""Fills the template. Autoescaping keeps record text as text."""
+"""Fills the template."""
 
 from collections import Counter
-
-import jinja2
+from pathlib import Path
 
 from harvester.report.findings import group_findings
 from harvester.report.links import count_links
@@ -12,6 +11,7 @@ from harvester.settings import Settings
 from harvester.snapshot import notices
 from harvester.snapshot.published import open_published
 from harvester.system import clock
+from harvester.system.templates import templates
 
 _RUNS = 30
 _DECADES = 26
@@ -37,26 +37,22 @@ def render_report(settings: Settings) -> str:
         found = survey(view, untitled=findings["missing-name"].objects if "missing-name" in findings else 0)
         links = count_links(view)
     status = read_status(settings, clock.now(), _RUNS)
-    templates = jinja2.Environment(
-        loader=jinja2.PackageLoader("harvester.report", "."),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.filters["n"] = "{:,}".format
-    return templates.get_template("report.html").render(
-        status=status,
-        survey=found,
-        links=links,
-        findings=list(findings.values()),
-        decades=_decade_columns(found.decades),
-        kinds=sorted(
-            ((_KIND_NAMES.get(kind, kind), n) for kind, n in status["counts"].items()),
-            key=lambda row: -row[1],
-        ),
-        runs=[{"created": 0, "updated": 0, "deleted": 0, **run} for run in status["runs"]],
-        terms=notices,
+    return (
+        templates(Path(__file__).parent)
+        .get_template("report.html")
+        .render(
+            status=status,
+            survey=found,
+            links=links,
+            findings=list(findings.values()),
+            decades=_decade_columns(found.decades),
+            kinds=sorted(
+                ((_KIND_NAMES.get(kind, kind), n) for kind, n in status["counts"].items()),
+                key=lambda row: -row[1],
+            ),
+            runs=[{"created": 0, "updated": 0, "deleted": 0, **run} for run in status["runs"]],
+            terms=notices,
+        )
     )
 
 

@@ -32,11 +32,8 @@ def read_status(settings: Settings, now: datetime, runs: int = 10) -> dict[str, 
             }
             for entity in ENTITIES
         }
-        # A rebuild or a --since run publishes without making the copy current, so the watermarks count too. The
-        # run's start stands for it, because a publication time never goes back, even after a wrong clock.
-        behind, started = shown.is_ahead_of(store), store.runs.get(shown.run).get("started", "")
-        known = manifest and marks and not behind
-        times = [started, *(stamp(each.watermark) for each in marks.values())] if known else []
+        behind = shown.is_ahead_of(store)
+        times = [] if behind else store.runs.times_of_currency(shown.run)
         current_as_of = min(times, default=None)
         return {
             "out": str(settings.out),

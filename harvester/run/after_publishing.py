@@ -6,6 +6,7 @@ from harvester.errors import HarvestError
 from harvester.search import index_files
 from harvester.search.fulltext import FullText
 from harvester.search.indexing import update_target
+from harvester.search.reverse_links import ReverseLinks
 from harvester.settings import Settings
 from harvester.store.failures import storage_errors
 from harvester.store.records import LIVE, UNREAD
@@ -50,11 +51,12 @@ async def scrub(store: Store, summary: Summary) -> None:
 
 
 async def update_indexes(settings: Settings, summary: Summary, progress: Progress) -> None:
-    try:
-        if (settings.out / FullText.FILE).exists():
-            await index_files.refresh(FullText, settings.out, progress)
-    except HarvestError as error:
-        summary.attention.append(f"The embedded search index is behind. {error}")
+    for kind in (FullText, ReverseLinks):
+        try:
+            if (settings.out / kind.FILE).exists():
+                await index_files.refresh(kind, settings.out, progress)
+        except HarvestError as error:
+            summary.attention.append(f"The embedded index {kind.FILE} is behind. {error}")
     for target in settings.targets:
         try:
             await update_target(settings, target, progress=progress)

@@ -8,6 +8,7 @@ from harvester.mapping.converting import options_for
 from harvester.settings import Settings
 from harvester.snapshot.history import StoreBehind, shown_run
 from harvester.snapshot.manifest import count_by_kind, current_manifest
+from harvester.snapshot.notices import MADE_UP_SOURCE
 from harvester.store.records import LIVE, UNREAD
 from harvester.store.store import Store
 from harvester.summary import Summary
@@ -107,7 +108,7 @@ class Folder:
         """Settles what the folder remembers, and returns the options for the mapping."""
         settings = self._settings
         source = self._source if from_api else self._recall("source")
-        museum = MADE_UP_URI if source == "demo:made-up" else MUSEUM_URI
+        museum = MADE_UP_URI if source == MADE_UP_SOURCE else MUSEUM_URI
         base_uri = settings.base_uri or self._recall("base_uri")
         if not base_uri or (not settings.base_uri and base_uri in (MUSEUM_URI, MADE_UP_URI)):
             base_uri = museum

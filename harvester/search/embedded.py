@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from pathlib import Path
+from typing import TypeVar
 
 from harvester.errors import StorageError
 from harvester.search import index_files
@@ -14,40 +15,46 @@ from harvester.store import opening
 from harvester.store.failures import Damaged, storage_errors
 from harvester.summary import no_progress
 
+Answer = TypeVar("Answer")
+Question = Callable[[FullText, Search], Answer]
 Notify = Callable[[str], None]
 
 
 async def search(out: Path, wanted: Search, notify: Notify = lambda message: None) -> Results:
+    return await ask(out, find, wanted, notify)
+
+
+async def ask(out: Path, question: Question[Answer], wanted: Search, notify: Notify) -> Answer:
     wanted.check()
     path = out / FullText.FILE
     if not opening.may_write(out):
-        return await _search_without_writing(out, wanted, notify)
+        return await _search_without_writing(out, question, wanted, notify)
     try:
-        return await _refresh_and_search(out, wanted, notify)
+        return await _refresh_and_search(out, question, wanted, notify)
     except Damaged as error:
         if error.path != path:
             raise
         index_files.delete(path)
-        return await _refresh_and_search(out, wanted, notify)
+        return await _refresh_and_search(out, question, wanted, notify)
 
 
-async def _refresh_and_search(out: Path, wanted: Search, notify: Notify) -> Results:
+async def _refresh_and_search(out: Path, question: Question[Answer], wanted: Search, notify: Notify) -> Answer:
     def announce(step: str, done: int, total: int) -> None:
         if not done:
             notify(f"Indexing {total:,} records, once...")
 
-    await index_files.refresh(FullText, out, announce, index_files.PATIENT_SECONDS)
+    await index_files.refresh(FullText, out, announce)
     with storage_errors(out / FullText.FILE), opening.reading(out / FullText.FILE) as db:
-        return find(FullText(db), wanted)
+        return question(FullText(db), wanted)
 
 
-async def _search_without_writing(out: Path, wanted: Search, notify: Notify) -> Results:
+async def _search_without_writing(out: Path, question: Question[Answer], wanted: Search, notify: Notify) -> Answer:
     path, position = out / FullText.FILE, index_files.published_position(out)
     try:
         with storage_errors(path), ExitStack() as held:
             shared = held.enter_context(opening.reading(path)) if os.access(path, os.R_OK) else None
             if shared and FullText(shared).position() == position:
-                return find(FullText(shared), wanted)
+                return question(FullText(shared), wanted)
             notify(
                 f"The index {path.absolute()} is {'behind' if shared else 'missing'} and cannot be written from here, "
                 "so this search uses a temporary one. To save that time, have the folder's owner run `harvest search`."
@@ -56,7 +63,7 @@ async def _search_without_writing(out: Path, wanted: Search, notify: Notify) -> 
             if shared:
                 shared.backup(private)
             await index_files.bring_up_to_date(FullText(private), out, path, no_progress)
-            return find(FullText(private), wanted)
+            return question(FullText(private), wanted)
     except Damaged as error:
         if error.path != path:
             raise

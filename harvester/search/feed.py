@@ -27,15 +27,15 @@ class Position(NamedTuple):
 
 class Feed:
     def __init__(self, view: Published) -> None:
-        self._view = view
+        self.view = view
         self._kept: dict[str, Json | None] = {}
         self.position = Position(view.identity, SEARCH_VERSION, view.run, view.cursor(view.run))
 
-    def _lookup(self, uri: str) -> Json | None:
+    def lookup(self, uri: str) -> Json | None:
         """Many objects share a place or a term, and it is joined to each, so small ones are kept."""
         if uri in self._kept:
             return self._kept[uri]
-        line, _ = self._view.line(uri) or (b"null", None)
+        line, _ = self.view.line(uri) or (b"null", None)
         doc: Json | None = orjson.loads(line)
         if _kind(uri) in _JOINED_OFTEN and len(line) < _LARGEST_KEPT:
             if len(self._kept) == _MOST_KEPT:
@@ -44,34 +44,34 @@ class Feed:
         return doc
 
     def continues(self, earlier: Position) -> bool:
-        return earlier[:2] == self.position[:2] and self._view.cursor(earlier.run) == earlier.cursor
+        return earlier[:2] == self.position[:2] and self.view.cursor(earlier.run) == earlier.cursor
 
     def count(self) -> int:
-        return sum(map(self._view.count, KINDS))
+        return sum(map(self.view.count, KINDS))
 
     def flatten(self, doc: Json) -> Json:
-        return search_document(doc, self._view.base_uri, self._lookup)
+        return search_document(doc, self.view.base_uri, self.lookup)
 
     def everything(self, after: str = "") -> Iterator[tuple[str, Json]]:
         """In id order, so that a load can carry on `after` an id."""
         for kind in sorted(KINDS):
-            yield from ((doc["id"], self.flatten(doc)) for doc in self._view.documents(kind, after))
+            yield from ((doc["id"], self.flatten(doc)) for doc in self.view.documents(kind, after))
 
     def updates(self, run: int) -> Iterator[Update]:
         stale, places, realigned = set(), set(), False
-        for op, uri, *_ in self._view.changes(self._view.end_of(run)):
+        for op, uri, *_ in self.view.changes(self.view.end_of(run)):
             realigned |= op == "Update" and _kind(uri) == "concept"
             stale.add(_owner(uri))
             if _kind(uri) == "place":
                 places.add(uri.rpartition("/")[2])
         if realigned:
             # A term's broader concepts are indexed with its objects, whose own documents may not have changed.
-            stale.update(self._view.ids("object"))
+            stale.update(self.view.ids("object"))
         if places:
-            stale.update(map(_owner, self._view.referring_to(places)))
+            stale.update(map(_owner, self.view.referring_to(places)))
         for uri in sorted(stale):
             if _kind(uri) in KINDS:
-                doc = self._view.document(uri)
+                doc = self.view.document(uri)
                 yield uri, self.flatten(doc) if doc else None
 
 

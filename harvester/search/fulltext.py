@@ -67,6 +67,9 @@ class FullText(DerivedIndex):
         number: int | None = self.db.one("SELECT n FROM bodies WHERE path = ?", (path,))
         return number
 
+    def facet_counts(self) -> Iterable[tuple[str, int]]:
+        return self.db.execute("SELECT value, records FROM facet_values")
+
     def put(self, uri: str, doc: Json | None) -> None:
         path = path_of(uri)
         if (n := self.number_of(path)) and (old := self.document(n)) != doc:

@@ -3,10 +3,11 @@
 import asyncio
 import os
 import sqlite3
+import time
 from contextlib import suppress
 from pathlib import Path
 
-from harvester.errors import StorageError
+from harvester.errors import FolderBusy, StorageError
 from harvester.search.derived import DerivedIndex
 from harvester.search.feed import Feed, Position
 from harvester.snapshot.published import open_published
@@ -16,7 +17,7 @@ from harvester.store.failures import Damaged, storage_errors
 from harvester.summary import Progress, no_progress
 
 # Long enough for another process to build a whole index.
-PATIENT_SECONDS = 600
+_PATIENT_SECONDS = 600
 _STEP = 500
 
 
@@ -36,27 +37,33 @@ def position_of(kind: type[DerivedIndex], folder: Path) -> Position | None:
 
 
 async def refresh(
-    kind: type[DerivedIndex], out: Path, progress: Progress = no_progress, wait: float = 5, folder: Path | None = None
+    kind: type[DerivedIndex], out: Path, progress: Progress = no_progress, folder: Path | None = None
 ) -> None:
-    """Builds or updates it, in the output folder unless another is given."""
-    path = (folder or out) / kind.FILE
-    try:
-        await _refresh(kind, out, path, progress, wait)
-    except Damaged as error:
-        if error.path != path:
-            raise
-        delete(path)
-        await _refresh(kind, out, path, progress, wait)
+    """Builds or updates it, in the output folder unless another is given. Waits for any process that is doing so."""
+    path, deadline, was_damaged = (folder or out) / kind.FILE, time.monotonic() + _PATIENT_SECONDS, False
+    while True:
+        try:
+            return await _refresh(kind, out, path, progress)
+        except Damaged as error:
+            if error.path != path or was_damaged:
+                raise
+            was_damaged = True
+            delete(path)
+        except FolderBusy:
+            if time.monotonic() > deadline:
+                raise
+            # Waiting inside SQLite could not be interrupted.
+            await asyncio.sleep(0.1)
 
 
-async def _refresh(kind: type[DerivedIndex], out: Path, path: Path, progress: Progress, wait: float) -> None:
+async def _refresh(kind: type[DerivedIndex], out: Path, path: Path, progress: Progress) -> None:
     # Asked first, so that a folder with no harvest gets no index file.
     position = published_position(out)
     with storage_errors(path):
         if any(file.exists() and not os.access(file, os.W_OK) for file in family(path)):
             # Another user left it, and it would keep withdrawn words for ever.
             delete(path)
-        with opening.writing(path, like=out / STORE_NAME, wait=wait) as db:
+        with opening.writing(path, like=out / STORE_NAME, wait=2) as db:
             if kind(db).position() != position:
                 opening.prepare_for_writing(db)
                 await bring_up_to_date(kind(db), out, path, progress)

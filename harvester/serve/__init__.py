@@ -1,1 +1,1 @@
-"""The published snapshot as a read-only Linked Art API with a discovery feed."""
+"""The published snapshot as a read-only Linked Art API for programs, and as pages for people. Start at `routes.py`."""

@@ -53,6 +53,25 @@ class Published:
         row = self._rows(f"SELECT body, digest FROM documents WHERE id = :id AND {_VISIBLE}", id=uri).fetchone()
         return (self._unpack(row[0]), row[1]) if row else None
 
+    def class_of(self, uri: str) -> str:
+        """Empty if there is no such document."""
+        row = self._rows(f"SELECT type FROM documents WHERE id = :id AND {_VISIBLE}", id=uri).fetchone()
+        return row[0] if row else ""
+
+    def has(self, uri: str) -> bool:
+        return bool(self.class_of(uri))
+
+    def changed_on(self, uri: str) -> str:
+        """When this copy last took a change to the document."""
+        (added,) = self._rows(f"SELECT added FROM documents WHERE id = :id AND {_VISIBLE}", id=uri).fetchone()
+        return str(
+            self._db.one("SELECT started FROM runs WHERE run >= ? AND published NOT NULL ORDER BY run", (added,))
+        )
+
+    @property
+    def current_as_of(self) -> str | None:
+        return min(self._runs.times_of_currency(self.run), default=None)
+
     def document(self, uri: str) -> dict[str, Any] | None:
         found = self.line(uri)
         return orjson.loads(found[0]) if found else None

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from harvester.snapshot.published import Published
 from transforms.model import Json
 from transforms.rules import Link
+from transforms.views.relations import authority_links
 
 TERM_KINDS = ("type", "material", "role")
 KINDS = (*TERM_KINDS, "place", "party")
@@ -53,9 +54,5 @@ def _count_uses(view: Published) -> Counter[bytes]:
 
 
 def _links(doc: Json, base_uri: str) -> tuple[Link, ...]:
-    # A record's first equivalent is the museum's own address for it.
-    exact = doc.get("equivalent", [])[doc["type"] in ("Place", "Person", "Group") :]
-    above = doc.get("broader", []) + doc.get("part_of", [])
-    wider = [node for node in above if not node["id"].startswith(base_uri + "region/")]
-    found = (("exact", exact), ("broader", wider))
+    found = zip(("exact", "broader"), authority_links(doc, base_uri), strict=True)
     return tuple(Link(node["id"], match, node.get("_label")) for match, nodes in found for node in nodes)

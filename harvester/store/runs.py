@@ -61,6 +61,15 @@ class Runs:
         unique = f"{self._db.fact('identity')} {row.get('nonce') or row.get('published')}"
         return f"{run}-{digest(unique.encode()).hex()[:12]}"
 
+    def times_of_currency(self, run: int) -> list[str]:
+        """The snapshot of that run was current at the earliest of these; none if it never was.
+
+        A rebuild or a --since run publishes without making the copy current, so the watermarks count. The run's start
+        stands for it, because a publication time never goes back, even after a wrong clock.
+        """
+        watermarks = self._db.column("SELECT watermark FROM entities")
+        return [started, *watermarks] if watermarks and (started := self.get(run).get("started")) else []
+
     def start_catching_up(self, snapshot: str) -> None:
         # The lost history may have published these very numbers.
         self._db.execute("DELETE FROM runs WHERE run > ?", (self.published,))

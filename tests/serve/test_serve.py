@@ -1,17 +1,7 @@
 import re
 from urllib.parse import urlsplit
 
-import pytest
-
-from tests.support import BASE, by_id, cli, made_up, serving
-
-
-@pytest.fixture
-def api(site):
-    site.replica.catalogue = made_up(500)
-    site.harvest()
-    with serving(site.out) as client:
-        yield client
+from tests.support import BASE, by_id, cli
 
 
 def test_a_consumer_of_the_feed_ends_each_run_with_exactly_the_snapshot(api, site):
@@ -30,7 +20,7 @@ def test_a_consumer_of_the_feed_ends_each_run_with_exactly_the_snapshot(api, sit
                 assert api.send(urlsplit(uri).path).status == 410
                 copy.pop(uri, None)
             else:
-                copy[uri] = api.json(uri)
+                copy[uri] = api.document(uri)
                 assert copy[uri]["type"] == item["object"]["type"]
         seen_until = times[-1]
         assert copy == by_id(site.out)
@@ -103,7 +93,7 @@ def test_its_advice_on_the_base_uri_works_with_no_restart(api, site):
     assert api.advice.strip().endswith(f"--base-uri {api.origin}/")
     cli("rebuild", "--out", site.out, "--base-uri", f"{api.origin}/nma/")
     uri, doc = next(iter(by_id(site.out).items()))
-    assert api.json(uri) == doc
+    assert api.document(uri) == doc
     assert api.json("/nma/activity")["id"] == f"{api.origin}/nma/activity"
 
 

@@ -47,6 +47,7 @@ def test_an_object_is_flat_with_its_places_joined():
         ),
         "dates": ["1930 - 1935"],
         "has_title": True,
+        "thumbnail_is_open": True,
     }
 
 

@@ -40,6 +40,10 @@ class Rights:
         return {**node, "referred_to_by": self.reasons} if self.reasons else node
 
 
+def is_open(licences: list[str]) -> bool:
+    return bool(licences) and all(map(_OPEN.fullmatch, licences))
+
+
 def read_rights(draft: Draft, image: Json, prefix: str) -> Rights:
     text = draft.text(image.get("rights"), prefix + "rights")
     title = draft.text(image.get("rightsTitle"), prefix + "rightsTitle")
@@ -53,11 +57,10 @@ def read_rights(draft: Draft, image: Json, prefix: str) -> Rights:
             licences.append({"id": url, "type": "Type", "_label": title if title and address == text else url})
         else:
             reasons.append(nodes.statement(address))
-    is_open = bool(addresses) and all(map(_OPEN.fullmatch, addresses))
     if title and not addresses and title.lower() != ALL_RIGHTS_RESERVED.lower():
         reasons.append(nodes.statement(title))
     label = (title or text) if addresses else ALL_RIGHTS_RESERVED
-    return Rights(label, licences, reasons, is_open or draft.options.restricted_image_urls)
+    return Rights(label, licences, reasons, is_open(addresses) or draft.options.restricted_image_urls)
 
 
 def files(draft: Draft, value: Any, field: str, rights: Rights) -> list[Json]:

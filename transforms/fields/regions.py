@@ -12,6 +12,12 @@ def geonames_link(place: Region | Town) -> Link:
     return Link(f"https://sws.geonames.org/{place.id}/", "exact", place.name)
 
 
+def name_and_label(address: Address) -> tuple[str, str]:
+    """Of the region that has this address. The name is the last part of its id."""
+    label = ", ".join((*address.local, *(region.name for region in address.regions)))
+    return text_hash(label) if address.local else address.regions[0].id, label
+
+
 def parent(draft: Draft, address: Address) -> Json | None:
     """A reference to the next place up."""
     if not address.regions:
@@ -20,8 +26,7 @@ def parent(draft: Draft, address: Address) -> Json | None:
     local, regions = (address.local[1:], address.regions) if address.local else ((), address.regions[1:])
     if not regions:
         return None
-    label = ", ".join((*local, *(region.name for region in regions)))
-    name = text_hash(label) if local else regions[0].id
+    name, label = name_and_label(Address(local, regions))
     doc = nodes.document(f"{draft.options.base_uri}region/{name}", "Place", label)
     reference = nodes.reference_to(doc)
     if not local:

@@ -1,11 +1,7 @@
 """Flat search documents, made from the Linked Art so that an index says only what the snapshot says."""
 
-import html
-import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
-
-import nh3
 
 from transforms import gazetteer
 from transforms.fields import dates, pages
@@ -14,18 +10,19 @@ from transforms.fields.roles import UNSURE_PARTY
 from transforms.linked_art import aat
 from transforms.model import MADE_UP_CREDIT, MUSEUM_NAME, MUSEUM_URI, Json
 from transforms.spelling import is_placeholder
+from transforms.views.pictures import pictures
+from transforms.views.reading import content, date_text, is_publication, plain_text, targets
 
 # Raise this whenever a document would flatten differently: every index is then loaded again.
-SEARCH_VERSION = 4
+SEARCH_VERSION = 5
 KINDS = ("collection", "narrative", "object", "party", "place")
 FIELDS = (
     *("id", "kind", "title", "accession_number", "text", "types", "materials", "makers", "people", "places"),
     *("coordinates", "year_first", "year_last", "collection", "gallery", "has_image", "thumbnail"),
     *("thumbnail_rights", "url", "modified", "credit", "broader_types", "within"),
-    *("own_text", "dates", "has_title"),
+    *("own_text", "dates", "has_title", "thumbnail_is_open"),
 )
 DEFAULT_CREDIT = f"{MUSEUM_NAME}, CC BY-NC 4.0"
-_BLOCK_TAG = re.compile(r"<(?=/?(?:p|br|div|h[1-6]|li|td|th|tr|blockquote|dt|dd|hr)\b)")
 _NOT_PROSE = (aat.DIMENSIONS_STATEMENT, aat.MATERIALS_STATEMENT, aat.COORDINATES)
 
 Lookup = Callable[[str], Json | None]
@@ -37,7 +34,7 @@ def search_document(doc: Json, base_uri: str, lookup: Lookup) -> Json:
     rest = list(_other_activities(doc, lookup))
     activities = making + rest
     # A publication repeats entries that stand elsewhere too.
-    others = [node for node in rest if aat.PUBLISHING not in node.get("classified_as", ())]
+    others = [node for node in rest if not is_publication(node)]
     members = doc.get("member_of", [])
     types = [kind for kind in doc.get("classified_as", []) if _is_type(kind, base_uri)]
     texts = _texts(doc, activities)
@@ -45,21 +42,21 @@ def search_document(doc: Json, base_uri: str, lookup: Lookup) -> Json:
         "id": doc["id"],
         "kind": doc["id"][len(base_uri) :].partition("/")[0],
         "title": doc["_label"],
-        "accession_number": _content(doc["identified_by"], aat.ACCESSION_NUMBER["_label"]),
+        "accession_number": content(doc["identified_by"], aat.ACCESSION_NUMBER["_label"]),
         "text": "\n".join(texts),
         "own_text": "\n".join(text for text, is_own in texts.items() if is_own),
-        "dates": list(dict.fromkeys(filter(None, map(_date_text, _targets(activities, "TimeSpan"))))),
+        "dates": list(dict.fromkeys(filter(None, map(date_text, targets(activities, "TimeSpan"))))),
         "types": _labels(types),
         "broader_types": _labels(link for kind in types for link in (lookup(kind["id"]) or {}).get("broader", ())),
         "materials": _labels(doc.get("made_of", [])),
-        "makers": _labels(_targets(making, "Person", "Group")),
-        "people": _labels(_targets(others, "Person", "Group")),
+        "makers": _labels(targets(making, "Person", "Group")),
+        "people": _labels(targets(others, "Person", "Group")),
         **_places(doc, activities, lookup),
         **(_years(making) or _years(others)),
         "collection": next(iter(_labels(m for m in members if m["id"].startswith(base_uri + "collection/"))), None),
         "gallery": doc.get("current_location", {}).get("_label"),
         **_image(doc),
-        **_catalogue_record(doc),
+        **catalogue_record(doc),
     }
     flat["has_title"] = not _is_fallback(flat) and not is_placeholder(flat["title"])
     return {field: flat[field] for field in FIELDS if flat.get(field) is not None}
@@ -77,26 +74,14 @@ def _is_fallback(flat: Json) -> bool:
     return bool(flat["title"] == f"{', '.join(flat['types']) or flat['kind'].capitalize()} {number}")
 
 
-def _date_text(span: Json) -> str | None:
-    return _content(span.get("identified_by", ()), aat.DISPLAY_NAME["_label"])
-
-
 def _other_activities(doc: Json, lookup: Lookup) -> Iterator[Json]:
     for key in ("encountered_by", "used_for", "modified_by", "attributed_by"):
         yield from doc.get(key, [])
-    for link in (*doc.get("shows", []), *_targets(doc.get("attributed_by", []), "Event")):
+    for link in (*doc.get("shows", []), *targets(doc.get("attributed_by", []), "Event")):
         if found := lookup(link["id"]):
             yield from (
                 [found] if found["type"] == "Event" else found.get("attributed_by", []) + found.get("used_for", [])
             )
-
-
-def _targets(activities: Iterable[Json], *classes: str) -> Iterator[Json]:
-    for node in activities:
-        if "timespan" in node and "TimeSpan" in classes:
-            yield node["timespan"]
-        for key in ("carried_out_by", "took_place_at", "assigned"):
-            yield from (target for target in node.get(key, ()) if target["type"] in classes)
 
 
 def _labels(references: Iterable[Json]) -> list[str]:
@@ -108,11 +93,6 @@ def _is_type(concept: Json, base_uri: str) -> bool:
     return bool(concept["id"].startswith((base_uri + "concept/type-", base_uri + "concept/narrative-")))
 
 
-def _content(nodes: Iterable[Json], kind: str) -> str | None:
-    found = (node["content"] for node in nodes if node["classified_as"][0]["_label"] == kind)
-    return next(found, None)
-
-
 def _texts(doc: Json, activities: list[Json]) -> dict[str, bool]:
     """Each piece, and whether it is about this record. A significance statement is shared by a whole collection."""
     pieces = [name["content"] for name in doc["identified_by"] if aat.ALTERNATE_NAME in name["classified_as"]]
@@ -121,13 +101,10 @@ def _texts(doc: Json, activities: list[Json]) -> dict[str, bool]:
     )
     texts = dict.fromkeys(pieces, True)
     statements = [statement for node in (doc, *activities) for statement in node.get("referred_to_by", [])]
-    for statement in (*statements, *_targets(activities, "LinguisticObject")):
+    for statement in (*statements, *targets(activities, "LinguisticObject")):
         if statement["classified_as"][0] in _NOT_PROSE or statement["content"] == UNSURE_PARTY["content"]:
             continue
-        text = statement["content"]
-        if "format" in statement:
-            text = " ".join(html.unescape(nh3.clean(_BLOCK_TAG.sub(" <", text), tags=set())).split())
-        texts.setdefault(text, statement["classified_as"][0] != aat.SIGNIFICANCE)
+        texts.setdefault(plain_text(statement), statement["classified_as"][0] != aat.SIGNIFICANCE)
     return texts
 
 
@@ -136,12 +113,12 @@ def _places(doc: Json, activities: list[Json], lookup: Lookup) -> Json:
     for node in activities:
         if node.get("assigned_property") == "current_location":
             continue
-        for link in _targets([node], "Place"):
+        for link in targets([node], "Place"):
             place = lookup(link["id"]) or link
             names.append(link if "_label" in link else place)
-            embedded = _content(node.get("referred_to_by", []), aat.COORDINATES["_label"])
+            embedded = content(node.get("referred_to_by", []), aat.COORDINATES["_label"])
             places.append({"defined_by": embedded, **place} if embedded else place)
-    positions = dict.fromkeys(filter(None, map(_believable_point, places)))
+    positions = dict.fromkeys(filter(None, map(believable_point, places)))
     return {
         "places": _labels([doc] if doc["type"] == "Place" else names),
         "within": _labels(above for place in places for above in _enclosing(place, lookup)),
@@ -149,7 +126,7 @@ def _places(doc: Json, activities: list[Json], lookup: Lookup) -> Json:
     }
 
 
-def _believable_point(place: Json) -> gazetteer.Point | None:
+def believable_point(place: Json) -> gazetteer.Point | None:
     point = latitude_longitude(place.get("defined_by", ""))
     return None if point and gazetteer.is_misplaced(place.get("_label", ""), point) else point
 
@@ -163,34 +140,33 @@ def _enclosing(place: Json, lookup: Lookup) -> Iterator[Json]:
 
 def _years(activities: list[Json]) -> dict[str, int]:
     """The outermost known years, so that one open-ended date does not hide the others."""
-    spans = list(_targets(activities, "TimeSpan"))
+    spans = list(targets(activities, "TimeSpan"))
     years = [int(span[bound][:4]) for span in spans for bound in (dates.BEGIN, dates.END) if bound in span]
     ends = (("year_first", dates.BEGIN, min), ("year_last", dates.END, max))
     return {field: outermost(years) for field, bound, outermost in ends if any(bound in span for span in spans)}
 
 
 def _image(doc: Json) -> dict[str, Any]:
-    for image in doc.get("representation", []):
-        if files := [file for file in image.get("digitally_shown_by", []) if "access_point" in file]:
-            smallest = max(files, key=lambda file: [size in file.get("_label", "") for size in ("thumb", "preview")])
-            return {
-                "has_image": True,
-                "thumbnail": smallest["access_point"][0]["id"],
-                "thumbnail_rights": image["referred_to_by"][0]["content"],
-            }
+    if picture := next((picture for picture in pictures(doc) if picture.files), None):
+        return {
+            "has_image": True,
+            "thumbnail": picture.address("thumb", "preview"),
+            "thumbnail_rights": picture.rights,
+            "thumbnail_is_open": picture.is_open,
+        }
     return {"has_image": False}
 
 
-def _catalogue_record(doc: Json) -> Json:
+def catalogue_record(doc: Json) -> Json:
     record: Json = next((node for node in doc.get("subject_of", []) if node["_label"] == pages.RECORD_LABEL), {})
     statements = record.get("referred_to_by", [])
     links = [link["id"] for page in record.get("digitally_carried_by", []) for link in page.get("access_point", [])]
-    modified = _content(statements, pages.MODIFIED_LABEL) or ""
+    modified = content(statements, pages.MODIFIED_LABEL) or ""
     source = doc["equivalent"][0]["id"].removesuffix("#")
     credit = DEFAULT_CREDIT if source.startswith(MUSEUM_URI) else MADE_UP_CREDIT
     return {
         "url": links[0] if links else source,
         # An engine refuses a whole document over one bad date.
         "modified": modified if len(modified) == 10 and dates.bounds(modified) else None,
-        "credit": _content(statements, aat.RIGHTS_STATEMENT["_label"]) or credit,
+        "credit": content(statements, aat.RIGHTS_STATEMENT["_label"]) or credit,
     }

@@ -65,7 +65,7 @@ DEFINITION: dict[str, Any] = {
             **dict.fromkeys((*_LABELS, "dates", "accession_number"), _FACET | _SEARCHED | {"fields": {"text": _PROSE}}),
             **dict.fromkeys(("thumbnail", "url", "credit"), _STORED),
             **{field: {"type": "integer"} for field in ("year_first", "year_last")},
-            **{field: {"type": "boolean"} for field in ("has_image", "has_title")},
+            **{field: {"type": "boolean"} for field in ("has_image", "has_title", "thumbnail_is_open")},
             "title": {
                 **_PROSE,
                 **_SEARCHED,

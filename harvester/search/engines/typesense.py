@@ -18,7 +18,7 @@ _FACETS = {
     **dict.fromkeys(("kind", "collection", "gallery", "thumbnail_rights"), "string"),
     **dict.fromkeys(("types", "materials", "makers", "people", "places", "broader_types", "within"), "string[]"),
     **dict.fromkeys(("year_first", "year_last"), "int32"),
-    **dict.fromkeys(("has_image", "has_title"), "bool"),
+    **dict.fromkeys(("has_image", "has_title", "thumbnail_is_open"), "bool"),
 }
 _OTHERS = {
     **dict.fromkeys(("title", "accession_number", "text", "own_text", "title_words", "words"), "string"),

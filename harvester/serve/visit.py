@@ -1,0 +1,99 @@
+"""One request: who is asking, where they reached us, and a steady view of the snapshot and its indexes."""
+
+import re
+import sqlite3
+from contextlib import ExitStack
+from functools import cached_property
+from typing import Any, TypeVar
+from urllib.parse import urlencode, urlsplit
+
+from aiohttp import web
+
+from harvester.search.derived import DerivedIndex
+from harvester.search.feed import Feed
+from harvester.serve.indexes import Indexes
+from harvester.snapshot.published import Published
+from harvester.store import opening
+
+Index = TypeVar("Index", bound=DerivedIndex)
+_HOST = re.compile(r"(?:[\w.-]+|\[[0-9a-fA-F:]+\])(?::[0-9]+)?", re.ASCII)
+_QUALITY = re.compile(r";\s*q=([01](?:\.[0-9]{0,3})?)")
+_JSON_TYPES = ("application/json", "application/ld+json", "application/hal+json")
+
+
+class Refusal(Exception):
+    def __init__(self, status: int, message: str) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+class IndexBehind(Exception):
+    """Worth waiting a moment for."""
+
+
+def wants_html(request: web.Request) -> bool:
+    """Only a client that names HTML gets it, so `*/*` means data."""
+    if (named := request.query.get("format")) in ("html", "json"):
+        return named == "html"
+    quality: dict[str, float] = {}
+    for offer in request.headers.get("Accept", "").lower().split(","):
+        quality[offer.partition(";")[0].strip()] = float(match[1]) if (match := _QUALITY.search(offer)) else 1
+    return quality.get("text/html", 0) > max(quality.get(name, 0) for name in _JSON_TYPES)
+
+
+class Visit:
+    def __init__(
+        self, request: web.Request, view: Published, indexes: Indexes, held: ExitStack, has_waited: bool
+    ) -> None:
+        self.request, self.view, self.indexes = request, view, indexes
+        self.is_for_a_person = wants_html(request)
+        full_path, prefix = request.rel_url.raw_path, urlsplit(view.base_uri).path
+        self.prefix = prefix if full_path.startswith(prefix) else "/"
+        self.path = full_path.removeprefix(self.prefix)
+        self.is_index_behind = False
+        self._held, self._has_waited = held, has_waited
+        self._opened: dict[type[DerivedIndex], Any] = {}
+
+    @cached_property
+    def root(self) -> str:
+        """Where the client reached us, so that links work wherever we are served."""
+        base, headers = urlsplit(self.view.base_uri), self.request.headers
+        host = headers.get("X-Forwarded-Host", headers.get("Host", "")).partition(",")[0].strip()
+        if base.netloc in (host, headers.get("Host")) or not _HOST.fullmatch(host):
+            return f"{base.scheme}://{base.netloc}{self.prefix}"
+        return (
+            f"{'https' if headers.get('X-Forwarded-Proto', '').startswith('https') else 'http'}://{host}{self.prefix}"
+        )
+
+    def url(self, path: str, query: Any = (), absolute: bool = False) -> str:
+        return (self.root if absolute else self.prefix) + path + (f"?{urlencode(query)}" if query else "")
+
+    def own_path(self, uri: str) -> str | None:
+        return uri[len(self.view.base_uri) :] if uri.startswith(self.view.base_uri) else None
+
+    def index(self, kind: type[Index]) -> Index | None:
+        """None while it is being built. If it is still behind after a wait, check what it lists against the view."""
+        if kind not in self._opened:
+            self._opened[kind] = self._open(kind)
+        index: Index | None = self._opened[kind]
+        return index
+
+    def needed_index(self, kind: type[Index]) -> Index:
+        if index := self.index(kind):
+            return index
+        share = self.indexes.share_built
+        progress = "" if share is None else f", and is {share:.0%} through this step"
+        raise Refusal(503, f"The index is being built{progress}. Records can be read meanwhile.")
+
+    def _open(self, kind: type[Index]) -> Index | None:
+        try:
+            index = kind(self._held.enter_context(opening.reading(self.indexes.folder / kind.FILE)))
+            position = index.position()
+        except (sqlite3.Error, OSError):
+            position = None
+        feed = Feed(self.view)
+        if position != feed.position:
+            if not self._has_waited:
+                raise IndexBehind
+            self.is_index_behind = True
+        return index if position and position[:2] == feed.position[:2] else None
