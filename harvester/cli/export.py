@@ -1,41 +1,57 @@
 """`harvest export`."""
 
-from collections.abc import Iterator
+import sys
 from pathlib import Path
 from typing import Any
 
 import click
 
 from harvester.cli import options
-from harvester.cli.output import write
+from harvester.cli.output import say, write
+from harvester.cli.query_options import FILTERS, TakesAnyText, words_and_filters
+from harvester.errors import SettingsError
+from harvester.export import formats
 from harvester.settings import values
 
 
-@click.command(epilog=options.examples("harvest export --format csv --file nma.csv"))
-@options.folder
-@click.option(
-    "--format",
-    "file_format",
-    type=click.Choice(("jsonl", "bulk", "csv")),
-    help="[default: by --file, else jsonl]",
+@click.command(
+    cls=TakesAnyText,
+    epilog=options.examples(
+        "harvest export --file nma.csv",
+        "harvest export --file nma.nt.gz",
+        "harvest export bark --type paintings --file bark.sqlite",
+    ),
 )
-@options.output_file(None, "Write here, not to stdout.")
+@options.folder
+@click.option("--format", "file_format", type=click.Choice(formats.FORMATS), help="[default: by --file, else jsonl]")
+@options.output_file(None, "Write here, not to stdout. A name that ends in .gz is compressed.")
 @click.option(
     "--name", metavar="NAME", type=values.index_name, help=f"The index that bulk lines name.  {options.DEFAULT_NAME}"
 )
-def export(file_format: str | None, file: Path | None, name: str | None, **flags: Any) -> None:
-    """Write the search documents as JSON Lines, bulk lines or CSV."""
-    from harvester.export import flat
-    from harvester.search.cursors import default_alias
-    from harvester.search.feed import Feed
-    from harvester.snapshot.published import open_published
+@words_and_filters
+def export(query: tuple[str, ...], file_format: str | None, file: Path | None, name: str | None, **flags: Any) -> None:
+    """Write the collection as CSV, JSON Lines, SQLite or N-Triples.
 
-    file_format = file_format or ("csv" if file and file.suffix.lower() == ".csv" else "jsonl")
-    out = options.settings_from(flags).out
+    The file's name chooses the format: .csv, .jsonl, .sqlite or .nt. Words and filters narrow the export as they do a
+    search, in any format but N-Triples.
+    """
+    from harvester.cli.progress import reporting
+    from harvester.cli.signals import run_until_stopped
+    from harvester.export import exporting
+    from harvester.search import embedded
+    from harvester.search.finding import matching_paths
+    from harvester.search.query import Search
 
-    def chunks() -> Iterator[bytes]:
-        with open_published(out) as view:
-            docs = (doc for _, doc in Feed(view).everything())
-            yield from flat.export(docs, file_format, name or default_alias(view.is_demo))
-
-    write(chunks(), file)
+    wanted = Search(" ".join(query).strip(), **{each: flags.pop(each) for each in FILTERS})
+    file_format, out = file_format or formats.format_of(file), options.settings_from(flags).out
+    to_terminal = (not file or str(file) == "-") and sys.stdout.isatty()
+    if file_format == "sqlite" and to_terminal:
+        raise SettingsError("A database is not for reading on a terminal. Add --file nma.sqlite.")
+    if file_format == "ntriples" and wanted != Search():
+        raise SettingsError("N-Triples holds the whole snapshot, so it takes no words or filters.")
+    paths = None if wanted == Search() else run_until_stopped(embedded.ask(out, matching_paths, wanted, say))
+    with reporting(bars=not to_terminal) as progress:
+        chunks = exporting.export(out, file_format, paths, name, progress)
+        write(formats.gzipped(chunks) if formats.is_gzip(file) else chunks, file)
+    if paths == []:
+        say("Nothing matches, so the export holds no records.")

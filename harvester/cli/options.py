@@ -22,7 +22,7 @@ def switch(name: str, text: str) -> Callable[[F], F]:
     return click.option(name, is_flag=True, default=None, help=text)
 
 
-def _all(*decorators: Callable[[F], F]) -> Callable[[F], F]:
+def together(*decorators: Callable[[F], F]) -> Callable[[F], F]:
     def apply(command: F) -> F:
         for decorator in reversed(decorators):
             command = decorator(command)
@@ -32,8 +32,8 @@ def _all(*decorators: Callable[[F], F]) -> Callable[[F], F]:
 
 
 config = click.option("--config", metavar="FILE", help="TOML settings. Flags beat HARVEST_* variables, which beat it.")
-folder = _all(click.option("--out", metavar="DIR", help="The output folder.  [default: ./data]"), config)
-api = _all(
+folder = together(click.option("--out", metavar="DIR", help="The output folder.  [default: ./data]"), config)
+api = together(
     click.option("--api-url", metavar="URL", help="[default: https://data.nma.gov.au/]"),
     click.option("--rate", metavar="RATE", help="Such as 60/min or 5/s.  [default: 60/min, or 5/s with a key]"),
     switch("--allow-internal", "Accept restricted records, which a staff key returns."),
@@ -43,7 +43,7 @@ part_of = click.option(
     metavar="one|list",
     help="An object's part_of: one suits the schemas, list suits LUX. A folder remembers it.  [default: one]",
 )
-mapping = _all(
+mapping = together(
     click.option(
         "--base-uri",
         metavar="URI",

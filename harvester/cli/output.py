@@ -1,5 +1,6 @@
 """What commands print. Data goes to stdout, everything else to stderr."""
 
+import os
 import re
 import shlex
 import sys
@@ -9,9 +10,11 @@ from typing import Any
 
 import click
 
+from harvester.errors import SettingsError
 from harvester.parsing.jsonl import json_line
 from harvester.system.files import replacing
 
+_DATABASES = ("store.sqlite", "search.sqlite", "links.sqlite")
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -27,12 +30,19 @@ def say(message: str) -> None:
 def write(chunks: Iterable[bytes], file: Path | None = None) -> bool:
     """To the file, or to stdout if there is none or it is "-". True if it went to a file."""
     if file and str(file) != "-":
+        _refuse_a_harvests_file(file)
         with replacing(file) as stream:
             stream.writelines(chunks)
         return True
     sys.stdout.buffer.writelines(chunks)
     sys.stdout.buffer.flush()
     return False
+
+
+def _refuse_a_harvests_file(file: Path) -> None:
+    target = Path(os.path.realpath(file))
+    if target.name.startswith(_DATABASES) and (target.parent / "current").is_symlink():
+        raise SettingsError(f"{file} is one of the harvester's own files. Choose another name.")
 
 
 def print_json_lines(values: Iterable[Any]) -> None:

@@ -20,8 +20,10 @@ def export(docs: Iterable[Json], file_format: str, index: str) -> Iterator[bytes
 
 
 def _cell(field: str, value: Any) -> str:
-    if value is None or isinstance(value, int) or field == "modified":
-        return "" if value is None else str(value).upper()
+    if value in (None, "", []):
+        return ""
+    if isinstance(value, int) or field == "modified":
+        return str(value).upper()
     if field == "coordinates":
         value = [f"({point['lat']}, {point['lon']})" for point in value]
     return guard(" | ".join(value) if isinstance(value, list) else value)

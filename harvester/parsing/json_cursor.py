@@ -52,6 +52,12 @@ class Cursor:
             if self._at < len(self._text) or not self._fill():
                 return self._text[self._at : self._at + 1]
 
+    def glimpse(self, length: int) -> str:
+        self.peek()
+        while len(self._text) - self._at < length and self._fill():
+            pass
+        return self._text[self._at : self._at + length]
+
     def take(self, character: str) -> bool:
         if found := self.peek() == character:
             self._move_to(self._at + 1)

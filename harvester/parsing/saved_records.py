@@ -11,6 +11,9 @@ from harvester.parsing.json_cursor import Cursor, Unreadable
 
 _PAGE = re.compile(r'\{\s*"data"\s*:\s*\[')
 _TINYDB = re.compile(r'\{\s*"_default"\s*:\s*\{')
+# A heading row with separators, perhaps after Excel's sep= line, and no JSON on the line that follows.
+_TABLE = re.compile(r"(?:sep=.\n)?[^{\[<\n,;\t]*[,;\t][^{\n]*+(?!\s*[{\[])")
+_GLIMPSE = 8192
 
 
 class Found(NamedTuple):
@@ -33,6 +36,9 @@ def read_records(
             breakage.append(f"the rest cannot be read ({error})")
 
     cursor = Cursor(chunks())
+    if cursor.peek() not in "{[" and _TABLE.match(cursor.glimpse(_GLIMPSE)):
+        yield Found(cursor.line, problem="this looks like CSV, which cannot be read. Save the API's JSON instead")
+        return
     while cursor.peek():
         yield from _top_level(cursor)
     yield from (Found(cursor.line, problem=problem) for problem in breakage)

@@ -40,6 +40,12 @@ def find(index: FullText, search: Search) -> Results:
     return Results([*map(index.document, numbers)], total, facets, suggestion, Highlighter(finder.text))
 
 
+def matching_paths(index: FullText, search: Search) -> list[str]:
+    """Of every match, best first."""
+    finder = _Finder(index, search)
+    return [index.db.one("SELECT path FROM bodies WHERE n = ?", (n,)) for n in finder.in_order(finder.count()[0])]
+
+
 class _Finder:
     def __init__(self, index: FullText, search: Search) -> None:
         self._index, self._db, self._search = index, index.db, search

@@ -162,7 +162,7 @@ def test_good_and_failed_runs_write_metrics_and_ping(site, tmp_path):
 
 async def test_the_library_harvests_quietly_and_reads_back(site, capfd):
     summary = await harvester.harvest(site.out, api_url=site.replica.url, rate="unlimited", only=["place"], retries=1)
-    assert summary.documents == len(list(harvester.documents(site.out, "place"))) > 0
+    assert summary.counts["place"] == len(list(harvester.documents(site.out, "place"))) > 0
     assert capfd.readouterr() == ("", "")
     with pytest.raises(harvester.SettingsError, match="Did you mean"):
         await harvester.harvest(site.out, retrys=1)
@@ -196,3 +196,23 @@ def test_writing_through_a_link_keeps_the_link_and_the_mode(harvested, tmp_path)
     (link := tmp_path / "link.html").symlink_to(target)
     cli("report", "--out", harvested.out, "--file", link)
     assert (link.is_symlink(), target.stat().st_mode & 0o777, "<html" in target.read_text()) == (True, 0o600, True)
+
+
+def test_the_demo_says_so_before_it_replaces_other_demo_data(tmp_path):
+    runs = [cli("demo", "--out", tmp_path / "demo", "--objects", objects) for objects in (20, 20, 10)]
+    assert ["other demo data" in run.err for run in runs] == [False, False, True]
+    assert json_lines(runs[2].stderr)[0]["event"] == "replacing_demo"
+
+
+@pytest.mark.parametrize(
+    "text", ["id,title\n1,A\n2,B\n", '"id";"title"\r\n1;"{A}"\r\n', "sep=,\nid,a\n1,2", "id\ttitle\n1\tA"]
+)
+def test_convert_says_once_that_it_cannot_read_csv(text):
+    done = cli("convert", stdin=text.encode("utf-8-sig"), expect=1)
+    assert (done.err.count("stdin:"), "looks like CSV" in done.err) == (1, True)
+
+
+def test_a_stray_line_with_a_comma_is_not_taken_for_csv():
+    assert (
+        b'"Chair"' in cli("convert", stdin=b'Saved, today\n{"id":"1","type":"object","title":"Chair"}', expect=3).stdout
+    )

@@ -1,4 +1,5 @@
 import csv
+import gzip
 import io
 
 import pytest
@@ -41,3 +42,29 @@ def test_each_format_holds_the_same_documents(harvested, tmp_path):
     cli("export", "--file", tmp_path / "all.csv", "--out", harvested.out)
     assert [row["id"] for row in rows((tmp_path / "all.csv").read_bytes())] == [doc["id"] for doc in docs]
     assert "no space left" in cli("export", "--file", "/dev/full", "--out", harvested.out, expect=1).err
+
+
+def test_the_name_chooses_the_format_and_gz_compresses(harvested, tmp_path):
+    starts = {"a.CSV": b"\xef\xbb\xbfid,", "a.nt": b"# ", "a.sqlite": b"SQLite", "a.jsonl": b'{"id"', "a.txt": b'{"id"'}
+    for name, start in starts.items():
+        for each in (name, f"{name}.gz"):
+            cli("export", "--out", harvested.out, "--file", tmp_path / each)
+        plain = (tmp_path / name).read_bytes()
+        assert (plain.startswith(start), gzip.decompress((tmp_path / f"{name}.gz").read_bytes())) == (True, plain)
+    cli("export", "--out", harvested.out, "--format", "csv", f"-o{tmp_path}/b.xls")
+    assert (tmp_path / "b.xls").read_bytes() == (tmp_path / "a.CSV").read_bytes()
+
+
+def test_what_cannot_be_written_is_refused_before_anything_is(harvested, tmp_path):
+    for name in ("a.xlsx", "a.parquet", "a.ttl.gz"):
+        assert ".csv, .nt" in cli("export", "--out", harvested.out, "--file", tmp_path / name, expect=2).err
+    assert "whole snapshot" in cli("export", "bark", "--out", harvested.out, "-o", tmp_path / "a.nt", expect=2).err
+    assert not list(tmp_path.glob("a.*"))
+    assert "own files" in cli("export", "--out", harvested.out, "-o", harvested.out / "store.sqlite", expect=2).err
+
+
+def test_words_and_filters_give_what_a_search_gives(harvested, tmp_path):
+    for words in (["bark", "-old"], ["--type", "photographs", "--no-image"], ["the", "--from-year", "1900"]):
+        found = cli("search", *words, "--json", "--limit", 999, "--out", harvested.out).stdout
+        assert cli("export", *words, "--out", harvested.out, cwd=tmp_path).stdout == found != b""
+    assert "Nothing matches" in cli("export", "zzzz", "--out", harvested.out).err

@@ -1,0 +1,36 @@
+"""Which format a file's name asks for, and gzip."""
+
+import zlib
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from harvester.errors import SettingsError
+
+FORMATS = ("jsonl", "bulk", "csv", "ntriples", "sqlite")
+_BY_SUFFIX = {".csv": "csv", ".nt": "ntriples", ".sqlite": "sqlite", ".sqlite3": "sqlite", ".db": "sqlite"}
+_NOT_WRITTEN = (
+    *(".xlsx", ".xls", ".ods", ".tsv", ".parquet", ".arrow", ".feather", ".duckdb"),
+    *(".ttl", ".n3", ".nq", ".trig", ".rdf", ".xml", ".zip", ".tar", ".tgz", ".bz2", ".xz", ".zst", ".7z"),
+)
+# zlib's own gzip header has no time in it, so the same export gives the same bytes.
+_GZIP_WRAPPER = 31
+
+
+def is_gzip(file: Path | None) -> bool:
+    return bool(file and file.name.lower().endswith(".gz"))
+
+
+def format_of(file: Path | None) -> str:
+    suffix = Path(file.name.lower().removesuffix(".gz")).suffix if file else ""
+    if suffix in _NOT_WRITTEN:
+        raise SettingsError(
+            f"export does not write {suffix} files. It writes .jsonl, .csv, .nt (N-Triples) and .sqlite, each with "
+            "or without .gz, and bulk lines with --format bulk."
+        )
+    return _BY_SUFFIX.get(suffix, "jsonl")
+
+
+def gzipped(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    zipper = zlib.compressobj(wbits=_GZIP_WRAPPER)
+    yield from map(zipper.compress, chunks)
+    yield zipper.flush()

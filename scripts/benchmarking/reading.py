@@ -1,0 +1,59 @@
+"""The commands that read a harvest: search, export and rebuild."""
+
+import time
+from itertools import islice
+from pathlib import Path
+from statistics import median
+
+import click
+import orjson
+import pyoxigraph
+
+import harvester
+from benchmarking.measuring import measure, show
+from harvester.export import ntriples
+
+_SEARCHES = (["bark canoe"], ["the"], ["with the", "--from-year", "1900", "--material", "paper"], ["--has-image"])
+_SAMPLE_OBJECTS = 500
+
+
+def searches(out: Path) -> None:
+    times = [
+        median(measure("harvester", "search", *words, "--facets", "--out", out).seconds for _ in range(3))
+        for words in _SEARCHES
+    ]
+    show("search with facets, seconds", "slowest of " + ", ".join(f"{each:.2f}" for each in times), max(times), 0.5)
+
+
+def rebuild(out: Path) -> None:
+    cost = measure("harvester", "rebuild", "--out", out)
+    click.echo(f"  rebuild: {cost.seconds:.1f} s, {cost.megabytes:.0f} MB")
+
+
+def exports(out: Path, context: Path | None) -> None:
+    for suffix in ("csv", "sqlite", "nt"):
+        file = out.with_name(f"export.{suffix}")
+        cost = measure("harvester", "export", "--out", out, "--file", file)
+        size = file.stat().st_size / 1e6
+        click.echo(f"  export .{suffix}: {cost.seconds:.1f} s, {cost.megabytes:.0f} MB of memory, {size:,.0f} MB")
+        file.unlink()
+    if context:
+        _against_pyoxigraph(out, context)
+    else:
+        click.echo("  N-Triples was not compared with pyoxigraph, which needs --context.")
+
+
+def _against_pyoxigraph(out: Path, context: Path) -> None:
+    """Both turn the same JSON text into N-Triples text. pyoxigraph reads the context once, not for each document."""
+    sample = islice(harvester.documents(out, "object"), _SAMPLE_OBJECTS)
+    docs = [{key: value for key, value in doc.items() if key != "@context"} for doc in sample]
+    text = orjson.dumps({"@context": orjson.loads(context.read_bytes())["@context"], "@graph": docs})
+    started = time.perf_counter()
+    theirs = pyoxigraph.serialize(
+        pyoxigraph.parse(text, pyoxigraph.RdfFormat.JSON_LD), format=pyoxigraph.RdfFormat.N_TRIPLES
+    )
+    halfway = time.perf_counter()
+    b"".join(ntriples.export(orjson.loads(text)["@graph"], ""))
+    ours, slow, triples = time.perf_counter() - halfway, halfway - started, len(set((theirs or b"").splitlines()))
+    figures = f"{triples / ours:,.0f} / {triples / slow:,.0f} distinct triples a second"
+    show("N-Triples, against pyoxigraph", figures, slow / ours, 25, at_least=True)
