@@ -1,7 +1,6 @@
 """One record on its way through the mapping: tolerant reading in, documents and findings out."""
 
 import re
-from collections.abc import Set
 from typing import Any
 
 from transforms.linked_art import aat, nodes
@@ -11,6 +10,7 @@ from transforms.rules import Options
 from transforms.spelling import is_placeholder
 
 _FINDING_LENGTH = 200
+_TERM_KEYS = frozenset({"type", "title"})
 # What UTF-8 looks like once it has been read as Latin-1, Windows-1252 or Mac Roman.
 _MISENCODED = re.compile("[\ufffd\x80-\x9f]|[ÂÃ][\xa0-\xbf]|â€|√[©®°±º]")
 _BARE_ID = re.compile(r"\s*[A-Z]{0,3}[0-9]+\s*")
@@ -60,12 +60,12 @@ class Draft:
 
     def text(self, value: Any, field: str) -> str:
         """Any JSON value as trimmed text; "" if it is absent."""
-        if value is None:
-            return ""
         if type(value) is str:
             if not value.isascii() and _MISENCODED.search(value):
                 self.find("misencoded-text", field, value)
             return value.strip()
+        if value is None:
+            return ""
         if type(value) in (int, float):
             return str(value)
         if value in ([], {}):
@@ -81,7 +81,7 @@ class Draft:
             self.find("placeholder-name", field, text)
         return text
 
-    def entries(self, value: Any, field: str, known: Set[str], scalar: str, many: bool = True) -> list[Json]:
+    def entries(self, value: Any, field: str, known: frozenset[str], scalar: str, many: bool = True) -> list[Json]:
         """A list field as distinct objects. A bare value stands for the `scalar` key of an entry."""
         if value is None:
             return []
@@ -107,11 +107,13 @@ class Draft:
 
     def terms(self, value: Any, field: str) -> list[str]:
         """A list of words, served as strings or as objects with a title, in the order served."""
-        titles = (entry.get("title") for entry in self.entries(value, field, {"type", "title"}, "title"))
-        return list(dict.fromkeys(text for title in titles if (text := self.name(title, field))))
+        if value is None:
+            return []
+        entries = self.entries(value, field, _TERM_KEYS, "title")
+        return [*{text: None for entry in entries if (text := self.name(entry.get("title"), field))}]
 
-    def check_keys(self, entry: Json, known: Set[str], prefix: str = "") -> None:
-        if not entry.keys() <= known:
+    def check_keys(self, entry: Json, known: frozenset[str], prefix: str = "") -> None:
+        if not known.issuperset(entry):
             for key in entry.keys() - known:
                 self.find("unknown-field", (prefix + key)[:_FINDING_LENGTH], entry[key])
 

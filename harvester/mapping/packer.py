@@ -1,20 +1,23 @@
 """Maps source records and packs the results for the store. Run as a module, it is a worker process."""
 
+import fcntl
 import gc
 import os
 import pickle
 import re
 import sys
+from contextlib import suppress
 
 import orjson
 
 from harvester.mapping.limited import map_within_limits
 from harvester.parsing.jsonl import json_line
-from harvester.store.packing import Codec, PackedBatch, PackedDocument, PackedRecord, digest
+from harvester.store.packing import Codec, PackedBatch, PackedDocument, PackedRecord, quick_digest
 from transforms.model import Json, RecordRejected
 from transforms.rules import Options
 
 LENGTH_BYTES = 8
+PIPE_BYTES = 1 << 20
 _SHARED_BYTES_KEPT = 8 << 20
 _PLACE = re.compile(rb'/place/([^"/]+)","type":"Place"')
 
@@ -48,7 +51,7 @@ class Packer:
         for doc in mapped.shared:
             shared[doc["id"]] = self._shared.get(doc["id"]) or self._keep(self._document(doc))
         yields = self._pack(orjson.dumps([[doc.id for doc in own], uses]))
-        return PackedRecord(source_id, digest(source), findings, yields, self._pack(source), own, uses)
+        return PackedRecord(source_id, quick_digest(source), findings, yields, self._pack(source), own, uses)
 
     def _keep(self, doc: PackedDocument) -> PackedDocument:
         if doc.size <= self._room:
@@ -60,18 +63,22 @@ class Packer:
         line = json_line(doc)
         places = _PLACE.findall(line) if doc["type"] in ("HumanMadeObject", "VisualItem") else []
         linked = b" ".join(places).decode() or None
-        return PackedDocument(doc["id"], len(line), doc["type"], digest(line), linked, self._pack(line))
+        return PackedDocument(doc["id"], len(line), doc["type"], quick_digest(line), linked, self._pack(line))
 
 
 def _serve() -> None:
     """Answers jobs until the pipe closes, which it does however the parent ends."""
     # Documents hold no cycles, so the collector would only walk them in vain.
     gc.set_threshold(100_000)
+    # A pipe that holds a whole job or answer saves waiting on the parent. Only Linux has them, and it may say no.
+    with suppress(AttributeError, OSError):
+        for stream in (sys.stdin, sys.stdout):
+            fcntl.fcntl(stream, fcntl.F_SETPIPE_SZ, PIPE_BYTES)
     try:
         with os.fdopen(sys.stdout.fileno(), "wb") as answers:
             packer = Packer(*pickle.load(sys.stdin.buffer))
             while True:
-                answer = pickle.dumps(packer.map(*pickle.load(sys.stdin.buffer)))
+                answer = packer.map(*pickle.load(sys.stdin.buffer)).to_bytes()
                 answers.write(len(answer).to_bytes(LENGTH_BYTES) + answer)
                 answers.flush()
     except (EOFError, pickle.UnpicklingError, BrokenPipeError):

@@ -18,54 +18,69 @@ from harvester.system.processes import start_module
 from transforms.rules import Options
 
 RECORDS_BEFORE_WORKERS = 2000
+# With its next job already in the pipe, a worker does not wait while we store its last.
+_JOBS_A_WORKER = 2
 
 
-class Mapper:
-    def __init__(self, options: Options, dictionary: bytes, workers: int) -> None:
-        self._setup = (options, dictionary)
-        self._packer = packer.Packer(*self._setup)
-        self._wanted = min(workers, os.cpu_count() or 1)
-        self._mapped = 0
-        self._started: list[Process] = []
-        # None is a worker that has yet to be started.
-        self._idle: asyncio.Queue[Process | None] = asyncio.Queue()
-        for _ in range(self._wanted):
-            self._idle.put_nowait(None)
+class _Worker:
+    def __init__(self, setup: object) -> None:
+        self._setup = setup
+        self._process: Process | None = None
+        # Both are first come, first served, so answers are read in the order that jobs were sent.
+        self._sending, self._reading = asyncio.Lock(), asyncio.Lock()
 
-    async def map(self, entity: str, sources: list[tuple[str, bytes]]) -> PackedBatch:
-        self._mapped += len(sources)
-        if not sources or not self._wanted or self._mapped <= RECORDS_BEFORE_WORKERS:
-            await asyncio.sleep(0)
-            return self._packer.map(entity, sources)
-        worker = await self._idle.get() or await self._start()
-        assert worker.stdin and worker.stdout
+    async def map(self, job: object) -> PackedBatch:
         try:
-            worker.stdin.write(pickle.dumps((entity, sources)))
-            length = int.from_bytes(await worker.stdout.readexactly(packer.LENGTH_BYTES))
-            answer = await worker.stdout.readexactly(length)
+            async with self._sending:
+                process = self._process or await self._start()
+                assert process.stdin and process.stdout
+                process.stdin.write(pickle.dumps(job))
+            async with self._reading:
+                length = int.from_bytes(await process.stdout.readexactly(packer.LENGTH_BYTES))
+                return PackedBatch.from_bytes(await process.stdout.readexactly(length))
         except (asyncio.IncompleteReadError, OSError):
             raise HarvestError(
                 "A mapping process died, perhaps for lack of memory. Nothing is lost: run the same command "
                 "again, with HARVEST_WORKERS=0 if it happens twice."
             ) from None
-        self._idle.put_nowait(worker)
-        batch: PackedBatch = pickle.loads(answer)
-        return batch
 
     async def _start(self) -> Process:
-        worker = await start_module(packer.__name__, stdin=PIPE, stdout=PIPE, limit=1 << 20)
-        self._started.append(worker)
-        assert worker.stdin
-        worker.stdin.write(pickle.dumps(self._setup))
-        return worker
+        self._process = process = await start_module(packer.__name__, stdin=PIPE, stdout=PIPE, limit=packer.PIPE_BYTES)
+        assert process.stdin
+        process.stdin.write(pickle.dumps(self._setup))
+        return process
 
     async def close(self) -> None:
-        for worker in self._started:
+        if process := self._process:
             with suppress(ProcessLookupError):
-                worker.kill()
-            await worker.communicate()
-            assert worker.stdin
-            worker.stdin.close()
+                process.kill()
+            await process.communicate()
+            assert process.stdin
+            process.stdin.close()
+
+
+class Mapper:
+    def __init__(self, options: Options, dictionary: bytes, workers: int) -> None:
+        self._packer = packer.Packer(options, dictionary)
+        self._workers = [_Worker((options, dictionary)) for _ in range(min(workers, os.cpu_count() or 1))]
+        self._mapped = 0
+        self._free: asyncio.Queue[_Worker] = asyncio.Queue()
+        for worker in self._workers * _JOBS_A_WORKER:
+            self._free.put_nowait(worker)
+
+    async def map(self, entity: str, sources: list[tuple[str, bytes]]) -> PackedBatch:
+        self._mapped += len(sources)
+        if not sources or not self._workers or self._mapped <= RECORDS_BEFORE_WORKERS:
+            await asyncio.sleep(0)
+            return self._packer.map(entity, sources)
+        worker = await self._free.get()
+        batch = await worker.map((entity, sources))
+        self._free.put_nowait(worker)
+        return batch
+
+    async def close(self) -> None:
+        for worker in self._workers:
+            await worker.close()
 
 
 @asynccontextmanager

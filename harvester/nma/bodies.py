@@ -1,20 +1,20 @@
-"""Parses a response as it streams in. Nothing counts until the whole envelope has been read."""
+"""Reads a response, within our limits as it streams in. Nothing counts until the whole envelope is read."""
 
 import re
 from collections.abc import AsyncIterable
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from typing import Any
 
 import ijson
+import orjson
 
 from harvester.errors import ApiError
 from harvester.parsing import limits
 from harvester.parsing.nesting import Nesting
 
 _ENVELOPE_DEPTH = 2
-# The rest of a larger page is parsed once it has all come, so that only one is ever held as Python objects.
-_STREAMED_BYTES = 1 << 19
+_USUAL_BYTES = 1 << 20
 _NOT_JSON = "it is not valid JSON"
 _HEAD = re.compile(rb'\s*\{\s*"data"\s*:\s*\[')
 _TAIL = re.compile(rb'\]\s*(?:,\s*"meta"\s*:\s*\{\s*"results"\s*:\s*(\d{1,12})[^<]*)?\}\s*$')
@@ -48,42 +48,38 @@ class Garbled:
 
 
 async def read_body(chunks: AsyncIterable[bytes]) -> dict[str, Any] | Garbled:
-    members = ijson.sendable_list()
-    parser = ijson.kvitems_coro(members, "", use_float=True)
-    nesting, pieces, size, parsed, fault = Nesting(), list[bytes](), 0, 0, ""
-
-    def parse() -> None:
-        nonlocal parsed, fault
-        try:
-            while parsed < len(pieces) and not fault:
-                parser.send(pieces[parsed])
-                parsed += 1
-        except _SYNTAX_ERRORS:
-            fault = _NOT_JSON
-
-    try:
-        async for chunk in chunks:
-            pieces.append(chunk)
-            if (size := size + len(chunk)) > limits.MAX_PAGE_BYTES:
-                raise _past_limit(f"{limits.MAX_PAGE_BYTES >> 20} MiB")
-            if fault:
-                continue
+    nesting, pieces, size, is_too_deep = Nesting(), list[bytes](), 0, False
+    async for chunk in chunks:
+        pieces.append(chunk)
+        if (size := size + len(chunk)) > limits.MAX_PAGE_BYTES:
+            raise _past_limit(f"{limits.MAX_PAGE_BYTES >> 20} MiB")
+        if not is_too_deep:
             nesting.feed(chunk)
-            if nesting.deepest > limits.MAX_NESTING + _ENVELOPE_DEPTH:
-                fault = limits.TOO_DEEP
-            elif nesting.values > limits.MAX_PAGE_VALUES:
-                raise _past_limit(f"{limits.MAX_PAGE_VALUES:,} values")
-            elif size <= _STREAMED_BYTES:
-                parse()
-        parse()
+            is_too_deep = nesting.deepest > limits.MAX_NESTING + _ENVELOPE_DEPTH
+        if nesting.values > limits.MAX_PAGE_VALUES and not is_too_deep:
+            raise _past_limit(f"{limits.MAX_PAGE_VALUES:,} values")
+    # Parsed only now, so that one page at a time is held as Python objects.
+    envelope = None if is_too_deep else _parse(pieces, size)
+    if envelope is None:
+        return _garbled(b"".join(pieces), limits.TOO_DEEP if is_too_deep else _NOT_JSON)
+    return envelope
+
+
+def _parse(pieces: list[bytes], size: int) -> dict[str, Any] | None:
+    """orjson is several times faster, but ijson reads a large page piece by piece, and survives a lone surrogate."""
+    if size <= _USUAL_BYTES:
+        with suppress(orjson.JSONDecodeError):
+            return whole if isinstance(whole := orjson.loads(b"".join(pieces)), dict) else {}
+    members = ijson.sendable_list()
+    try:
+        with closing(ijson.kvitems_coro(members, "", use_float=True)) as parser:
+            for piece in pieces:
+                parser.send(piece)
+        return dict(members)
+    except _SYNTAX_ERRORS:
+        return None
     finally:
-        try:
-            parser.close()
-        except _SYNTAX_ERRORS:
-            fault = fault or _NOT_JSON
-    envelope = {} if fault else dict(members)
-    members.clear()
-    return _garbled(b"".join(pieces), fault) if fault else envelope
+        members.clear()
 
 
 def _past_limit(limit: str) -> ApiError:

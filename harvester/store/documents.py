@@ -10,23 +10,24 @@ from collections.abc import Iterable, Iterator, Mapping
 import orjson
 
 from harvester.store.database import Database
-from harvester.store.packing import PackedDocument
+from harvester.store.packing import Codec, PackedDocument
 
 
 class Documents:
-    def __init__(self, db: Database) -> None:
+    def __init__(self, db: Database, codec: Codec) -> None:
         self._db = db
+        self._unpack = codec.unpack
 
     def stage(self, run: int, wanted: Mapping[str, PackedDocument | None]) -> None:
         """Makes each id hold that document, or none."""
         db, published = self._db, self._db.fact("published") or 0
         rows = db.execute(
-            "SELECT n, id, added, removed, digest FROM documents WHERE id IN (SELECT value FROM json_each(?))",
+            "SELECT n, id, added, removed, digest, size FROM documents WHERE id IN (SELECT value FROM json_each(?))",
             (orjson.dumps(list(wanted)).decode(),),
         ).fetchall()
         new = {uri: doc for uri, doc in wanted.items() if doc}
-        for n, uri, added, removed, digest in rows:
-            if uri in new and new[uri].digest == digest:
+        for n, uri, added, removed, digest, size in rows:
+            if uri in new and (new[uri].digest == digest or (new[uri].size == size and self._holds(n, new[uri]))):
                 del new[uri]
                 if removed is not None:
                     db.execute("UPDATE documents SET removed = NULL WHERE n = ?", (n,))
@@ -38,6 +39,10 @@ class Documents:
             f"INSERT INTO documents (added, id, size, type, digest, places, body) VALUES ({run:d}, ?, ?, ?, ?, ?, ?)",
             new.values(),
         )
+
+    def _holds(self, n: int, doc: PackedDocument) -> bool:
+        """Rows that release 1.0 wrote have another kind of digest."""
+        return self._unpack(self._db.one("SELECT body FROM documents WHERE n = ?", (n,))) == self._unpack(doc.body)
 
     def count_users(self, changes: Counter[str]) -> list[str]:
         """Adjusts how many records yield each shared document. Returns those that none does now."""

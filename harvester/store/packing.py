@@ -1,10 +1,12 @@
 """Records and documents as the store keeps them: one zstd frame each."""
 
+import marshal
 from hashlib import sha256
 from typing import BinaryIO, NamedTuple
 
 import orjson
 import zstandard
+from xxhash import xxh3_128_digest
 
 
 class Codec:
@@ -13,7 +15,7 @@ class Codec:
     def __init__(self, dictionary: bytes = b"") -> None:
         self.dictionary = dictionary
         primer = zstandard.ZstdCompressionDict(dictionary, zstandard.DICT_TYPE_RAWCONTENT) if dictionary else None
-        self.pack = zstandard.ZstdCompressor(level=-1, dict_data=primer, write_checksum=True).compress
+        self.pack = zstandard.ZstdCompressor(level=-3, dict_data=primer, write_checksum=True).compress
         self._decompressor = zstandard.ZstdDecompressor(primer)
         self.unpack = self._decompressor.decompress
 
@@ -35,7 +37,13 @@ def new_dictionary() -> bytes:
 
 
 def digest(data: bytes) -> bytes:
+    """For names that last, such as cursors."""
     return sha256(data).digest()[:16]
+
+
+def quick_digest(data: bytes) -> bytes:
+    """For noticing a change. SHA-256 took a tenth of a harvest."""
+    return xxh3_128_digest(data)
 
 
 class PackedDocument(NamedTuple):
@@ -64,3 +72,14 @@ class PackedBatch(NamedTuple):
     shared: dict[str, PackedDocument]
     rejected: dict[str, str]
     """The reason, by record id."""
+
+    def to_bytes(self) -> bytes:
+        """For another process of this same Python. Pickling named tuples takes several times as long."""
+        records = [(*record[:5], [*map(tuple, record.own)], record.shared) for record in self.records]
+        return marshal.dumps((records, [*map(tuple, self.shared.values())], self.rejected))
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "PackedBatch":
+        rows, shared, rejected = marshal.loads(data)
+        records = [PackedRecord._make((*row[:5], [*map(PackedDocument._make, row[5])], row[6])) for row in rows]
+        return cls(records, {doc[0]: PackedDocument._make(doc) for doc in shared}, rejected)

@@ -25,7 +25,7 @@ class Store:
         self.db = db
         self.path = path
         self.codec = Codec(db.fact("dictionary") or b"")
-        self.documents = Documents(db)
+        self.documents = Documents(db, self.codec)
         self.records = Records(db, self.documents, self.codec)
         self.quarantine = Quarantine(db)
         self.checkpoints = Checkpoints(db)

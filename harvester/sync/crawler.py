@@ -12,7 +12,7 @@ from harvester.nma.pages import Page, Slot, read_page, slot_of
 from harvester.nma.queries import PAGE_SIZE, Query
 from harvester.settings import Settings
 from harvester.store.checkpoints import Read, Span
-from harvester.store.packing import PackedBatch, digest
+from harvester.store.packing import PackedBatch, quick_digest
 from harvester.store.quarantine import Quarantined
 from harvester.store.records import UNLISTED, WITHDRAWN
 from harvester.store.store import Store
@@ -70,7 +70,7 @@ class Crawler:
     async def _map_changed(self, entity: str, slots: list[Slot]) -> PackedBatch:
         sources = {slot.id: slot.source for slot in slots if slot.id and slot.source}
         known = self.store.records.digests(entity, sources)
-        changed = [(key, source) for key, source in sources.items() if known.get(key) != digest(source)]
+        changed = [(key, source) for key, source in sources.items() if known.get(key) != quick_digest(source)]
         return await self.mapper.map(entity, changed)
 
     def _save(self, entity: str, slots: list[Slot], batch: PackedBatch, in_whole_listing: bool) -> None:

@@ -24,7 +24,8 @@ def composite(of_class: str, entries: list[Involvement]) -> Json:
 
 def making(placed: dict[str, list[Involvement]], rules: Rules) -> list[Involvement]:
     """A date of publication dates the making only if no other does: a book of 1985 may print a photograph of 1900."""
-    entries = placed.get("production", [])
+    if not (entries := placed.get("production")):
+        return []
     rest = [each for each in entries if each.field != "temporal" or not each.has_role_in(rules.publication_roles)]
     unflagged = [each for each in placed.get("association", ()) if each.has_role_in(rules.creative_roles)]
     spans = (each.target for each in rest + unflagged if each.field == "temporal" and each.target)

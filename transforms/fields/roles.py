@@ -33,9 +33,10 @@ class Involvement:
     target: Json | None
     """A reference, a TimeSpan, or a statement that names something with no id."""
     notes: list[Json]
+    role_key: str
 
     def has_role_in(self, roles: frozenset[str]) -> bool:
-        return fold(self.role) in roles
+        return self.role_key in roles
 
     def as_activity(self, of_class: str) -> Json:
         node: Json = {"type": of_class, "_label": self.role} if self.role else {"type": of_class}
@@ -94,11 +95,11 @@ def _read(draft: Draft, field: str, entry: Json) -> Involvement:
             # A reference has to be one or the other. Keep the link, and say that its class is unsure.
             draft.find("unknown-party-type", field + ".type", party_type)
             notes.append(UNSURE_PARTY)
-    return Involvement(field, role, terms.concept(draft, "role", role) if role else None, target, notes)
+    return Involvement(field, role, terms.concept(draft, "role", role) if role else None, target, notes, fold(role))
 
 
 def _placement(draft: Draft, found: Involvement, entry: Json) -> str:
-    listed = draft.options.rules.placements.get(fold(found.role))
+    listed = draft.options.rules.placements.get(found.role_key)
     flag = draft.text(entry.get("interactionType"), found.field + ".interactionType")
     flagged = flag.lower() == "production"
     if flag and not flagged:
