@@ -10,6 +10,7 @@ from aiohttp import web
 from hypothesis import given
 from hypothesis import strategies as st
 
+import harvester
 from harvester.errors import ApiError, SettingsError
 from harvester.nma import pacing
 from harvester.nma.answers import EmptyListing
@@ -100,7 +101,7 @@ async def test_requests_name_the_harvester_and_keep_the_key_in_its_header(site):
     async with connect(site.settings(api_key="k-1")) as api:
         await api.count(PARTY)
     ((headers, path),) = seen
-    assert (headers["User-Agent"], headers["apikey"]) == ("nma-harvester/1.0.0", "k-1")
+    assert (headers["User-Agent"], headers["apikey"]) == (f"nma-harvester/{harvester.__version__}", "k-1")
     assert headers["Cache-Control"] == "no-cache"
     assert path == "/party?text=*&limit=1&offset=0&sort=id%20asc"
 

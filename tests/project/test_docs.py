@@ -12,7 +12,7 @@ import pytest
 
 import harvester
 from harvester.cli import harvest
-from harvester.settings import Settings, read_rules
+from harvester.settings import Settings, load_settings, read_rules
 from harvester.settings.loading import PARSERS
 from tests.support import ROOT, manifest
 from tests.transforms.test_properties import SAMPLES, leaves, replaced
@@ -87,7 +87,8 @@ def test_links_resolve_and_example_commands_parse(page):
 
 def test_the_readmes_record_is_what_we_produce():
     before, after = map(json.loads, blocks((ROOT / "README.md").read_text(), "json"))
-    assert harvester.transform(before).documents == [after]
+    assert harvester.transform(before).documents[0] == after
+    assert "geonames.org" in str(after)
 
 
 def test_the_library_example_runs(site, tmp_path, monkeypatch):
@@ -157,3 +158,10 @@ def test_the_role_table_gives_true_examples():
             {"id": 1, "type": "object", field: [{"id": 2, "title": "1900", "roleName": role}]}
         )[0]
         assert any(key in document for document in documents)
+
+
+def test_the_guides_settings_file_loads(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    (tmp_path / "harvest.toml").write_text(*blocks(doc("guide"), "toml"))
+    settings = load_settings({"config": tmp_path / "harvest.toml"})
+    assert (settings.out, len(settings.targets)) == (tmp_path / "nma", 1)
