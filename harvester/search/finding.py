@@ -10,7 +10,7 @@ import orjson
 
 from harvester.search import vocabulary, words
 from harvester.search.expressions import NOTHING, Expressions
-from harvester.search.fulltext import COLUMNS, FullText, number_key, path_of, title_key
+from harvester.search.fulltext import COLUMNS, FullText, facet_array, number_key, path_of, title_key
 from harvester.search.query import FACETS, Search
 from harvester.search.snippets import Highlighter
 from transforms.model import Json
@@ -96,19 +96,24 @@ class _Finder:
         return self._select("1", wanted, f"AND {column} = ?", n).fetchone() is not None
 
     def count(self) -> tuple[int, Facets]:
-        what = "count(*), " + ("group_concat(entries.facets, ' ')" if self._search.facets else "NULL")
-        total, tokens = self._select(what, self._wanted).fetchone()
-        counts = Counter((tokens or "").split())
+        what = "count(*), " + ("CAST(group_concat(entries.facets, '') AS BLOB)" if self._search.facets else "NULL")
+        total, numbers = self._select(what, self._wanted).fetchone()
+        counts = Counter(facet_array(numbers or b""))
         for n in self._named:
             if not self._passes(n, self._wanted):
                 total += 1
-                counts.update(self._db.one("SELECT facets FROM entries WHERE n = ?", (n,)).split())
+                counts.update(facet_array(self._db.one("SELECT facets FROM entries WHERE n = ?", (n,))))
         return total, self._facets(counts) if self._search.facets else {}
 
-    def _facets(self, counts: Counter[str]) -> Facets:
+    def _facets(self, counts: Counter[int]) -> Facets:
+        """Of thousands of values, only those that may be among their facet's commonest are looked up."""
+        most, leaders = self._search.facets, [list[int]() for _ in FACETS]
+        for n, count in counts.most_common():
+            if len(ahead := leaders[n % len(FACETS)]) < most or counts[ahead[-1]] == count:
+                ahead.append(n)
         sql = "SELECT n, facet_values.value FROM json_each(?) AS wanted CROSS JOIN facet_values ON n = wanted.value"
-        rows = self._db.execute(sql, (orjson.dumps([int(token[1:]) for token in counts]).decode(),))
-        return top_values(((value, counts[f"_{n}"]) for n, value in rows), self._search.facets)
+        rows = self._db.execute(sql, (orjson.dumps([n for ahead in leaders for n in ahead]).decode(),))
+        return top_values(((value, counts[n]) for n, value in rows), most)
 
     def in_order(self, count: int) -> list[int]:
         if not self.text.wanted:

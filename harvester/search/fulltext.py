@@ -1,14 +1,17 @@
 """What the embedded search index holds: SQLite FTS5 over words that we have folded, and facet values."""
 
 import re
+from array import array
 from collections import Counter
 from collections.abc import Iterable
+from functools import partial
 
 import orjson
 
 from harvester.search import vocabulary, words
 from harvester.search.derived import DerivedIndex
 from harvester.search.feed import Feed, Update
+from harvester.search.query import FACETS
 from harvester.store.database import Database
 from harvester.store.packing import Codec
 from transforms.model import Json
@@ -29,13 +32,14 @@ COLUMNS = {
 # A bar between two values keeps a phrase from spanning them, and an underscore begins a facet's token.
 _NOT_A_WORD = re.compile(r"[^\w\n]|_")
 _WITH_JOINER = re.compile(r"\b\w+(?:[-']\w+)+")
+facet_array = partial(array, "I")
 
 
 class FullText(DerivedIndex):
     FILE = "search.sqlite"
-    VERSION = 2
+    VERSION = 3
     TABLES = (
-        # Kept narrow, because a query joins every match to it.
+        # Kept narrow, because a query joins every match to it. `facets` is an array of facet values' numbers.
         """TABLE entries (
             n INTEGER PRIMARY KEY, kind, untitled, title, accession, year_first, year_last, has_image, facets
         )""",
@@ -91,7 +95,6 @@ class FullText(DerivedIndex):
         numbers = [self._facet_number(value) for value in facet_values(doc)]
         self._facet_changes.update(numbers)
         first, last = doc.get("year_first", doc.get("year_last")), doc.get("year_last", doc.get("year_first"))
-        facets = " ".join(f"_{number}" for number in numbers)
         accession = number_key(doc["accession_number"]) if "accession_number" in doc else None
         self.db.execute(
             "INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
@@ -104,26 +107,29 @@ class FullText(DerivedIndex):
                 first,
                 last,
                 doc["has_image"],
-                facets,
+                facet_array(numbers).tobytes(),
             ),
         )
         self.db.execute(
             f"INSERT INTO words (rowid, {', '.join(COLUMNS)}) VALUES (?{', ?' * len(COLUMNS)})",
-            (n, *_columns(doc), facets),
+            (n, *_columns(doc, numbers)),
         )
 
     def _remove(self, n: int, doc: Json) -> None:
-        facets = self.db.one("SELECT facets FROM entries WHERE n = ?", (n,))
-        self._facet_changes.subtract(int(token[1:]) for token in facets.split())
+        numbers = facet_array(self.db.one("SELECT facets FROM entries WHERE n = ?", (n,)))
+        self._facet_changes.subtract(numbers)
         # The table keeps no text, so it has to be told which words to take out.
         sql = f"INSERT INTO words (words, rowid, {', '.join(COLUMNS)}) VALUES ('delete', ?{', ?' * len(COLUMNS)})"
-        self.db.execute(sql, (n, *_columns(doc), facets))
+        self.db.execute(sql, (n, *_columns(doc, numbers)))
         for table in ("entries", "bodies"):
             self.db.execute(f"DELETE FROM {table} WHERE n = ?", (n,))
 
     def _facet_number(self, value: str) -> int:
+        """Divided by the number of facets, its remainder says which facet the value is of."""
         if not (number := self._facet_numbers.get(value)):
-            self.db.execute("INSERT OR IGNORE INTO facet_values VALUES (NULL, ?, 0)", (value,))
+            free = (self.db.one("SELECT max(n) FROM facet_values") or 0) // len(FACETS) * len(FACETS) + len(FACETS)
+            number = free + FACETS.index(value.partition(":")[0])
+            self.db.execute("INSERT OR IGNORE INTO facet_values VALUES (?, ?, 0)", (number, value))
             number = self.db.one("SELECT n FROM facet_values WHERE value = ?", (value,))
             if len(value) < 200:
                 self._facet_numbers[value] = number
@@ -173,7 +179,7 @@ def shared_text(doc: Json) -> str:
     return "\n".join(line for line in doc["text"].split("\n") if line not in own)
 
 
-def _columns(doc: Json) -> list[str]:
+def _columns(doc: Json, facets: Iterable[int]) -> list[str]:
     title, accession = words.fold(doc["title"]), doc.get("accession_number", "")
     values = (
         # Whole in both spellings, so that a phrase finds either.
@@ -184,7 +190,7 @@ def _columns(doc: Json) -> list[str]:
         doc["dates"] + doc["broader_types"] + doc["within"],
         *([doc["own_text"]], [shared_text(doc)]),
     )
-    return [_indexed("\n".join(lines).strip()) for lines in values]
+    return [*(_indexed("\n".join(lines).strip()) for lines in values), " ".join(f"_{number}" for number in facets)]
 
 
 def _indexed(text: str) -> str:

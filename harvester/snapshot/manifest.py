@@ -1,7 +1,7 @@
 """The manifest: which shards make up a snapshot, and what it was made from."""
 
 import json
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any, TypedDict
 
 from harvester.errors import StorageError
@@ -30,12 +30,12 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         if type(manifest["run"]) is not int or not manifest["base_uri"]:
             raise ValueError("no run or base URI")
         for shard in manifest["shards"]:
-            place = PurePosixPath(shard["path"])
-            if place.is_absolute() or ".." in place.parts or not Shard.__required_keys__ <= shard.keys():
+            place = shard["path"]
+            if place.startswith("/") or ".." in place.split("/") or not Shard.__required_keys__ <= shard.keys():
                 raise ValueError(f"bad shard {place}")
     except PermissionError as error:
         raise UnreadableSnapshot(str(file_error(error, folder))) from None
-    except (OSError, ValueError, KeyError, TypeError) as error:
+    except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
         raise StorageError(f"{path} is missing or damaged ({error}). `harvest rebuild` writes it again.") from None
     return manifest
 
