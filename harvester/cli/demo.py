@@ -64,7 +64,7 @@ def demo(before: dict[str, Any], /, records: Path | None, objects: int, seed: in
         click.echo(
             f"{DEMO_NOTICES[origin]}\n{summary.documents:,} documents are in {settings.out / 'current'}.\n\nTry next:"
         )
-        for line in (f'search "bark canoe" {out}', f"status {out}", f"report {out}"):
+        for line in (f"search bark --facets {out}", f"status {out}", f"report {out}"):
             click.echo(f"  {command} {line}")
         click.echo(f"\nFor the real collection:\n  {command} check\n  {command}")
         click.echo(f"\nTo browse the demo, open http://127.0.0.1:8000/ after:\n  {command} serve {out}")

@@ -54,4 +54,7 @@ def export(query: tuple[str, ...], file_format: str | None, file: Path | None, n
         chunks = exporting.export(out, file_format, paths, name, progress)
         write(formats.gzipped(chunks) if formats.is_gzip(file) else chunks, file)
     if paths == []:
-        say("Nothing matches, so the export holds no records.")
+        hint = f" To write a file of that name, pass --file {wanted.text}." * bool(
+            Path(wanted.text).suffix[1:].isalpha()
+        )
+        say(f"Nothing matches, so the export holds no records.{hint}")

@@ -61,8 +61,8 @@ class _Commands(click.Group):
 @click.option("--only", metavar="ENTITIES", help="Some of object,narrative,party,place,collection,media.")
 @options.api
 @click.option("--concurrency", metavar="N", help="Requests in flight.  [default: 4]")
-@options.switch("--allow-deletes", "Apply a removal that the guard held.")
-@options.switch("--strict", "Exit 3 if any record is in quarantine.")
+@options.switch("--allow-deletes", "Apply a large removal that was held back.")
+@options.switch("--strict", "Exit 3 if any record could not be read.")
 @options.compress
 @options.mapping
 @click.option("--metrics-file", metavar="FILE", help="Write Prometheus metrics here after each run.")

@@ -41,7 +41,7 @@ api = together(
 part_of = click.option(
     "--part-of",
     metavar="one|list",
-    help="An object's part_of: one suits the schemas, list suits LUX. A folder remembers it.  [default: one]",
+    help="An object's part_of: one suits the schemas, list suits Yale's LUX. A folder remembers it.  [default: one]",
 )
 mapping = together(
     click.option(
@@ -54,7 +54,7 @@ mapping = together(
     click.option("--alignments", metavar="FILE", help="CSV of links to authorities, as `harvest terms` writes it."),
     switch("--restricted-image-urls", "Include the file URLs of images that have no open licence."),
 )
-compress = click.option("--compress", metavar="none|gzip", help="How to write shards. A folder remembers it.")
+compress = click.option("--compress", metavar="none|gzip", help="How to write the files. A folder remembers it.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON on stdout.")
 
 

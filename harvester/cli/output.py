@@ -14,7 +14,7 @@ from harvester.errors import SettingsError
 from harvester.parsing.jsonl import json_line
 from harvester.system.files import replacing
 
-_DATABASES = ("store.sqlite", "search.sqlite", "links.sqlite")
+_OWN_FILES = ("store.sqlite", "search.sqlite", "links.sqlite", "harvest.lock")
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -41,8 +41,10 @@ def write(chunks: Iterable[bytes], file: Path | None = None) -> bool:
 
 def _refuse_a_harvests_file(file: Path) -> None:
     target = Path(os.path.realpath(file))
-    if target.name.startswith(_DATABASES) and (target.parent / "current").is_symlink():
-        raise SettingsError(f"{file} is one of the harvester's own files. Choose another name.")
+    for place in (target, *target.parents):
+        is_ours = place.name == "snapshots" or place.name.startswith(_OWN_FILES)
+        if is_ours and (place.parent / "current").is_symlink():
+            raise SettingsError(f"{file} is among the harvester's own files. Choose another name.")
 
 
 def print_json_lines(values: Iterable[Any]) -> None:

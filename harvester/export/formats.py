@@ -10,7 +10,7 @@ FORMATS = ("jsonl", "bulk", "csv", "ntriples", "sqlite")
 _BY_SUFFIX = {".csv": "csv", ".nt": "ntriples", ".sqlite": "sqlite", ".sqlite3": "sqlite", ".db": "sqlite"}
 _NOT_WRITTEN = (
     *(".xlsx", ".xls", ".ods", ".tsv", ".parquet", ".arrow", ".feather", ".duckdb"),
-    *(".ttl", ".n3", ".nq", ".trig", ".rdf", ".xml", ".zip", ".tar", ".tgz", ".bz2", ".xz", ".zst", ".7z"),
+    *(".jsonld", ".ttl", ".n3", ".nq", ".trig", ".rdf", ".xml", ".zip", ".tar", ".tgz", ".bz2", ".xz", ".zst", ".7z"),
 )
 # zlib's own gzip header has no time in it, so the same export gives the same bytes.
 _GZIP_WRAPPER = 31
@@ -25,7 +25,8 @@ def format_of(file: Path | None) -> str:
     if suffix in _NOT_WRITTEN:
         raise SettingsError(
             f"export does not write {suffix} files. It writes .jsonl, .csv, .nt (N-Triples) and .sqlite, each with "
-            "or without .gz, and bulk lines with --format bulk."
+            "or without .gz, and bulk lines with --format bulk. "
+            "The Linked Art itself is in the output folder's current/."
         )
     return _BY_SUFFIX.get(suffix, "jsonl")
 

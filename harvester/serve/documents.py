@@ -1,4 +1,4 @@
-"""A document for programs: the shard's line, with HAL links added."""
+"""A document for programs: the snapshot's, with HAL links added."""
 
 from urllib.parse import unquote
 

@@ -41,7 +41,10 @@ class Choice(NamedTuple):
 
 def answer_search(visit: Visit) -> web.Response:
     given = ((name.replace("-", "_"), value.strip()) for name, value in visit.request.query.items())
-    query = list(dict.fromkeys(pair for pair in given if pair[1] and pair[0] in ("q", "having", *_FILTERS)))
+    pairs = list(dict.fromkeys(pair for pair in given if pair[1] and pair[0] in ("q", "having", *_FILTERS)))
+    # As on the command line, the last of a repeated filter counts.
+    last = dict(pairs)
+    query = [(name, value) for name, value in pairs if name == "having" or last[name] == value]
     paging = Paging.of(visit, query, DEPTH)
     facets = _FACET_VALUES * visit.is_for_a_person
     results = run_search(visit, replace(_read(query), limit=paging.size, offset=paging.offset, facets=facets))

@@ -3,7 +3,6 @@
 import re
 import sqlite3
 from contextlib import ExitStack
-from functools import cached_property
 from typing import Any, TypeVar
 from urllib.parse import urlencode, urlsplit
 
@@ -47,23 +46,20 @@ class Visit:
     ) -> None:
         self.request, self.view, self.indexes = request, view, indexes
         self.is_for_a_person = wants_html(request)
-        full_path, prefix = request.rel_url.raw_path, urlsplit(view.base_uri).path
-        self.prefix = prefix if full_path.startswith(prefix) else "/"
-        self.path = full_path.removeprefix(self.prefix)
+        base, full_path = urlsplit(view.base_uri), request.rel_url.raw_path
+        host = request.headers.get("X-Forwarded-Host", request.headers.get("Host", "")).partition(",")[0].strip()
+        is_at_base = base.netloc in (host, request.headers.get("Host")) or not _HOST.fullmatch(host)
+        is_secure = request.headers.get("X-Forwarded-Proto", "").startswith("https")
+        origin = f"{base.scheme}://{base.netloc}" if is_at_base else f"http{'s' * is_secure}://{host}"
+        # A proxy may have taken the base URI's path off.
+        has_prefix = f"{full_path}/".startswith(base.path)
+        self.prefix = base.path if has_prefix or is_at_base else "/"
+        self.path = full_path[len(base.path) if has_prefix else 1 :]
+        self.root = origin + self.prefix
+        """Where the client reached us, so that links work wherever we are served."""
         self.is_index_behind = False
         self._held, self._has_waited = held, has_waited
         self._opened: dict[type[DerivedIndex], Any] = {}
-
-    @cached_property
-    def root(self) -> str:
-        """Where the client reached us, so that links work wherever we are served."""
-        base, headers = urlsplit(self.view.base_uri), self.request.headers
-        host = headers.get("X-Forwarded-Host", headers.get("Host", "")).partition(",")[0].strip()
-        if base.netloc in (host, headers.get("Host")) or not _HOST.fullmatch(host):
-            return f"{base.scheme}://{base.netloc}{self.prefix}"
-        return (
-            f"{'https' if headers.get('X-Forwarded-Proto', '').startswith('https') else 'http'}://{host}{self.prefix}"
-        )
 
     def url(self, path: str, query: Any = (), absolute: bool = False) -> str:
         return (self.root if absolute else self.prefix) + path + (f"?{urlencode(query)}" if query else "")

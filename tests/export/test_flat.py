@@ -60,7 +60,9 @@ def test_what_cannot_be_written_is_refused_before_anything_is(harvested, tmp_pat
         assert ".csv, .nt" in cli("export", "--out", harvested.out, "--file", tmp_path / name, expect=2).err
     assert "whole snapshot" in cli("export", "bark", "--out", harvested.out, "-o", tmp_path / "a.nt", expect=2).err
     assert not list(tmp_path.glob("a.*"))
-    assert "own files" in cli("export", "--out", harvested.out, "-o", harvested.out / "store.sqlite", expect=2).err
+    for name in ("store.sqlite", "current/manifest.json", "current/object/more.jsonl"):
+        assert "own files" in cli("export", "--out", harvested.out, "-o", harvested.out / name, expect=2).err
+    assert "--file nma.csv" in cli("export", "nma.csv", "--out", harvested.out).err
 
 
 def test_words_and_filters_give_what_a_search_gives(harvested, tmp_path):

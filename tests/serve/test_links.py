@@ -171,4 +171,6 @@ def test_links_lead_back_through_whatever_the_client_came_by(site, base):
             for name in ("self", "collection", "la:objectOwnedByAgent"):
                 assert links[name]["href"].startswith(root)
                 assert api.json(links[name]["href"])
-        assert f'href="{prefix}site.css"' in api.html(prefix)
+        assert f'href="{prefix}site.css"' in api.html(prefix.rstrip("/") or "/")
+        stripped = api.send("/group/national-museum-of-australia", **{"X-Forwarded-Host": "example.org"})
+        assert json.loads(stripped.body)["_links"]["self"]["href"] == f"{base}group/national-museum-of-australia"

@@ -134,3 +134,8 @@ def test_an_image_that_is_not_open_is_never_shown_even_when_its_address_is_publi
         )
         assert "CC BY-SA 4.0" in api.html("/search?q=hat")
     assert set(re.findall(r"images\.example/(\d)", pages)) == {"1"}
+
+
+def test_the_last_of_a_repeated_filter_counts_and_is_the_only_one_shown(api):
+    page = api.html("/search?kind=x&kind=object&material=wood&material=paper")
+    assert page == api.html("/search?kind=object&material=paper")
