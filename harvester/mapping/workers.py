@@ -26,6 +26,7 @@ class _Worker:
     def __init__(self, setup: object) -> None:
         self._setup = setup
         self._process: Process | None = None
+        self._sent = self._answered = self._length = 0
         # Both are first come, first served, so answers are read in the order that jobs were sent.
         self._sending, self._reading = asyncio.Lock(), asyncio.Lock()
 
@@ -35,9 +36,14 @@ class _Worker:
                 process = self._process or await self._start()
                 assert process.stdin and process.stdout
                 process.stdin.write(pickle.dumps(job))
+                self._sent = number = self._sent + 1
             async with self._reading:
-                length = int.from_bytes(await process.stdout.readexactly(packer.LENGTH_BYTES))
-                return PackedBatch.from_bytes(await process.stdout.readexactly(length))
+                # Answers to jobs that were cancelled come first, and one may be half read.
+                while self._answered < number:
+                    self._length = self._length or int.from_bytes(await process.stdout.readexactly(packer.LENGTH_BYTES))
+                    answer = await process.stdout.readexactly(self._length)
+                    self._answered, self._length = self._answered + 1, 0
+                return PackedBatch.from_bytes(answer)
         except (asyncio.IncompleteReadError, OSError):
             raise HarvestError(
                 "A mapping process died, perhaps for lack of memory. Nothing is lost: run the same command "
@@ -74,9 +80,10 @@ class Mapper:
             await asyncio.sleep(0)
             return self._packer.map(entity, sources)
         worker = await self._free.get()
-        batch = await worker.map((entity, sources))
-        self._free.put_nowait(worker)
-        return batch
+        try:
+            return await worker.map((entity, sources))
+        finally:
+            self._free.put_nowait(worker)
 
     async def close(self) -> None:
         for worker in self._workers:

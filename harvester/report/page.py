@@ -37,22 +37,19 @@ def render_report(settings: Settings) -> str:
         found = survey(view, untitled=findings["missing-name"].objects if "missing-name" in findings else 0)
         links = count_links(view)
     status = read_status(settings, clock.now(), _RUNS)
-    return (
-        templates(Path(__file__).parent)
-        .get_template("report.html")
-        .render(
-            status=status,
-            survey=found,
-            links=links,
-            findings=list(findings.values()),
-            decades=_decade_columns(found.decades),
-            kinds=sorted(
-                ((_KIND_NAMES.get(kind, kind), n) for kind, n in status["counts"].items()),
-                key=lambda row: -row[1],
-            ),
-            runs=[{"created": 0, "updated": 0, "deleted": 0, **run} for run in status["runs"]],
-            terms=notices,
-        )
+    template = templates(Path(__file__).parent).get_template("report.html")
+    return template.render(
+        status=status,
+        survey=found,
+        links=links,
+        findings=list(findings.values()),
+        decades=_decade_columns(found.decades),
+        kinds=sorted(
+            ((_KIND_NAMES.get(kind, kind), n) for kind, n in status["counts"].items()),
+            key=lambda row: -row[1],
+        ),
+        runs=[{"created": 0, "updated": 0, "deleted": 0, **run} for run in status["runs"]],
+        terms=notices,
     )
 
 

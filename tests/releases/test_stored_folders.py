@@ -57,7 +57,10 @@ def test_every_reader_reads_it_before_any_migration(stored, release):
     theirs = json_lines(release.cli("export", "--out", stored.out).stdout)
     ours = json_lines(read("export").stdout)
     assert [(doc["id"], doc["title"]) for doc in ours] == [(doc["id"], doc["title"]) for doc in theirs]
+    assert KEPT["title"] in read("export", "--format", "ntriples").out
+    assert KEPT["title"] in read("export", "--format", "sqlite").out
     with serving(stored.out) as api:
+        assert all("<h1" in api.html(uri.removeprefix(BASE[:-1])) for uri in documents)
         assert documents[BASE + "object/1501"].items() <= api.json("/object/1501").items()
         assert api.send("/object/1500").status == 410
         assert sum(len(page["orderedItems"]) for page in api.pages()) == api.json("/activity")["totalItems"]
