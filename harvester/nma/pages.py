@@ -57,7 +57,8 @@ def slot_of(record: Any) -> Slot:
         return Slot(None, fault="it has no usable id")
     if is_tombstone(record):
         return Slot(source_id)
-    source = orjson.dumps(record)
+    # Copied, because orjson's own bytes keep the many times larger room that it reserved for them.
+    source = bytes(memoryview(orjson.dumps(record)))
     return Slot(source_id, fault=fault) if (fault := limits.oversize(source)) else Slot(source_id, source)
 
 

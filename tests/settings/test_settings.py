@@ -130,4 +130,4 @@ def test_a_folder_and_titles_outside_the_locale_can_still_be_used(site):
     site.catalogue.put({"id": "1500", "type": "object", "title": "Yolŋu basket"})
     cli(*site.flags, "--json", env=ASCII_LOCALE)
     assert json.loads(cli("status", "--json", "--out", site.out, env=ASCII_LOCALE).out)["run"] == 1
-    assert "u basket" in cli("search", "basket", "--limit", 999, "--out", site.out, env=ASCII_LOCALE).out
+    assert "u *basket*" in cli("search", "basket", "--limit", 999, "--out", site.out, env=ASCII_LOCALE).out

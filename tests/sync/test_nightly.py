@@ -24,8 +24,9 @@ def test_a_first_run_reads_everything_once_in_few_requests(site):
     site.replica.catalogue = made_up(2500)
     summary = site.harvest(workers=2)
     site.assert_same_records()
-    pages = sum(-(-len(entries) // 100) for entries in site.catalogue.entries.values())
-    assert summary.requests == len(site.replica.requests) <= 1.03 * pages + 1
+    # Pages of 100 overlap by one record.
+    pages = sum(-(-(len(entries) - 1) // 99) for entries in site.catalogue.entries.values())
+    assert summary.requests == len(site.replica.requests) == pages
     assert (summary.exit_code, summary.complete, summary.created) == (0, True, summary.documents)
     site.assert_same_bytes(workers=0, concurrency=1)
 
