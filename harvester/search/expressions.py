@@ -7,6 +7,7 @@ from harvester.search.query import Phrase, Query, Term, parse
 from harvester.store.database import Database
 
 NOTHING = '""'
+IN_TITLE = "{title accession}"
 
 
 class Expressions:
@@ -43,7 +44,7 @@ class Expressions:
         wanted, typed = self.wanted, self.query.as_typed
         exact = " AND ".join(_any(term.spellings, term.is_prefix) for term in self.query.wanted)
         adjacent = [_any([typed]), _any(self._inflected(typed))] if len(typed) > 1 else []
-        for columns, ways in (("{title accession}", adjacent), ("- shared", adjacent[1:])):
+        for columns, ways in ((IN_TITLE, adjacent), ("- shared", adjacent[1:])):
             yield from (f"{columns} : ({way})" for way in dict.fromkeys((*ways, exact, wanted)))
         yield wanted
 

@@ -9,7 +9,7 @@ from typing import Any
 import orjson
 
 from harvester.search import vocabulary, words
-from harvester.search.expressions import NOTHING, Expressions
+from harvester.search.expressions import IN_TITLE, NOTHING, Expressions
 from harvester.search.fulltext import COLUMNS, FullText, facet_array, number_key, path_of, title_key
 from harvester.search.query import FACETS, Search
 from harvester.search.snippets import Highlighter
@@ -19,6 +19,7 @@ Facets = dict[str, list[tuple[str, int]]]
 _RANK = f"bm25(words, {', '.join(map(str, COLUMNS.values()))})"
 _KINDS_BY_LIKELIHOOD = ("object", "party", "place", "collection", "narrative")
 _MOST_CORRECTIONS = 3
+_BROAD = 2000
 
 
 @dataclass(frozen=True)
@@ -33,9 +34,8 @@ class Results:
 def find(index: FullText, search: Search) -> Results:
     finder = _Finder(index, search)
     total, facets = finder.count()
-    numbers = (
-        finder.in_order(min(total, search.offset + search.limit))[search.offset :] if search.offset < total else []
-    )
+    end = min(total, search.offset + search.limit)
+    numbers = finder.in_order(end, total)[search.offset :] if search.offset < total else []
     suggestion = None if total else _suggest(index, search, finder.text)
     return Results([*map(index.document, numbers)], total, facets, suggestion, Highlighter(finder.text))
 
@@ -43,7 +43,8 @@ def find(index: FullText, search: Search) -> Results:
 def matching_paths(index: FullText, search: Search) -> list[str]:
     """Of every match, best first."""
     finder = _Finder(index, search)
-    return [index.db.one("SELECT path FROM bodies WHERE n = ?", (n,)) for n in finder.in_order(finder.count()[0])]
+    total, _ = finder.count()
+    return [index.db.one("SELECT path FROM bodies WHERE n = ?", (n,)) for n in finder.in_order(total, total)]
 
 
 class _Finder:
@@ -115,14 +116,19 @@ class _Finder:
         rows = self._db.execute(sql, (orjson.dumps([n for ahead in leaders for n in ahead]).decode(),))
         return top_values(((value, counts[n]) for n, value in rows), most)
 
-    def in_order(self, count: int) -> list[int]:
+    def in_order(self, count: int, total: int) -> list[int]:
         if not self.text.wanted:
             return [n for (n,) in self._select("n", "", "ORDER BY untitled, entries.title, n LIMIT ?", count)]
         found = dict.fromkeys(self._named)
-        order = f"ORDER BY entries.title != ?, untitled, {_RANK}, n LIMIT ?"
+        says_little = words.SMALL_WORDS.issuperset(self.text.query.as_typed)
         for expression in self.text.best_first():
             if len(found) >= count:
                 break
+            # Among thousands of titles with the same words BM25 is slow, and tells less than which title is shortest.
+            by_length = total > _BROAD and (says_little or expression.startswith(IN_TITLE))
+            order = (
+                f"ORDER BY entries.title != ?, untitled, {'length(entries.title)' if by_length else _RANK}, n LIMIT ?"
+            )
             rows = self._select("n", expression, order, title_key(_storable(self._search.text)), count + len(found))
             found.update(dict.fromkeys(n for (n,) in rows))
         return list(found)[:count]

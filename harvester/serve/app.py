@@ -1,17 +1,15 @@
-"""The HTTP side: methods, threads, and the headers that every answer has."""
+"""The HTTP side: methods, and the headers that every answer has."""
 
-import asyncio
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from functools import partial
 
 from aiohttp import web
 
 from harvester.errors import HarvestError
 from harvester.serve import responses
 from harvester.serve.indexes import Indexes
+from harvester.serve.lanes import Lane
 from harvester.serve.routes import route
-from harvester.serve.visit import IndexBehind, Refusal, Visit, wants_html
-from harvester.snapshot.published import open_published
+from harvester.serve.visit import IndexBehind, Reading, Refusal, Visit, wants_html
 from harvester.system.logs import log
 
 _METHODS = "GET, HEAD, OPTIONS"
@@ -26,35 +24,33 @@ _HEADERS = {
 _WAIT_FOR_INDEX_SECONDS = 10
 
 
+def _answer(request: web.Request, has_waited: bool, reading: Reading) -> web.Response:
+    visit = Visit(request, reading, has_waited)
+    try:
+        return route(visit)
+    except Refusal as refusal:
+        return responses.error(refusal.status, str(refusal), visit.is_for_a_person, visit)
+
+
 def make_app(indexes: Indexes) -> web.Application:
     # Searches have their own threads, so that slow ones never hold up a record.
-    pages, searches = ThreadPoolExecutor(1), ThreadPoolExecutor(2)
-
-    def answer(request: web.Request, has_waited: bool) -> web.Response:
-        # A view for each request is what picks up a new run, and never holds back the harvester.
-        try:
-            with open_published(indexes.out) as view, ExitStack() as held:
-                visit = Visit(request, view, indexes, held, has_waited)
-                try:
-                    return route(visit)
-                except Refusal as refusal:
-                    return responses.error(refusal.status, str(refusal), visit.is_for_a_person, visit)
-        except HarvestError as error:
-            log.error("unavailable", message=str(error))
-            return responses.error(503, "The snapshot cannot be read just now.", wants_html(request))
+    pages, searches = Lane(indexes, threads=1), Lane(indexes, threads=2)
 
     async def handle(request: web.Request) -> web.Response:
         if request.method == "OPTIONS":
             return web.Response(status=204, headers={"Allow": _METHODS})
         if request.method not in ("GET", "HEAD"):
             return responses.error(405, "This API is read-only.", Allow=_METHODS)
-        threads = searches if request.path.rstrip("/").endswith("/search") else pages
-        loop = asyncio.get_running_loop()
+        lane = searches if request.path.rstrip("/").endswith("/search") else pages
         try:
-            return await loop.run_in_executor(threads, answer, request, False)
-        except IndexBehind:
-            await indexes.catch_up(_WAIT_FOR_INDEX_SECONDS)
-            return await loop.run_in_executor(threads, answer, request, True)
+            try:
+                return await lane.answer(partial(_answer, request, False))
+            except IndexBehind:
+                await indexes.catch_up(_WAIT_FOR_INDEX_SECONDS)
+                return await lane.answer(partial(_answer, request, True))
+        except HarvestError as error:
+            log.error("unavailable", message=str(error))
+            return responses.error(503, "The snapshot cannot be read just now.", wants_html(request))
 
     async def add_headers(request: web.Request, response: web.StreamResponse) -> None:
         response.headers.update(_HEADERS)

@@ -95,6 +95,8 @@ def run_search(visit: Visit, search: Search) -> Results:
         if error.sqlite_errorcode != sqlite3.SQLITE_INTERRUPT:
             raise
         raise Refusal(400, f"This search takes over {MOST_SECONDS} seconds. Use fewer or longer words.") from None
+    finally:
+        index.db.set_progress_handler(None, 0)
     if not visit.is_index_behind:
         return results
     # Any of its words may be those of a record that has just been withdrawn.

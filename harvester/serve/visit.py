@@ -11,7 +11,7 @@ from aiohttp import web
 from harvester.search.derived import DerivedIndex
 from harvester.search.feed import Feed
 from harvester.serve.indexes import Indexes
-from harvester.snapshot.published import Published
+from harvester.snapshot.published import open_published
 from harvester.store import opening
 
 Index = TypeVar("Index", bound=DerivedIndex)
@@ -40,11 +40,32 @@ def wants_html(request: web.Request) -> bool:
     return quality.get("text/html", 0) > max(quality.get(name, 0) for name in _JSON_TYPES)
 
 
+class Reading:
+    """A steady view of the snapshot and its indexes, for as long as `held` is open."""
+
+    def __init__(self, indexes: Indexes, held: ExitStack) -> None:
+        self.indexes, self._held = indexes, held
+        self.view = held.enter_context(open_published(indexes.out))
+        self._opened: dict[type[DerivedIndex], Any] = {}
+
+    def index(self, kind: type[Index]) -> tuple[Index | None, bool]:
+        """The index if it is of any use, and whether it is behind."""
+        if kind not in self._opened:
+            try:
+                index = kind(self._held.enter_context(opening.reading(self.indexes.folder / kind.FILE)))
+                position = index.position()
+            except (sqlite3.Error, OSError):
+                position = None
+            wanted = Feed(self.view).position
+            self._opened[kind] = index if position and position[:2] == wanted[:2] else None, position != wanted
+        found: tuple[Index | None, bool] = self._opened[kind]
+        return found
+
+
 class Visit:
-    def __init__(
-        self, request: web.Request, view: Published, indexes: Indexes, held: ExitStack, has_waited: bool
-    ) -> None:
-        self.request, self.view, self.indexes = request, view, indexes
+    def __init__(self, request: web.Request, reading: Reading, has_waited: bool) -> None:
+        self.request, self.indexes = request, reading.indexes
+        self.view = view = reading.view
         self.is_for_a_person = wants_html(request)
         base, full_path = urlsplit(view.base_uri), request.rel_url.raw_path
         host = request.headers.get("X-Forwarded-Host", request.headers.get("Host", "")).partition(",")[0].strip()
@@ -58,8 +79,7 @@ class Visit:
         self.root = origin + self.prefix
         """Where the client reached us, so that links work wherever we are served."""
         self.is_index_behind = False
-        self._held, self._has_waited = held, has_waited
-        self._opened: dict[type[DerivedIndex], Any] = {}
+        self._reading, self._has_waited = reading, has_waited
 
     def url(self, path: str, query: Any = (), absolute: bool = False) -> str:
         return (self.root if absolute else self.prefix) + path + (f"?{urlencode(query)}" if query else "")
@@ -69,9 +89,10 @@ class Visit:
 
     def index(self, kind: type[Index]) -> Index | None:
         """None while it is being built. If it is still behind after a wait, check what it lists against the view."""
-        if kind not in self._opened:
-            self._opened[kind] = self._open(kind)
-        index: Index | None = self._opened[kind]
+        index, is_behind = self._reading.index(kind)
+        if is_behind and not self._has_waited:
+            raise IndexBehind
+        self.is_index_behind |= is_behind
         return index
 
     def needed_index(self, kind: type[Index]) -> Index:
@@ -80,16 +101,3 @@ class Visit:
         share = self.indexes.share_built
         progress = "" if share is None else f", and is {share:.0%} through this step"
         raise Refusal(503, f"The index is being built{progress}. Records can be read meanwhile.")
-
-    def _open(self, kind: type[Index]) -> Index | None:
-        try:
-            index = kind(self._held.enter_context(opening.reading(self.indexes.folder / kind.FILE)))
-            position = index.position()
-        except (sqlite3.Error, OSError):
-            position = None
-        feed = Feed(self.view)
-        if position != feed.position:
-            if not self._has_waited:
-                raise IndexBehind
-            self.is_index_behind = True
-        return index if position and position[:2] == feed.position[:2] else None

@@ -1,7 +1,9 @@
 import re
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from urllib.parse import urlsplit
 
-from tests.support import BASE, by_id, cli
+from tests.support import BASE, Client, by_id, cli
 
 
 def test_a_consumer_of_the_feed_ends_each_run_with_exactly_the_snapshot(api, site):
@@ -99,3 +101,18 @@ def test_its_advice_on_the_base_uri_works_with_no_restart(api, site):
 
 def test_a_port_in_use_is_explained(api, site):
     assert "another --port" in cli("serve", "--out", site.out, "--port", urlsplit(api.origin).port, expect=1).err
+
+
+def test_crowded_requests_each_get_their_own_answer_and_none_is_stale(api, site):
+    numbers = site.catalogue.live_ids("object")[:40]
+
+    def label(number):
+        with closing((client := Client(api.origin)).connection):
+            return client.json(f"/object/{number}")["_label"]
+
+    with ThreadPoolExecutor(8) as crowd:
+        for night in range(2):
+            for number in numbers:
+                site.edit("object", number, title=f"{night} {number}")
+            site.harvest()
+            assert list(crowd.map(label, numbers)) == [f"{night} {number}" for number in numbers]

@@ -153,7 +153,8 @@ class TripleWriter:
                 self._written.clear()
             # Each mention of a blank node is another node.
             if blanks == self._blanks:
-                self._written.add(spelling)
+                # Copied, because orjson's own bytes keep their spare room.
+                self._written.add(bytes(memoryview(spelling)))
         return name
 
 
