@@ -12,6 +12,7 @@ from harvester.cli.query_options import FILTERS, TakesAnyText, words_and_filters
 from harvester.errors import SettingsError
 from harvester.export import formats
 from harvester.settings import values
+from harvester.system.files import gzipped
 
 
 @click.command(
@@ -52,7 +53,7 @@ def export(query: tuple[str, ...], file_format: str | None, file: Path | None, n
     paths = None if wanted == Search() else run_until_stopped(embedded.ask(out, matching_paths, wanted, say))
     with reporting(bars=not to_terminal) as progress:
         chunks = exporting.export(out, file_format, paths, name, progress)
-        write(formats.gzipped(chunks) if formats.is_gzip(file) else chunks, file)
+        write(gzipped(chunks) if formats.is_gzip(file) else chunks, file)
     if paths == []:
         hint = f" To write a file of that name, pass --file {wanted.text}." * bool(
             Path(wanted.text).suffix[1:].isalpha()

@@ -1,7 +1,5 @@
-"""Which format a file's name asks for, and gzip."""
+"""Which format a file's name asks for."""
 
-import zlib
-from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from harvester.errors import SettingsError
@@ -12,8 +10,6 @@ _NOT_WRITTEN = (
     *(".xlsx", ".xls", ".ods", ".tsv", ".parquet", ".arrow", ".feather", ".duckdb"),
     *(".jsonld", ".ttl", ".n3", ".nq", ".trig", ".rdf", ".xml", ".zip", ".tar", ".tgz", ".bz2", ".xz", ".zst", ".7z"),
 )
-# zlib's own gzip header has no time in it, so the same export gives the same bytes.
-_GZIP_WRAPPER = 31
 
 
 def is_gzip(file: Path | None) -> bool:
@@ -29,9 +25,3 @@ def format_of(file: Path | None) -> str:
             "The Linked Art itself is in the output folder's current/."
         )
     return _BY_SUFFIX.get(suffix, "jsonl")
-
-
-def gzipped(chunks: Iterable[bytes]) -> Iterator[bytes]:
-    zipper = zlib.compressobj(wbits=_GZIP_WRAPPER)
-    yield from map(zipper.compress, chunks)
-    yield zipper.flush()

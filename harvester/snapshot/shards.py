@@ -4,17 +4,16 @@ import gzip
 import hashlib
 import os
 import shutil
-import zlib
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
 from harvester.snapshot.manifest import Shard
-from harvester.system.files import sync_to_disk
+from harvester.system.files import gzipped, sync_to_disk
 from harvester.system.ownership import adopt, make_folder
 
 _CHUNK = 1 << 19
-_GZIP_WRAPPER = 31
 
 
 def write_shard(folder: Path, path: str, lines: BinaryIO, records: int) -> Shard:
@@ -23,21 +22,13 @@ def write_shard(folder: Path, path: str, lines: BinaryIO, records: int) -> Shard
     checksum = hashlib.sha256()
     with (folder / path).open("wb") as stream:
         adopt(folder / path)
-        for chunk in _encoded(lines, zipped=path.endswith(".gz")):
+        chunks = iter(partial(lines.read, _CHUNK), b"")
+        for chunk in gzipped(chunks) if path.endswith(".gz") else chunks:
             checksum.update(chunk)
             stream.write(chunk)
         stream.flush()
         os.fsync(stream.fileno())
         return {"path": path, "records": records, "bytes": stream.tell(), "sha256": checksum.hexdigest()}
-
-
-def _encoded(lines: BinaryIO, zipped: bool) -> Iterator[bytes]:
-    # zlib's own gzip header has no time or file name in it.
-    zipper = zlib.compressobj(wbits=_GZIP_WRAPPER)
-    while chunk := lines.read(_CHUNK):
-        yield zipper.compress(chunk) if zipped else chunk
-    if zipped:
-        yield zipper.flush()
 
 
 def is_intact(folder: Path, shard: Shard, by_checksum: bool) -> bool:

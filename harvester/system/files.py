@@ -4,13 +4,16 @@ import errno
 import os
 import shlex
 import shutil
-from collections.abc import Iterator
+import zlib
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from harvester.errors import FolderBusy, StorageError
 from harvester.system.ownership import adopt, make_file, make_folder, user_name
+
+_GZIP_WRAPPER = 31
 
 
 @contextmanager
@@ -54,6 +57,13 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def gzipped(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """zlib's own gzip header has no time or file name in it, so the same input gives the same bytes."""
+    zipper = zlib.compressobj(wbits=_GZIP_WRAPPER)
+    yield from map(zipper.compress, chunks)
+    yield zipper.flush()
 
 
 def sync_to_disk(path: Path) -> None:
