@@ -100,4 +100,4 @@ def transform(
     )
     mapped = convert_record(record, options_for(settings))
     # A copy, because documents share their vocabulary nodes.
-    return Transformed(orjson.loads(orjson.dumps(mapped.own + mapped.shared)), mapped.findings)
+    return Transformed(orjson.loads(orjson.dumps(mapped.documents())), mapped.findings)

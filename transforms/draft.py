@@ -4,12 +4,14 @@ import re
 from typing import Any
 
 from transforms.linked_art import aat, nodes
-from transforms.linked_art.ids import MAX_ID_LENGTH, record_id, record_path
+from transforms.linked_art.ids import MAX_ID_LENGTH, is_plain_id, record_id, record_path
 from transforms.model import Finding, Json
 from transforms.rules import Options
 from transforms.spelling import is_placeholder
 
 _FINDING_LENGTH = 200
+# Up to this many entries, comparing each with each is the quickest way to see that none repeats.
+_FEW = 8
 _TERM_KEYS = frozenset({"type", "title"})
 # What UTF-8 looks like once it has been read as Latin-1, Windows-1252 or Mac Roman.
 _MISENCODED = re.compile("[\ufffd\x80-\x9f]|[ÂÃ][\xa0-\xbf]|â€|√[©®°±º]")
@@ -36,6 +38,7 @@ class Draft:
         self.options = options
         self.derived: list[Json] = []
         self.shared: dict[str, Json] = {}
+        self.places: set[str] = set()
         self.findings: set[Finding] = set()
 
     def find(self, code: str, field: str, value: Any = "") -> None:
@@ -47,13 +50,13 @@ class Draft:
 
     def document(self, of_class: str, label: str) -> Json:
         """The record's own document, with what every entity has."""
-        uri = self.uri(self.entity, self.source_id)
+        path = record_path(self.entity, self.source_id)
+        uri, theirs = self.options.base_uri + path, self.options.museum_uri + path
         if not label:
             self.find("missing-name", "name" if self.entity == "party" else "title")
             label = f"{self.entity.capitalize()} {self.source_id}"
         doc = nodes.document(uri, of_class, label)
         doc["identified_by"].append(nodes.identifier(self.source_id, aat.RECORD_NUMBER))
-        theirs = self.options.museum_uri + record_path(self.entity, self.source_id)
         # Where the museum's URL is already our id, its RDF name for the thing still says something.
         doc["equivalent"] = [{"id": theirs + "#" if theirs == uri else theirs, "type": of_class}]
         return doc
@@ -85,17 +88,22 @@ class Draft:
         """A list field as distinct objects. A bare value stands for the `scalar` key of an entry."""
         if value is None:
             return []
+        if not many and value and type(value) is dict and known.issuperset(value):
+            return [value]
         if isinstance(value, list) != many and value not in ("", [], {}):
             self.find("unexpected-type", field, _gist(value) if isinstance(value, dict) else value)
         entries = []
         for item in value if isinstance(value, list) else [value]:
             if item and type(item) is dict:
-                self.check_keys(item, known, field + ".")
+                if not known.issuperset(item):
+                    self.find_unknown_keys(item, known, field + ".")
                 entries.append(item)
             elif item not in (None, "", {}, []):
                 is_name = scalar == "id" and not _BARE_ID.fullmatch(str(item))
                 entries.append({"title" if is_name else scalar: item})
-        return entries if len(entries) < 2 else self._distinct(entries, field)
+        if len(entries) < 2 or (len(entries) <= _FEW and max(map(entries.count, entries)) == 1):
+            return entries
+        return self._distinct(entries, field)
 
     def _distinct(self, entries: list[Json], field: str) -> list[Json]:
         found: dict[bytes, Json] = {}
@@ -112,18 +120,22 @@ class Draft:
         entries = self.entries(value, field, _TERM_KEYS, "title")
         return [*{text: None for entry in entries if (text := self.name(entry.get("title"), field))}]
 
-    def check_keys(self, entry: Json, known: frozenset[str], prefix: str = "") -> None:
-        if not known.issuperset(entry):
-            for key in entry.keys() - known:
-                self.find("unknown-field", (prefix + key)[:_FINDING_LENGTH], entry[key])
+    def find_unknown_keys(self, entry: Json, known: frozenset[str], prefix: str = "") -> None:
+        for key in entry.keys() - known:
+            self.find("unknown-field", (prefix + key)[:_FINDING_LENGTH], entry[key])
 
     def reference(self, entry: Json, field: str, entity: str, of_class: str) -> Json | None:
         """A link to another record, or its name as a statement when the id is missing or unusable."""
         label = self.name(entry.get("title"), field + ".title")
-        is_joined = bool(joined_ids(entry.get("id")))
-        if not is_joined and (source_id := record_id(entry.get("id"))) is not None:
-            link = {"id": self.uri(entity, source_id), "type": of_class}
-            return {**link, "_label": label} if label else link
-        text = " ".join(filter(None, (label, self.text(entry.get("id"), field + ".id"))))
-        self.find("joined-ids" if is_joined else "reference-without-id", field, text)
-        return nodes.statement(text) if text else None
+        given = entry.get("id")
+        if is_plain_id(given):
+            uri = f"{self.options.base_uri}{entity}/{given}"
+        elif not joined_ids(given) and (source_id := record_id(given)):
+            uri = self.uri(entity, source_id)
+        else:
+            text = " ".join(filter(None, (label, self.text(given, field + ".id"))))
+            self.find("joined-ids" if joined_ids(given) else "reference-without-id", field, text)
+            return nodes.statement(text) if text else None
+        if entity == "place":
+            self.places.add(uri.rpartition("/")[2])
+        return {"id": uri, "type": of_class, "_label": label} if label else {"id": uri, "type": of_class}

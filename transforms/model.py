@@ -1,6 +1,6 @@
 """What goes into a transform and what comes out."""
 
-from dataclasses import dataclass
+from collections.abc import Container
 from typing import Any, NamedTuple
 
 Json = dict[str, Any]
@@ -27,12 +27,17 @@ class Finding(NamedTuple):
     value: str
 
 
-@dataclass(frozen=True)
-class Mapped:
+class Mapped(NamedTuple):
     """The documents of one record. Nodes are shared between results, so treat them as read-only."""
 
     own: list[Json]
     """The record's document, then those derived from it alone. Empty for a tombstone."""
-    shared: list[Json]
-    """Documents that other records may yield too, always with the same content."""
+    shared: dict[str, Json]
+    """By id, the documents that other records may yield too, always with the same content."""
+    places: set[str]
+    """The places that it refers to, each as the last part of its id."""
     findings: list[Finding]
+
+    def documents(self, without: Container[str] = ()) -> list[Json]:
+        """Its own, then the shared ones in order of id, less those that the caller already has."""
+        return self.own + [self.shared[uri] for uri in sorted(self.shared) if uri not in without]

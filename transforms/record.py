@@ -22,7 +22,7 @@ FIELDS = {entity: fields | {"id", "type"} for entity, (_, fields) in _MAPPERS.it
 
 def is_tombstone(record: Json) -> bool:
     meta = record.get("_meta")
-    return isinstance(meta, dict) and str(meta.get("statusCode")) == "410"
+    return isinstance(meta, dict) and "statusCode" in meta and str(meta["statusCode"]) == "410"
 
 
 def map_record(record: Any, options: Options, entity: str | None = None) -> Mapped:
@@ -38,10 +38,11 @@ def map_record(record: Any, options: Options, entity: str | None = None) -> Mapp
     if not isinstance(entity, str) or entity not in _MAPPERS:
         raise RecordRejected(f"the type of record {source_id} is not one of {', '.join(ENTITIES)}")
     if is_tombstone(record):
-        return Mapped([], [], [])
+        return Mapped([], {}, set(), [])
     draft = Draft(entity, source_id, options)
-    draft.check_keys(record, FIELDS[entity])
+    if not FIELDS[entity].issuperset(record):
+        draft.find_unknown_keys(record, FIELDS[entity])
     if named and named != entity:
         draft.find("unknown-value", "type", record["type"])
     doc = _MAPPERS[entity][0](draft, record)
-    return Mapped([doc, *draft.derived], [draft.shared[uri] for uri in sorted(draft.shared)], sorted(draft.findings))
+    return Mapped([doc, *draft.derived], draft.shared, draft.places, sorted(draft.findings))

@@ -76,7 +76,7 @@ class _Converter:
                 self.tally["bad"] += 1
                 continue
             self.tally["good"] += 1
-            print_json_lines(mapped.own + [doc for doc in mapped.shared if doc["id"] not in self._shared])
-            self._shared.update(doc["id"] for doc in mapped.shared)
+            print_json_lines(mapped.documents(without=self._shared))
+            self._shared.update(mapped.shared)
             for finding in mapped.findings if self._findings else ():
                 say(f"{name}:{line}: {finding.code} in {finding.field}: {finding.value}")

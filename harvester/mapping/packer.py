@@ -4,7 +4,6 @@ import fcntl
 import gc
 import os
 import pickle
-import re
 import sys
 from contextlib import suppress
 
@@ -12,14 +11,38 @@ import orjson
 
 from harvester.mapping.limited import map_within_limits
 from harvester.parsing.jsonl import json_line
-from harvester.store.packing import Codec, PackedBatch, PackedDocument, PackedRecord, quick_digest
-from transforms.model import Json, RecordRejected
+from harvester.store.packing import Codec, DocumentRow, PackedBatch, quick_digest
+from transforms.model import Finding, Json, Mapped, RecordRejected
 from transforms.rules import Options
 
 LENGTH_BYTES = 8
 PIPE_BYTES = 1 << 20
 _SHARED_BYTES_KEPT = 8 << 20
-_PLACE = re.compile(rb'/place/([^"/]+)","type":"Place"')
+_PENDING_BYTES = 1 << 19
+_SHOW_PLACES = ("HumanMadeObject", "VisualItem")
+
+
+class _Pending:
+    """Mapped records that wait to be compressed, which is faster when no mapping comes between."""
+
+    def __init__(self) -> None:
+        self.records: list[tuple[str, str, bytes, bytes]] = []
+        self.documents: list[tuple[str, str, str, bytes]] = []
+        self.shared: dict[str, Json] = {}
+        self.uses: list[str] = []
+        self.size = 0
+
+    def add(self, source_id: str, source: bytes, mapped: Mapped) -> None:
+        places, own, uses = " ".join(sorted(mapped.places)), [], list(mapped.shared)
+        for doc in mapped.own:
+            own.append(doc["id"])
+            line = json_line(doc)
+            self.documents.append((doc["id"], doc["type"], places if doc["type"] in _SHOW_PLACES else "", line))
+            self.size += len(line)
+        findings = _examples(mapped.findings) if mapped.findings else ""
+        self.records.append((source_id, findings, orjson.dumps([own, uses]), source))
+        self.shared |= mapped.shared
+        self.uses += uses
 
 
 class Packer:
@@ -27,43 +50,50 @@ class Packer:
         self._options = options
         self._pack = Codec(dictionary).pack
         # A shared document's content follows from its id, so it is packed once while there is room.
-        self._shared: dict[str, PackedDocument] = {}
+        self._shared: dict[str, DocumentRow] = {}
         self._room = _SHARED_BYTES_KEPT
 
     def map(self, entity: str, sources: list[tuple[str, bytes]]) -> PackedBatch:
-        batch = PackedBatch([], {}, {})
+        batch, pending = PackedBatch(), _Pending()
         for source_id, source in sources:
             try:
-                batch.records.append(self._record(entity, source_id, source, batch.shared))
+                pending.add(source_id, source, map_within_limits(orjson.loads(source), self._options, entity))
             except RecordRejected as error:
                 batch.rejected[source_id] = str(error)
             except Exception as error:
                 # A bug that one record trips must not cost the night's harvest. The message might quote the record.
                 batch.rejected[source_id] = f"the mapping failed on it ({type(error).__name__})"
+            if pending.size > _PENDING_BYTES:
+                self._pack_into(batch, pending)
+                pending = _Pending()
+        self._pack_into(batch, pending)
         return batch
 
-    def _record(self, entity: str, source_id: str, source: bytes, shared: dict[str, PackedDocument]) -> PackedRecord:
-        mapped = map_within_limits(orjson.loads(source), self._options, entity)
-        own, uses = [self._document(doc) for doc in mapped.own], [doc["id"] for doc in mapped.shared]
-        # The report shows one example of each code.
-        examples = {finding.code: tuple(finding) for finding in mapped.findings}
-        findings = orjson.dumps(list(examples.values())).decode() if examples else None
-        for doc in mapped.shared:
-            shared[doc["id"]] = self._shared.get(doc["id"]) or self._keep(self._document(doc))
-        yields = self._pack(orjson.dumps([[doc.id for doc in own], uses]))
-        return PackedRecord(source_id, quick_digest(source), findings, yields, self._pack(source), own, uses)
+    def _pack_into(self, batch: PackedBatch, pending: _Pending) -> None:
+        pack = self._pack
+        for uri, of_class, places, line in pending.documents:
+            batch.documents[uri] = self._document(of_class, places, line)
+        for source_id, findings, yields, source in pending.records:
+            packed = bytearray(pack(yields)), bytearray(pack(source))
+            batch.records.append((source_id, bytearray(quick_digest(source)), findings, *packed))
+        for uri, doc in pending.shared.items():
+            batch.documents[uri] = self._shared.get(uri) or self._keep(doc)
+        batch.users.update(pending.uses)
 
-    def _keep(self, doc: PackedDocument) -> PackedDocument:
-        if doc.size <= self._room:
-            self._room -= doc.size
-            self._shared[doc.id] = doc
-        return doc
+    def _keep(self, doc: Json) -> DocumentRow:
+        size, *_ = row = self._document(doc["type"], "", json_line(doc))
+        if size <= self._room:
+            self._room -= size
+            self._shared[doc["id"]] = row
+        return row
 
-    def _document(self, doc: Json) -> PackedDocument:
-        line = json_line(doc)
-        places = _PLACE.findall(line) if doc["type"] in ("HumanMadeObject", "VisualItem") else []
-        linked = b" ".join(places).decode() or None
-        return PackedDocument(doc["id"], len(line), doc["type"], quick_digest(line), linked, self._pack(line))
+    def _document(self, of_class: str, places: str, line: bytes) -> DocumentRow:
+        return len(line), of_class, bytearray(quick_digest(line)), places, bytearray(self._pack(line))
+
+
+def _examples(findings: list[Finding]) -> str:
+    """The report shows one of each code."""
+    return orjson.dumps(list({finding.code: tuple(finding) for finding in findings}.values())).decode()
 
 
 def _serve() -> None:
@@ -78,7 +108,7 @@ def _serve() -> None:
         with os.fdopen(sys.stdout.fileno(), "wb") as answers:
             packer = Packer(*pickle.load(sys.stdin.buffer))
             while True:
-                answer = packer.map(*pickle.load(sys.stdin.buffer)).to_bytes()
+                answer = pickle.dumps(packer.map(*pickle.load(sys.stdin.buffer)), pickle.HIGHEST_PROTOCOL)
                 answers.write(len(answer).to_bytes(LENGTH_BYTES) + answer)
                 answers.flush()
     except (EOFError, pickle.UnpicklingError, BrokenPipeError):

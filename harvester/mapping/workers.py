@@ -10,6 +10,7 @@ import pickle
 from asyncio.subprocess import PIPE, Process
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
+from typing import cast
 
 from harvester.errors import HarvestError
 from harvester.mapping import packer
@@ -43,7 +44,7 @@ class _Worker:
                     self._length = self._length or int.from_bytes(await process.stdout.readexactly(packer.LENGTH_BYTES))
                     answer = await process.stdout.readexactly(self._length)
                     self._answered, self._length = self._answered + 1, 0
-                return PackedBatch.from_bytes(answer)
+                return cast(PackedBatch, pickle.loads(answer))
         except (asyncio.IncompleteReadError, OSError):
             raise HarvestError(
                 "A mapping process died, perhaps for lack of memory. Nothing is lost: run the same command "

@@ -16,7 +16,7 @@ from harvester.nma.pacing import Pacer
 from harvester.nma.queries import Query
 from harvester.settings import Settings
 from harvester.system.logs import log
-from harvester.system.web import describe_failure
+from harvester.system.web import describe_failure, environment_steers
 from harvester.version import USER_AGENT
 from transforms.linked_art.ids import record_path
 
@@ -176,7 +176,8 @@ async def connect(settings: Settings) -> AsyncIterator[Api]:
     timeout = aiohttp.ClientTimeout(
         total=settings.timeout * 4, sock_connect=min(settings.timeout, 10), sock_read=settings.timeout
     )
+    trust_env = not settings.demo and environment_steers(settings.api_url)
     async with aiohttp.ClientSession(
-        headers=headers, timeout=timeout, trust_env=not settings.demo, middlewares=(_send_once,)
+        headers=headers, timeout=timeout, trust_env=trust_env, middlewares=(_send_once,)
     ) as session:
         yield Api(session, settings)

@@ -19,7 +19,8 @@ from harvester.system.tasks import for_each
 from harvester.version import USER_AGENT
 from transforms.model import DERIVED_KINDS, ENTITIES, MAPPING_VERSION
 
-_WRITERS = 2
+# One more than the usual cores, since each spends some of its time waiting for the disk.
+_WRITERS = 3
 
 
 async def publish(store: Store, run: int, clock: Clock, distrust_files: bool) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping
 import orjson
 
 from harvester.store.database import Database
-from harvester.store.packing import Codec, PackedDocument
+from harvester.store.packing import Codec, DocumentRow
 
 
 class Documents:
@@ -18,16 +18,16 @@ class Documents:
         self._db = db
         self._unpack = codec.unpack
 
-    def stage(self, run: int, wanted: Mapping[str, PackedDocument | None]) -> None:
-        """Makes each id hold that document, or none."""
+    def stage(self, run: int, wanted: Mapping[str, DocumentRow], unwanted: list[str]) -> None:
+        """Makes each wanted id hold its document. An id that is only among the unwanted holds none."""
         db, published = self._db, self._db.fact("published") or 0
         rows = db.execute(
             "SELECT n, id, added, removed, digest, size FROM documents WHERE id IN (SELECT value FROM json_each(?))",
-            (orjson.dumps(list(wanted)).decode(),),
+            (orjson.dumps([*wanted, *unwanted]).decode(),),
         ).fetchall()
-        new = {uri: doc for uri, doc in wanted.items() if doc}
+        new = dict(wanted)
         for n, uri, added, removed, digest, size in rows:
-            if uri in new and (new[uri].digest == digest or (new[uri].size == size and self._holds(n, new[uri]))):
+            if uri in new and self._holds(n, digest, size, new[uri]):
                 del new[uri]
                 if removed is not None:
                     db.execute("UPDATE documents SET removed = NULL WHERE n = ?", (n,))
@@ -36,13 +36,17 @@ class Documents:
             elif removed is None:
                 db.execute("UPDATE documents SET removed = ? WHERE n = ?", (run, n))
         db.executemany(
-            f"INSERT INTO documents (added, id, size, type, digest, places, body) VALUES ({run:d}, ?, ?, ?, ?, ?, ?)",
-            new.values(),
+            "INSERT INTO documents (added, id, size, type, digest, places, body)"
+            " VALUES (?, ?, ?, ?, ?, nullif(?, ''), ?)",
+            [(run, uri, *row) for uri, row in new.items()],
         )
 
-    def _holds(self, n: int, doc: PackedDocument) -> bool:
-        """Rows that release 1.0 wrote have another kind of digest."""
-        return self._unpack(self._db.one("SELECT body FROM documents WHERE n = ?", (n,))) == self._unpack(doc.body)
+    def _holds(self, n: int, its_digest: bytes, its_size: int, doc: DocumentRow) -> bool:
+        size, _, digest, _, body = doc
+        if digest == its_digest or size != its_size:
+            return digest == its_digest
+        # Rows that release 1.0 wrote have another kind of digest.
+        return self._unpack(self._db.one("SELECT body FROM documents WHERE n = ?", (n,))) == self._unpack(body)
 
     def count_users(self, changes: Counter[str]) -> list[str]:
         """Adjusts how many records yield each shared document. Returns those that none does now."""

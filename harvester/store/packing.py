@@ -1,8 +1,9 @@
 """Records and documents as the store keeps them: one zstd frame each."""
 
-import marshal
+from collections import Counter
+from dataclasses import dataclass, field
 from hashlib import sha256
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO
 
 import orjson
 import zstandard
@@ -15,7 +16,7 @@ class Codec:
     def __init__(self, dictionary: bytes = b"") -> None:
         self.dictionary = dictionary
         primer = zstandard.ZstdCompressionDict(dictionary, zstandard.DICT_TYPE_RAWCONTENT) if dictionary else None
-        self.pack = zstandard.ZstdCompressor(level=-3, dict_data=primer, write_checksum=True).compress
+        self.pack = zstandard.ZstdCompressor(level=-7, dict_data=primer, write_checksum=True).compress
         self._decompressor = zstandard.ZstdDecompressor(primer)
         self.unpack = self._decompressor.decompress
 
@@ -46,40 +47,18 @@ def quick_digest(data: bytes) -> bytes:
     return xxh3_128_digest(data)
 
 
-class PackedDocument(NamedTuple):
-    id: str
-    size: int
-    type: str
-    digest: bytes
-    places: str | None
-    """The record ids of the places that it refers to, separated by spaces."""
-    body: bytes
-    """Its line in a shard, newline included."""
+# Rows are plain tuples with bytearrays, which pickle and sqlite3 handle much faster than named tuples with bytes.
+DocumentRow = tuple[int, str, bytearray, str, bytearray]
+"""Size, type, digest, the places that its record refers to, and its line in a shard."""
+RecordRow = tuple[str, bytearray, str, bytearray, bytearray]
+"""Id, digest, findings, the ids of the documents that it yields, and its source."""
 
 
-class PackedRecord(NamedTuple):
-    id: str
-    digest: bytes
-    findings: str | None
-    yields: bytes
-    source: bytes
-    own: list[PackedDocument]
-    shared: list[str]
-
-
-class PackedBatch(NamedTuple):
-    records: list[PackedRecord]
-    shared: dict[str, PackedDocument]
-    rejected: dict[str, str]
+@dataclass
+class PackedBatch:
+    records: list[RecordRow] = field(default_factory=list)
+    documents: dict[str, DocumentRow] = field(default_factory=dict)
+    users: Counter[str] = field(default_factory=Counter)
+    """How many of the records yield each shared document."""
+    rejected: dict[str, str] = field(default_factory=dict)
     """The reason, by record id."""
-
-    def to_bytes(self) -> bytes:
-        """For another process of this same Python. Pickling named tuples takes several times as long."""
-        records = [(*record[:5], [*map(tuple, record.own)], record.shared) for record in self.records]
-        return marshal.dumps((records, [*map(tuple, self.shared.values())], self.rejected))
-
-    @classmethod
-    def from_bytes(cls, data: bytes) -> "PackedBatch":
-        rows, shared, rejected = marshal.loads(data)
-        records = [PackedRecord._make((*row[:5], [*map(PackedDocument._make, row[5])], row[6])) for row in rows]
-        return cls(records, {doc[0]: PackedDocument._make(doc) for doc in shared}, rejected)

@@ -1,6 +1,5 @@
 """The museum's records as we last saw them, and the documents that each yields."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from itertools import islice
@@ -9,7 +8,7 @@ import orjson
 
 from harvester.store.database import Database
 from harvester.store.documents import Documents
-from harvester.store.packing import Codec, PackedBatch, PackedDocument
+from harvester.store.packing import Codec, PackedBatch
 
 LIVE, UNREAD, WITHDRAWN, UNLISTED = "live", "unread", "withdrawn", "unlisted"
 _AMONG = "entity = ? AND id IN (SELECT value FROM json_each(?))"
@@ -59,12 +58,13 @@ class Records:
     def save(self, run: int, entity: str, batch: PackedBatch) -> None:
         if not batch.records:
             return
-        self._replace_yields(run, entity, [record.id for record in batch.records], batch)
+        self._replace_yields(run, entity, [row[0] for row in batch.records], batch)
         self._db.executemany(
-            "INSERT INTO records (entity, state, id, digest, findings, yields, source) VALUES (?, ?, ?, ?, ?, ?, ?)"
+            "INSERT INTO records (entity, state, id, digest, findings, yields, source)"
+            " VALUES (?, ?, ?, ?, nullif(?, ''), ?, ?)"
             " ON CONFLICT DO UPDATE SET state = excluded.state, digest = excluded.digest,"
             " findings = excluded.findings, yields = excluded.yields, source = excluded.source",
-            ((entity, LIVE, *record[:5]) for record in batch.records),
+            [(entity, LIVE, *row) for row in batch.records],
         )
 
     def note_unread(self, entity: str, source_id: str) -> None:
@@ -79,7 +79,7 @@ class Records:
         """Removes the records' text and documents, `leaving` a bare id in that state or nothing at all."""
         if not ids:
             return
-        if self._replace_yields(run, entity, ids, PackedBatch([], {}, {})):
+        if self._replace_yields(run, entity, ids, PackedBatch()):
             self._db.set_fact("scrub", 1)
         for table in ("records", "quarantine"):
             self._db.execute(f"DELETE FROM {table} WHERE {_AMONG}", _among(entity, ids))
@@ -91,17 +91,12 @@ class Records:
 
     def _replace_yields(self, run: int, entity: str, ids: list[str], batch: PackedBatch) -> bool:
         """Swaps what the records yielded for what the batch does. True if they had yielded anything."""
-        wanted: dict[str, PackedDocument | None] = {}
-        users: Counter[str] = Counter()
+        unwanted, users = list[str](), batch.users.copy()
         earlier = self._db.column(f"SELECT yields FROM records WHERE {_AMONG} AND yields NOT NULL", _among(entity, ids))
         for packed in earlier:
             own, shared = orjson.loads(self._unpack(packed))
-            wanted.update(dict.fromkeys(own))
+            unwanted += own
             users.subtract(shared)
-        for record in batch.records:
-            wanted.update((doc.id, doc) for doc in record.own)
-            users.update(record.shared)
-        wanted.update(batch.shared)
-        wanted.update(dict.fromkeys(self._documents.count_users(users)))
-        self._documents.stage(run, wanted)
+        unwanted += self._documents.count_users(users)
+        self._documents.stage(run, batch.documents, unwanted)
         return bool(earlier)

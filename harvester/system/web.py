@@ -1,8 +1,10 @@
 """Network failures in plain words."""
 
 import os
+from urllib.request import getproxies, proxy_bypass
 
 import aiohttp
+from yarl import URL
 
 
 def describe_failure(error: BaseException) -> str:
@@ -28,3 +30,9 @@ def describe_failure(error: BaseException) -> str:
     if isinstance(error, aiohttp.ClientConnectionError | OSError):
         return "the connection was dropped"
     return f"the request failed ({type(error).__name__})"
+
+
+def environment_steers(url: str) -> bool:
+    """Whether a proxy variable or a netrc file may apply. If told to look, aiohttp does so for every request."""
+    has_proxy = URL(url).scheme in getproxies() and not proxy_bypass(URL(url).host or "")
+    return has_proxy or "NETRC" in os.environ or os.path.exists(os.path.expanduser("~/.netrc"))  # noqa: PTH110, PTH111

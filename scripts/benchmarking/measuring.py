@@ -5,9 +5,11 @@ import subprocess
 import sys
 import time
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from statistics import median
 from tempfile import TemporaryFile
+from threading import Event
 from typing import NamedTuple
 
 import click
@@ -28,22 +30,30 @@ class Cost(NamedTuple):
 
 def measure(module: str, *arguments: object) -> Cost:
     """Memory is the sum of the resident sizes of the process and its children, so shared pages count twice."""
-    with TemporaryFile() as output:
-        started, peak, samples = time.perf_counter(), 0, 0
-        command = [sys.executable, "-m", module, *map(str, arguments)]
+    command, has_ended = [sys.executable, "-m", module, *map(str, arguments)], Event()
+    with TemporaryFile() as output, ThreadPoolExecutor(1) as watcher:
+        started = time.perf_counter()
         process = subprocess.Popen(command, stdout=output, stderr=output, env=ENVIRONMENT)
-        family = [psutil.Process(process.pid)]
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                if (samples := samples + 1) % _SAMPLES_PER_CHILD_SCAN == 0:
-                    family[1:] = family[0].children(recursive=True)
-                peak = max(peak, sum(member.memory_info().rss for member in family))
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(_SAMPLE_SECONDS)
+        peak = watcher.submit(_peak_bytes, psutil.Process(process.pid), has_ended)
+        try:
+            process.wait()
+        finally:
+            has_ended.set()
+        seconds = time.perf_counter() - started
         if process.returncode:
             output.seek(0)
             sys.exit(f"{' '.join(command)} failed:\n{output.read().decode()[-2000:]}")
-        return Cost(time.perf_counter() - started, peak / 1e6)
+        return Cost(seconds, peak.result() / 1e6)
+
+
+def _peak_bytes(process: psutil.Process, has_ended: Event) -> int:
+    family, peak, samples = [process], 0, 0
+    while not has_ended.wait(_SAMPLE_SECONDS):
+        with suppress(psutil.Error):
+            if (samples := samples + 1) % _SAMPLES_PER_CHILD_SCAN == 0:
+                family[1:] = process.children(recursive=True)
+            peak = max(peak, sum(member.memory_info().rss for member in family))
+    return peak
 
 
 def spread(values: Sequence[float]) -> str:

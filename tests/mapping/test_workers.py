@@ -18,4 +18,4 @@ async def test_each_job_gets_its_own_answer_though_others_are_cancelled():
             await asyncio.sleep(0)
             dropped.cancel()
         batches = await asyncio.gather(*(mapper.map("party", sources([number])) for number in range(5)))
-    assert [[record.id for record in batch.records] for batch in batches] == [[str(number)] for number in range(5)]
+    assert [[row[0] for row in batch.records] for batch in batches] == [[str(number)] for number in range(5)]

@@ -14,8 +14,8 @@ def map_media(draft: Draft, record: Json) -> Json:
     # Most images have no title, so its absence is no finding.
     doc = draft.document("VisualItem", draft.name(record.get("title"), "title") or f"Image {draft.source_id}")
     rights = images.read_rights(draft, record, "")
-    for label in terms.types(draft, record):
-        nodes.add(doc, "classified_as", terms.concept(draft, "version", label))
+    if types := terms.types(draft, record.get("additionalType"), "version").references:
+        doc["classified_as"] = types
     doc["subject_to"] = [rights.as_right(draft)]
     add_links(draft, doc, record, _LINKS)
     for file in images.files(draft, record.get("hasVersion"), "hasVersion", rights):

@@ -29,7 +29,6 @@ _ACTIVITIES = {
     "modification": ("modified_by", "Modification"),
 }
 _UNORDERED = (
-    "made_of",
     "member_of",
     "subject_of",
     "attributed_by",
@@ -51,33 +50,35 @@ FIELDS = frozenset(
 
 
 def map_object(draft: Draft, record: Json) -> Json:
-    types = terms.types(draft, record)
+    types = terms.types(draft, record.get("additionalType"), "type")
     doc = _identity(draft, record, types)
     _add_descriptions(draft, doc, record)
-    if materials := sorted(draft.terms(record.get("medium"), "medium")):
-        doc["made_of"] = [terms.concept(draft, "material", material) for material in materials]
-        nodes.add(doc, "referred_to_by", nodes.statement("; ".join(materials), aat.MATERIALS_STATEMENT))
+    if materials := terms.materials(draft, record.get("medium")):
+        doc["made_of"], statement = materials
+        nodes.add(doc, "referred_to_by", statement)
     add_dimensions(draft, doc, record.get("extent"))
     _add_history(draft, doc, record, types)
     _add_custody(draft, doc, record)
     add_links(draft, doc, record, _LINKS)
-    add_representations(draft, doc, record.get("hasVersion"))
+    if "hasVersion" in record:
+        add_representations(draft, doc, record["hasVersion"])
     add_catalogue_record(draft, doc, record.get("_meta"))
-    add_web_links(draft, doc, record.get("seeAlso"))
+    if "seeAlso" in record:
+        add_web_links(draft, doc, record["seeAlso"])
     nodes.settle(doc, _UNORDERED)
     return doc
 
 
-def _identity(draft: Draft, record: Json, types: list[str]) -> Json:
+def _identity(draft: Draft, record: Json, types: terms.Types) -> Json:
     title = draft.name(record.get("title"), "title")
     accession = draft.text(record.get("identifier"), "identifier")
-    if not title and (types or accession):
+    if not title and (types.labels or accession):
         draft.find("missing-name", "title")
-        title = f"{', '.join(types) or 'Object'} {accession or draft.source_id}"
+        title = f"{', '.join(types.labels) or 'Object'} {accession or draft.source_id}"
     doc = draft.document("HumanMadeObject", title)
     if accession:
         doc["identified_by"].insert(1, nodes.identifier(accession, aat.ACCESSION_NUMBER))
-    doc["classified_as"] = [*(terms.concept(draft, "type", label) for label in types), aat.COLLECTION_ITEM]
+    doc["classified_as"] = [*types.references, aat.COLLECTION_ITEM]
     return doc
 
 
@@ -95,9 +96,9 @@ def _add_descriptions(draft: Draft, doc: Json, record: Json) -> None:
         nodes.add(doc, "referred_to_by", nodes.statement(text, kind))
 
 
-def _add_history(draft: Draft, doc: Json, record: Json, types: list[str]) -> None:
+def _add_history(draft: Draft, doc: Json, record: Json, types: terms.Types) -> None:
     placed = roles.involvements(draft, record)
-    if making := activities.making(placed, draft.options.rules):
+    if making := activities.making(placed):
         doc["produced_by"] = activities.composite("Production", making)
     if "encounter" in placed:
         doc["encountered_by"] = activities.occasions("Encounter", placed["encounter"])
@@ -105,10 +106,9 @@ def _add_history(draft: Draft, doc: Json, record: Json, types: list[str]) -> Non
         if placement in placed:
             doc[key] = [entry.as_activity(of_class) for entry in placed[placement]]
     published = add_visual_work(draft, doc, types, placed) or doc
-    for publication in activities.publications(placed, draft.options.rules):
-        nodes.add(published, "used_for", publication)
-    nodes.settle(published, ("used_for",))
-    for entry in placed.get("association", []):
+    if uses := published.get("used_for", []) + activities.publications(placed):
+        published["used_for"] = nodes.settled(uses)
+    for entry in placed.get("association", ()):
         nodes.add(doc, "attributed_by", entry.as_assignment())
     if "event" in placed:
         add_events(draft, doc, placed["event"])
@@ -124,7 +124,7 @@ def _add_custody(draft: Draft, doc: Json, record: Json) -> None:
         doc["current_custodian"] = [terms.museum(draft)]
     else:
         draft.find("unknown-value", "source", source)
-    for label in sorted(draft.terms(record.get("location"), "location")):
+    for label in sorted(draft.terms(record["location"], "location")) if "location" in record else ():
         gallery = terms.gallery(draft, label)
         if doc.setdefault("current_location", gallery) is not gallery:
             nodes.add(doc, "attributed_by", nodes.assignment("Current location", gallery, "current_location"))

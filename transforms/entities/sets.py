@@ -28,8 +28,8 @@ def map_collection(draft: Draft, record: Json) -> Json:
 
 def map_narrative(draft: Draft, record: Json) -> Json:
     doc = draft.document("Set", draft.name(record.get("title"), "title"))
-    for label in terms.types(draft, record):
-        nodes.add(doc, "classified_as", terms.concept(draft, "narrative", label))
+    if types := terms.types(draft, record.get("additionalType"), "narrative").references:
+        doc["classified_as"] = types
     add_description(draft, doc, record.get("description"))
     add_links(draft, doc, record, _LINKS)
     add_representations(draft, doc, record.get("hasVersion"))

@@ -82,11 +82,11 @@ def is_bounded(span: Json) -> bool:
     return BEGIN in span or END in span
 
 
-def overall(spans: list[Json]) -> Json | None:
+def overall(spans: list[Json]) -> Json:
     """The span that holds the bounded ones. An end that is open in any of them is open."""
     spans = list(filter(is_bounded, spans)) or spans
     if len(spans) < 2:
-        return spans[0] if spans else None
+        return spans[0]
     ends = ((BEGIN, min), (END, max))
     limits = {key: outermost(span[key] for span in spans) for key, outermost in ends if all(key in s for s in spans)}
     if limits:

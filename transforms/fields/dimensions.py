@@ -47,8 +47,9 @@ def add_dimensions(draft: Draft, doc: Json, value: Any) -> None:
     extents = draft.entries(value, "extent", KEYS, "description", many=False)
     for extent in sorted(extents, key=nodes.canonical) if len(extents) > 1 else extents:
         as_text = [draft.text(extent.get("description"), "extent")]
-        for unit_field in _MEASURES:
-            as_text += _add_measures(draft, doc, extent, unit_field)
+        as_text += _add_measures(draft, doc, extent, "unitText")
+        if "weight" in extent or "unitTextWeight" in extent:
+            as_text += _add_measures(draft, doc, extent, "unitTextWeight")
         if text := "; ".join(filter(None, as_text)):
             nodes.add(doc, "referred_to_by", nodes.statement(text, aat.DIMENSIONS_STATEMENT))
 
@@ -72,18 +73,14 @@ def _add_measures(draft: Draft, doc: Json, extent: Json, unit_field: str) -> lis
             draft.find("bad-measurement", "extent." + key, text)
         as_text.append(label)
         if unit is not None and number is not None:
-            node = {
-                "type": "Dimension",
-                "_label": label,
-                "classified_as": [kind],
-                "value": number,
-                "unit": unit,
-            }
+            node = {"type": "Dimension", "_label": label, "classified_as": [kind], "value": number, "unit": unit}
             nodes.add(doc, "dimension", node)
     return as_text
 
 
 def _known_unit(draft: Draft, text: str, field: str) -> Json | None:
+    if unit := _UNITS[field].get(text):
+        return unit
     symbol, *others = {piece.strip() for piece in text.lower().split(";")}
     if others or symbol not in _UNITS[field]:
         draft.find("unknown-unit" if text else "missing-unit", "extent." + field, text)

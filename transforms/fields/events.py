@@ -21,11 +21,11 @@ def add_events(draft: Draft, doc: Json, entries: list[Involvement]) -> None:
         # Only the source's words go into the id, so that it outlasts changes to the mapping.
         words = [node["content"] for node in (*span["identified_by"], *entry.notes)]
         limits = [value for key, value in span.items() if "_of_the_" in key]
-        uri = f"{draft.uri('event', draft.source_id)}-{text_hash(entry.role, *words, *limits)}"
-        event = entry.described(nodes.document(uri, "Event", f"{entry.role}: {when}"), entry.notes)
+        uri = f"{draft.uri('event', draft.source_id)}-{text_hash(entry.role.name, *words, *limits)}"
+        event = entry.described(nodes.document(uri, "Event", f"{entry.role.name}: {when}"), entry.notes)
         event["timespan"] = span
         event["attributed_by"] = [nodes.assignment("Related object", back)]
         events[uri] = event
-        link = nodes.assignment(entry.role, nodes.reference_to(event))
+        link = nodes.assignment(entry.role.name, nodes.reference_to(event))
         nodes.add(doc, "attributed_by", entry.described(link, []))
     draft.derived += [events[uri] for uri in sorted(events)]

@@ -5,7 +5,6 @@ No `rights` means all rights reserved. Unless every right of an image is open, i
 
 import re
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 from transforms.draft import Draft, joined_ids
@@ -13,6 +12,7 @@ from transforms.fields import terms, urls
 from transforms.linked_art import aat, nodes
 from transforms.linked_art.ids import record_id
 from transforms.model import Json, RecordRejected
+from transforms.remembering import remembered
 
 ALL_RIGHTS_RESERVED = "All rights reserved"
 RIGHTS_KEYS = frozenset({"rights", "rightsTitle", "rightsReason"})
@@ -27,11 +27,8 @@ class Rights:
     label: str
     licences: list[Json]
     reasons: list[Json]
+    statement: Json
     show_files: bool
-
-    @cached_property
-    def statement(self) -> Json:
-        return {**nodes.statement(self.label), "classified_as": [aat.RIGHTS_STATEMENT, *self.licences]}
 
     def as_right(self, draft: Draft) -> Json:
         # With no licence to point to, the term is our own: "In Copyright" would say more than the museum does.
@@ -45,9 +42,13 @@ def is_open(licences: list[str]) -> bool:
 
 
 def read_rights(draft: Draft, image: Json, prefix: str) -> Rights:
-    text = draft.text(image.get("rights"), prefix + "rights")
-    title = draft.text(image.get("rightsTitle"), prefix + "rightsTitle")
-    reason = draft.text(image.get("rightsReason"), prefix + "rightsReason")
+    return _rights(draft, prefix, image.get("rights"), image.get("rightsTitle"), image.get("rightsReason"))
+
+
+@remembered
+def _rights(draft: Draft, prefix: str, *values: Any) -> Rights:
+    fields = (prefix + "rights", prefix + "rightsTitle", prefix + "rightsReason")
+    text, title, reason = map(draft.text, values, fields)
     if ";" in text:
         draft.find("joined-values", prefix + "rights", text)
     addresses = sorted({piece.strip() for piece in text.split(";")} - {""})
@@ -60,16 +61,15 @@ def read_rights(draft: Draft, image: Json, prefix: str) -> Rights:
     if title and not addresses and title.lower() != ALL_RIGHTS_RESERVED.lower():
         reasons.append(nodes.statement(title))
     label = (title or text) if addresses else ALL_RIGHTS_RESERVED
-    return Rights(label, licences, reasons, is_open(addresses) or draft.options.restricted_image_urls)
+    statement = {**nodes.statement(label), "classified_as": [aat.RIGHTS_STATEMENT, *licences]}
+    return Rights(label, licences, reasons, statement, is_open(addresses) or draft.options.restricted_image_urls)
 
 
 def files(draft: Draft, value: Any, field: str, rights: Rights) -> list[Json]:
     entries = draft.entries(value, field, FILE_KEYS, "identifier")
     if len(entries) > _USUAL_FILES and len(entries) * len(nodes.canonical(rights.statement)) > _MOST_REPEATED_BYTES:
         raise RecordRejected("an image's rights, repeated on each of its files, are over the limit of 1 MiB")
-    found = {"files": [_file(draft, entry, field, rights) for entry in entries]}
-    nodes.settle(found, ("files",))
-    return found["files"]
+    return nodes.settled([_file(draft, entry, field, rights) for entry in entries])
 
 
 def _file(draft: Draft, entry: Json, field: str, rights: Rights) -> Json:
@@ -84,12 +84,9 @@ def _file(draft: Draft, entry: Json, field: str, rights: Rights) -> Json:
 
 def add_representations(draft: Draft, doc: Json, value: Any) -> None:
     """The preferred image comes first, and nothing else marks it. The museum's order of the rest shifts."""
-    images = {
-        "all": [_image(draft, doc, each) for each in draft.entries(value, "hasVersion", IMAGE_KEYS, "identifier")]
-    }
-    if first := images["all"][:1]:
-        nodes.settle(images, ("all",))
-        doc["representation"] = first + [image for image in images["all"] if image != first[0]]
+    if images := [_image(draft, doc, each) for each in draft.entries(value, "hasVersion", IMAGE_KEYS, "identifier")]:
+        preferred, *rest = images
+        doc["representation"] = [preferred, *(image for image in nodes.settled(rest) if image != preferred)]
 
 
 def _image(draft: Draft, doc: Json, image: Json) -> Json:
@@ -114,4 +111,5 @@ def _image(draft: Draft, doc: Json, image: Json) -> Json:
         if version := draft.text(image.get("version"), "hasVersion.version"):
             node["classified_as"] = [terms.concept(draft, "version", version)]
     # The Linked Art API requires a file, even if nothing is known of it.
-    return {**node, "digitally_shown_by": sizes or [_file(draft, {}, "hasVersion", rights)]}
+    node["digitally_shown_by"] = sizes or [_file(draft, {}, "hasVersion", rights)]
+    return node

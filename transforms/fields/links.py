@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from transforms.draft import Draft, joined_ids
 from transforms.linked_art import aat, nodes
+from transforms.linked_art.ids import is_plain_id
 from transforms.model import Json
 
 KEYS = frozenset({"id", "type", "title"})
@@ -37,8 +38,10 @@ def add_links(draft: Draft, doc: Json, record: Json, links: tuple[Link, ...]) ->
             continue
         known = MEMBER_KEYS if link.field == "aggregates" else KEYS
         entries = draft.entries(record[link.field], link.field, known, "id", many=link.field != "collection")
-        entries = [single for entry in entries for single in _split_joined(draft, entry, link.field)]
-        for entry in sorted(entries, key=_lowest_id_first) if len(entries) > 1 else entries:
+        if len(entries) != 1 or not is_plain_id(entries[0].get("id")):
+            singles = (single for entry in entries for single in _split_joined(draft, entry, link.field))
+            entries = sorted(singles, key=_lowest_id_first)
+        for entry in entries:
             _add_link(draft, doc, entry, link)
 
 

@@ -7,11 +7,12 @@ from transforms.fields import terms, urls
 from transforms.linked_art import aat, nodes
 from transforms.linked_art.ids import record_path
 from transforms.model import Json
+from transforms.remembering import remembered
 
 RECORD_LABEL = "Catalogue record"
 MODIFIED_LABEL = "Record modified"
-_META_STATEMENTS = {"licence": "Record licence", "modified": MODIFIED_LABEL, "issued": "Record issued"}
-META_KEYS = frozenset({"hasFormat", "copyright", *_META_STATEMENTS})
+_DATES = {"_meta.modified": ("modified", MODIFIED_LABEL), "_meta.issued": ("issued", "Record issued")}
+META_KEYS = frozenset({"hasFormat", "copyright", "licence", "modified", "issued"})
 LINK_KEYS = frozenset({"type", "title", "identifier"})
 
 
@@ -19,18 +20,29 @@ def add_catalogue_record(draft: Draft, doc: Json, value: Any) -> None:
     # The licence covers the record, not the thing, so it must not stand on the document itself.
     for meta in draft.entries(value, "_meta", META_KEYS, "copyright", many=False):
         node: Json = {"type": "LinguisticObject", "_label": RECORD_LABEL}
-        if credit := draft.text(meta.get("copyright"), "_meta.copyright"):
-            nodes.add(node, "referred_to_by", nodes.statement(credit, aat.RIGHTS_STATEMENT))
-        for key, label in _META_STATEMENTS.items():
-            if text := draft.text(meta.get(key), "_meta." + key):
-                nodes.add(node, "referred_to_by", nodes.statement(text, terms.concept(draft, "statement", label)))
+        statements = [*_terms_of_use(draft, meta.get("copyright"), meta.get("licence"))]
+        for field, (key, label) in _DATES.items():
+            if text := draft.text(meta.get(key), field):
+                statements.append(nodes.statement(text, terms.concept(draft, "statement", label)))
+        if statements:
+            node["referred_to_by"] = statements
         if address := draft.text(meta.get("hasFormat"), "_meta.hasFormat"):
             node["digitally_carried_by"] = [urls.digital_object(draft, aat.WEB_PAGE, address, "_meta.hasFormat")]
-        elif "referred_to_by" in node:
+        elif statements:
             node["digitally_carried_by"] = [_api_record(draft)]
         else:
             continue
         nodes.add(doc, "subject_of", node)
+
+
+@remembered
+def _terms_of_use(draft: Draft, credit: Any, licence: Any) -> list[Json]:
+    statements = []
+    if text := draft.text(credit, "_meta.copyright"):
+        statements.append(nodes.statement(text, aat.RIGHTS_STATEMENT))
+    if text := draft.text(licence, "_meta.licence"):
+        statements.append(nodes.statement(text, terms.concept(draft, "statement", "Record licence")))
+    return statements
 
 
 def _api_record(draft: Draft) -> Json:

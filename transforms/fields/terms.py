@@ -4,11 +4,13 @@ Id and content follow from the exact term alone, so it does not matter which rec
 """
 
 from functools import lru_cache
+from typing import Any, NamedTuple
 
 from transforms.draft import Draft
 from transforms.linked_art import aat, nodes
 from transforms.linked_art.ids import text_hash
 from transforms.model import MUSEUM_NAME, MUSEUM_URI, Json
+from transforms.remembering import remembered
 from transforms.rules import Options, attach_links
 
 WORKFLOW_FLAG = "Collection Explorer publish"
@@ -39,16 +41,35 @@ def _concept(options: Options, kind: str, label: str) -> tuple[Json, Json]:
 _usual_concept = lru_cache(maxsize=4096)(_concept)
 
 
-def types(draft: Draft, record: Json) -> list[str]:
+class Types(NamedTuple):
+    labels: list[str]
+    references: list[Json]
+    pictures: list[Json]
+    """Those of the references that name a kind of picture."""
+
+
+@remembered
+def types(draft: Draft, value: Any, kind: str) -> Types:
     """The museum lists them alphabetically, so none is the primary one."""
-    labels = draft.terms(record.get("additionalType"), "additionalType")
-    return sorted(label for label in labels if label != WORKFLOW_FLAG)
+    labels = sorted(label for label in draft.terms(value, "additionalType") if label != WORKFLOW_FLAG)
+    references = [concept(draft, kind, label) for label in labels]
+    return Types(labels, references, [each for each in references if draft.options.rules.is_picture(each["_label"])])
+
+
+@remembered
+def materials(draft: Draft, value: Any) -> tuple[list[Json], Json] | None:
+    """References to them, and a statement that lists them."""
+    if not (labels := sorted(draft.terms(value, "medium"))):
+        return None
+    references = nodes.settled([concept(draft, "material", label) for label in labels])
+    return references, nodes.statement("; ".join(labels), aat.MATERIALS_STATEMENT)
 
 
 def gallery(draft: Draft, label: str) -> Json:
     return _share(draft, f"gallery/{text_hash(label)}", "Place", label, aat.GALLERY)
 
 
+@remembered
 def museum(draft: Draft) -> Json:
     name = MUSEUM_NAME if draft.options.museum_uri == MUSEUM_URI else "Demo Museum"
     return _share(draft, "group/national-museum-of-australia", "Group", name, aat.MUSEUM)

@@ -40,9 +40,13 @@ def web_url(draft: Draft, text: str, field: str) -> str | None:
 
 def digital_object(draft: Draft, kind: Json, address: str, field: str) -> Json:
     node: Json = {"type": "DigitalObject", "classified_as": [kind]}
+    if not address:
+        return node
     if _CLEAN.fullmatch(address):
         node["access_point"] = [{"id": address, "type": "DigitalObject"}]
-        return {**node, "format": media_type} if (media_type := _format(address)) else node
+        if media_type := _FORMATS.get(address.rpartition(".")[2]) or _format(address):
+            node["format"] = media_type
+        return node
     addresses = sorted(set(_JOIN.split(address))) if ";" in address else [address]
     if addresses != [address]:
         draft.find("joined-values", field, address)

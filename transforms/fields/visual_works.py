@@ -9,20 +9,18 @@ _PROPERTIES = {"depiction": "represents", "subject": "about"}
 
 
 def add_visual_work(
-    draft: Draft, doc: Json, types: list[str], placed: dict[str, list[roles.Involvement]]
+    draft: Draft, doc: Json, types: terms.Types, placed: dict[str, list[roles.Involvement]]
 ) -> Json | None:
-    rules = draft.options.rules
-    pictures = [label for label in types if rules.is_picture(label)]
-    if not pictures and placed.keys().isdisjoint(_PROPERTIES):
+    if not types.pictures and placed.keys().isdisjoint(_PROPERTIES):
         return None
     work = nodes.document(draft.uri("visual", draft.source_id), "VisualItem", doc["_label"])
-    for label in pictures or types:
-        nodes.add(work, "classified_as", terms.concept(draft, "type", label))
+    if types.references:
+        work["classified_as"] = types.pictures or types.references
     # A printer or publisher made the copy, not the image.
     creative = [
         entry
         for entry in placed.get("production", [])
-        if entry.has_role_in(rules.creative_roles) or (entry.field == "creator" and not entry.role)
+        if entry.role.is_creative or (entry.field == "creator" and not entry.role.name)
     ]
     if creative:
         work["created_by"] = activities.composite("Creation", creative)

@@ -7,6 +7,11 @@ from urllib.parse import quote
 MAX_ID_LENGTH = 100
 
 
+def is_plain_id(value: Any) -> bool:
+    """As nearly all are: it goes into a URI as it is."""
+    return type(value) is str and value.isalnum() and value.isascii() and len(value) <= MAX_ID_LENGTH
+
+
 def record_id(value: Any) -> str | None:
     """The id as text, or None if no URI can be made from it."""
     if type(value) is int:
@@ -19,8 +24,7 @@ def record_id(value: Any) -> str | None:
 
 
 def record_path(kind: str, source_id: str) -> str:
-    plain = source_id.isascii() and source_id.isalnum()
-    return f"{kind}/{source_id if plain else quote(source_id, safe='')}"
+    return f"{kind}/{source_id if is_plain_id(source_id) else quote(source_id, safe='')}"
 
 
 def text_hash(*parts: str) -> str:

@@ -1,7 +1,7 @@
 """The small structures that every Linked Art document is built from."""
 
 from collections.abc import Iterable
-from typing import Any
+from functools import partial
 
 import orjson
 
@@ -48,7 +48,9 @@ def assignment(relation: str, target: Json, assigned_property: str = "") -> Json
         "identified_by": [name(relation, aat.DISPLAY_NAME)],
         "assigned": [target],
     }
-    return {**node, "assigned_property": assigned_property} if assigned_property else node
+    if assigned_property:
+        node["assigned_property"] = assigned_property
+    return node
 
 
 def add(node: Json, key: str, item: Json) -> None:
@@ -58,14 +60,18 @@ def add(node: Json, key: str, item: Json) -> None:
         node[key] = [item]
 
 
-def canonical(value: Any) -> bytes:
-    return orjson.dumps(value, option=orjson.OPT_SORT_KEYS)
+canonical = partial(orjson.dumps, option=orjson.OPT_SORT_KEYS)
+
+
+def settled(items: list[Json]) -> list[Json]:
+    """Sorted and distinct, for a list whose order means nothing, since the museum's order shifts."""
+    if len(items) < 2:
+        return items
+    distinct = {orjson.dumps(item): item for item in items}
+    return [distinct[spelling] for spelling in sorted(distinct)]
 
 
 def settle(node: Json, keys: Iterable[str]) -> None:
-    """Sort and deduplicate lists whose order means nothing, since the museum's order shifts."""
     for key in keys:
-        items = node.get(key)
-        if items and len(items) > 1:
-            distinct = {orjson.dumps(item): item for item in items}
-            node[key] = [distinct[spelling] for spelling in sorted(distinct)]
+        if key in node and len(node[key]) > 1:
+            node[key] = settled(node[key])
