@@ -22,7 +22,7 @@ FIELDS = {entity: fields | {"id", "type"} for entity, (_, fields) in _MAPPERS.it
 
 def is_tombstone(record: Json) -> bool:
     meta = record.get("_meta")
-    return isinstance(meta, dict) and "statusCode" in meta and str(meta["statusCode"]) == "410"
+    return isinstance(meta, dict) and meta.get("statusCode") in ("410", 410)
 
 
 def map_record(record: Any, options: Options, entity: str | None = None) -> Mapped:

@@ -7,7 +7,6 @@ import orjson
 
 from harvester.mapping.limited import map_within_limits
 from harvester.parsing import limits
-from harvester.parsing.nesting import Nesting
 from harvester.settings import Settings, read_rules
 from transforms.model import MUSEUM_URI, Mapped, RecordRejected
 from transforms.rules import Options
@@ -22,15 +21,8 @@ def options_for(settings: Settings, warn: Callable[[str], None] = lambda message
 def convert_record(record: Any, options: Options, entity: str | None = None) -> Mapped:
     """`entity` stands in for a missing type."""
     try:
-        source = orjson.dumps(record)
-    except orjson.JSONEncodeError as error:
-        raise RecordRejected(
-            limits.TOO_DEEP if "Recursion" in str(error) else f"it is not plain JSON: {error}"
-        ) from None
-    if fault := limits.oversize(source):
-        raise RecordRejected(fault)
-    if Nesting.of(source).deepest > limits.MAX_NESTING:
-        raise RecordRejected(limits.TOO_DEEP)
-    # The round trip turns NaN, which pandas writes for a missing value, into null.
-    record = orjson.loads(source)
+        # The round trip turns NaN, which pandas writes for a missing value, into null.
+        record = orjson.loads(limits.as_source(record))
+    except limits.Unfit as fault:
+        raise RecordRejected(str(fault)) from None
     return map_within_limits(record, options, None if isinstance(record, dict) and record.get("type") else entity)

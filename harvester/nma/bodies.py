@@ -47,29 +47,48 @@ class Garbled:
     body: bytes
 
 
-async def read_body(chunks: AsyncIterable[bytes]) -> dict[str, Any] | Garbled:
-    nesting, pieces, size, is_too_deep = Nesting(), list[bytes](), 0, False
-    async for chunk in chunks:
-        pieces.append(chunk)
-        if (size := size + len(chunk)) > limits.MAX_PAGE_BYTES:
+class _Body:
+    def __init__(self) -> None:
+        self.pieces: list[bytes] = []
+        self.size = 0
+        self.is_too_deep = False
+        self._nesting, self._watched = Nesting(), 0
+
+    def add(self, chunk: bytes) -> None:
+        self.pieces.append(chunk)
+        self.size += len(chunk)
+        if self.size > limits.MAX_PAGE_BYTES:
             raise _past_limit(f"{limits.MAX_PAGE_BYTES >> 20} MiB")
-        if not is_too_deep:
-            nesting.feed(chunk)
-            is_too_deep = nesting.deepest > limits.MAX_NESTING + _ENVELOPE_DEPTH
-        if nesting.values > limits.MAX_PAGE_VALUES and not is_too_deep:
-            raise _past_limit(f"{limits.MAX_PAGE_VALUES:,} values")
+        # A smaller page cannot hold too many values, and each of its records is checked for depth later.
+        if self.size > limits.MAX_PAGE_VALUES:
+            self.check_shape()
+
+    def check_shape(self) -> None:
+        while self._watched < len(self.pieces) and not self.is_too_deep:
+            self._nesting.feed(self.pieces[self._watched])
+            self._watched += 1
+            self.is_too_deep = self._nesting.deepest > limits.MAX_NESTING + _ENVELOPE_DEPTH
+            if self._nesting.values > limits.MAX_PAGE_VALUES and not self.is_too_deep:
+                raise _past_limit(f"{limits.MAX_PAGE_VALUES:,} values")
+
+
+async def read_body(chunks: AsyncIterable[bytes]) -> dict[str, Any] | Garbled:
+    body = _Body()
+    async for chunk in chunks:
+        body.add(chunk)
     # Parsed only now, so that one page at a time is held as Python objects.
-    envelope = None if is_too_deep else _parse(pieces, size)
+    if body.size <= _USUAL_BYTES and not body.is_too_deep:
+        with suppress(orjson.JSONDecodeError):
+            return whole if isinstance(whole := orjson.loads(b"".join(body.pieces)), dict) else {}
+    body.check_shape()
+    envelope = None if body.is_too_deep else _parse_in_pieces(body.pieces)
     if envelope is None:
-        return _garbled(b"".join(pieces), limits.TOO_DEEP if is_too_deep else _NOT_JSON)
+        return _garbled(b"".join(body.pieces), limits.TOO_DEEP if body.is_too_deep else _NOT_JSON)
     return envelope
 
 
-def _parse(pieces: list[bytes], size: int) -> dict[str, Any] | None:
-    """orjson is several times faster, but ijson reads a large page piece by piece, and survives a lone surrogate."""
-    if size <= _USUAL_BYTES:
-        with suppress(orjson.JSONDecodeError):
-            return whole if isinstance(whole := orjson.loads(b"".join(pieces)), dict) else {}
+def _parse_in_pieces(pieces: list[bytes]) -> dict[str, Any] | None:
+    """ijson is several times slower than orjson, but needs less memory, and survives a lone surrogate."""
     members = ijson.sendable_list()
     try:
         with closing(ijson.kvitems_coro(members, "", use_float=True)) as parser:

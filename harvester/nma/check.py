@@ -131,7 +131,7 @@ class _Probe:
     async def unknown_fields(self) -> Outcome:
         options, unknown, count = Options(built_in_rules()), set[str](), 0
         for entity, records in self._samples.items():
-            for record in records:
+            for record in (each for each in records if not slot_of(each).fault):
                 try:
                     findings = map_record(record, options, entity).findings
                 except RecordRejected:

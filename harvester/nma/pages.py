@@ -7,8 +7,6 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-import orjson
-
 from harvester.errors import ApiError
 from harvester.nma.bodies import Results
 from harvester.nma.client import Api
@@ -57,9 +55,10 @@ def slot_of(record: Any) -> Slot:
         return Slot(None, fault="it has no usable id")
     if is_tombstone(record):
         return Slot(source_id)
-    # Copied, because orjson's own bytes keep the many times larger room that it reserved for them.
-    source = bytes(memoryview(orjson.dumps(record)))
-    return Slot(source_id, fault=fault) if (fault := limits.oversize(source)) else Slot(source_id, source)
+    try:
+        return Slot(source_id, limits.as_source(record))
+    except limits.Unfit as fault:
+        return Slot(source_id, fault=str(fault))
 
 
 class _Spoilt(NamedTuple):

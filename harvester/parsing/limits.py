@@ -3,7 +3,12 @@
 Real records are a few kB, a few hundred values and six levels deep. A value takes far more memory than its bytes.
 """
 
+from typing import Any
+
+import orjson
+
 from harvester.parsing.nesting import Nesting
+from transforms.compact import compact
 
 MAX_PAGE_BYTES = 8 << 20
 """After decompression."""
@@ -20,11 +25,24 @@ TOO_MANY_DOCUMENTS = f"it is over the limit of {MAX_RECORD_DOCUMENTS} terms and 
 TOO_DEEP = f"it is nested past the limit of {MAX_NESTING} levels"
 
 
-def oversize(record: bytes) -> str | None:
-    """Why the record is too large, if it is."""
-    if len(record) <= MAX_RECORD_VALUES:
-        return None
-    if len(record) > MAX_RECORD_BYTES:
-        return TOO_LARGE
-    # The mapping splits some text at its semicolons.
-    return TOO_MANY_VALUES if Nesting.of(record).values + record.count(b";") > MAX_RECORD_VALUES else None
+class Unfit(ValueError):
+    """Says why a record cannot be kept, without quoting it."""
+
+
+def as_source(record: Any) -> bytes:
+    """The record as JSON. Raises Unfit."""
+    try:
+        source = compact(orjson.dumps(record))
+    except orjson.JSONEncodeError as error:
+        raise Unfit(TOO_DEEP if "Recursion" in str(error) else f"it is not plain JSON: {error}") from None
+    if len(source) > MAX_RECORD_BYTES:
+        raise Unfit(TOO_LARGE)
+    # Most records have too few bytes and brackets to be worth a closer look.
+    if len(source) > MAX_RECORD_VALUES or source.count(b"{") + source.count(b"[") > MAX_NESTING:
+        nesting = Nesting.of(source)
+        if nesting.deepest > MAX_NESTING:
+            raise Unfit(TOO_DEEP)
+        # The mapping splits some text at its semicolons.
+        if nesting.values + source.count(b";") > MAX_RECORD_VALUES:
+            raise Unfit(TOO_MANY_VALUES)
+    return source

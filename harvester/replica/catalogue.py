@@ -8,6 +8,8 @@ from xml.sax.saxutils import escape
 
 import orjson
 
+from transforms.compact import compact
+
 ENTITIES = ("object", "narrative", "party", "place", "collection", "media")
 _UNDATED = "2018-01-01"
 
@@ -34,8 +36,7 @@ class Catalogue:
         entity, record_id = record["type"], str(record["id"])
         earlier = self.entries[entity].get(record_id)
         stamp = str(day or (earlier and earlier.datestamp) or meta.get("modified") or _UNDATED)
-        # orjson over-allocates small results, which adds up over a whole collection.
-        text = bytes(memoryview(orjson.dumps(record)))
+        text = compact(orjson.dumps(record))
         self._store(entity, record_id, Entry(text, stamp, str(meta.get("statusCode")) == "410"))
 
     def put_text(self, entity: str, record_id: str, text: bytes, day: date | None = None) -> None:

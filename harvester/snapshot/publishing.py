@@ -4,6 +4,7 @@ import asyncio
 import json
 import shutil
 from collections import defaultdict
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -75,35 +76,36 @@ def _reusable(store: Store, manifest: dict[str, Any], by_checksum: bool) -> dict
 
 
 async def _fill(store: Store, folder: Path, earlier: dict[str, Shard | None]) -> list[Shard]:
-    base = store.db.fact("base_uri")
     suffix = ".jsonl.gz" if store.db.fact("compression") == "gzip" else ".jsonl"
+    filled: list[Shard] = []
+    with ThreadPoolExecutor(_WRITERS) as threads:
+
+        async def place(shard: Shard | layout.Plan) -> None:
+            if isinstance(shard, layout.Plan):
+                lines = Codec(store.codec.dictionary).reader(store.documents.bodies(shard.rows))
+                job = threads.submit(shards.write_shard, folder, shard.name + suffix, lines, len(shard.rows))
+                shard = await asyncio.wrap_future(job)
+            else:
+                shards.reuse_shard(store.path.parent / "current", folder, shard)
+            filled.append(shard)
+
+        await for_each(_next_shards(store, earlier, suffix), place, _WRITERS)
+    return sorted(filled, key=lambda shard: shard["path"])
+
+
+def _next_shards(store: Store, earlier: dict[str, Shard | None], suffix: str) -> Iterator[Shard | layout.Plan]:
+    """Each is an earlier shard that still holds, or the plan of one to write."""
+    base = store.db.fact("base_uri")
     touched: dict[str, set[int]] = defaultdict(set)
     for uri in store.documents.staged_ids() if earlier else ():
         path = uri.removeprefix(base)
         touched[path.partition("/")[0]].add(layout.slot(path))
-
-    kept: list[Shard] = []
-    to_write: list[layout.Plan] = []
     for kind in (*ENTITIES, *DERIVED_KINDS):
         before = [shard for path, shard in earlier.items() if path.startswith(kind + "/")]
         if before and all(before) and not touched[kind]:
-            kept += filter(None, before)
+            yield from filter(None, before)
             continue
         listing = store.documents.listing(f"{base}{kind}/")
         for plan in layout.plan_shards(kind, ((uri[len(base) :], row, size) for uri, row, size in listing)):
-            if (shard := earlier.get(plan.name + suffix)) and touched[kind].isdisjoint(plan.slots):
-                kept.append(shard)
-            else:
-                to_write.append(plan)
-    for shard in kept:
-        shards.reuse_shard(store.path.parent / "current", folder, shard)
-
-    with ThreadPoolExecutor(_WRITERS) as threads:
-
-        async def write(plan: layout.Plan) -> None:
-            lines = Codec(store.codec.dictionary).reader(store.documents.bodies(plan.rows))
-            job = threads.submit(shards.write_shard, folder, plan.name + suffix, lines, len(plan.rows))
-            kept.append(await asyncio.wrap_future(job))
-
-        await for_each(to_write, write, _WRITERS)
-    return sorted(kept, key=lambda shard: shard["path"])
+            shard = earlier.get(plan.name + suffix)
+            yield shard if shard and touched[kind].isdisjoint(plan.slots) else plan

@@ -19,7 +19,8 @@ _LOG_CHANGES = (
     SELECT :run, 'Delete', id, type FROM documents AS old INDEXED BY documents_by_removed WHERE removed NOT NULL
     AND NOT EXISTS (SELECT 1 FROM documents WHERE id = old.id AND removed IS NULL)""",
     """INSERT INTO changes (run, op, id, type)
-    SELECT :run, iif(EXISTS (SELECT 1 FROM documents WHERE id = new.id AND removed NOT NULL), 'Update', 'Create'),
+    SELECT :run, CASE WHEN :published AND EXISTS (SELECT 1 FROM documents WHERE id = new.id AND removed NOT NULL)
+    THEN 'Update' ELSE 'Create' END,
     id, type FROM documents AS new INDEXED BY documents_by_added WHERE added > :published""",
 )
 

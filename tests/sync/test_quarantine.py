@@ -15,6 +15,9 @@ BAD = {
     "no id": (b'{"type": "party"}', "no usable id"),
     "not an object": (b"7", "no usable id"),
     "too deep": (b'{"id": "ID", "name": ' + b"[" * 100_000 + b"]" * 100_000 + b"}", "nested past the limit"),
+    "a level too deep": (b'{"id": "ID", "name": ' + b"[" * 64 + b"]" * 64 + b"}", "nested past the limit"),
+    "too deep to write": (b'{"id": "ID", "name": ' + b"[" * 500 + b"]" * 500 + b"}", "nested past the limit"),
+    "too deep to read": (b'{"id": "ID", "name": ' + b"[" * 5000 + b"]" * 5000 + b"}", "nested past the limit"),
     "too large": (b'{"id": "ID", "name": "' + b"x" * (3 << 20) + b'"}', "over the limit"),
 }
 

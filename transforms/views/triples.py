@@ -9,6 +9,7 @@ from typing import Any
 
 import orjson
 
+from transforms.compact import compact
 from transforms.model import Json
 
 _XSD = "http://www.w3.org/2001/XMLSchema#"
@@ -153,8 +154,7 @@ class TripleWriter:
                 self._written.clear()
             # Each mention of a blank node is another node.
             if blanks == self._blanks:
-                # Copied, because orjson's own bytes keep their spare room.
-                self._written.add(bytes(memoryview(spelling)))
+                self._written.add(compact(spelling))
         return name
 
 
