@@ -19,6 +19,7 @@ LENGTH_BYTES = 8
 PIPE_BYTES = 1 << 20
 _SHARED_BYTES_KEPT = 8 << 20
 _PENDING_BYTES = 1 << 19
+_NICENESS = 5
 _SHOW_PLACES = ("HumanMadeObject", "VisualItem")
 
 
@@ -100,6 +101,8 @@ def _serve() -> None:
     """Answers jobs until the pipe closes, which it does however the parent ends."""
     # Documents hold no cycles, so the collector would only walk them in vain.
     gc.set_threshold(100_000)
+    # The parent goes first, since we would run out of work without it.
+    os.nice(_NICENESS)
     # A pipe that holds a whole job or answer saves waiting on the parent. Only Linux has them, and it may say no.
     with suppress(AttributeError, OSError):
         for stream in (sys.stdin, sys.stdout):

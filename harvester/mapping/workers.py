@@ -18,9 +18,9 @@ from harvester.store.packing import PackedBatch
 from harvester.system.processes import start_module
 from transforms.rules import Options
 
-RECORDS_BEFORE_WORKERS = 2000
-# With its next job already in the pipe, a worker does not wait while we store its last.
-_JOBS_A_WORKER = 2
+RECORDS_BEFORE_WORKERS = 1000
+# With its next jobs already in the pipe, a worker does not wait while we store its last.
+_JOBS_A_WORKER = 3
 
 
 class _Worker:

@@ -20,6 +20,8 @@ _WRITER_PRAGMAS = (
     "synchronous = NORMAL",
     "foreign_keys = ON",
     "cache_size = -6000",
+    # Short stops for the disk, which the workers can work through.
+    "wal_autocheckpoint = 250",
     "journal_size_limit = 33554432",
 )
 _TRIES_WHILE_A_WRITER_STARTS = 50
