@@ -9,14 +9,21 @@ import orjson
 import zstandard
 from xxhash import xxh3_128_digest
 
+# Nearly zstd's fastest. Its own choices for that level suit larger inputs than ours.
+_COMPRESSION = zstandard.ZstdCompressionParameters.from_level(
+    -4, window_log=17, hash_log=14, min_match=7, write_checksum=True, write_content_size=True
+)
+_SAMPLE_BYTES, _TRAINED_BYTES = 1500, 1024
+
 
 class Codec:
     """Documents are mostly the same boilerplate, so a dictionary halves them. A store keeps its own for life."""
 
     def __init__(self, dictionary: bytes = b"") -> None:
         self.dictionary = dictionary
-        primer = zstandard.ZstdCompressionDict(dictionary, zstandard.DICT_TYPE_RAWCONTENT) if dictionary else None
-        self.pack = zstandard.ZstdCompressor(level=-7, dict_data=primer, write_checksum=True).compress
+        if primer := zstandard.ZstdCompressionDict(dictionary) if dictionary else None:
+            primer.precompute_compress(compression_params=_COMPRESSION)
+        self.pack = zstandard.ZstdCompressor(compression_params=_COMPRESSION, dict_data=primer).compress
         self._decompressor = zstandard.ZstdDecompressor(primer)
         self.unpack = self._decompressor.decompress
 
@@ -34,7 +41,10 @@ def new_dictionary() -> bytes:
     options = Options(built_in_rules())
     media = map_record({**SPECIMEN["hasVersion"][0], "isVersionOf": [{"id": "1"}]}, options, "media")
     person = map_record({"id": "2", "givenName": "A", "familyName": "B", "gender": "male"}, options, "party")
-    return b"".join(map(orjson.dumps, (SPECIMEN, *person.own, *media.own, *map_record(SPECIMEN, options).own)))
+    text = b"".join(map(orjson.dumps, (SPECIMEN, *person.own, *media.own, *map_record(SPECIMEN, options).own)))
+    # Training adds coding tables, which would otherwise be built for every frame. A dictionary ends with free text.
+    samples = [text[start : start + _SAMPLE_BYTES] for start in range(0, len(text), _SAMPLE_BYTES)]
+    return zstandard.train_dictionary(_TRAINED_BYTES, [*samples], k=200, d=8).as_bytes() + text
 
 
 def digest(data: bytes) -> bytes:

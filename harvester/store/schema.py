@@ -92,4 +92,7 @@ MIGRATIONS = (
     -- Random, because a restored folder reuses run numbers and a wrong clock repeats times.
     ALTER TABLE runs ADD COLUMN nonce TEXT;
     """,
+    """
+    -- No table changes. A new store's dictionary has coding tables, which an earlier reader would take for text.
+    """,
 )

@@ -123,4 +123,5 @@ def test_released_schema_steps_are_never_edited():
     assert [sha256(step.encode()).hexdigest()[:16] for step in schema.MIGRATIONS] == [
         "4950ce0f4b8ce979",
         "b17b0cc27dee3356",
+        "22eb01b55ea32d01",
     ]
