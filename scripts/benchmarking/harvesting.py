@@ -33,7 +33,9 @@ def first_harvest(api: Museum, objects: int, scratch: Path, runs: int) -> int:
     for _ in range(runs):
         shutil.rmtree(scratch / "full", ignore_errors=True)
         cost, requests = harvest(api, scratch / "full")
-        pairs.append((cost, peer("dlt", api, scratch)))
+        pairs.append((cost, theirs := peer("dlt", api, scratch)))
+        stolen = f"the host took {cost.stolen:.0%} and {theirs.stolen:.0%} of the cores"
+        click.echo(f"  pair {len(pairs)}: {cost.seconds:.1f} s against {theirs.seconds:.1f} s; {stolen}")
     plain = peer("plain", api, scratch)
     with museum(objects // 10) as smaller:
         tenth, _ = harvest(smaller, scratch / "tenth")

@@ -26,13 +26,15 @@ _SAMPLES_PER_CHILD_SCAN = 10
 class Cost(NamedTuple):
     seconds: float
     megabytes: float
+    stolen: float
+    """The share of the machine's processor time that its host gave to others meanwhile."""
 
 
 def measure(module: str, *arguments: object) -> Cost:
     """Memory is the sum of the resident sizes of the process and its children, so shared pages count twice."""
     command, has_ended = [sys.executable, "-m", module, *map(str, arguments)], Event()
     with TemporaryFile() as output, ThreadPoolExecutor(1) as watcher:
-        started = time.perf_counter()
+        started, stolen = time.perf_counter(), _stolen_seconds()
         process = subprocess.Popen(command, stdout=output, stderr=output, env=ENVIRONMENT)
         peak = watcher.submit(_peak_bytes, psutil.Process(process.pid), has_ended)
         try:
@@ -43,7 +45,11 @@ def measure(module: str, *arguments: object) -> Cost:
         if process.returncode:
             output.seek(0)
             sys.exit(f"{' '.join(command)} failed:\n{output.read().decode()[-2000:]}")
-        return Cost(seconds, peak.result() / 1e6)
+        return Cost(seconds, peak.result() / 1e6, (_stolen_seconds() - stolen) / seconds / psutil.cpu_count())
+
+
+def _stolen_seconds() -> float:
+    return getattr(psutil.cpu_times(), "steal", 0.0)
 
 
 def _peak_bytes(process: psutil.Process, has_ended: Event) -> int:
