@@ -4,6 +4,7 @@ import os
 from urllib.request import getproxies, proxy_bypass
 
 import aiohttp
+from aiohttp.helpers import netrc_from_env
 from yarl import URL
 
 
@@ -35,4 +36,4 @@ def describe_failure(error: BaseException) -> str:
 def environment_steers(url: str) -> bool:
     """Whether a proxy variable or a netrc file may apply. If told to look, aiohttp does so for every request."""
     has_proxy = URL(url).scheme in getproxies() and not proxy_bypass(URL(url).host or "")
-    return has_proxy or "NETRC" in os.environ or os.path.exists(os.path.expanduser("~/.netrc"))  # noqa: PTH110, PTH111
+    return has_proxy or netrc_from_env() is not None

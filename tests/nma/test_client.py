@@ -119,6 +119,27 @@ async def test_proxy_variables_are_honoured(site, monkeypatch):
     assert (len(proxy.requests), site.replica.requests) == (1, [])
 
 
+async def test_no_proxy_and_a_netrc_file_are_honoured(site, monkeypatch, tmp_path):
+    seen = []
+
+    async def note(request):
+        seen.append(request.headers.get("Authorization"))
+
+    async def ask():
+        async with connect(site.settings()) as api:
+            await api.count(PARTY)
+
+    site.replica.intercept = note
+    with in_background(Replica(Catalogue())) as proxy:
+        for name, value in {"http_proxy": proxy.url, "no_proxy": "127.0.0.1", "HOME": str(tmp_path)}.items():
+            monkeypatch.setenv(name, value)
+        monkeypatch.delenv("NETRC", raising=False)
+        await ask()
+        (tmp_path / ".netrc").write_text("machine 127.0.0.1 login made password up")
+        await ask()
+    assert (proxy.requests, seen) == ([], [None, "Basic bWFkZTp1cA=="])
+
+
 def test_the_key_reaches_no_other_origin_log_or_file(site):
     key = "made-up-secret-7f3a"
     with in_background(Replica(Catalogue())) as elsewhere:
