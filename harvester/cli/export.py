@@ -36,10 +36,9 @@ def export(query: tuple[str, ...], file_format: str | None, file: Path | None, n
     The file's name chooses the format: .csv, .jsonl, .sqlite or .nt. Words and filters narrow the export as they do a
     search, in any format but N-Triples.
     """
+    from harvester.cli.asking import ask
     from harvester.cli.progress import reporting
-    from harvester.cli.signals import run_until_stopped
     from harvester.export import exporting
-    from harvester.search import embedded
     from harvester.search.finding import matching_paths
     from harvester.search.query import Search
 
@@ -50,7 +49,7 @@ def export(query: tuple[str, ...], file_format: str | None, file: Path | None, n
         raise SettingsError("A database is not for reading on a terminal. Add --file nma.sqlite.")
     if file_format == "ntriples" and wanted != Search():
         raise SettingsError("N-Triples holds the whole snapshot, so it takes no words or filters.")
-    paths = None if wanted == Search() else run_until_stopped(embedded.ask(out, matching_paths, wanted, say))
+    paths = None if wanted == Search() else ask(out, matching_paths, wanted)
     with reporting(bars=not to_terminal) as progress:
         chunks = exporting.export(out, file_format, paths, name, progress)
         write(gzipped(chunks) if formats.is_gzip(file) else chunks, file)

@@ -33,16 +33,16 @@ def search(
     Every word must match. Write "red cross" in quotes for a phrase, boomer* for a prefix, and -bat to leave a word
     out. The index is built on first use, and later harvests keep it current.
     """
+    from harvester.cli.asking import ask
     from harvester.cli.search_results import print_results
-    from harvester.cli.signals import run_until_stopped
-    from harvester.search import embedded
+    from harvester.search.finding import find
     from harvester.search.query import Search
 
     wanted = Search(" ".join(query).strip(), facets=_FACET_VALUES * facets, **filters)
     if not query and wanted == Search(limit=wanted.limit, offset=wanted.offset):
         raise click.UsageError("Give some words or a filter to search by.")
     folder = options.settings_from({"out": out, "config": config}).out
-    results = run_until_stopped(embedded.search(folder, wanted, say))
+    results = ask(folder, find, wanted)
     if as_json:
         print_json_lines(results.hits)
         print_json_lines(

@@ -5,7 +5,7 @@ from typing import Any
 
 from harvester.search.cursors import all_cursors, default_alias
 from harvester.search.fulltext import FullText
-from harvester.search.index_files import position_of
+from harvester.search.positions import position_of
 from harvester.settings import Settings
 from harvester.snapshot.history import StoreBehind
 from harvester.snapshot.manifest import count_by_kind, read_manifest

@@ -8,6 +8,7 @@ from harvester.search.fulltext import FullText
 from harvester.search.indexing import update_target
 from harvester.search.reverse_links import ReverseLinks
 from harvester.settings import Settings
+from harvester.store import scrubbing
 from harvester.store.failures import storage_errors
 from harvester.store.records import LIVE, UNREAD
 from harvester.store.store import Store
@@ -44,7 +45,7 @@ def review_quarantine(store: Store, settings: Settings, summary: Summary) -> Non
 async def scrub(store: Store, summary: Summary) -> None:
     try:
         with storage_errors(store.path):
-            if not await store.db.scrub():
+            if not await scrubbing.scrub(store.db):
                 summary.warnings.append("A long read held up erasing removed text. The next run erases it.")
     except HarvestError as error:
         summary.attention.append(f"Removed text is not yet erased from the store. {error}")

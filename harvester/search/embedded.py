@@ -8,8 +8,8 @@ from typing import TypeVar
 
 from harvester.errors import StorageError
 from harvester.search import index_files
-from harvester.search.finding import Results, find
 from harvester.search.fulltext import FullText
+from harvester.search.positions import published_position
 from harvester.search.query import Search
 from harvester.store import opening
 from harvester.store.failures import Damaged, storage_errors
@@ -20,12 +20,7 @@ Question = Callable[[FullText, Search], Answer]
 Notify = Callable[[str], None]
 
 
-async def search(out: Path, wanted: Search, notify: Notify = lambda message: None) -> Results:
-    return await ask(out, find, wanted, notify)
-
-
 async def ask(out: Path, question: Question[Answer], wanted: Search, notify: Notify) -> Answer:
-    wanted.check()
     path = out / FullText.FILE
     if not opening.may_write(out):
         return await _search_without_writing(out, question, wanted, notify)
@@ -49,7 +44,7 @@ async def _refresh_and_search(out: Path, question: Question[Answer], wanted: Sea
 
 
 async def _search_without_writing(out: Path, question: Question[Answer], wanted: Search, notify: Notify) -> Answer:
-    path, position = out / FullText.FILE, index_files.published_position(out)
+    path, position = out / FullText.FILE, published_position(out)
     try:
         with storage_errors(path), ExitStack() as held:
             shared = held.enter_context(opening.reading(path)) if os.access(path, os.R_OK) else None

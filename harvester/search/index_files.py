@@ -2,38 +2,23 @@
 
 import asyncio
 import os
-import sqlite3
 import time
-from contextlib import suppress
 from pathlib import Path
 
-from harvester.errors import FolderBusy, StorageError
+from harvester.errors import FolderBusy
 from harvester.search.derived import DerivedIndex
-from harvester.search.feed import Feed, Position
+from harvester.search.feed import Feed
+from harvester.search.positions import published_position
 from harvester.snapshot.published import open_published
 from harvester.store import opening
 from harvester.store.database import STORE_NAME, family
 from harvester.store.failures import Damaged, storage_errors
+from harvester.store.scrubbing import scrub
 from harvester.summary import Progress, no_progress
 
 # Long enough for another process to build a whole index.
 _PATIENT_SECONDS = 600
 _STEP = 500
-
-
-def published_position(out: Path) -> Position:
-    with open_published(out) as view:
-        return Feed(view).position
-
-
-def position_of(kind: type[DerivedIndex], folder: Path) -> Position | None:
-    """None if it is missing or unusable."""
-    with (
-        suppress(sqlite3.Error, OSError, ValueError, TypeError, StorageError),
-        opening.reading(folder / kind.FILE) as db,
-    ):
-        return kind(db).position()
-    return None
 
 
 async def refresh(
@@ -67,7 +52,7 @@ async def _refresh(kind: type[DerivedIndex], out: Path, path: Path, progress: Pr
             if kind(db).position() != position:
                 opening.prepare_for_writing(db)
                 await bring_up_to_date(kind(db), out, path, progress)
-            await db.scrub()
+            await scrub(db)
 
 
 async def bring_up_to_date(index: DerivedIndex, out: Path, path: Path, progress: Progress) -> None:

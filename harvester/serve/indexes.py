@@ -9,7 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from harvester.errors import HarvestError
-from harvester.search import index_files
+from harvester.search.positions import position_of, published_position
 from harvester.serve import index_builder
 from harvester.snapshot.history import StoreBehind
 from harvester.store import opening
@@ -67,9 +67,9 @@ class Indexes:
                 await asyncio.wait_for(self._wanted.wait(), _LOOK_EVERY_SECONDS)
 
     def _needs_building(self) -> bool:
-        position = index_files.published_position(self.out)
+        position = published_position(self.out)
         for folder in dict.fromkeys((self.out, self.folder)):
-            if all(index_files.position_of(kind, folder) == position for kind in index_builder.INDEXES):
+            if all(position_of(kind, folder) == position for kind in index_builder.INDEXES):
                 if folder == self.out:
                     self.close()
                 return False
@@ -86,7 +86,7 @@ class Indexes:
         self._spare = TemporaryDirectory(prefix="nma-harvester-")
         spare = Path(self._spare.name)
         for kind in index_builder.INDEXES:
-            if index_files.position_of(kind, self.out):
+            if position_of(kind, self.out):
                 with (
                     storage_errors(spare / kind.FILE),
                     opening.reading(self.out / kind.FILE) as theirs,

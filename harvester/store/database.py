@@ -1,6 +1,5 @@
-"""A connection to one of our SQLite files: its helpers, its version, and scrubbing."""
+"""A connection to one of our SQLite files, and the file's version."""
 
-import asyncio
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -36,23 +35,6 @@ class Database(sqlite3.Connection):
 
     def set_fact(self, name: str, value: str | int | bytes | None) -> None:
         self.execute("INSERT OR REPLACE INTO facts VALUES (?, ?)", (name, value))
-
-    async def scrub(self) -> bool:
-        """Erases what deleted rows left in the file and its log. False if a reader is in the way."""
-        if not self.fact("scrub"):
-            return True
-        # Even with secure_delete, rebalancing leaves stale copies inside pages. Only a rewrite drops them.
-        rewrite = asyncio.ensure_future(asyncio.to_thread(self.execute, "VACUUM"))
-        try:
-            await asyncio.shield(rewrite)
-        except asyncio.CancelledError:
-            self.interrupt()
-            await asyncio.gather(rewrite, return_exceptions=True)
-            raise
-        if self.one("PRAGMA wal_checkpoint(TRUNCATE)"):
-            return False
-        self.set_fact("scrub", None)
-        return True
 
 
 def family(path: Path) -> tuple[Path, Path, Path]:

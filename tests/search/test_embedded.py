@@ -1,13 +1,12 @@
-import asyncio
-
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from harvester.cli.asking import ask
 from harvester.replica.catalogue import Catalogue
-from harvester.search import embedded
+from harvester.search import finding
 from harvester.search.fulltext import FullText
-from harvester.search.index_files import position_of
+from harvester.search.positions import position_of
 from harvester.search.query import Search
 from harvester.store.specimen import SPECIMEN
 from tests.support import cli, json_lines
@@ -33,9 +32,7 @@ def find(site):
     site.harvest()
 
     def search(text="", **filters):
-        return [
-            hit["id"].rpartition("/")[2] for hit in asyncio.run(embedded.search(site.out, Search(text, **filters))).hits
-        ]
+        return [hit["id"].rpartition("/")[2] for hit in ask(site.out, finding.find, Search(text, **filters)).hits]
 
     return search
 

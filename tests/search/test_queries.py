@@ -1,12 +1,12 @@
 """What people type, and what they should get."""
 
-import asyncio
 import json
 
 import pytest
 
+from harvester.cli import asking
 from harvester.replica.catalogue import Catalogue
-from harvester.search import embedded
+from harvester.search import finding
 from harvester.search.query import Search
 from tests.support import BASE, cli, files_holding, json_lines
 
@@ -47,7 +47,7 @@ def ask(site):
     records = [{"id": name, "type": "object", **fields} for name, fields in OBJECTS.items()]
     site.replica.catalogue = Catalogue([*records, {"id": "3", "type": "place", "title": CANBERRA[0]["title"]}])
     site.harvest()
-    return lambda text="", **filters: asyncio.run(embedded.search(site.out, Search(text, **filters)))
+    return lambda text="", **filters: asking.ask(site.out, finding.find, Search(text, **filters))
 
 
 def names(results):
@@ -136,7 +136,7 @@ def test_a_misspelling_finds_nothing_but_gets_a_suggestion_that_leaves_with_its_
 def test_an_index_that_was_updated_answers_as_a_new_one_does(harvested):
     def everything():
         searches = [Search(text, limit=999, facets=999) for text in ("", "the", "edited", "photograph")]
-        found = [asyncio.run(embedded.search(harvested.out, search)) for search in searches]
+        found = [asking.ask(harvested.out, finding.find, search) for search in searches]
         return [(sorted(hit["id"] for hit in each.hits), each.facets) for each in found]
 
     everything()

@@ -1,6 +1,5 @@
 """The same queries on the embedded index, and on each engine with the query that the docs give."""
 
-import asyncio
 import json
 import re
 from pathlib import Path
@@ -8,8 +7,9 @@ from urllib.parse import urlencode
 
 import pytest
 
+from harvester.cli.asking import ask
 from harvester.replica.catalogue import Catalogue
-from harvester.search import embedded
+from harvester.search import finding
 from harvester.search.query import Search
 from tests.project.test_docs import blocks, doc
 from tests.search.test_engines import index
@@ -41,7 +41,7 @@ SYNONYMS = [
 
 def searcher(engine, site, request):
     if engine == "embedded":
-        return lambda text: asyncio.run(embedded.search(site.out, Search(text))).hits
+        return lambda text: ask(site.out, finding.find, Search(text)).hits
     server, alias = request.getfixturevalue(engine), request.getfixturevalue("alias")
     index(site, server, alias)
     example = dict(zip(("opensearch", "typesense"), blocks(doc("engines"), "json"), strict=True))[engine]
