@@ -98,7 +98,7 @@ importlib.import_module("harvester.__main__").main()
         ("harvester.store.runs:Runs.seal", 1),
         ("harvester.snapshot.folders:make_current", 1),
         ("harvester.store.runs:Runs.confirm", 2),
-        ("harvester.store.database:Database.scrub", 2),
+        ("harvester.store.scrubbing:scrub", 2),
     ],
 )
 def test_a_kill_at_each_step_of_publishing_keeps_snapshot_and_log_in_agreement(harvested, step, run_shown):
