@@ -1,11 +1,4 @@
-"""Maps source records and packs the results for the store. Run as a module, it is a worker process."""
-
-import fcntl
-import gc
-import os
-import pickle
-import sys
-from contextlib import suppress
+"""Maps source records and packs the results for the store."""
 
 import orjson
 
@@ -15,11 +8,8 @@ from harvester.store.packing import Codec, DocumentRow, PackedBatch, quick_diges
 from transforms.model import Finding, Json, Mapped, RecordRejected
 from transforms.rules import Options
 
-LENGTH_BYTES = 8
-PIPE_BYTES = 1 << 20
 _SHARED_BYTES_KEPT = 8 << 20
 _PENDING_BYTES = 1 << 19
-_NICENESS = 5
 _SHOW_PLACES = ("HumanMadeObject", "VisualItem")
 
 
@@ -34,14 +24,13 @@ class _Pending:
         self.size = 0
 
     def add(self, source_id: str, source: bytes, mapped: Mapped) -> None:
-        places, own, uses = " ".join(sorted(mapped.places)), [], list(mapped.shared)
-        for doc in mapped.own:
-            own.append(doc["id"])
-            line = json_line(doc)
+        places, uses, lines = " ".join(sorted(mapped.places)), list(mapped.shared), [*map(json_line, mapped.own)]
+        yields = orjson.dumps([[doc["id"] for doc in mapped.own], uses])
+        # Whatever can fail comes first, so that a rejected record leaves no document behind.
+        self.records.append((source_id, _examples(mapped.findings) if mapped.findings else "", yields, source))
+        for doc, line in zip(mapped.own, lines, strict=True):
             self.documents.append((doc["id"], doc["type"], places if doc["type"] in _SHOW_PLACES else "", line))
             self.size += len(line)
-        findings = _examples(mapped.findings) if mapped.findings else ""
-        self.records.append((source_id, findings, orjson.dumps([own, uses]), source))
         self.shared |= mapped.shared
         self.uses += uses
 
@@ -95,28 +84,3 @@ class Packer:
 def _examples(findings: list[Finding]) -> str:
     """The report shows one of each code."""
     return orjson.dumps(list({finding.code: tuple(finding) for finding in findings}.values())).decode()
-
-
-def _serve() -> None:
-    """Answers jobs until the pipe closes, which it does however the parent ends."""
-    # Documents hold no cycles, so the collector would only walk them in vain.
-    gc.set_threshold(100_000)
-    # The parent goes first, since we would run out of work without it.
-    os.nice(_NICENESS)
-    # A pipe that holds a whole job or answer saves waiting on the parent. Only Linux has them, and it may say no.
-    with suppress(AttributeError, OSError):
-        for stream in (sys.stdin, sys.stdout):
-            fcntl.fcntl(stream, fcntl.F_SETPIPE_SZ, PIPE_BYTES)
-    try:
-        with os.fdopen(sys.stdout.fileno(), "wb") as answers:
-            packer = Packer(*pickle.load(sys.stdin.buffer))
-            while True:
-                answer = pickle.dumps(packer.map(*pickle.load(sys.stdin.buffer)), pickle.HIGHEST_PROTOCOL)
-                answers.write(len(answer).to_bytes(LENGTH_BYTES) + answer)
-                answers.flush()
-    except (EOFError, pickle.UnpicklingError, BrokenPipeError):
-        return
-
-
-if __name__ == "__main__":
-    _serve()

@@ -13,7 +13,9 @@ from contextlib import asynccontextmanager, suppress
 from typing import cast
 
 from harvester.errors import HarvestError
-from harvester.mapping import packer
+from harvester.mapping import worker_process
+from harvester.mapping.packer import Packer
+from harvester.mapping.worker_process import LENGTH_BYTES, PIPE_BYTES
 from harvester.store.packing import PackedBatch
 from harvester.system.processes import start_module
 from transforms.rules import Options
@@ -41,7 +43,7 @@ class _Worker:
             async with self._reading:
                 # Answers to jobs that were cancelled come first, and one may be half read.
                 while self._answered < number:
-                    self._length = self._length or int.from_bytes(await process.stdout.readexactly(packer.LENGTH_BYTES))
+                    self._length = self._length or int.from_bytes(await process.stdout.readexactly(LENGTH_BYTES))
                     answer = await process.stdout.readexactly(self._length)
                     self._answered, self._length = self._answered + 1, 0
                 return cast(PackedBatch, pickle.loads(answer))
@@ -52,7 +54,7 @@ class _Worker:
             ) from None
 
     async def _start(self) -> Process:
-        self._process = process = await start_module(packer.__name__, stdin=PIPE, stdout=PIPE, limit=packer.PIPE_BYTES)
+        self._process = process = await start_module(worker_process.__name__, stdin=PIPE, stdout=PIPE, limit=PIPE_BYTES)
         assert process.stdin
         process.stdin.write(pickle.dumps(self._setup))
         return process
@@ -68,7 +70,7 @@ class _Worker:
 
 class Mapper:
     def __init__(self, options: Options, dictionary: bytes, workers: int) -> None:
-        self._packer = packer.Packer(options, dictionary)
+        self._packer = Packer(options, dictionary)
         self._workers = [_Worker((options, dictionary)) for _ in range(min(workers, os.cpu_count() or 1))]
         self._mapped = 0
         self._free: asyncio.Queue[_Worker] = asyncio.Queue()

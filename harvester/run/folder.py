@@ -3,35 +3,28 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from harvester.errors import HarvestError, SettingsError
+from harvester.errors import SettingsError
 from harvester.mapping.converting import options_for
 from harvester.settings import Settings
-from harvester.snapshot.history import StoreBehind, shown_run
-from harvester.snapshot.manifest import count_by_kind, current_manifest
+from harvester.snapshot.manifest import current_manifest
 from harvester.snapshot.notices import MADE_UP_SOURCE
-from harvester.store.records import LIVE, UNREAD
 from harvester.store.store import Store
-from harvester.summary import Summary
-from harvester.sync.removals import is_too_many
-from transforms.model import ENTITIES, MUSEUM_URI
+from transforms.model import MUSEUM_URI
 from transforms.rules import Options
 
 MADE_UP_URI = "https://demo.example/"
 
 
 class Folder:
-    def __init__(self, store: Store, settings: Settings) -> None:
-        self._store, self._settings = store, settings
+    def __init__(self, store: Store, settings: Settings, is_behind: bool) -> None:
+        self._store, self._settings, self._is_behind = store, settings, is_behind
         self._manifest = current_manifest(settings.out) or {}
         self._source = f"demo:{settings.demo}" if settings.demo else settings.api_url
-        self.shown = shown_run(settings.out)
-        self.is_behind = self.shown.is_ahead_of(store)
-        store.runs.confirm(None if self.is_behind else self.shown.run)
 
     def _recall(self, name: str) -> str | None:
         """The manifest knows better than a store that was lost or restored."""
         stored, shown = self._store.db.fact(name), self._manifest.get(name)
-        value: str | None = (shown or stored) if self.is_behind else (stored or shown)
+        value: str | None = (shown or stored) if self._is_behind else (stored or shown)
         return value
 
     def check_source(self) -> None:
@@ -40,48 +33,6 @@ class Folder:
             held = "demo data" if tied.startswith("demo") else f"a harvest of {tied}"
             wanted = "demo data" if settings.demo else f"records from {self._source}"
             raise SettingsError(f"{settings.out} holds {held}, which must not mix with {wanted}. Use another --out.")
-
-    def catch_up_if_behind(self, rebuild: bool) -> None:
-        """A store that did not publish the snapshot must read everything again before it publishes."""
-        if not self.is_behind:
-            return
-        settings, db = self._settings, self._store.db
-        if rebuild:
-            raise StoreBehind(settings.out)
-        if settings.since or settings.only != ENTITIES:
-            raise SettingsError(str(StoreBehind(settings.out)))
-        # Once only, so that a catch-up that is stopped carries on.
-        if self._store.runs.catching_up != (snapshot := f"{self.shown.run} {self.shown.published}"):
-            with db.transaction():
-                self._store.checkpoints.forget_all()
-                self._store.runs.start_catching_up(snapshot)
-
-    def _drop_unconfirmed_copies(self, run: int) -> None:
-        """Quarantine keeps a record's earlier copy, but a backup's may be of one that was withdrawn since."""
-        store = self._store
-        with store.db.transaction():
-            for entry in store.quarantine.entries():
-                if entry.position is None:
-                    store.records.remove(run, entry.entity, [entry.id], leaving=UNREAD)
-                    store.quarantine.add(entry)
-
-    def guard_catching_up(self, summary: Summary) -> None:
-        """Held removals would bring records back, and a short export has nothing to be held against."""
-        if not self.is_behind:
-            return
-        if summary.attention:
-            raise HarvestError(
-                f"The store has not caught up with the snapshot, which was kept. {' '.join(summary.attention)}"
-            )
-        self._drop_unconfirmed_copies(summary.run)
-        for entity, before in count_by_kind(self._manifest).items():
-            now = self._store.records.count(entity, LIVE)
-            emptied = not (now or self._settings.allow_deletes)
-            if entity in ENTITIES and (emptied or is_too_many(before - now, before, self._settings)):
-                raise HarvestError(
-                    f"The API has {now:,} {entity} records where the snapshot has {before:,}, so the snapshot was "
-                    "kept. Run again later or, if they are really gone, with --allow-deletes."
-                )
 
     def tie(self, dataset: str) -> None:
         """Called for each good answer, so that a mistyped URL ties nothing."""

@@ -11,6 +11,7 @@ from harvester.errors import NEEDS_ATTENTION, FolderBusy, HarvestError, NothingP
 from harvester.mapping.workers import Mapper, open_mapper
 from harvester.nma.client import connect
 from harvester.run import after_publishing, monitoring
+from harvester.run.catching_up import CatchUp
 from harvester.run.folder import Folder
 from harvester.run.remapping import remap
 from harvester.settings import Settings, with_key
@@ -65,18 +66,21 @@ class Run:
         return self.summary
 
     async def _in_folder(self, store: Store) -> None:
-        folder, summary = Folder(store, self._settings), self.summary
+        catch_up, summary = CatchUp(store, self._settings), self.summary
+        folder = Folder(store, self._settings, catch_up.is_behind)
         if not self._rebuild:
             folder.check_source()
-        folder.catch_up_if_behind(self._rebuild)
+        catch_up.begin(self._rebuild)
         if self._rebuild and not store.db.fact("source"):
             raise NothingPublished(self._settings.out)
         self._leftovers = folders.prune(self._settings.out)
-        summary.run = store.runs.begin(summary.mode, self._started, after=max(folder.shown.run, folder.shown.newest))
+        summary.run = store.runs.begin(
+            summary.mode, self._started, after=max(catch_up.shown.run, catch_up.shown.newest)
+        )
         try:
             with storage_errors(store.path), structlog.contextvars.bound_contextvars(run=summary.run):
                 log.info("run_started", mode=summary.mode, out=self._settings.out)
-                await self._update(store, folder)
+                await self._update(store, folder, catch_up)
         except BaseException as error:
             self.summary.fail(error)
             raise
@@ -86,7 +90,7 @@ class Run:
             with suppress(HarvestError), storage_errors(store.path):
                 store.runs.finish(summary.run, asdict(summary))
 
-    async def _update(self, store: Store, folder: Folder) -> None:
+    async def _update(self, store: Store, folder: Folder, catch_up: CatchUp) -> None:
         settings, summary = self._settings, self.summary
         thorough = self._rebuild or settings.full
         if thorough:
@@ -97,7 +101,7 @@ class Run:
             await remap(store, summary.run, mapper, options, self._rebuild, self._progress)
             if not self._rebuild:
                 await self._fetch(store, folder, mapper)
-                folder.guard_catching_up(summary)
+                catch_up.guard(summary)
 
         self._progress("publishing", 0, 0)
         manifest = await publish(store, summary.run, self._clock, distrust_files=thorough)

@@ -132,7 +132,7 @@ def test_a_full_disk_leaves_the_snapshot_whole(harvested, limit):
 def test_a_worker_that_is_paused_in_mid_answer_still_gives_all_of_it():
     sources = [(str(n), json.dumps({**SPECIMEN, "id": str(n)}).encode()) for n in range(200)]
     with subprocess.Popen(
-        [sys.executable, "-m", "harvester.mapping.packer"], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+        [sys.executable, "-m", "harvester.mapping.worker_process"], stdin=subprocess.PIPE, stdout=subprocess.PIPE
     ) as worker:
         worker.stdin.write(pickle.dumps((Options(built_in_rules()), b"")) + pickle.dumps(("object", sources)))
         worker.stdin.close()
