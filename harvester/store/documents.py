@@ -18,12 +18,13 @@ class Documents:
         self._db = db
         self._unpack = codec.unpack
 
-    def stage(self, run: int, wanted: Mapping[str, DocumentRow], unwanted: list[str]) -> None:
+    def stage(self, run: int, wanted: Mapping[str, DocumentRow], unwanted: set[str]) -> None:
         """Makes each wanted id hold its document. An id that is only among the unwanted holds none."""
         db, published = self._db, self._db.fact("published") or 0
         rows = db.execute(
-            "SELECT n, id, added, removed, digest, size FROM documents WHERE id IN (SELECT value FROM json_each(?))",
-            (orjson.dumps([*wanted, *unwanted]).decode(),),
+            "SELECT n, value, added, removed, digest, size FROM json_each(?)"
+            " CROSS JOIN documents ON documents.id = value",
+            (orjson.dumps([*wanted, *sorted(unwanted - wanted.keys())]).decode(),),
         ).fetchall()
         new = dict(wanted)
         for n, uri, added, removed, digest, size in rows:

@@ -1,7 +1,9 @@
 """Records and documents as the store keeps them: one zstd frame each."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from hashlib import sha256
 from typing import BinaryIO
 
@@ -21,11 +23,16 @@ class Codec:
 
     def __init__(self, dictionary: bytes = b"") -> None:
         self.dictionary = dictionary
-        if primer := zstandard.ZstdCompressionDict(dictionary) if dictionary else None:
-            primer.precompute_compress(compression_params=_COMPRESSION)
-        self.pack = zstandard.ZstdCompressor(compression_params=_COMPRESSION, dict_data=primer).compress
-        self._decompressor = zstandard.ZstdDecompressor(primer)
+        self._primer = zstandard.ZstdCompressionDict(dictionary) if dictionary else None
+        self._decompressor = zstandard.ZstdDecompressor(self._primer)
         self.unpack = self._decompressor.decompress
+
+    @cached_property
+    def pack(self) -> Callable[[bytes], bytes]:
+        """Made on first use, since most codecs only read."""
+        if self._primer:
+            self._primer.precompute_compress(compression_params=_COMPRESSION)
+        return zstandard.ZstdCompressor(compression_params=_COMPRESSION, dict_data=self._primer).compress
 
     def reader(self, frames: bytearray) -> BinaryIO:
         """Unpacks frames laid end to end. A codec serves one thread at a time."""

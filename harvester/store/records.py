@@ -11,11 +11,11 @@ from harvester.store.documents import Documents
 from harvester.store.packing import Codec, PackedBatch
 
 LIVE, UNREAD, WITHDRAWN, UNLISTED = "live", "unread", "withdrawn", "unlisted"
-_AMONG = "entity = ? AND id IN (SELECT value FROM json_each(?))"
+_AMONG = "json_each(:ids) CROSS JOIN records ON entity = :entity AND records.id = value"
 
 
-def _among(entity: str, ids: Iterable[str]) -> tuple[str, str]:
-    return entity, orjson.dumps(list(ids)).decode()
+def _among(entity: str, ids: Iterable[str]) -> dict[str, str]:
+    return {"entity": entity, "ids": orjson.dumps([*dict.fromkeys(ids)]).decode()}
 
 
 class Records:
@@ -25,10 +25,10 @@ class Records:
         self._unpack = codec.unpack
 
     def digests(self, entity: str, ids: Iterable[str]) -> dict[str, bytes | None]:
-        return dict(self._db.execute(f"SELECT id, digest FROM records WHERE {_AMONG}", _among(entity, ids)))
+        return dict(self._db.execute(f"SELECT records.id, digest FROM {_AMONG}", _among(entity, ids)))
 
     def states(self, entity: str, ids: Iterable[str]) -> dict[str, str]:
-        return dict(self._db.execute(f"SELECT id, state FROM records WHERE {_AMONG}", _among(entity, ids)))
+        return dict(self._db.execute(f"SELECT records.id, state FROM {_AMONG}", _among(entity, ids)))
 
     def count(self, entity: str, *states: str) -> int:
         sql = "SELECT count(*) FROM records WHERE entity = ? AND state = ?"
@@ -82,7 +82,7 @@ class Records:
         if self._replace_yields(run, entity, ids, PackedBatch()):
             self._db.set_fact("scrub", 1)
         for table in ("records", "quarantine"):
-            self._db.execute(f"DELETE FROM {table} WHERE {_AMONG}", _among(entity, ids))
+            self._db.executemany(f"DELETE FROM {table} WHERE entity = ? AND id = ?", ((entity, each) for each in ids))
         if leaving:
             self._db.executemany(
                 "INSERT INTO records (entity, id, state) VALUES (?, ?, ?)",
@@ -91,12 +91,12 @@ class Records:
 
     def _replace_yields(self, run: int, entity: str, ids: list[str], batch: PackedBatch) -> bool:
         """Swaps what the records yielded for what the batch does. True if they had yielded anything."""
-        unwanted, users = list[str](), batch.users.copy()
-        earlier = self._db.column(f"SELECT yields FROM records WHERE {_AMONG} AND yields NOT NULL", _among(entity, ids))
+        unwanted, users = set[str](), batch.users.copy()
+        earlier = self._db.column(f"SELECT yields FROM {_AMONG} WHERE yields NOT NULL", _among(entity, ids))
         for packed in earlier:
             own, shared = orjson.loads(self._unpack(packed))
-            unwanted += own
+            unwanted.update(own)
             users.subtract(shared)
-        unwanted += self._documents.count_users(users)
+        unwanted.update(self._documents.count_users(users))
         self._documents.stage(run, batch.documents, unwanted)
         return bool(earlier)

@@ -70,8 +70,8 @@ class Crawler:
     async def _map_changed(self, entity: str, slots: list[Slot]) -> PackedBatch:
         sources = {slot.id: slot.source for slot in slots if slot.id and slot.source}
         known = self.store.records.digests(entity, sources)
-        changed = [(key, source) for key, source in sources.items() if known.get(key) != quick_digest(source)]
-        return await self.mapper.map(entity, changed)
+        unchanged = {key for key, digest in known.items() if digest == quick_digest(sources[key])}
+        return await self.mapper.map(entity, [each for each in sources.items() if each[0] not in unchanged])
 
     def _save(self, entity: str, slots: list[Slot], batch: PackedBatch, in_whole_listing: bool) -> None:
         store, run = self.store, self.summary.run

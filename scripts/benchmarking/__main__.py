@@ -15,7 +15,7 @@ SMALL_OBJECTS = 6000
 
 @click.command(epilog="Example: scripts/benchmark --quick")
 @click.option("--objects", type=click.IntRange(1000), default=97_000, show_default=True, help="The full size.")
-@click.option("--runs", type=click.IntRange(1), default=3, show_default=True, help="How often we and dlt each harvest.")
+@click.option("--runs", type=click.IntRange(1), default=5, show_default=True, help="How often we and dlt each harvest.")
 @click.option("--quick", is_flag=True, help="Leave out the full-size run with latency, which takes ten minutes.")
 @click.option(
     "--context",

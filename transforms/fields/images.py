@@ -69,7 +69,10 @@ def files(draft: Draft, value: Any, field: str, rights: Rights) -> list[Json]:
     entries = draft.entries(value, field, FILE_KEYS, "identifier")
     if len(entries) > _USUAL_FILES and len(entries) * len(nodes.canonical(rights.statement)) > _MOST_REPEATED_BYTES:
         raise RecordRejected("an image's rights, repeated on each of its files, are over the limit of 1 MiB")
-    return nodes.settled([_file(draft, entry, field, rights) for entry in entries])
+    found = [_file(draft, entry, field, rights) for entry in entries]
+    # Files of different versions first differ there, so that is a quick way to the settled order.
+    by_version = {file["classified_as"][1]["id"]: file for file in found if "_label" in file}
+    return [by_version[uri] for uri in sorted(by_version)] if len(by_version) == len(found) else nodes.settled(found)
 
 
 def _file(draft: Draft, entry: Json, field: str, rights: Rights) -> Json:
