@@ -20,6 +20,9 @@ def main() -> None:
         harvest(prog_name="harvest", max_content_width=100)
     except KeyboardInterrupt:
         sys.exit("Stopped on request.")
+    finally:
+        # Otherwise Python walks every module's objects on its way out, which slows the quick commands.
+        gc.freeze()
 
 
 if __name__ == "__main__":

@@ -7,7 +7,8 @@ import orjson
 
 from harvester.mapping.limited import map_within_limits
 from harvester.parsing import limits
-from harvester.settings import Settings, read_rules
+from harvester.settings import Settings
+from harvester.settings.rules import read_rules
 from transforms.model import MUSEUM_URI, Mapped, RecordRejected
 from transforms.rules import Options
 

@@ -120,18 +120,22 @@ class _Finder:
         if not self.text.wanted:
             return [n for (n,) in self._select("n", "", "ORDER BY untitled, entries.title, n LIMIT ?", count)]
         found = dict.fromkeys(self._named)
-        says_little = words.SMALL_WORDS.issuperset(self.text.query.as_typed)
         for expression in self.text.best_first():
             if len(found) >= count:
                 break
-            # Among thousands of titles with the same words BM25 is slow, and tells less than which title is shortest.
-            by_length = total > _BROAD and (says_little or expression.startswith(IN_TITLE))
-            order = (
-                f"ORDER BY entries.title != ?, untitled, {'length(entries.title)' if by_length else _RANK}, n LIMIT ?"
-            )
-            rows = self._select("n", expression, order, title_key(_storable(self._search.text)), count + len(found))
+            rows = self._select("n", expression, *self._order(expression, total), count + len(found))
             found.update(dict.fromkeys(n for (n,) in rows))
         return list(found)[:count]
+
+    def _order(self, expression: str, total: int) -> tuple[str, ...]:
+        """The clause that orders and limits its matches, then that clause's parameters but for the limit."""
+        is_broad, in_title = total > _BROAD, expression.startswith(IN_TITLE)
+        if is_broad and not in_title and words.SMALL_WORDS.issuperset(self.text.query.as_typed):
+            # No record is more about "the" than another, and sorting them all is slow.
+            return ("ORDER BY words.rowid LIMIT ?",)
+        # Among thousands of titles with the same words BM25 is slow, and tells less than which title is shortest.
+        rank = "length(entries.title)" if is_broad and in_title else _RANK
+        return f"ORDER BY entries.title != ?, untitled, {rank}, n LIMIT ?", title_key(_storable(self._search.text))
 
 
 def top_values(counts: Iterable[tuple[str, int]], most: int) -> Facets:

@@ -2,6 +2,5 @@
 
 from harvester.settings.loading import load_settings, secret, with_key
 from harvester.settings.model import Settings, Target
-from harvester.settings.rules import read_rules
 
-__all__ = ["Settings", "Target", "load_settings", "read_rules", "secret", "with_key"]
+__all__ = ["Settings", "Target", "load_settings", "secret", "with_key"]

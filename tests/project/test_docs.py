@@ -12,8 +12,9 @@ import pytest
 
 import harvester
 from harvester.cli import harvest
-from harvester.settings import Settings, load_settings, read_rules
+from harvester.settings import Settings, load_settings
 from harvester.settings.loading import PARSERS
+from harvester.settings.rules import read_rules
 from tests.support import ROOT, manifest
 from tests.transforms.test_properties import SAMPLES, leaves, replaced
 from transforms import record

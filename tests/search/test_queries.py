@@ -166,3 +166,12 @@ def test_show_prints_a_document_or_its_source(ask, site):
     )
     for wrong in (["thing/7"], ["visual/view", "--source"], [""]):
         show(*wrong, expect=2)
+
+
+def test_thousands_of_matches_for_a_small_word_still_come_titles_first_and_page_without_gaps(site):
+    plain = ({"id": str(n), "type": "object", "title": "Cup", "description": "In the box"} for n in range(2100))
+    site.replica.catalogue = Catalogue([*plain, {"id": "9999", "type": "object", "title": "The cup"}])
+    site.harvest()
+    pages = [asking.ask(site.out, finding.find, Search("the", limit=1000, offset=n)) for n in (0, 1000, 2000)]
+    ids = [hit["id"].rpartition("/")[2] for page in pages for hit in page.hits]
+    assert (ids[0], len(ids), len(set(ids))) == ("9999", 2101, 2101)

@@ -1,9 +1,10 @@
 """The tables that ship with the package."""
 
-from importlib.resources import files
-
 
 def read_text(name: str) -> str:
+    # It is slow to import, and the quick commands read no table.
+    from importlib.resources import files
+
     return (files(__name__) / name).read_text("utf-8")
 
 
