@@ -9,7 +9,7 @@ from harvester.mapping.limited import map_within_limits
 from harvester.parsing import limits
 from harvester.settings import Settings
 from harvester.settings.rules import read_rules
-from transforms.model import MUSEUM_URI, Mapped, RecordRejected
+from transforms.model import MUSEUM_URI, Mapped
 from transforms.rules import Options
 
 
@@ -21,9 +21,6 @@ def options_for(settings: Settings, warn: Callable[[str], None] = lambda message
 
 def convert_record(record: Any, options: Options, entity: str | None = None) -> Mapped:
     """`entity` stands in for a missing type."""
-    try:
-        # The round trip turns NaN, which pandas writes for a missing value, into null.
-        record = orjson.loads(limits.as_source(record))
-    except limits.Unfit as fault:
-        raise RecordRejected(str(fault)) from None
+    # The round trip turns NaN, which pandas writes for a missing value, into null.
+    record = orjson.loads(limits.as_source(record))
     return map_within_limits(record, options, None if isinstance(record, dict) and record.get("type") else entity)

@@ -4,8 +4,10 @@ import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
 from typing import TypeVar
+from urllib.request import getproxies, proxy_bypass
 
 import aiohttp
+from aiohttp.helpers import netrc_from_env
 from yarl import URL
 
 from harvester.errors import ApiError, SettingsError
@@ -16,7 +18,7 @@ from harvester.nma.pacing import Pacer
 from harvester.nma.queries import Query
 from harvester.settings import Settings
 from harvester.system.logs import log
-from harvester.system.web import describe_failure, environment_steers
+from harvester.system.web import describe_failure
 from harvester.version import USER_AGENT
 from transforms.linked_art.ids import record_path
 
@@ -166,6 +168,12 @@ async def _send_once(request: aiohttp.ClientRequest, send: aiohttp.ClientHandler
         raise aiohttp.ClientConnectionError(describe_failure(error)) from None
 
 
+def _environment_steers(url: str) -> bool:
+    """Whether a proxy variable or a netrc file may apply. If told to look, aiohttp does so for every request."""
+    has_proxy = URL(url).scheme in getproxies() and not proxy_bypass(URL(url).host or "")
+    return has_proxy or netrc_from_env() is not None
+
+
 @asynccontextmanager
 async def connect(settings: Settings) -> AsyncIterator[Api]:
     # The API lets its answers be cached for 12 hours, and a proxy stands in front of it.
@@ -176,7 +184,7 @@ async def connect(settings: Settings) -> AsyncIterator[Api]:
     timeout = aiohttp.ClientTimeout(
         total=settings.timeout * 4, sock_connect=min(settings.timeout, 10), sock_read=settings.timeout
     )
-    trust_env = not settings.demo and environment_steers(settings.api_url)
+    trust_env = not settings.demo and _environment_steers(settings.api_url)
     async with aiohttp.ClientSession(
         headers=headers, timeout=timeout, trust_env=trust_env, middlewares=(_send_once,)
     ) as session:

@@ -13,6 +13,7 @@ from harvester.nma.client import Api
 from harvester.nma.queries import PAGE_SIZE, Query
 from harvester.parsing import limits
 from transforms.linked_art.ids import record_id
+from transforms.model import RecordRejected
 from transforms.record import is_tombstone
 
 _NARROWING_TRIES = 5
@@ -57,7 +58,7 @@ def slot_of(record: Any) -> Slot:
         return Slot(source_id)
     try:
         return Slot(source_id, limits.as_source(record))
-    except limits.Unfit as fault:
+    except RecordRejected as fault:
         return Slot(source_id, fault=str(fault))
 
 

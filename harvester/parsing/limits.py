@@ -9,6 +9,7 @@ import orjson
 
 from harvester.parsing.nesting import Nesting
 from transforms.compact import compact
+from transforms.model import RecordRejected
 
 MAX_PAGE_BYTES = 8 << 20
 """After decompression."""
@@ -25,24 +26,20 @@ TOO_MANY_DOCUMENTS = f"it is over the limit of {MAX_RECORD_DOCUMENTS} terms and 
 TOO_DEEP = f"it is nested past the limit of {MAX_NESTING} levels"
 
 
-class Unfit(ValueError):
-    """Says why a record cannot be kept, without quoting it."""
-
-
 def as_source(record: Any) -> bytes:
-    """The record as JSON. Raises Unfit."""
+    """The record as JSON. Raises RecordRejected, with a reason that does not quote it."""
     try:
         source = compact(orjson.dumps(record))
     except orjson.JSONEncodeError as error:
-        raise Unfit(TOO_DEEP if "Recursion" in str(error) else f"it is not plain JSON: {error}") from None
+        raise RecordRejected(TOO_DEEP if "Recursion" in str(error) else f"it is not plain JSON: {error}") from None
     if len(source) > MAX_RECORD_BYTES:
-        raise Unfit(TOO_LARGE)
+        raise RecordRejected(TOO_LARGE)
     # Most records have too few bytes and brackets to be worth a closer look.
     if len(source) > MAX_RECORD_VALUES or source.count(b"{") + source.count(b"[") > MAX_NESTING:
         nesting = Nesting.of(source)
         if nesting.deepest > MAX_NESTING:
-            raise Unfit(TOO_DEEP)
+            raise RecordRejected(TOO_DEEP)
         # The mapping splits some text at its semicolons.
         if nesting.values + source.count(b";") > MAX_RECORD_VALUES:
-            raise Unfit(TOO_MANY_VALUES)
+            raise RecordRejected(TOO_MANY_VALUES)
     return source

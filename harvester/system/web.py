@@ -1,11 +1,8 @@
 """Network failures in plain words."""
 
 import os
-from urllib.request import getproxies, proxy_bypass
 
 import aiohttp
-from aiohttp.helpers import netrc_from_env
-from yarl import URL
 
 
 def describe_failure(error: BaseException) -> str:
@@ -31,9 +28,3 @@ def describe_failure(error: BaseException) -> str:
     if isinstance(error, aiohttp.ClientConnectionError | OSError):
         return "the connection was dropped"
     return f"the request failed ({type(error).__name__})"
-
-
-def environment_steers(url: str) -> bool:
-    """Whether a proxy variable or a netrc file may apply. If told to look, aiohttp does so for every request."""
-    has_proxy = URL(url).scheme in getproxies() and not proxy_bypass(URL(url).host or "")
-    return has_proxy or netrc_from_env() is not None
