@@ -1,5 +1,7 @@
 import json
 import os
+import shutil
+from dataclasses import fields
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -18,6 +20,18 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--slow", action="store_true", help="Run the slow tests too.")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--slow"):
+        return
+    slow = [item for item in items if item.get_closest_marker("slow")]
+    config.hook.pytest_deselected(items=slow)
+    items[:] = [item for item in items if item not in slow]
+
+
 @pytest.fixture(autouse=True)
 def own_environment(monkeypatch, tmp_path):
     """No test may pick up a developer's key, proxy or settings, or fall back on a real host."""
@@ -33,10 +47,20 @@ def own_environment(monkeypatch, tmp_path):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
 
 
-@pytest.fixture
-def replica():
+@pytest.fixture(scope="session")
+def listening_replica():
+    """A folder is tied to its API's address, so tests that share a harvest share this."""
     with in_background(Replica(Catalogue(), enforce_limits=False)) as running:
         yield running
+
+
+@pytest.fixture
+def replica(listening_replica):
+    """As good as new, and with no records."""
+    new = Replica(Catalogue(), enforce_limits=False, url=listening_replica.url)
+    for field in fields(Replica):
+        setattr(listening_replica, field.name, getattr(new, field.name))
+    return listening_replica
 
 
 @pytest.fixture
@@ -45,9 +69,22 @@ def site(replica, tmp_path):
     return Site(replica, tmp_path / "out")
 
 
+@pytest.fixture(scope="session")
+def first_harvest():
+    """Filled in by the first test that needs it."""
+    return {}
+
+
 @pytest.fixture
-def harvested(site):
-    site.harvest()
+def harvested(site, first_harvest, tmp_path_factory):
+    """The site after its first harvest, which is made once and then copied."""
+    if not first_harvest:
+        out = tmp_path_factory.mktemp("first-harvest") / "out"
+        site.harvest(out=out)
+        first_harvest.update(out=out, now=site.now, requests=site.replica.requests[:])
+    shutil.copytree(first_harvest["out"], site.out, symlinks=True)
+    site.now = first_harvest["now"]
+    site.replica.requests[:] = first_harvest["requests"]
     return site
 
 

@@ -12,6 +12,7 @@ import threading
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from functools import cache
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -19,10 +20,13 @@ import pytest
 from aiohttp import web
 
 import harvester
+from harvester.replica.background import in_background
 from harvester.replica.catalogue import ENTITIES, Catalogue
 from harvester.replica.made_up import MadeUpMuseum
+from harvester.replica.server import Replica
 from harvester.run.run import Run
 from harvester.settings.loading import parse_settings
+from tests.forking import Forked
 
 ROOT = Path(__file__).parent.parent
 BASE = "https://data.nma.gov.au/"
@@ -31,6 +35,11 @@ COMMAND = [sys.executable, "-m", "harvester"]
 
 def unavailable(reason):
     (pytest.fail if os.environ.get("REQUIRE_ALL_TESTS") else pytest.skip)(reason)
+
+
+def slow(*values):
+    """One case of a parametrized test that runs only with --slow."""
+    return pytest.param(*values, marks=pytest.mark.slow)
 
 
 def outside_folder(variable, what):
@@ -46,8 +55,16 @@ def installed_tool(path):
     return ROOT / ".tools" / path
 
 
+@cache
+def _made_up_entries(objects, seed):
+    return Catalogue(MadeUpMuseum(objects, seed).records()).entries
+
+
 def made_up(objects, seed=1):
-    return Catalogue(MadeUpMuseum(objects, seed).records())
+    catalogue = Catalogue()
+    for entity, entries in _made_up_entries(objects, seed).items():
+        catalogue.entries[entity] = dict(entries)
+    return catalogue
 
 
 def party(number, name=None):
@@ -59,16 +76,24 @@ def parties(count):
     return Catalogue(party(10_000 + 2 * n) for n in range(count))
 
 
-def cli(*arguments, expect=0, stdin=None, env=None, cwd=None, command=COMMAND):
-    done = subprocess.run(
-        [*command, *map(str, arguments)],
-        input=stdin or b"",
-        capture_output=True,
-        env={**os.environ, **(env or {})},
-        cwd=cwd,
-        timeout=120,
-    )
-    done.out, done.err = done.stdout.decode(errors="replace"), done.stderr.decode()
+def launch(arguments, command=None, **options):
+    """Forks `harvest`, unless a command is given or an option needs a new interpreter."""
+    arguments = [str(argument) for argument in arguments]
+    if not command and options.keys() <= {"env", "cwd"}:
+        return Forked(arguments, **options)
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    return subprocess.Popen([*(command or COMMAND), *arguments], **pipes, **options)
+
+
+def cli(*arguments, expect=0, stdin=b"", env=None, cwd=None, command=None):
+    with launch(arguments, command, env=os.environ | (env or {}), cwd=cwd) as process:
+        try:
+            stdout, stderr = process.communicate(stdin, timeout=120)
+        finally:
+            process.kill()
+    done = subprocess.CompletedProcess(arguments, process.returncode, stdout, stderr)
+    done.out = stdout.decode(errors="replace")
+    done.err = stderr.decode()
     assert "Traceback" not in done.err, done.err
     assert expect in (None, done.returncode), done.out + done.err
     return done
@@ -119,6 +144,12 @@ def html_error(status):
     return web.Response(status=status, text="<html><h1>Something went wrong</h1></html>", content_type="text/html")
 
 
+@contextmanager
+def in_between(handle):
+    with in_background(Replica(Catalogue(), enforce_limits=False, intercept=handle)) as proxy:
+        yield proxy
+
+
 class Site:
     """A replica, an output folder and a calendar."""
 
@@ -148,9 +179,8 @@ class Site:
         self.replica.requests.clear()
         return asyncio.run(Run(self.settings(**given), rebuild, clock=lambda: self.now).execute())
 
-    def start(self, *extra, command=COMMAND, **options):
-        command = [*command, *map(str, (*self.flags, *extra))]
-        return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, **options)
+    def start(self, *extra, **options):
+        return launch([*self.flags, *extra], **options)
 
     def edit(self, entity, record_id, dated=True, **fields):
         self.catalogue.put(self.catalogue.get(entity, record_id) | fields, self.today if dated else None)
@@ -252,17 +282,15 @@ class Client:
 
 
 @contextmanager
-def serving(out, command=COMMAND, may_log=False):
-    with subprocess.Popen(
-        [*command, "serve", "--out", out, "--port", "0"], stderr=subprocess.PIPE, text=True
-    ) as process:
+def serving(out, command=None, may_log=False):
+    with launch(["serve", "--out", out, "--port", "0"], command) as process:
         try:
-            client = Client(process.stderr.readline())
-            client.advice = process.stderr.readline()
+            client = Client(process.stderr.readline().decode())
+            client.advice = process.stderr.readline().decode()
             with closing(client.connection):
                 yield client
         finally:
             process.terminate()
-        client.logged = process.stderr.read()
+        client.logged = process.stderr.read().decode()
         assert "Traceback" not in client.logged if may_log else client.logged == ""
     assert process.returncode == 0

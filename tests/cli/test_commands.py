@@ -10,7 +10,7 @@ import pytest
 
 import harvester
 from harvester.cli import harvest
-from tests.support import COMMAND, cli, html_error, json_lines, manifest, published_records
+from tests.support import COMMAND, cli, html_error, json_lines, manifest, published_records, serving
 
 
 @pytest.mark.parametrize("command", [[], *([name] for name in harvest.commands)], ids=str)
@@ -216,3 +216,35 @@ def test_a_stray_line_with_a_comma_is_not_taken_for_csv():
     assert (
         b'"Chair"' in cli("convert", stdin=b'Saved, today\n{"id":"1","type":"object","title":"Chair"}', expect=3).stdout
     )
+
+
+WHOLE_COMMANDS = {
+    "changes": [],
+    "check": ["--api-url", "{api}", "--rate", "unlimited"],
+    "convert": [],
+    "demo": ["--objects", "10", "--out", "demo"],
+    "export": [],
+    "rebuild": [],
+    "report": [],
+    "search": ["bark"],
+    "show": ["group/national-museum-of-australia"],
+    "status": [],
+    "terms": [],
+}
+
+
+@pytest.mark.slow
+def test_every_command_works_in_a_new_interpreter(harvested, tmp_path):
+    """Other tests fork a process that has every module, which would hide an import cycle."""
+
+    def run(*arguments, expect=0):
+        env = {"HARVEST_OUT": str(harvested.out)}
+        return cli(*arguments, command=COMMAND, cwd=tmp_path, env=env, expect=expect)
+
+    assert WHOLE_COMMANDS.keys() | {"index", "serve", "validate"} == harvest.commands.keys()
+    for name, arguments in WHOLE_COMMANDS.items():
+        run(name, *(each.format(api=harvested.replica.url) for each in arguments))
+    assert "is behind" in run("index", "--engine", "typesense", harvested.replica.url, expect=1).err
+    assert "--schemas" in run("validate", expect=1).err
+    with serving(harvested.out, COMMAND) as api:
+        assert "Results for" in api.html("/search?q=bark")

@@ -1,6 +1,5 @@
 """The product as it is installed, away from this checkout."""
 
-import os
 import re
 import shutil
 import subprocess
@@ -20,13 +19,14 @@ def run(*command, **options):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
+@pytest.mark.slow
 def test_the_dockerfile_passes_its_linter():
     if not (hadolint := shutil.which("hadolint", path=Path(sys.executable).parent)):
         unavailable("hadolint is not installed; run EXTRAS=test,tools scripts/test")
     run(hadolint, ROOT / "Dockerfile")
 
 
-@pytest.mark.skipif(not os.environ.get("REQUIRE_ALL_TESTS"), reason="it downloads packages; .ci/run runs it")
+@pytest.mark.slow
 def test_the_dockerfiles_install_steps_give_a_working_command(tmp_path):
     source, venv = tmp_path / "src", tmp_path / "venv"
     source.mkdir()

@@ -14,6 +14,7 @@ from tests.support import ROOT, cli, unavailable
 # One line a release.
 RELEASES = [
     "ee76d70",  # 1.0.0: store 1, manifest 1
+    "846a915",  # 1.1.0: store 3, manifest 1
 ]
 
 

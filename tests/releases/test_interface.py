@@ -9,6 +9,8 @@ import pytest
 
 from tests.support import COMMAND, by_id, cli, json_lines, made_up, manifest, serving, walk
 
+pytestmark = pytest.mark.slow
+
 # A workflow flag that was taken for a type.
 CORRECTED_DOCUMENTS = {"Collection Explorer publish"}
 # These roles classify activities, but were linked to kinds of people. They now have a broader activity.

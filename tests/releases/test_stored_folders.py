@@ -10,6 +10,8 @@ import pytest
 
 from tests.support import BASE, by_id, cli, json_lines, made_up, manifest, replay, serving, stop_at
 
+pytestmark = pytest.mark.slow
+
 WITHDRAWN = {"id": "1500", "type": "object", "title": "Zyxwv withdrawn"}
 KEPT = {"id": "1501", "type": "object", "title": "Quokka kept"}
 

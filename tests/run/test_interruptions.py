@@ -15,20 +15,20 @@ import pytest
 
 import harvester
 from harvester.store.specimen import SPECIMEN
-from tests.support import by_id, cli, made_up, manifest, parties, party, shard_bytes, stop_at
+from tests.support import by_id, cli, made_up, manifest, parties, party, shard_bytes, slow, stop_at
 from transforms.rules import Options, built_in_rules
 
 
 @pytest.mark.parametrize(
     ("how", "moment", "flags"),
     [
-        (signal.SIGKILL, 1, []),
         (signal.SIGKILL, 15, []),
-        (signal.SIGKILL, 36, []),
-        (signal.SIGKILL, 30, ["--full"]),
-        (signal.SIGKILL, 30, ["--since", "2001"]),
-        (signal.SIGINT, 30, []),
-        (signal.SIGTERM, 30, []),
+        slow(signal.SIGKILL, 1, []),
+        slow(signal.SIGKILL, 36, []),
+        slow(signal.SIGKILL, 30, ["--full"]),
+        slow(signal.SIGKILL, 30, ["--since", "2001"]),
+        slow(signal.SIGINT, 30, []),
+        slow(signal.SIGTERM, 30, []),
     ],
 )
 def test_the_same_command_carries_on_and_ends_with_the_same_bytes(site, how, moment, flags):
@@ -50,6 +50,7 @@ def test_a_resumed_run_catches_up_on_pages_that_it_had_already_read(site):
     site.assert_same_bytes()
 
 
+@pytest.mark.slow
 def test_what_a_partial_run_added_in_between_is_not_removed_as_unseen(site):
     site.replica.catalogue = parties(3000)
     stop_at(site, 25)
@@ -91,6 +92,7 @@ importlib.import_module("harvester.__main__").main()
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("step", "run_shown"),
     [
@@ -115,6 +117,7 @@ def test_a_kill_at_each_step_of_publishing_keeps_snapshot_and_log_in_agreement(h
     harvested.assert_same_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limit", [100_000, 1_500_000], ids=["in the store", "in a shard"])
 def test_a_full_disk_leaves_the_snapshot_whole(harvested, limit):
     before = shard_bytes(harvested.out)

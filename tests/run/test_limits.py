@@ -43,6 +43,7 @@ def capped():
     resource.setrlimit(resource.RLIMIT_AS, (CAP, CAP))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
 @pytest.mark.parametrize("shape", WORST)
 def test_anything_inside_the_limits_is_harvested_in_400_mib(site, shape):

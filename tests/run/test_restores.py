@@ -73,6 +73,7 @@ def test_a_damaged_manifest_does_not_hide_that_the_store_is_older(restored):
     assert "older than its snapshot" in cli("rebuild", "--out", restored.out, expect=1).err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("current", ["deleted", "restored too"])
 def test_a_later_snapshot_folder_also_shows_that_the_store_is_older(restored, current):
     (restored.out / "current").unlink()
@@ -101,6 +102,7 @@ def test_a_new_store_does_not_believe_that_a_small_entity_has_emptied(harvested)
         harvested.harvest()
 
 
+@pytest.mark.slow
 def test_a_plain_harvest_catches_up_even_on_undated_edits_and_through_a_kill(restored):
     restored.edit("party", restored.catalogue.live_ids("party")[0], dated=False, name="Undated")
     assert stop_at(restored, 5)[0] == -9
@@ -176,6 +178,7 @@ def kill_with_a_log(site):
     assert (site.out / "store.sqlite-wal").stat().st_size
 
 
+@pytest.mark.slow
 def test_a_backup_beside_a_killed_runs_log_is_noticed_and_the_advice_mends_it(backed_up):
     kill_with_a_log(backed_up)
     before = shard_bytes(backed_up.out)
@@ -186,6 +189,7 @@ def test_a_backup_beside_a_killed_runs_log_is_noticed_and_the_advice_mends_it(ba
     backed_up.assert_same_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("heading", ["Restoring the store", "Restoring the whole folder"])
 def test_the_documented_steps_work_after_a_kill(backed_up, heading):
     kill_with_a_log(backed_up)

@@ -14,6 +14,8 @@ import pytest
 
 from tests.support import COMMAND, cli, files_holding, html_error, json_lines, serving, stop_at, unavailable
 
+pytestmark = pytest.mark.slow
+
 # Numbers with no account, so that the tests change nothing on the machine.
 OWNER, OTHER = 61001, 61002
 SECRET = "zyxwvsecret"

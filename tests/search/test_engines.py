@@ -3,25 +3,21 @@ import json
 import re
 import subprocess
 import time
-from contextlib import contextmanager
 from random import Random
 
 import pytest
 from aiohttp import web
 
 from harvester.errors import EngineError
-from harvester.replica.background import in_background
-from harvester.replica.catalogue import Catalogue
-from harvester.replica.server import Replica
 from harvester.report.status import read_status
 from harvester.search.indexing import update_target
 from harvester.settings import Target
 from tests.project.test_docs import doc as page
 from tests.search.launching import ROLES, typesense_nodes
-from tests.support import BASE, COMMAND, by_id, cli, files_holding, html_error, json_lines, made_up
+from tests.support import BASE, COMMAND, by_id, cli, html_error, in_between, json_lines, made_up
 
 # One test process starts the servers for all.
-pytestmark = pytest.mark.xdist_group("engines")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("engines")]
 
 
 def exported(site):
@@ -32,12 +28,6 @@ def index(site, server, alias, url=None, timeout=30, **options):
     return asyncio.run(
         update_target(site.settings(timeout=timeout), Target(server.engine, url or server.url, alias), **options)
     )
-
-
-@contextmanager
-def in_between(handle):
-    with in_background(Replica(Catalogue(), enforce_limits=False, intercept=handle)) as proxy:
-        yield proxy
 
 
 def eventually(holds):
@@ -206,39 +196,6 @@ def test_a_target_that_is_down_gives_exit_3_and_catches_up(site, server, alias, 
         down = False
         cli(*site.flags, "--config", tmp_path / "c.toml")
     assert server.held(alias) == exported(site)
-
-
-@pytest.mark.parametrize(
-    ("engine", "env", "header", "value"),
-    [
-        ("typesense", {"TYPESENSE_API_KEY": "hunter2"}, "X-TYPESENSE-API-KEY", "hunter2"),
-        ("elasticsearch", {"ELASTICSEARCH_API_KEY": "hunter2"}, "Authorization", "ApiKey hunter2"),
-        (
-            "opensearch",
-            {"OPENSEARCH_USERNAME": "me", "OPENSEARCH_PASSWORD": "hunter2"},
-            "Authorization",
-            "Basic bWU6aHVudGVyMg==",
-        ),
-    ],
-)
-def test_credentials_come_from_the_environment_and_are_never_shown(harvested, engine, env, header, value):
-    seen = []
-
-    async def echo(request):
-        seen.append(request.headers[header])
-        return web.Response(status=400, text=f"Bad header {seen[-1]}")
-
-    with in_between(echo) as proxy:
-        done = cli("index", "--out", harvested.out, "--engine", engine, proxy.url, env=env, expect=1)
-    assert (seen, value.split()[-1] in done.err, files_holding(harvested.out, b"hunter2")) == ([value], False, [])
-
-
-def test_something_that_is_no_engine_is_explained(harvested):
-    harvested.on_request(lambda request, n: html_error(200))
-    assert (
-        "does not answer as"
-        in cli("index", "--out", harvested.out, "--engine", "typesense", harvested.replica.url, expect=1).err
-    )
 
 
 def test_a_bulk_export_loads(harvested, opensearch, alias):

@@ -15,7 +15,12 @@ from tests.project.test_docs import blocks, doc
 from tests.search.test_engines import index
 from tests.support import cli
 
-pytestmark = pytest.mark.xdist_group("engines")
+ON_A_SERVER = [pytest.mark.slow, pytest.mark.xdist_group("engines")]
+ENGINES = [
+    "embedded",
+    pytest.param("opensearch", marks=ON_A_SERVER),
+    pytest.param("typesense", marks=ON_A_SERVER),
+]
 
 LINES = Path(__file__).with_name("relevance.tsv").read_text("utf-8").splitlines()
 QUERIES = [line.split("\t") for line in LINES if line[0] != "#"]
@@ -56,7 +61,7 @@ def searcher(engine, site, request):
     return search
 
 
-@pytest.mark.parametrize("engine", LEAST_SCORE)
+@pytest.mark.parametrize("engine", ENGINES)
 def test_what_should_come_first_does(engine, site, records_folder, request):
     cli("demo", "--records", records_folder, "--out", site.out)
     search = searcher(engine, site, request)
@@ -70,7 +75,7 @@ def test_what_should_come_first_does(engine, site, records_folder, request):
     assert 1 - len(missed) / len(asked) >= LEAST_SCORE[engine]
 
 
-@pytest.mark.parametrize("engine", LEAST_SCORE)
+@pytest.mark.parametrize("engine", ENGINES)
 def test_each_spelling_finds_the_other_and_synonyms_hold(engine, site, request):
     backwards = [
         (f"Plain {query}", next(w for w in title.split() if not w.isascii() or "-" in w)) for title, query in SPELLINGS

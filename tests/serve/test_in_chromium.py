@@ -5,8 +5,12 @@ import subprocess
 from contextlib import closing
 from pathlib import Path
 
+import pytest
+
 from harvester.snapshot.notices import MADE_UP_SOURCE
 from tests.support import by_id, installed_tool, serving, unavailable
+
+pytestmark = pytest.mark.slow
 
 
 def tour(api, paths):

@@ -3,9 +3,12 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from urllib.parse import urlsplit
 
+import pytest
+
 from tests.support import BASE, Client, by_id, cli
 
 
+@pytest.mark.slow
 def test_a_consumer_of_the_feed_ends_each_run_with_exactly_the_snapshot(api, site):
     copy, seen_until, closed, kinds = {}, "", {}, set()
     for night in range(4):

@@ -7,9 +7,11 @@ import pytest
 from harvester.errors import SettingsError
 from harvester.settings import load_settings, with_key
 from harvester.settings.since import parse_since
-from tests.support import cli
+from tests.support import COMMAND, cli
 
 ASCII_LOCALE = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+# Python reads the locale only as it starts.
+IN_ASCII = {"env": ASCII_LOCALE, "command": COMMAND}
 NOW = datetime(2025, 3, 10, 15, tzinfo=UTC)
 
 
@@ -122,12 +124,12 @@ def test_the_key_comes_from_a_variable_or_a_file_and_is_never_shown(tmp_path, mo
 @pytest.mark.parametrize("setting", ["out", "rules", "metrics_file"])
 def test_a_path_that_the_locale_cannot_encode_is_explained(config, tmp_path, setting):
     flags = ("--config", config(f'{setting} = "données"')["config"])
-    assert "LC_ALL=C.UTF-8" in cli(*flags, env=ASCII_LOCALE, cwd=tmp_path, expect=2).err
+    assert "LC_ALL=C.UTF-8" in cli(*flags, cwd=tmp_path, expect=2, **IN_ASCII).err
 
 
 def test_a_folder_and_titles_outside_the_locale_can_still_be_used(site):
     site.out = site.out.with_name("données")
     site.catalogue.put({"id": "1500", "type": "object", "title": "Yolŋu basket"})
-    cli(*site.flags, "--json", env=ASCII_LOCALE)
-    assert json.loads(cli("status", "--json", "--out", site.out, env=ASCII_LOCALE).out)["run"] == 1
-    assert "u *basket*" in cli("search", "basket", "--limit", 999, "--out", site.out, env=ASCII_LOCALE).out
+    cli(*site.flags, "--json", **IN_ASCII)
+    assert json.loads(cli("status", "--json", "--out", site.out, **IN_ASCII).out)["run"] == 1
+    assert "u *basket*" in cli("search", "basket", "--limit", 999, "--out", site.out, **IN_ASCII).out

@@ -43,6 +43,7 @@ def test_removed_text_leaves_no_byte_behind_even_compressed(site, how):
         assert files_holding(site.out, trace) == []
 
 
+@pytest.mark.slow
 def test_a_long_read_keeps_its_view_and_only_delays_the_erasing(harvested):
     reader = harvester.changes(harvested.out)
     first = next(reader)

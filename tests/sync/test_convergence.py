@@ -13,16 +13,17 @@ from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
+from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
 import harvester
 from harvester.errors import ApiError
 from harvester.replica.background import in_background
 from harvester.replica.made_up import MadeUpMuseum
 from harvester.replica.server import Replica
-from tests.support import Site, by_id, html_error, live_records, made_up, manifest, party, published_records
+from tests.support import Site, by_id, html_error, live_records, made_up, manifest, party, published_records, slow
 
 HARVEST_AT = """
 import asyncio, datetime, sys
@@ -143,5 +144,7 @@ class History(RuleBasedStateMachine):
             self.folder.cleanup()
 
 
-TestHistory = History.TestCase
-TestHistory.settings = settings(max_examples=int(os.environ.get("HISTORIES", "15")), stateful_step_count=16)
+@pytest.mark.parametrize("histories", [2, slow(int(os.environ.get("HISTORIES", "15")))])
+def test_every_history_converges(histories):
+    chosen = settings(max_examples=histories, stateful_step_count=16)
+    run_state_machine_as_test(History, settings=chosen)
