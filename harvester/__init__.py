@@ -53,11 +53,20 @@ async def harvest(
     from harvester.run.run import Run
     from harvester.settings import load_settings
 
-    named = {"out": out, "since": since, "full": full, "only": only, "api_url": api_url, "rate": rate}
+    named = {
+        "out": out,
+        "since": since,
+        "full": full,
+        "only": only,
+        "api_url": api_url,
+        "rate": rate,
+    }
     return await Run(load_settings({**named, "config": config, **settings})).execute()
 
 
-def documents(out: str | Path = "data", kind: str | None = None) -> Iterator[dict[str, Any]]:
+def documents(
+    out: str | Path = "data", kind: str | None = None
+) -> Iterator[dict[str, Any]]:
     """The current snapshot's documents: all of them, or one kind such as "object"."""
     from harvester.snapshot.reading import read_documents
 
@@ -69,7 +78,7 @@ def changes(out: str | Path = "data", after: int | str = 0) -> Iterator[dict[str
 
     Each has `op`, `id`, `type`, `run`, `cursor`, and for an upsert the `document`.
     """
-    from harvester.search.changes import read_changes
+    from harvester.snapshot.changes import read_changes
 
     return read_changes(Path(out), after)
 

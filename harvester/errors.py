@@ -25,7 +25,9 @@ class SettingsError(HarvestError):
 
 class Interrupted(HarvestError):
     def __init__(self) -> None:
-        super().__init__("Stopped on request. Nothing is lost: run the same command and it carries on.")
+        super().__init__(
+            "Stopped on request. Nothing is lost: run the same command and it carries on."
+        )
 
 
 class ApiError(HarvestError):

@@ -15,7 +15,11 @@ pytest.register_assert_rewrite("tests.support")
 from tests.support import Site, made_up, outside_folder  # noqa: E402
 
 settings.register_profile(
-    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 
@@ -36,7 +40,16 @@ def pytest_collection_modifyitems(config, items):
 def own_environment(monkeypatch, tmp_path):
     """No test may pick up a developer's key, proxy or settings, or fall back on a real host."""
     for name in list(os.environ):
-        ours = name.startswith(("HARVEST_", "NMA_API", "NMA_HARVESTER", "TYPESENSE_", "OPENSEARCH_", "ELASTICSEARCH_"))
+        ours = name.startswith(
+            (
+                "HARVEST_",
+                "NMA_API",
+                "NMA_HARVESTER",
+                "TYPESENSE_",
+                "OPENSEARCH_",
+                "ELASTICSEARCH_",
+            )
+        )
         if ours or name.lower().endswith("_proxy"):
             monkeypatch.delenv(name)
     # Tests start the command hundreds of times, and compiling it each time would double their length.
@@ -108,4 +121,9 @@ def records_folder():
 @pytest.fixture(scope="session")
 def real_records(records_folder):
     files = sorted(records_folder.glob("*.jsonl"))
-    return [json.loads(line) for path in files for line in path.read_bytes().split(b"\n") if line]
+    return [
+        json.loads(line)
+        for path in files
+        for line in path.read_bytes().split(b"\n")
+        if line
+    ]

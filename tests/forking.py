@@ -14,7 +14,9 @@ import harvester
 from harvester.__main__ import main
 
 _FORKS = multiprocessing.get_context("forkserver")
-_MODULES = [each.name for each in pkgutil.walk_packages(harvester.__path__, "harvester.")]
+_MODULES = [
+    each.name for each in pkgutil.walk_packages(harvester.__path__, "harvester.")
+]
 _FORKS.set_forkserver_preload([*_MODULES, "tests.warming", __name__])
 
 

@@ -108,7 +108,10 @@ def manifest(out):
 
 
 def shard_bytes(out):
-    return {shard["path"]: (out / "current" / shard["path"]).read_bytes() for shard in manifest(out)["shards"]}
+    return {
+        shard["path"]: (out / "current" / shard["path"]).read_bytes()
+        for shard in manifest(out)["shards"]
+    }
 
 
 def by_id(out):
@@ -127,26 +130,46 @@ def published_records(out):
 
 
 def live_records(catalogue):
-    return sorted((entity, record_id) for entity in ENTITIES for record_id in catalogue.live_ids(entity))
+    return sorted(
+        (entity, record_id)
+        for entity in ENTITIES
+        for record_id in catalogue.live_ids(entity)
+    )
 
 
 def files_holding(folder, text):
-    return [path for path in folder.rglob("*") if path.is_file() and text in path.read_bytes()]
+    return [
+        path
+        for path in folder.rglob("*")
+        if path.is_file() and text in path.read_bytes()
+    ]
 
 
 def walk(value):
     yield value
-    for child in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
+    for child in (
+        value.values()
+        if isinstance(value, dict)
+        else value
+        if isinstance(value, list)
+        else ()
+    ):
         yield from walk(child)
 
 
 def html_error(status):
-    return web.Response(status=status, text="<html><h1>Something went wrong</h1></html>", content_type="text/html")
+    return web.Response(
+        status=status,
+        text="<html><h1>Something went wrong</h1></html>",
+        content_type="text/html",
+    )
 
 
 @contextmanager
 def in_between(handle):
-    with in_background(Replica(Catalogue(), enforce_limits=False, intercept=handle)) as proxy:
+    with in_background(
+        Replica(Catalogue(), enforce_limits=False, intercept=handle)
+    ) as proxy:
         yield proxy
 
 
@@ -171,19 +194,30 @@ class Site:
         return ["--out", self.out, "--api-url", self.replica.url, "--rate", "unlimited"]
 
     def settings(self, api_key=None, **given):
-        defaults = {"out": self.out, "api_url": self.replica.url, "rate": "unlimited", "backoff": 0, "workers": 0}
+        defaults = {
+            "out": self.out,
+            "api_url": self.replica.url,
+            "rate": "unlimited",
+            "backoff": 0,
+            "workers": 0,
+        }
         return replace(parse_settings(defaults | given), api_key=api_key)
 
     def harvest(self, days_later=1, rebuild=False, **given):
         self.now += timedelta(days=days_later)
         self.replica.requests.clear()
-        return asyncio.run(Run(self.settings(**given), rebuild, clock=lambda: self.now).execute())
+        return asyncio.run(
+            Run(self.settings(**given), rebuild, clock=lambda: self.now).execute()
+        )
 
     def start(self, *extra, **options):
         return launch([*self.flags, *extra], **options)
 
     def edit(self, entity, record_id, dated=True, **fields):
-        self.catalogue.put(self.catalogue.get(entity, record_id) | fields, self.today if dated else None)
+        self.catalogue.put(
+            self.catalogue.get(entity, record_id) | fields,
+            self.today if dated else None,
+        )
 
     def on_request(self, action):
         """`action(request, number)` may change the catalogue, or return a response to send instead."""
@@ -257,7 +291,10 @@ class Client:
 
     def html(self, path, status=200):
         response = self.send(path, Accept="text/html,application/xhtml+xml,*/*;q=0.8")
-        assert (response.status, response.headers["Content-Type"]) == (status, "text/html; charset=utf-8"), path
+        assert (response.status, response.headers["Content-Type"]) == (
+            status,
+            "text/html; charset=utf-8",
+        ), path
         return response.body.decode()
 
     def listed(self, url):
@@ -269,7 +306,10 @@ class Client:
             assert page["startIndex"] == len(ids)
             ids += [item["id"] for item in page["orderedItems"]]
             url = page.get("next", {}).get("id")
-        assert (page["partOf"]["totalItems"], page["partOf"]["last"]["id"]) == (len(ids), page["id"])
+        assert (page["partOf"]["totalItems"], page["partOf"]["last"]["id"]) == (
+            len(ids),
+            page["id"],
+        )
         return ids
 
     def pages(self):

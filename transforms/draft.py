@@ -28,7 +28,11 @@ def joined_ids(value: Any) -> list[str]:
     if type(value) is not str or value.isalnum() or len(value) > MAX_ID_LENGTH:
         return []
     pieces = re.split("[,;]", value)
-    return sorted({piece.strip() for piece in pieces}) if pieces[1:] and all(map(_BARE_ID.fullmatch, pieces)) else []
+    return (
+        sorted({piece.strip() for piece in pieces})
+        if pieces[1:] and all(map(_BARE_ID.fullmatch, pieces))
+        else []
+    )
 
 
 class Draft:
@@ -58,7 +62,9 @@ class Draft:
         doc = nodes.document(uri, of_class, label)
         doc["identified_by"].append(nodes.identifier(self.source_id, aat.RECORD_NUMBER))
         # Where the museum's URL is already our id, its RDF name for the thing still says something.
-        doc["equivalent"] = [{"id": theirs + "#" if theirs == uri else theirs, "type": of_class}]
+        doc["equivalent"] = [
+            {"id": theirs + "#" if theirs == uri else theirs, "type": of_class}
+        ]
         return doc
 
     def text(self, value: Any, field: str) -> str:
@@ -84,14 +90,25 @@ class Draft:
             self.find("placeholder-name", field, text)
         return text
 
-    def entries(self, value: Any, field: str, known: frozenset[str], scalar: str, many: bool = True) -> list[Json]:
+    def entries(
+        self,
+        value: Any,
+        field: str,
+        known: frozenset[str],
+        scalar: str,
+        many: bool = True,
+    ) -> list[Json]:
         """A list field as distinct objects. A bare value stands for the `scalar` key of an entry."""
         if value is None:
             return []
         if not many and value and type(value) is dict and known.issuperset(value):
             return [value]
         if isinstance(value, list) != many and value not in ("", [], {}):
-            self.find("unexpected-type", field, _gist(value) if isinstance(value, dict) else value)
+            self.find(
+                "unexpected-type",
+                field,
+                _gist(value) if isinstance(value, dict) else value,
+            )
         entries = []
         for item in value if isinstance(value, list) else [value]:
             if item and type(item) is dict:
@@ -101,7 +118,9 @@ class Draft:
             elif item not in (None, "", {}, []):
                 is_name = scalar == "id" and not _BARE_ID.fullmatch(str(item))
                 entries.append({"title" if is_name else scalar: item})
-        if len(entries) < 2 or (len(entries) <= _FEW and max(map(entries.count, entries)) == 1):
+        if len(entries) < 2 or (
+            len(entries) <= _FEW and max(map(entries.count, entries)) == 1
+        ):
             return entries
         return self._distinct(entries, field)
 
@@ -118,13 +137,23 @@ class Draft:
         if value is None:
             return []
         entries = self.entries(value, field, _TERM_KEYS, "title")
-        return [*{text: None for entry in entries if (text := self.name(entry.get("title"), field))}]
+        return [
+            *{
+                text: None
+                for entry in entries
+                if (text := self.name(entry.get("title"), field))
+            }
+        ]
 
-    def find_unknown_keys(self, entry: Json, known: frozenset[str], prefix: str = "") -> None:
+    def find_unknown_keys(
+        self, entry: Json, known: frozenset[str], prefix: str = ""
+    ) -> None:
         for key in entry.keys() - known:
             self.find("unknown-field", (prefix + key)[:_FINDING_LENGTH], entry[key])
 
-    def reference(self, entry: Json, field: str, entity: str, of_class: str) -> Json | None:
+    def reference(
+        self, entry: Json, field: str, entity: str, of_class: str
+    ) -> Json | None:
         """A link to another record, or its name as a statement when the id is missing or unusable."""
         label = self.name(entry.get("title"), field + ".title")
         given = entry.get("id")
@@ -134,8 +163,16 @@ class Draft:
             uri = self.uri(entity, source_id)
         else:
             text = " ".join(filter(None, (label, self.text(given, field + ".id"))))
-            self.find("joined-ids" if joined_ids(given) else "reference-without-id", field, text)
+            self.find(
+                "joined-ids" if joined_ids(given) else "reference-without-id",
+                field,
+                text,
+            )
             return nodes.statement(text) if text else None
         if entity == "place":
             self.places.add(uri.rpartition("/")[2])
-        return {"id": uri, "type": of_class, "_label": label} if label else {"id": uri, "type": of_class}
+        return (
+            {"id": uri, "type": of_class, "_label": label}
+            if label
+            else {"id": uri, "type": of_class}
+        )

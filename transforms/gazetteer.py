@@ -22,8 +22,26 @@ FAR_KM = 600
 _KM_PER_DEGREE = 111.2
 _LONGEST_TITLE, _MOST_PARTS = 300, 8
 _LARGER_THAN_COUNTRIES = frozenset(
-    {"africa", "asia", "europe", "northamerica", "centralamerica", "southamerica", "middleeast", "southeastasia"}
-    | {"oceania", "melanesia", "micronesia", "polynesia", "pacific", "southpacific", "pacificocean", "indianocean"}
+    {
+        "africa",
+        "asia",
+        "europe",
+        "northamerica",
+        "centralamerica",
+        "southamerica",
+        "middleeast",
+        "southeastasia",
+    }
+    | {
+        "oceania",
+        "melanesia",
+        "micronesia",
+        "polynesia",
+        "pacific",
+        "southpacific",
+        "pacificocean",
+        "indianocean",
+    }
 )
 # Titles may end in a state of these, with no country.
 _IMPLIED_COUNTRIES = ("AU", "GB")
@@ -62,7 +80,9 @@ class Address:
         """Where to look for a town of the title's first name. "Berlin, Germany" may be the city."""
         if self.local and self.regions:
             return self.regions[0]
-        return self.regions[1] if self.regions and self.regions[0].is_also_a_town else None
+        return (
+            self.regions[1] if self.regions and self.regions[0].is_also_a_town else None
+        )
 
     @property
     def town_keys(self) -> set[str]:
@@ -77,8 +97,16 @@ def _regions() -> dict[str, dict[str, Region]]:
     """By the code of their country, which is "" for countries themselves, and then by name."""
     found: dict[str, dict[str, Region]] = defaultdict(dict)
     for code, geonames_id, names, extent, town in read_rows("geonames/regions.tsv"):
-        region = Region(code, geonames_id, names.split("|")[0], tuple(map(int, extent.split())), bool(town))
-        found[code.rpartition(".")[0]].update((place_key(name), region) for name in names.split("|"))
+        region = Region(
+            code,
+            geonames_id,
+            names.split("|")[0],
+            tuple(map(int, extent.split())),
+            bool(town),
+        )
+        found[code.rpartition(".")[0]].update(
+            (place_key(name), region) for name in names.split("|")
+        )
         found["code"][code] = region
     return dict(found)
 
@@ -87,17 +115,26 @@ def _regions() -> dict[str, dict[str, Region]]:
 def _towns() -> dict[tuple[str, str], list[Town]]:
     found = defaultdict(list)
     for code, name, geonames_id, latitude, longitude in read_rows("geonames/towns.tsv"):
-        found[code, place_key(name)].append(Town(geonames_id, name, (float(latitude), float(longitude))))
+        found[code, place_key(name)].append(
+            Town(geonames_id, name, (float(latitude), float(longitude)))
+        )
     return dict(found)
 
 
 def read_title(title: str) -> Address:
-    return _read_title(title) if len(title) <= _LONGEST_TITLE and title.count(",") < _MOST_PARTS else Address()
+    return (
+        _read_title(title)
+        if len(title) <= _LONGEST_TITLE and title.count(",") < _MOST_PARTS
+        else Address()
+    )
 
 
 @lru_cache(maxsize=8192)
 def _read_title(title: str) -> Address:
-    parts, regions = [name for part in title.split(",") if (name := " ".join(part.split()))], _regions()
+    parts, regions = (
+        [name for part in title.split(",") if (name := " ".join(part.split()))],
+        _regions(),
+    )
     implied: tuple[str, ...] = _IMPLIED_COUNTRIES
     while len(parts) > 1 and place_key(parts[-1]) in _LARGER_THAN_COUNTRIES:
         parts.pop()
@@ -116,7 +153,9 @@ def _state(states: dict[str, Region], name: str) -> Region | None:
 
 
 def is_near(one: Point, other: Point) -> bool:
-    return _km(one[0] - other[0], (one[1] - other[1] + 180) % 360 - 180, one[0]) <= NEAR_KM
+    return (
+        _km(one[0] - other[0], (one[1] - other[1] + 180) % 360 - 180, one[0]) <= NEAR_KM
+    )
 
 
 def _km(north: float, east: float, latitude: float) -> float:
@@ -143,8 +182,16 @@ def identify(title: str, point: Point | None) -> Town | Region | None:
     """The town, state or country that the place itself is."""
     address = read_title(title)
     if region := address.around_town:
-        named = (town for key in address.town_keys for town in _towns().get((region.code, key), ()))
+        named = (
+            town
+            for key in address.town_keys
+            for town in _towns().get((region.code, key), ())
+        )
         near = {town for town in named if point and is_near(point, town.point)}
         return near.pop() if len(near) == 1 else None
-    is_region = address.regions and not address.local and not (point and is_misplaced(title, point))
+    is_region = (
+        address.regions
+        and not address.local
+        and not (point and is_misplaced(title, point))
+    )
     return address.regions[0] if is_region else None

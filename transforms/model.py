@@ -40,4 +40,6 @@ class Mapped(NamedTuple):
 
     def documents(self, without: Container[str] = ()) -> list[Json]:
         """Its own, then the shared ones in order of id, less those that the caller already has."""
-        return self.own + [self.shared[uri] for uri in sorted(self.shared) if uri not in without]
+        return self.own + [
+            self.shared[uri] for uri in sorted(self.shared) if uri not in without
+        ]

@@ -31,12 +31,16 @@ def map_record(record: Any, options: Options, entity: str | None = None) -> Mapp
         raise RecordRejected("a record must be a JSON object")
     source_id = record_id(record.get("id"))
     if source_id is None:
-        raise RecordRejected(f"the record needs an id: a number, or text of up to {MAX_ID_LENGTH} characters")
+        raise RecordRejected(
+            f"the record needs an id: a number, or text of up to {MAX_ID_LENGTH} characters"
+        )
     named = record.get("type")
     named = named.strip().lower() if isinstance(named, str) else named
     entity = entity or named
     if not isinstance(entity, str) or entity not in _MAPPERS:
-        raise RecordRejected(f"the type of record {source_id} is not one of {', '.join(ENTITIES)}")
+        raise RecordRejected(
+            f"the type of record {source_id} is not one of {', '.join(ENTITIES)}"
+        )
     if is_tombstone(record):
         return Mapped([], {}, set(), [])
     draft = Draft(entity, source_id, options)
@@ -45,4 +49,6 @@ def map_record(record: Any, options: Options, entity: str | None = None) -> Mapp
     if named and named != entity:
         draft.find("unknown-value", "type", record["type"])
     doc = _MAPPERS[entity][0](draft, record)
-    return Mapped([doc, *draft.derived], draft.shared, draft.places, sorted(draft.findings))
+    return Mapped(
+        [doc, *draft.derived], draft.shared, draft.places, sorted(draft.findings)
+    )

@@ -23,7 +23,9 @@ def remembered(step: Callable[..., T]) -> Callable[..., T]:
     """
 
     @lru_cache(_MOST_KEPT)
-    def take(options: Options, values: bytes) -> tuple[T, dict[str, Json], set[Finding]]:
+    def take(
+        options: Options, values: bytes
+    ) -> tuple[T, dict[str, Json], set[Finding]]:
         blank = Draft("", "", options)
         return step(blank, *marshal.loads(values)), blank.shared, blank.findings
 

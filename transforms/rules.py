@@ -24,7 +24,9 @@ PLACEMENTS = (
 )
 ALIGNED_KINDS = ("type", "material", "role", "gender")
 _WORD_LISTS = ("picture_types", "creative_roles", "publication_roles")
-_AAT_ID = re.compile(r"(?:aat:|https?://vocab\.getty\.edu/(?:page/)?aat/)?(300\d{6})", re.ASCII)
+_AAT_ID = re.compile(
+    r"(?:aat:|https?://vocab\.getty\.edu/(?:page/)?aat/)?(300\d{6})", re.ASCII
+)
 
 
 class Link(NamedTuple):
@@ -37,7 +39,9 @@ class Link(NamedTuple):
     """The authority's own, where we know it."""
 
     def reference(self, of_class: str) -> Json:
-        return {"id": self.uri, "type": of_class} | ({"_label": self.label} if self.label else {})
+        return {"id": self.uri, "type": of_class} | (
+            {"_label": self.label} if self.label else {}
+        )
 
 
 Alignments = Mapping[tuple[str, str], tuple[Link, ...]]
@@ -51,7 +55,11 @@ def alignment_key(kind: str, name: str) -> tuple[str, str]:
 
 def attach_links(doc: Json, links: tuple[Link, ...], broader: str = "broader") -> None:
     for link in links:
-        nodes.add(doc, "equivalent" if link.match == "exact" else broader, link.reference(doc["type"]))
+        nodes.add(
+            doc,
+            "equivalent" if link.match == "exact" else broader,
+            link.reference(doc["type"]),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,26 +73,51 @@ class Rules:
     def extended(self, table: Mapping[str, Any]) -> "Rules":
         """These rules with `table` laid over them. Raises ValueError, naming the entry at fault."""
         _only_keys(table, ("roles", "aat", *_WORD_LISTS), "the rules")
-        placements, alignments = dict(self.placements), dict[tuple[str, str], tuple[Link, ...]]()
-        for placement, roles in _only_keys(table.get("roles", {}), PLACEMENTS, "[roles]").items():
-            placements.update(dict.fromkeys(_terms(roles, f"roles.{placement}"), placement))
-        for kind, terms in _only_keys(table.get("aat", {}), ALIGNED_KINDS, "[aat]").items():
+        placements, alignments = (
+            dict(self.placements),
+            dict[tuple[str, str], tuple[Link, ...]](),
+        )
+        for placement, roles in _only_keys(
+            table.get("roles", {}), PLACEMENTS, "[roles]"
+        ).items():
+            placements.update(
+                dict.fromkeys(_terms(roles, f"roles.{placement}"), placement)
+            )
+        for kind, terms in _only_keys(
+            table.get("aat", {}), ALIGNED_KINDS, "[aat]"
+        ).items():
             if not isinstance(terms, dict):
                 raise ValueError(f"aat.{kind} must be a table of term = AAT id")
             for term, aat_id in terms.items():
                 if not (match := _AAT_ID.fullmatch(str(aat_id).strip())):
-                    raise ValueError(f"aat.{kind}.{term}: {aat_id!r} is not an AAT id such as 300033618")
-                alignments[alignment_key(kind, term)] = (Link(aat.URI + match[1], "exact"),)
-        lists = (getattr(self, key) | _terms(table.get(key, []), key) for key in _WORD_LISTS)
+                    raise ValueError(
+                        f"aat.{kind}.{term}: {aat_id!r} is not an AAT id such as 300033618"
+                    )
+                alignments[alignment_key(kind, term)] = (
+                    Link(aat.URI + match[1], "exact"),
+                )
+        lists = (
+            getattr(self, key) | _terms(table.get(key, []), key) for key in _WORD_LISTS
+        )
         return Rules(placements, self.alignments, *lists).aligned(alignments)
 
     def aligned(self, given: Alignments) -> "Rules":
         """These rules with other links laid over them. A term's singular or plural follows it, unless also given."""
-        labels = {link.uri: link.label for links in self.alignments.values() for link in links if link.label}
+        labels = {
+            link.uri: link.label
+            for links in self.alignments.values()
+            for link in links
+            if link.label
+        }
         changed = {
-            key: tuple(link._replace(label=link.label or labels.get(link.uri)) for link in sorted(links))
+            key: tuple(
+                link._replace(label=link.label or labels.get(link.uri))
+                for link in sorted(links)
+            )
             for key, links in given.items()
-            if key not in self.alignments or {link[:2] for link in links} != {link[:2] for link in self.alignments[key]}
+            if key not in self.alignments
+            or {link[:2] for link in links}
+            != {link[:2] for link in self.alignments[key]}
         }
         others = {
             (kind, other): links
@@ -101,7 +134,9 @@ class Rules:
     def is_picture(self, object_type: str) -> bool:
         """Whether the type ends in a listed one: "Bark paintings" does, "Painting equipment" does not."""
         words = fold(object_type).split()
-        return any(" ".join(words[start:]) in self.picture_types for start in range(len(words)))
+        return any(
+            " ".join(words[start:]) in self.picture_types for start in range(len(words))
+        )
 
 
 def _only_keys(table: Any, known: tuple[str, ...], where: str) -> Mapping[str, Any]:
@@ -114,7 +149,9 @@ def _only_keys(table: Any, known: tuple[str, ...], where: str) -> Mapping[str, A
 
 
 def _terms(values: Any, where: str) -> frozenset[str]:
-    if not isinstance(values, list) or not all(isinstance(value, str) for value in values):
+    if not isinstance(values, list) or not all(
+        isinstance(value, str) for value in values
+    ):
         raise ValueError(f"{where} must be a list of strings")
     return frozenset(map(fold, values))
 
@@ -152,7 +189,10 @@ class Options:
             *(self.base_uri, self.restricted_image_urls, self.museum_uri, self.part_of),
             *(
                 sorted(rules.placements.items()),
-                [(key, [*map(tuple, links)]) for key, links in sorted(rules.alignments.items())],
+                [
+                    (key, [*map(tuple, links)])
+                    for key, links in sorted(rules.alignments.items())
+                ],
             ),
             *(sorted(getattr(rules, key)) for key in _WORD_LISTS),
         ]

@@ -8,7 +8,11 @@ from harvester.cli import options
 from harvester.cli.output import print_json_lines
 
 
-@click.command(epilog=options.examples("harvest changes", "harvest changes --after 12-5f0c9a7e31d4-23817"))
+@click.command(
+    epilog=options.examples(
+        "harvest changes", "harvest changes --after 12-5f0c9a7e31d4-23817"
+    )
+)
 @options.folder
 @click.option(
     "--after",
@@ -18,6 +22,6 @@ from harvester.cli.output import print_json_lines
 )
 def changes(after: str, **flags: Any) -> None:
     """Print one JSON line for each document changed since you last looked."""
-    from harvester.search.changes import read_changes
+    from harvester.snapshot.changes import read_changes
 
     print_json_lines(read_changes(options.settings_from(flags).out, after))

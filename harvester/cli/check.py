@@ -29,11 +29,15 @@ def check(as_json: bool, **flags: Any) -> None:
         async for result in run_checks(settings):
             results.append(result)
             if not as_json:
-                verdict = "warn" if result.warning else "pass" if result.passed else "FAIL"
+                verdict = (
+                    "warn" if result.warning else "pass" if result.passed else "FAIL"
+                )
                 click.echo(f"{verdict}  {result.name:<17} {plain(result.detail)}")
 
     run_until_stopped(run())
     passed = all(result.passed for result in results)
     if as_json:
-        print_json_lines([{"passed": passed, "checks": [result._asdict() for result in results]}])
+        print_json_lines(
+            [{"passed": passed, "checks": [result._asdict() for result in results]}]
+        )
     sys.exit(0 if passed else 1)

@@ -17,7 +17,11 @@ from harvester.errors import HarvestError
 from harvester.settings.loading import parse_settings
 
 
-@click.command(epilog=options.examples("harvest demo", "harvest demo --objects 20000 --out /tmp/big-demo"))
+@click.command(
+    epilog=options.examples(
+        "harvest demo", "harvest demo --objects 20000 --out /tmp/big-demo"
+    )
+)
 @click.option("--out", metavar="DIR", help="The output folder.  [default: ./demo-data]")
 @click.option(
     "--records",
@@ -32,13 +36,30 @@ from harvester.settings.loading import parse_settings
     show_default=True,
     help="How many to make up.",
 )
-@click.option("--seed", default=1, show_default=True, help="The same seed makes up the same records.")
-@click.option("--base-uri", metavar="URI", help="The prefix of ids.  [default: https://demo.example/ if made up]")
+@click.option(
+    "--seed",
+    default=1,
+    show_default=True,
+    help="The same seed makes up the same records.",
+)
+@click.option(
+    "--base-uri",
+    metavar="URI",
+    help="The prefix of ids.  [default: https://demo.example/ if made up]",
+)
 @options.compress
 @options.part_of
 @options.as_json
 @click.pass_obj
-def demo(before: dict[str, Any], /, records: Path | None, objects: int, seed: int, as_json: bool, **flags: Any) -> None:
+def demo(
+    before: dict[str, Any],
+    /,
+    records: Path | None,
+    objects: int,
+    seed: int,
+    as_json: bool,
+    **flags: Any,
+) -> None:
     """Harvest a made-up museum, offline, in a few seconds.
 
     It starts an imitation of the API on 127.0.0.1 and runs the real crawler against it. Variables and settings
@@ -52,22 +73,36 @@ def demo(before: dict[str, Any], /, records: Path | None, objects: int, seed: in
     from harvester.snapshot.notices import DEMO_NOTICES
 
     flags["out"] = flags["out"] or before.get("out", "demo-data")
-    settings = parse_settings({**flags, "rate": "unlimited", "full": True, "allow_deletes": True})
+    settings = parse_settings(
+        {**flags, "rate": "unlimited", "full": True, "allow_deletes": True}
+    )
     origin = "folder" if records else "made-up"
-    catalogue = load_folder(records) if records else Catalogue(MadeUpMuseum(objects, seed).records())
+    catalogue = (
+        load_folder(records)
+        if records
+        else Catalogue(MadeUpMuseum(objects, seed).records())
+    )
     _warn_of_replacing(settings.out, catalogue.live_ids("object"))
     with in_background(Replica(catalogue)) as replica:
-        summary = run_and_report(replace(settings, api_url=replica.url, api_key=PUBLIC_KEY, demo=origin), as_json)
+        summary = run_and_report(
+            replace(settings, api_url=replica.url, api_key=PUBLIC_KEY, demo=origin),
+            as_json,
+        )
     if not summary.error and not as_json:
         # scripts/harvest says how it was called, since `harvest` is then not on the PATH.
-        command, out = os.environ.get("NMA_HARVESTER_COMMAND", "harvest"), out_flag(settings.out)
+        command, out = (
+            os.environ.get("NMA_HARVESTER_COMMAND", "harvest"),
+            out_flag(settings.out),
+        )
         click.echo(
             f"{DEMO_NOTICES[origin]}\n{summary.documents:,} documents are in {settings.out / 'current'}.\n\nTry next:"
         )
         for line in (f"search bark --facets {out}", f"status {out}", f"report {out}"):
             click.echo(f"  {command} {line}")
         click.echo(f"\nFor the real collection:\n  {command} check\n  {command}")
-        click.echo(f"\nTo browse the demo, open http://127.0.0.1:8000/ after:\n  {command} serve {out}")
+        click.echo(
+            f"\nTo browse the demo, open http://127.0.0.1:8000/ after:\n  {command} serve {out}"
+        )
     sys.exit(summary.exit_code)
 
 

@@ -38,8 +38,15 @@ class Commands(click.Group):
         for command in commands:
             self.add_command(command)
 
-    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+    def format_commands(
+        self, ctx: click.Context, formatter: click.HelpFormatter
+    ) -> None:
         width = max(map(len, self.commands))
         for purpose, commands in self._sections.items():
             with formatter.section(f"{purpose} commands"):
-                formatter.write_dl([(f"{each.name:{width}}", each.get_short_help_str(100)) for each in commands])
+                formatter.write_dl(
+                    [
+                        (f"{each.name:{width}}", each.get_short_help_str(100))
+                        for each in commands
+                    ]
+                )

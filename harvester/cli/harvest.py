@@ -16,20 +16,40 @@ from harvester.version import VERSION
     invoke_without_command=True,
     context_settings={"help_option_names": ["-h", "--help"]},
     subcommand_metavar="[COMMAND]",
-    epilog=options.examples("harvest demo", "harvest --out /srv/nma", "harvest --since 2024-01-01 --only object,party"),
+    epilog=options.examples(
+        "harvest demo",
+        "harvest --out /srv/nma",
+        "harvest --since 2024-01-01 --only object,party",
+    ),
 )
 @options.folder
-@click.option("--since", metavar="DATE", help="Only what changed on or after DATE: 2024-01-01, 2024, yesterday, 7d.")
+@click.option(
+    "--since",
+    metavar="DATE",
+    help="Only what changed on or after DATE: 2024-01-01, 2024, yesterday, 7d.",
+)
 @options.switch("--full", "Read everything again.")
-@click.option("--only", metavar="ENTITIES", help="Some of object,narrative,party,place,collection,media.")
+@click.option(
+    "--only",
+    metavar="ENTITIES",
+    help="Some of object,narrative,party,place,collection,media.",
+)
 @options.api
 @click.option("--concurrency", metavar="N", help="Requests in flight.  [default: 4]")
 @options.switch("--allow-deletes", "Apply a large removal that was held back.")
 @options.switch("--strict", "Exit 3 if any record could not be read.")
 @options.compress
 @options.mapping
-@click.option("--metrics-file", metavar="FILE", help="Write Prometheus metrics here after each run.")
-@click.option("--heartbeat-url", metavar="URL", help="Ping URL after a good run, and URL/fail after any other.")
+@click.option(
+    "--metrics-file",
+    metavar="FILE",
+    help="Write Prometheus metrics here after each run.",
+)
+@click.option(
+    "--heartbeat-url",
+    metavar="URL",
+    help="Ping URL after a good run, and URL/fail after any other.",
+)
 @options.as_json
 @click.version_option(VERSION, prog_name="nma-harvester")
 @click.pass_context
@@ -45,6 +65,10 @@ def harvest(ctx: click.Context, /, as_json: bool, **flags: Any) -> None:
     if not ctx.invoked_subcommand:
         ctx.exit(run_and_report(options.settings_from(flags), as_json).exit_code)
     ctx.obj = {key: value for key, value in flags.items() if value is not None}
-    if misplaced := (ctx.obj.keys() - {"out", "config"}) | ({"json"} if as_json else set()):
+    if misplaced := (ctx.obj.keys() - {"out", "config"}) | (
+        {"json"} if as_json else set()
+    ):
         flag = "--" + min(misplaced).replace("_", "-")
-        raise SettingsError(f"{flag} stands before `{ctx.invoked_subcommand}`. A command's options go after its name.")
+        raise SettingsError(
+            f"{flag} stands before `{ctx.invoked_subcommand}`. A command's options go after its name."
+        )

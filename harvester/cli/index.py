@@ -13,14 +13,32 @@ from harvester.settings import values
 from harvester.settings.model import ENGINES
 
 
-@click.command(epilog=options.examples("TYPESENSE_API_KEY=... harvest index --engine typesense http://127.0.0.1:8108"))
+@click.command(
+    epilog=options.examples(
+        "TYPESENSE_API_KEY=... harvest index --engine typesense http://127.0.0.1:8108"
+    )
+)
 @click.argument("url", required=False)
 @options.folder
 @click.option("--engine", type=click.Choice(ENGINES), help="What runs at URL.")
-@click.option("--name", "--alias", metavar="NAME", help=f"The alias to search by.  {options.DEFAULT_NAME}")
-@click.option("--rebuild", is_flag=True, help="Load a new index, then move the alias to it.")
+@click.option(
+    "--name",
+    "--alias",
+    metavar="NAME",
+    help=f"The alias to search by.  {options.DEFAULT_NAME}",
+)
+@click.option(
+    "--rebuild", is_flag=True, help="Load a new index, then move the alias to it."
+)
 @options.as_json
-def index(url: str | None, engine: str | None, name: str | None, rebuild: bool, as_json: bool, **flags: Any) -> None:
+def index(
+    url: str | None,
+    engine: str | None,
+    name: str | None,
+    rebuild: bool,
+    as_json: bool,
+    **flags: Any,
+) -> None:
     """Load a search engine, or send it what changed.
 
     With no URL, updates the targets in the settings file. Credentials come from TYPESENSE_API_KEY,
@@ -28,20 +46,28 @@ def index(url: str | None, engine: str | None, name: str | None, rebuild: bool, 
     """
     from harvester.cli.progress import reporting
     from harvester.cli.signals import run_until_stopped
-    from harvester.search.indexing import update_target
+    from harvester.engines.updating import update_target
 
     settings = options.settings_from(flags)
     if bool(url) != bool(engine) or not (url or (settings.targets and not name)):
-        raise click.UsageError("Give --engine and a URL, or a settings file with [[targets]].")
+        raise click.UsageError(
+            "Give --engine and a URL, or a settings file with [[targets]]."
+        )
     try:
-        targets = (values.target({"engine": engine, "url": url, "name": name}),) if url else settings.targets
+        targets = (
+            (values.target({"engine": engine, "url": url, "name": name}),)
+            if url
+            else settings.targets
+        )
     except ValueError as error:
         raise SettingsError(f"The engine's URL or name is wrong: {error}.") from None
     failed = False
     for target in targets:
         try:
             with reporting() as progress:
-                result = run_until_stopped(update_target(settings, target, rebuild, progress))
+                result = run_until_stopped(
+                    update_target(settings, target, rebuild, progress)
+                )
         except EngineError as error:
             say(f"Error: {error}")
             failed = True
@@ -49,5 +75,7 @@ def index(url: str | None, engine: str | None, name: str | None, rebuild: bool, 
         if as_json:
             print_json_lines([asdict(result)])
         elif sys.stderr.isatty():
-            say(f"{result.alias} has {result.documents:,} documents: {result.sent:,} sent, {result.deleted:,} deleted.")
+            say(
+                f"{result.alias} has {result.documents:,} documents: {result.sent:,} sent, {result.deleted:,} deleted."
+            )
     sys.exit(int(failed))

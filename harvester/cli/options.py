@@ -14,7 +14,9 @@ DEFAULT_NAME = "[default: nma, or nma-demo for demo data]"
 
 
 def examples(*lines: str) -> str:
-    return f"\b\nExample{'s' * (len(lines) > 1)}:\n" + "\n".join(f"  {line}" for line in lines)
+    return f"\b\nExample{'s' * (len(lines) > 1)}:\n" + "\n".join(
+        f"  {line}" for line in lines
+    )
 
 
 def switch(name: str, text: str) -> Callable[[F], F]:
@@ -31,11 +33,24 @@ def together(*decorators: Callable[[F], F]) -> Callable[[F], F]:
     return apply
 
 
-config = click.option("--config", metavar="FILE", help="TOML settings. Flags beat HARVEST_* variables, which beat it.")
-folder = together(click.option("--out", metavar="DIR", help="The output folder.  [default: ./data]"), config)
+config = click.option(
+    "--config",
+    metavar="FILE",
+    help="TOML settings. Flags beat HARVEST_* variables, which beat it.",
+)
+folder = together(
+    click.option("--out", metavar="DIR", help="The output folder.  [default: ./data]"),
+    config,
+)
 api = together(
-    click.option("--api-url", metavar="URL", help="[default: https://data.nma.gov.au/]"),
-    click.option("--rate", metavar="RATE", help="Such as 60/min or 5/s.  [default: 60/min, or 5/s with a key]"),
+    click.option(
+        "--api-url", metavar="URL", help="[default: https://data.nma.gov.au/]"
+    ),
+    click.option(
+        "--rate",
+        metavar="RATE",
+        help="Such as 60/min or 5/s.  [default: 60/min, or 5/s with a key]",
+    ),
     switch("--allow-internal", "Accept restricted records, which a staff key returns."),
 )
 part_of = click.option(
@@ -50,17 +65,38 @@ mapping = together(
         help="The prefix of document ids. A folder remembers it.  [default: the museum's]",
     ),
     part_of,
-    click.option("--rules", metavar="FILE", help="TOML with more role rules and AAT alignments."),
-    click.option("--alignments", metavar="FILE", help="CSV of links to authorities, as `harvest terms` writes it."),
-    switch("--restricted-image-urls", "Include the file URLs of images that have no open licence."),
+    click.option(
+        "--rules", metavar="FILE", help="TOML with more role rules and AAT alignments."
+    ),
+    click.option(
+        "--alignments",
+        metavar="FILE",
+        help="CSV of links to authorities, as `harvest terms` writes it.",
+    ),
+    switch(
+        "--restricted-image-urls",
+        "Include the file URLs of images that have no open licence.",
+    ),
 )
-compress = click.option("--compress", metavar="none|gzip", help="How to write the files. A folder remembers it.")
+compress = click.option(
+    "--compress",
+    metavar="none|gzip",
+    help="How to write the files. A folder remembers it.",
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON on stdout.")
 
 
 def output_file(default: str | None, text: str) -> Callable[[F], F]:
     path = click.Path(dir_okay=False, allow_dash=True, path_type=Path)
-    return click.option("--file", "--output", "-o", type=path, default=default, show_default=bool(default), help=text)
+    return click.option(
+        "--file",
+        "--output",
+        "-o",
+        type=path,
+        default=default,
+        show_default=bool(default),
+        help=text,
+    )
 
 
 def settings_from(flags: dict[str, Any]) -> Settings:

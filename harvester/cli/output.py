@@ -15,7 +15,9 @@ from harvester.parsing.jsonl import json_line
 from harvester.system.files import replacing
 
 _OWN_FILES = ("store.sqlite", "search.sqlite", "links.sqlite", "harvest.lock")
-_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_CONTROLS = re.compile(
+    r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]"
+)
 
 
 def plain(value: object) -> str:
@@ -44,23 +46,31 @@ def _refuse_a_harvests_file(file: Path) -> None:
     for place in (target, *target.parents):
         is_ours = place.name == "snapshots" or place.name.startswith(_OWN_FILES)
         if is_ours and (place.parent / "current").is_symlink():
-            raise SettingsError(f"{file} is among the harvester's own files. Choose another name.")
+            raise SettingsError(
+                f"{file} is among the harvester's own files. Choose another name."
+            )
 
 
 def print_json_lines(values: Iterable[Any]) -> None:
     write(map(json_line, values))
 
 
-def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], right: Sequence[str] = ()) -> None:
+def print_table(
+    headings: Sequence[str], rows: Iterable[Sequence[object]], right: Sequence[str] = ()
+) -> None:
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
     table = Table(box=None, header_style="bold", pad_edge=False)
     for heading in headings:
-        table.add_column(heading, justify="right" if heading in right else "left", overflow="fold")
+        table.add_column(
+            heading, justify="right" if heading in right else "left", overflow="fold"
+        )
     for row in rows:
-        table.add_row(*(Text(f"{cell:,}" if type(cell) is int else plain(cell)) for cell in row))
+        table.add_row(
+            *(Text(f"{cell:,}" if type(cell) is int else plain(cell)) for cell in row)
+        )
     Console(width=None if sys.stdout.isatty() else 200).print(table)
 
 

@@ -49,16 +49,25 @@ def reporting(bars: bool = True) -> Iterator[Progress]:
         rich.TimeRemainingColumn(),
     )
     tasks: dict[str, rich.TaskID] = {}
-    with rich.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as display:
+    with rich.Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+    ) as display:
 
         def update(step: str, done: int, total: int) -> None:
             if step not in tasks:
                 tasks[step] = display.add_task(step, total=None)
             display.update(
-                tasks[step], completed=done, total=total or None, visible=bool(total) or step == "publishing"
+                tasks[step],
+                completed=done,
+                total=total or None,
+                visible=bool(total) or step == "publishing",
             )
 
         with _logging_to(
-            _Warnings(lambda text: display.console.print(text, style="yellow", markup=False, highlight=False))
+            _Warnings(
+                lambda text: display.console.print(
+                    text, style="yellow", markup=False, highlight=False
+                )
+            )
         ):
             yield update

@@ -9,7 +9,9 @@ from harvester.cli import options
 from harvester.cli.output import say, write
 
 
-@click.command(epilog=options.examples("harvest report", "harvest report --file /var/www/nma.html"))
+@click.command(
+    epilog=options.examples("harvest report", "harvest report --file /var/www/nma.html")
+)
 @options.folder
 @options.output_file("report.html", "Where to write it; - for stdout.")
 def report(file: Path, **flags: Any) -> None:

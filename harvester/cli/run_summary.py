@@ -23,7 +23,13 @@ def run_and_report(settings: Settings, as_json: bool, rebuild: bool = False) -> 
         except HarvestError as error:
             summary.fail(error)
         if not sys.stderr.isatty():
-            level = log.error if summary.error else log.warning if summary.attention else log.info
+            level = (
+                log.error
+                if summary.error
+                else log.warning
+                if summary.attention
+                else log.info
+            )
             level("run_failed" if summary.error else "run_finished", **asdict(summary))
     if sys.stderr.isatty():
         _describe(summary, settings)
@@ -36,7 +42,9 @@ def _describe(summary: Summary, settings: Settings) -> None:
     if summary.error:
         say(f"Error: {summary.error}")
     else:
-        say(f"Run {summary.run} published {summary.documents:,} documents to {settings.out / 'current'}.")
+        say(
+            f"Run {summary.run} published {summary.documents:,} documents to {settings.out / 'current'}."
+        )
         say(
             f"{summary.created:,} new, {summary.updated:,} changed, {summary.deleted:,} removed. "
             f"{summary.requests:,} requests in {summary.seconds:,.1f} s."

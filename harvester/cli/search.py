@@ -21,12 +21,32 @@ _FACET_VALUES = 10
 )
 @options.folder
 @words_and_filters
-@click.option("--limit", type=click.IntRange(1, 10**9), default=20, show_default=True, help="The most results to show.")
-@click.option("--offset", type=click.IntRange(0, 10**9), default=0, help="How many results to skip.")
-@click.option("--facets", is_flag=True, help="Also count the results by type, material, place, decade and collection.")
+@click.option(
+    "--limit",
+    type=click.IntRange(1, 10**9),
+    default=20,
+    show_default=True,
+    help="The most results to show.",
+)
+@click.option(
+    "--offset",
+    type=click.IntRange(0, 10**9),
+    default=0,
+    help="How many results to skip.",
+)
+@click.option(
+    "--facets",
+    is_flag=True,
+    help="Also count the results by type, material, place, decade and collection.",
+)
 @options.as_json
 def search(
-    query: tuple[str, ...], out: str | None, config: str | None, as_json: bool, facets: bool, **filters: Any
+    query: tuple[str, ...],
+    out: str | None,
+    config: str | None,
+    as_json: bool,
+    facets: bool,
+    **filters: Any,
 ) -> None:
     """Search the snapshot, with no server.
 
@@ -35,8 +55,8 @@ def search(
     """
     from harvester.cli.asking import ask
     from harvester.cli.search_results import print_results
-    from harvester.search.finding import find
-    from harvester.search.query import Search
+    from harvester.indexes.finding import find
+    from harvester.indexes.query import Search
 
     wanted = Search(" ".join(query).strip(), facets=_FACET_VALUES * facets, **filters)
     if not query and wanted == Search(limit=wanted.limit, offset=wanted.offset):
@@ -46,7 +66,14 @@ def search(
     if as_json:
         print_json_lines(results.hits)
         print_json_lines(
-            [{"total": results.total, "facets": {name: dict(counts) for name, counts in results.facets.items()}}]
+            [
+                {
+                    "total": results.total,
+                    "facets": {
+                        name: dict(counts) for name, counts in results.facets.items()
+                    },
+                }
+            ]
             * facets
         )
     else:

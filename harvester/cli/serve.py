@@ -14,8 +14,16 @@ from harvester.summary import Progress
 
 @click.command(epilog=options.examples("harvest serve --port 8000"))
 @options.folder
-@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
-@click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True, help="0 picks a free one.")
+@click.option(
+    "--host", default="127.0.0.1", show_default=True, help="The address to listen on."
+)
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=8000,
+    show_default=True,
+    help="0 picks a free one.",
+)
 def serve(host: str, port: int, **flags: Any) -> None:
     """Serve the snapshot to browsers, and as a Linked Art API."""
     from urllib.parse import urlsplit
@@ -40,7 +48,9 @@ def serve(host: str, port: int, **flags: Any) -> None:
         try:
             await web.TCPSite(runner, host, port).start()
             origin = f"http://{f'[{host}]' if ':' in host else host}:{runner.addresses[0][1]}"
-            say(f"Serving {out} at {origin}{base.path} with its feed at {origin}{base.path}activity")
+            say(
+                f"Serving {out} at {origin}{base.path} with its feed at {origin}{base.path}activity"
+            )
             if f"{base.scheme}://{base.netloc}" != origin:
                 say(
                     f"Note: ids begin with {base.geturl()}, so programs that follow them will not come here unless "
@@ -66,6 +76,8 @@ def _say_progress() -> Progress:
     def say_each_tenth(step: str, done: int, total: int) -> None:
         if said.get(step) != (tenths := 10 * done // total):
             said[step] = tenths
-            say(f"Building {step}: {10 * tenths}% of {total:,} documents. Records are served meanwhile.")
+            say(
+                f"Building {step}: {10 * tenths}% of {total:,} documents. Records are served meanwhile."
+            )
 
     return say_each_tenth

@@ -9,7 +9,11 @@ from harvester.cli import options
 from harvester.cli.output import say, write
 
 
-@click.command(epilog=options.examples("harvest terms --file terms.csv", "harvest rebuild --alignments terms.csv"))
+@click.command(
+    epilog=options.examples(
+        "harvest terms --file terms.csv", "harvest rebuild --alignments terms.csv"
+    )
+)
 @options.folder
 @options.output_file(None, "Write here, not to stdout.")
 def terms(file: Path | None, **flags: Any) -> None:
@@ -23,5 +27,7 @@ def terms(file: Path | None, **flags: Any) -> None:
 
     with open_published(options.settings_from(flags).out) as view:
         if not view.is_mapped_as_today:
-            say("Note: another release mapped this snapshot. Run `harvest` first to see today's links.")
+            say(
+                "Note: another release mapped this snapshot. Run `harvest` first to see today's links."
+            )
         write(write_terms(view), file)

@@ -10,7 +10,11 @@ from harvester.cli import options
 from harvester.cli.output import plain, print_json_lines, say
 
 
-@click.command(epilog=options.examples("harvest validate", "harvest validate --schemas linked.art/docs/api/1.0/schema"))
+@click.command(
+    epilog=options.examples(
+        "harvest validate", "harvest validate --schemas linked.art/docs/api/1.0/schema"
+    )
+)
 @options.folder
 @click.option(
     "--schemas",
@@ -41,14 +45,26 @@ def validate(schemas: Path | None, as_json: bool, **flags: Any) -> None:
     else:
         for example in verdict.examples:
             click.echo(plain(example))
-        click.echo(f"Read {verdict.documents:,} documents in {verdict.shards:,} shards.")
-        click.echo(f"The museum's own links to records that are not here: {verdict.dangling_links:,}.")
-        click.echo(f"References whose class differs from their target's: {verdict.class_mismatches:,}.")
+        click.echo(
+            f"Read {verdict.documents:,} documents in {verdict.shards:,} shards."
+        )
+        click.echo(
+            f"The museum's own links to records that are not here: {verdict.dangling_links:,}."
+        )
+        click.echo(
+            f"References whose class differs from their target's: {verdict.class_mismatches:,}."
+        )
         if verdict.problems:
-            counts = ", ".join(f"{kind} ({count:,})" for kind, count in verdict.problems.items())
-            click.echo(f"Failed: {counts}. `harvest rebuild` writes damaged shards again.")
+            counts = ", ".join(
+                f"{kind} ({count:,})" for kind, count in verdict.problems.items()
+            )
+            click.echo(
+                f"Failed: {counts}. `harvest rebuild` writes damaged shards again."
+            )
         else:
             click.echo(
-                "Passed." if verdict.passed else "Incomplete: the documents were not checked against the schemas."
+                "Passed."
+                if verdict.passed
+                else "Incomplete: the documents were not checked against the schemas."
             )
     sys.exit(0 if verdict.passed else 1)

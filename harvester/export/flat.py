@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from harvester.engines.bulk import bulk_lines
 from harvester.parsing.jsonl import json_line
 from harvester.parsing.spreadsheets import guard, write_csv
-from harvester.search.bulk import bulk_lines
 from transforms.model import Json
 from transforms.views.search import FIELDS
 
@@ -16,7 +16,9 @@ def export(docs: Iterable[Json], file_format: str, index: str) -> Iterator[bytes
     elif file_format == "bulk":
         yield from (bulk_lines(doc["id"], doc, index) for doc in docs)
     else:
-        yield from write_csv(FIELDS, ([_cell(field, doc.get(field)) for field in FIELDS] for doc in docs))
+        yield from write_csv(
+            FIELDS, ([_cell(field, doc.get(field)) for field in FIELDS] for doc in docs)
+        )
 
 
 def _cell(field: str, value: Any) -> str:

@@ -5,10 +5,31 @@ from pathlib import Path
 from harvester.errors import SettingsError
 
 FORMATS = ("jsonl", "bulk", "csv", "ntriples", "sqlite")
-_BY_SUFFIX = {".csv": "csv", ".nt": "ntriples", ".sqlite": "sqlite", ".sqlite3": "sqlite", ".db": "sqlite"}
+_BY_SUFFIX = {
+    ".csv": "csv",
+    ".nt": "ntriples",
+    ".sqlite": "sqlite",
+    ".sqlite3": "sqlite",
+    ".db": "sqlite",
+}
 _NOT_WRITTEN = (
     *(".xlsx", ".xls", ".ods", ".tsv", ".parquet", ".arrow", ".feather", ".duckdb"),
-    *(".jsonld", ".ttl", ".n3", ".nq", ".trig", ".rdf", ".xml", ".zip", ".tar", ".tgz", ".bz2", ".xz", ".zst", ".7z"),
+    *(
+        ".jsonld",
+        ".ttl",
+        ".n3",
+        ".nq",
+        ".trig",
+        ".rdf",
+        ".xml",
+        ".zip",
+        ".tar",
+        ".tgz",
+        ".bz2",
+        ".xz",
+        ".zst",
+        ".7z",
+    ),
 )
 
 

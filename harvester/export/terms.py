@@ -23,22 +23,42 @@ def write_terms(view: Published) -> Iterator[bytes]:
         uses[key] += usage.uses
         if key not in rows or usage.uses > rows[key][0]:
             start = [usage.kind, _id_cell(source_id), guard(usage.doc["_label"])]
-            rows[key] = usage.uses, [[*start, *link] for link in _link_cells(usage, view.is_mapped_as_today)]
+            rows[key] = (
+                usage.uses,
+                [
+                    [*start, *link]
+                    for link in _link_cells(usage, view.is_mapped_as_today)
+                ],
+            )
     order = sorted(rows, key=lambda key: (-uses[key], KINDS.index(key[0]), key[1]))
-    return write_csv(HEADINGS, ([*row[:3], str(uses[key]), *row[3:]] for key in order for row in rows[key][1]))
+    return write_csv(
+        HEADINGS,
+        ([*row[:3], str(uses[key]), *row[3:]] for key in order for row in rows[key][1]),
+    )
 
 
 def _id_cell(source_id: str) -> str:
     """A spreadsheet keeps a small whole number as it is."""
-    return source_id if source_id.isdecimal() and source_id[0] != "0" and len(source_id) < 10 else guard(source_id)
+    return (
+        source_id
+        if source_id.isdecimal() and source_id[0] != "0" and len(source_id) < 10
+        else guard(source_id)
+    )
 
 
 def _link_cells(usage: Usage, is_mapped_as_today: bool) -> list[tuple[str, str, str]]:
     if usage.links:
-        return [(guard(link.uri), link.match, guard(link.label or "")) for link in usage.links]
+        return [
+            (guard(link.uri), link.match, guard(link.label or ""))
+            for link in usage.links
+        ]
     if usage.kind == "place":
         ours = places.built_in_links(usage.doc)
     else:
-        ours = built_in_rules().links(usage.kind, usage.doc["_label"]) or () if usage.kind in TERM_KINDS else ()
+        ours = (
+            built_in_rules().links(usage.kind, usage.doc["_label"]) or ()
+            if usage.kind in TERM_KINDS
+            else ()
+        )
     # A link that was struck out has to stay so when the file is read back.
     return [("", "none" if ours and is_mapped_as_today else "", "")]

@@ -13,7 +13,9 @@ from transforms.model import MUSEUM_URI, Mapped
 from transforms.rules import Options
 
 
-def options_for(settings: Settings, warn: Callable[[str], None] = lambda message: None) -> Options:
+def options_for(
+    settings: Settings, warn: Callable[[str], None] = lambda message: None
+) -> Options:
     base_uri, part_of = settings.base_uri or MUSEUM_URI, settings.part_of or "one"
     rules = read_rules(settings.rules, settings.alignments, warn)
     return Options(rules, base_uri, settings.restricted_image_urls, part_of=part_of)
@@ -23,4 +25,8 @@ def convert_record(record: Any, options: Options, entity: str | None = None) -> 
     """`entity` stands in for a missing type."""
     # The round trip turns NaN, which pandas writes for a missing value, into null.
     record = orjson.loads(limits.as_source(record))
-    return map_within_limits(record, options, None if isinstance(record, dict) and record.get("type") else entity)
+    return map_within_limits(
+        record,
+        options,
+        None if isinstance(record, dict) and record.get("type") else entity,
+    )

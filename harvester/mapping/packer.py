@@ -24,12 +24,30 @@ class _Pending:
         self.size = 0
 
     def add(self, source_id: str, source: bytes, mapped: Mapped) -> None:
-        places, uses, lines = " ".join(sorted(mapped.places)), list(mapped.shared), [*map(json_line, mapped.own)]
+        places, uses, lines = (
+            " ".join(sorted(mapped.places)),
+            list(mapped.shared),
+            [*map(json_line, mapped.own)],
+        )
         yields = orjson.dumps([[doc["id"] for doc in mapped.own], uses])
         # Whatever can fail comes first, so that a rejected record leaves no document behind.
-        self.records.append((source_id, _examples(mapped.findings) if mapped.findings else "", yields, source))
+        self.records.append(
+            (
+                source_id,
+                _examples(mapped.findings) if mapped.findings else "",
+                yields,
+                source,
+            )
+        )
         for doc, line in zip(mapped.own, lines, strict=True):
-            self.documents.append((doc["id"], doc["type"], places if doc["type"] in _SHOW_PLACES else "", line))
+            self.documents.append(
+                (
+                    doc["id"],
+                    doc["type"],
+                    places if doc["type"] in _SHOW_PLACES else "",
+                    line,
+                )
+            )
             self.size += len(line)
         self.shared |= mapped.shared
         self.uses += uses
@@ -47,12 +65,18 @@ class Packer:
         batch, pending = PackedBatch(), _Pending()
         for source_id, source in sources:
             try:
-                pending.add(source_id, source, map_within_limits(orjson.loads(source), self._options, entity))
+                pending.add(
+                    source_id,
+                    source,
+                    map_within_limits(orjson.loads(source), self._options, entity),
+                )
             except RecordRejected as error:
                 batch.rejected[source_id] = str(error)
             except Exception as error:
                 # A bug that one record trips must not cost the night's harvest. The message might quote the record.
-                batch.rejected[source_id] = f"the mapping failed on it ({type(error).__name__})"
+                batch.rejected[source_id] = (
+                    f"the mapping failed on it ({type(error).__name__})"
+                )
             if pending.size > _PENDING_BYTES:
                 self._pack_into(batch, pending)
                 pending = _Pending()
@@ -65,7 +89,9 @@ class Packer:
             batch.documents[uri] = self._document(of_class, places, line)
         for source_id, findings, yields, source in pending.records:
             packed = bytearray(pack(yields)), bytearray(pack(source))
-            batch.records.append((source_id, bytearray(quick_digest(source)), findings, *packed))
+            batch.records.append(
+                (source_id, bytearray(quick_digest(source)), findings, *packed)
+            )
         for uri, doc in pending.shared.items():
             batch.documents[uri] = self._shared.get(uri) or self._keep(doc)
         batch.users.update(pending.uses)
@@ -78,9 +104,17 @@ class Packer:
         return row
 
     def _document(self, of_class: str, places: str, line: bytes) -> DocumentRow:
-        return len(line), of_class, bytearray(quick_digest(line)), places, bytearray(self._pack(line))
+        return (
+            len(line),
+            of_class,
+            bytearray(quick_digest(line)),
+            places,
+            bytearray(self._pack(line)),
+        )
 
 
 def _examples(findings: list[Finding]) -> str:
     """The report shows one of each code."""
-    return orjson.dumps(list({finding.code: tuple(finding) for finding in findings}.values())).decode()
+    return orjson.dumps(
+        list({finding.code: tuple(finding) for finding in findings}.values())
+    ).decode()

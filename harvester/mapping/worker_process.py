@@ -29,7 +29,9 @@ def _serve() -> None:
         with os.fdopen(sys.stdout.fileno(), "wb") as answers:
             packer = Packer(*pickle.load(sys.stdin.buffer))
             while True:
-                answer = pickle.dumps(packer.map(*pickle.load(sys.stdin.buffer)), pickle.HIGHEST_PROTOCOL)
+                answer = pickle.dumps(
+                    packer.map(*pickle.load(sys.stdin.buffer)), pickle.HIGHEST_PROTOCOL
+                )
                 answers.write(len(answer).to_bytes(LENGTH_BYTES) + answer)
                 answers.flush()
     except (EOFError, pickle.UnpicklingError, BrokenPipeError):

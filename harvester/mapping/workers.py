@@ -43,7 +43,9 @@ class _Worker:
             async with self._reading:
                 # Answers to jobs that were cancelled come first, and one may be half read.
                 while self._answered < number:
-                    self._length = self._length or int.from_bytes(await process.stdout.readexactly(LENGTH_BYTES))
+                    self._length = self._length or int.from_bytes(
+                        await process.stdout.readexactly(LENGTH_BYTES)
+                    )
                     answer = await process.stdout.readexactly(self._length)
                     self._answered, self._length = self._answered + 1, 0
                 return cast(PackedBatch, pickle.loads(answer))
@@ -54,7 +56,9 @@ class _Worker:
             ) from None
 
     async def _start(self) -> Process:
-        self._process = process = await start_module(worker_process.__name__, stdin=PIPE, stdout=PIPE, limit=PIPE_BYTES)
+        self._process = process = await start_module(
+            worker_process.__name__, stdin=PIPE, stdout=PIPE, limit=PIPE_BYTES
+        )
         assert process.stdin
         process.stdin.write(pickle.dumps(self._setup))
         return process
@@ -71,7 +75,10 @@ class _Worker:
 class Mapper:
     def __init__(self, options: Options, dictionary: bytes, workers: int) -> None:
         self._packer = Packer(options, dictionary)
-        self._workers = [_Worker((options, dictionary)) for _ in range(min(workers, os.cpu_count() or 1))]
+        self._workers = [
+            _Worker((options, dictionary))
+            for _ in range(min(workers, os.cpu_count() or 1))
+        ]
         self._mapped = 0
         self._free: asyncio.Queue[_Worker] = asyncio.Queue()
         for worker in self._workers * _JOBS_A_WORKER:
@@ -94,7 +101,9 @@ class Mapper:
 
 
 @asynccontextmanager
-async def open_mapper(options: Options, dictionary: bytes, workers: int) -> AsyncIterator[Mapper]:
+async def open_mapper(
+    options: Options, dictionary: bytes, workers: int
+) -> AsyncIterator[Mapper]:
     mapper = Mapper(options, dictionary, workers)
     try:
         yield mapper

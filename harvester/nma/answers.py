@@ -6,7 +6,14 @@ from typing import Any
 import aiohttp
 
 from harvester.errors import ApiError
-from harvester.nma.bodies import BadResponse, EmptyAnswer, Garbled, Results, read_body, results
+from harvester.nma.bodies import (
+    BadResponse,
+    EmptyAnswer,
+    Garbled,
+    Results,
+    read_body,
+    results,
+)
 from harvester.nma.queries import Query
 from harvester.parsing import limits
 
@@ -32,7 +39,9 @@ async def search_page(
     response: aiohttp.ClientResponse, query: Query, offset: int, limit: int
 ) -> tuple[Results | Garbled, int]:
     if response.status == 400:
-        raise QueryRefused(f"The API refused the search {query.entity}?{query.filter} (HTTP 400). Run `harvest check`.")
+        raise QueryRefused(
+            f"The API refused the search {query.entity}?{query.filter} (HTTP 400). Run `harvest check`."
+        )
     body = await _parse(response)
     if response.status != 200:
         return _empty_404(response, body, query, offset)
@@ -44,12 +53,17 @@ async def search_page(
         if limit == 1 and not page.records:
             # An empty stored string spoils a larger page, but alone it leaves valid JSON.
             return Garbled(page.total, "it is empty", [], b""), page.total
-        raise BadResponse(f"the page has {len(page.records)} records where its count promises {expected}")
+        raise BadResponse(
+            f"the page has {len(page.records)} records where its count promises {expected}"
+        )
     return page, page.total
 
 
 def _empty_404(
-    response: aiohttp.ClientResponse, body: dict[str, Any] | Garbled, query: Query, offset: int
+    response: aiohttp.ClientResponse,
+    body: dict[str, Any] | Garbled,
+    query: Query,
+    offset: int,
 ) -> tuple[Results, int]:
     if isinstance(body, dict) and body.get("data") == []:
         page = results(body)
@@ -57,17 +71,25 @@ def _empty_404(
             # Past the end of a listing that has shrunk. Its count says that there are records.
             return page, page.total
         if not query.is_whole:
-            raise UnprovenEmpty(f"The API answered {query.entity}?{query.filter} with HTTP 404.")
+            raise UnprovenEmpty(
+                f"The API answered {query.entity}?{query.filter} with HTTP 404."
+            )
         if response.status == 404 and not offset and not page.total:
             raise EmptyAnswer("HTTP 404 with no records")
     raise BadResponse(f"HTTP {response.status}")
 
 
-async def single_record(response: aiohttp.ClientResponse) -> Results | Garbled | NoRecord:
+async def single_record(
+    response: aiohttp.ClientResponse,
+) -> Results | Garbled | NoRecord:
     body = await _parse(response)
     if response.status != 200:
         # Only the API's own error says that a record is gone; a proxy's 404 says nothing.
-        if response.status in (404, 410) and isinstance(body, dict) and body.get("errors"):
+        if (
+            response.status in (404, 410)
+            and isinstance(body, dict)
+            and body.get("errors")
+        ):
             return NoRecord(response.status)
         raise BadResponse(f"HTTP {response.status}")
     found = body if isinstance(body, Garbled) else results(body)

@@ -17,7 +17,9 @@ _ENVELOPE_DEPTH = 2
 _USUAL_BYTES = 1 << 20
 _NOT_JSON = "it is not valid JSON"
 _HEAD = re.compile(rb'\s*\{\s*"data"\s*:\s*\[')
-_TAIL = re.compile(rb'\]\s*(?:,\s*"meta"\s*:\s*\{\s*"results"\s*:\s*(\d{1,12})[^<]*)?\}\s*$')
+_TAIL = re.compile(
+    rb'\]\s*(?:,\s*"meta"\s*:\s*\{\s*"results"\s*:\s*(\d{1,12})[^<]*)?\}\s*$'
+)
 # ijson reports a cut body and a syntax error alike, and a lone surrogate as a decoding error.
 _SYNTAX_ERRORS = (ijson.JSONError, UnicodeDecodeError)
 
@@ -67,7 +69,9 @@ class _Body:
         while self._watched < len(self.pieces) and not self.is_too_deep:
             self._nesting.feed(self.pieces[self._watched])
             self._watched += 1
-            self.is_too_deep = self._nesting.deepest > limits.MAX_NESTING + _ENVELOPE_DEPTH
+            self.is_too_deep = (
+                self._nesting.deepest > limits.MAX_NESTING + _ENVELOPE_DEPTH
+            )
             if self._nesting.values > limits.MAX_PAGE_VALUES and not self.is_too_deep:
                 raise _past_limit(f"{limits.MAX_PAGE_VALUES:,} values")
 
@@ -79,11 +83,17 @@ async def read_body(chunks: AsyncIterable[bytes]) -> dict[str, Any] | Garbled:
     # Parsed only now, so that one page at a time is held as Python objects.
     if body.size <= _USUAL_BYTES and not body.is_too_deep:
         with suppress(orjson.JSONDecodeError):
-            return whole if isinstance(whole := orjson.loads(b"".join(body.pieces)), dict) else {}
+            return (
+                whole
+                if isinstance(whole := orjson.loads(b"".join(body.pieces)), dict)
+                else {}
+            )
     body.check_shape()
     envelope = None if body.is_too_deep else _parse_in_pieces(body.pieces)
     if envelope is None:
-        return _garbled(b"".join(body.pieces), limits.TOO_DEEP if body.is_too_deep else _NOT_JSON)
+        return _garbled(
+            b"".join(body.pieces), limits.TOO_DEEP if body.is_too_deep else _NOT_JSON
+        )
     return envelope
 
 

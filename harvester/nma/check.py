@@ -32,7 +32,9 @@ class Check(NamedTuple):
 
 async def run_checks(settings: Settings) -> AsyncIterator[Check]:
     # Nothing is stored, so an internal dataset can be looked at and reported.
-    brisk = replace(settings, retries=1, timeout=min(settings.timeout, 15), allow_internal=True)
+    brisk = replace(
+        settings, retries=1, timeout=min(settings.timeout, 15), allow_internal=True
+    )
     async with connect(brisk) as api:
         api.request_budget = MAX_REQUESTS
         probe = _Probe(api, settings)
@@ -65,14 +67,18 @@ class _Probe:
         self._totals: dict[str, int] = {}
         self._dated = 0
 
-    async def _records(self, query: Query, offset: int = 0, limit: int = PAGE_SIZE) -> tuple[list[Any], int]:
+    async def _records(
+        self, query: Query, offset: int = 0, limit: int = PAGE_SIZE
+    ) -> tuple[list[Any], int]:
         page, total = await self._api.search(query, offset, limit)
         return page.records if isinstance(page, Results) else page.readable or [], total
 
     async def entity(self, entity: str) -> Outcome:
         self._samples[entity], total = await self._records(Query(entity))
         self._totals[entity] = total
-        unreadable = "; one on the first page is unreadable" * (len(self._samples[entity]) < min(total, PAGE_SIZE))
+        unreadable = "; one on the first page is unreadable" * (
+            len(self._samples[entity]) < min(total, PAGE_SIZE)
+        )
         return total > 0, f"{total:,} records{unreadable}"
 
     async def sort_order(self) -> Outcome:
@@ -81,46 +87,83 @@ class _Probe:
             return False, f"sort=id asc is refused. {slower}"
         samples = dict(self._samples)
         if (total := self._totals.get("object", 0)) > PAGE_SIZE:
-            last_page, _ = await self._records(Query("object"), max(PAGE_SIZE, total - PAGE_SIZE))
+            last_page, _ = await self._records(
+                Query("object"), max(PAGE_SIZE, total - PAGE_SIZE)
+            )
             samples["object"] = samples["object"] + last_page
-        unordered = [name for name, records in samples.items() if not Page(0, 0, [*map(slot_of, records)]).ascending]
+        unordered = [
+            name
+            for name, records in samples.items()
+            if not Page(0, 0, [*map(slot_of, records)]).ascending
+        ]
         if unordered:
             return False, f"not ordered by id as text: {', '.join(unordered)}. {slower}"
-        return bool(samples), "ordered by id as text" if samples else "no records to look at"
+        return bool(
+            samples
+        ), "ordered by id as text" if samples else "no records to look at"
 
     async def datestamp(self) -> Outcome:
-        ever = self._dated = await self._api.count(Query.changed_since("object", date(1900, 1, 1)))
-        never = await self._api.count(Query.changed_since("object", clock.now().date() + timedelta(days=3650)))
+        ever = self._dated = await self._api.count(
+            Query.changed_since("object", date(1900, 1, 1))
+        )
+        never = await self._api.count(
+            Query.changed_since("object", clock.now().date() + timedelta(days=3650))
+        )
         total = self._totals.get("object", 0)
         # A few may be dated in the future by mistake; an ignored filter gives them all.
         works = ever >= total * 0.99 and never < max(total / 2, 1)
-        advice = "" if works else ". Nightly runs may miss edits: set full_every_days = 0"
-        return works, f"of {total:,} objects, {ever:,} changed since 1900 and {never:,} in the future{advice}"
+        advice = (
+            "" if works else ". Nightly runs may miss edits: set full_every_days = 0"
+        )
+        return (
+            works,
+            f"of {total:,} objects, {ever:,} changed since 1900 and {never:,} in the future{advice}",
+        )
 
     async def tombstones(self) -> Outcome:
         records, total = await self._records(Query.withdrawn(), limit=10)
         if not records:
             return True, "none is listed, so there was none to try"
-        if not all(isinstance(record, dict) and is_tombstone(record) for record in records):
-            return False, "status_code=410 lists records that are not marked as withdrawn"
-        if await self._api.look_up("object", record_id(records[0].get("id")) or "0") is not NoRecord.WITHDRAWN:
+        if not all(
+            isinstance(record, dict) and is_tombstone(record) for record in records
+        ):
+            return (
+                False,
+                "status_code=410 lists records that are not marked as withdrawn",
+            )
+        if (
+            await self._api.look_up("object", record_id(records[0].get("id")) or "0")
+            is not NoRecord.WITHDRAWN
+        ):
             return False, "asking for a withdrawn object does not give 410"
         # Every record has a datestamp, so a larger count there means text=* leaves some out.
         if self._dated - self._totals.get("object", 0) >= total:
-            return False, f"text=* leaves out the {total:,} withdrawn objects. Harvests still remove them"
+            return (
+                False,
+                f"text=* leaves out the {total:,} withdrawn objects. Harvests still remove them",
+            )
         return True, f"{total:,} withdrawn objects, marked and counted as expected"
 
     async def key(self) -> Outcome:
         if not self._settings.api_key:
             return True, "none is set, so harvests keep to 60 requests a minute"
-        limited = any(name.startswith(("ratelimit-", "x-ratelimit-")) for name in self._api.last_headers)
+        limited = any(
+            name.startswith(("ratelimit-", "x-ratelimit-"))
+            for name in self._api.last_headers
+        )
         if limited or self._api.pacer.refusals:
-            return False, "the API applies its keyless limits, so the key is probably wrong"
+            return (
+                False,
+                "the API applies its keyless limits, so the key is probably wrong",
+            )
         return True, "no keyless limit was applied"
 
     async def dataset(self) -> Outcome:
         if "dataset" not in self._api.last_headers:
-            return False, "no Dataset header, so restricted records could not be told from public ones"
+            return (
+                False,
+                "no Dataset header, so restricted records could not be told from public ones",
+            )
         if self._api.dataset == "public" or self._settings.allow_internal:
             return True, str(self._api.dataset)
         return (
@@ -137,7 +180,15 @@ class _Probe:
                 except RecordRejected:
                     continue
                 count += 1
-                unknown.update(f"{entity}.{each.field}" for each in findings if each.code == "unknown-field")
+                unknown.update(
+                    f"{entity}.{each.field}"
+                    for each in findings
+                    if each.code == "unknown-field"
+                )
         if unknown:
-            return True, f"stored but not mapped: {', '.join(sorted(unknown)[:20])}", True
+            return (
+                True,
+                f"stored but not mapped: {', '.join(sorted(unknown)[:20])}",
+                True,
+            )
         return count > 0, f"none in {count:,} records"

@@ -48,13 +48,20 @@ class Api:
         self._settings = settings
         self._in_flight = asyncio.Semaphore(settings.concurrency)
 
-    async def search(self, query: Query, offset: int, limit: int) -> tuple[Results | Garbled, int]:
+    async def search(
+        self, query: Query, offset: int, limit: int
+    ) -> tuple[Results | Garbled, int]:
         """One page, and how many records the whole search has."""
 
-        async def read(response: aiohttp.ClientResponse) -> tuple[Results | Garbled, int]:
+        async def read(
+            response: aiohttp.ClientResponse,
+        ) -> tuple[Results | Garbled, int]:
             return await answers.search_page(response, query, offset, limit)
 
-        path, unsorted = query.path(offset, limit, sort=True), query.path(offset, limit, sort=False)
+        path, unsorted = (
+            query.path(offset, limit, sort=True),
+            query.path(offset, limit, sort=False),
+        )
         # Searches go one at a time until one has shown whether the API sorts.
         async with self._first_search:
             if self.dataset is None:
@@ -62,7 +69,9 @@ class Api:
                     return await self._sorted_if_possible(path, unsorted, read)
                 except _ServerFault as failure:
                     try:
-                        return self._give_up_sorting(await self._attempt(unsorted, read, 1))
+                        return self._give_up_sorting(
+                            await self._attempt(unsorted, read, 1)
+                        )
                     except BadResponse:
                         raise failure from None
         return await self._sorted_if_possible(path, unsorted, read)
@@ -76,18 +85,29 @@ class Api:
     def _give_up_sorting(self, unsorted_answer: T) -> T:
         if self.sorts:
             self.sorts = False
-            log.warning("sort_refused", message="The API refuses to sort by id. Reading without it.")
+            log.warning(
+                "sort_refused",
+                message="The API refuses to sort by id. Reading without it.",
+            )
         return unsorted_answer
 
     async def count(self, query: Query) -> int:
         return (await self.search(query, 0, 1))[1]
 
-    async def look_up(self, entity: str, source_id: str) -> Results | Garbled | NoRecord:
+    async def look_up(
+        self, entity: str, source_id: str
+    ) -> Results | Garbled | NoRecord:
         return await self._get(record_path(entity, source_id), answers.single_record)
 
     def _accept(self, response: aiohttp.ClientResponse) -> None:
-        self.last_headers = {name.lower(): value for name, value in response.headers.items()}
-        self.dataset = self._without_key(self.last_headers.get("dataset", "public")).strip().lower()
+        self.last_headers = {
+            name.lower(): value for name, value in response.headers.items()
+        }
+        self.dataset = (
+            self._without_key(self.last_headers.get("dataset", "public"))
+            .strip()
+            .lower()
+        )
         if self.dataset != "public" and not self._settings.allow_internal:
             raise SettingsError(
                 f"The API serves this key its {self.dataset} dataset, which holds restricted records. None was "
@@ -97,18 +117,26 @@ class Api:
 
     async def _get(self, path: str, read: Reader[T]) -> T:
         try:
-            async for attempt in retries.retrying(self._settings, path, lambda: self.dataset is not None):
+            async for attempt in retries.retrying(
+                self._settings, path, lambda: self.dataset is not None
+            ):
                 with attempt:
-                    answer = await self._attempt(path, read, attempt.retry_state.attempt_number)
+                    answer = await self._attempt(
+                        path, read, attempt.retry_state.attempt_number
+                    )
         except EmptyAnswer as error:
-            raise EmptyListing(f"The API answered {path.partition('&')[0]} with {error}.") from None
+            raise EmptyListing(
+                f"The API answered {path.partition('&')[0]} with {error}."
+            ) from None
         except BadResponse as error:
             advice = "Nothing is lost: run the same command later and it carries on."
             if self.dataset is None:
                 advice = "Check the network, any proxy and --api-url. To try the harvester offline, run `harvest demo`."
             entity = path.partition("?")[0]
             failure = _ServerFault if isinstance(error, _InternalError) else ApiError
-            raise failure(f"Cannot read {self._settings.api_url}{entity}: {error}. {advice}") from None
+            raise failure(
+                f"Cannot read {self._settings.api_url}{entity}: {error}. {advice}"
+            ) from None
         return answer
 
     async def _attempt(self, path: str, read: Reader[T], attempt: int) -> T:
@@ -143,13 +171,19 @@ class Api:
                 )
             if status == 429:
                 self.pacer.refused()
-                self.pacer.pause(retries.backoff(self._settings, attempt) if pause is None else pause)
+                self.pacer.pause(
+                    retries.backoff(self._settings, attempt) if pause is None else pause
+                )
                 raise retries.Throttled("HTTP 429, too many requests")
             self.pacer.pause(pause or 0)
             raise (_InternalError if status == 500 else BadResponse)(f"HTTP {status}")
         if 300 <= status < 400:
-            target = self._without_key(response.headers.get("Location", "").partition("?")[0][:200])
-            raise BadResponse(f"HTTP {status} redirects to {target!r}, and redirects are not followed")
+            target = self._without_key(
+                response.headers.get("Location", "").partition("?")[0][:200]
+            )
+            raise BadResponse(
+                f"HTTP {status} redirects to {target!r}, and redirects are not followed"
+            )
         if status not in (200, 400, 404, 410):
             raise ApiError(
                 f"{self._settings.api_url} refused the request (HTTP {status}). Check NMA_API_KEY, --api-url and "
@@ -157,10 +191,16 @@ class Api:
             )
 
     def _without_key(self, text: str) -> str:
-        return text.replace(self._settings.api_key, "[key]") if self._settings.api_key else text
+        return (
+            text.replace(self._settings.api_key, "[key]")
+            if self._settings.api_key
+            else text
+        )
 
 
-async def _send_once(request: aiohttp.ClientRequest, send: aiohttp.ClientHandlerType) -> aiohttp.ClientResponse:
+async def _send_once(
+    request: aiohttp.ClientRequest, send: aiohttp.ClientHandlerType
+) -> aiohttp.ClientResponse:
     """aiohttp resends a dropped GET by itself, past the pacer. It does not know this exception."""
     try:
         return await send(request)
@@ -170,19 +210,27 @@ async def _send_once(request: aiohttp.ClientRequest, send: aiohttp.ClientHandler
 
 def _environment_steers(url: str) -> bool:
     """Whether a proxy variable or a netrc file may apply. If told to look, aiohttp does so for every request."""
-    has_proxy = URL(url).scheme in getproxies() and not proxy_bypass(URL(url).host or "")
+    has_proxy = URL(url).scheme in getproxies() and not proxy_bypass(
+        URL(url).host or ""
+    )
     return has_proxy or netrc_from_env() is not None
 
 
 @asynccontextmanager
 async def connect(settings: Settings) -> AsyncIterator[Api]:
     # The API lets its answers be cached for 12 hours, and a proxy stands in front of it.
-    headers = {"User-Agent": USER_AGENT, "Accept": "application/json", "Cache-Control": "no-cache"}
+    headers = {
+        "User-Agent": USER_AGENT,
+        "Accept": "application/json",
+        "Cache-Control": "no-cache",
+    }
     if settings.api_key:
         headers["apikey"] = settings.api_key
     # The total ends a body that trickles in just fast enough to never stall.
     timeout = aiohttp.ClientTimeout(
-        total=settings.timeout * 4, sock_connect=min(settings.timeout, 10), sock_read=settings.timeout
+        total=settings.timeout * 4,
+        sock_connect=min(settings.timeout, 10),
+        sock_read=settings.timeout,
     )
     trust_env = not settings.demo and _environment_steers(settings.api_url)
     async with aiohttp.ClientSession(

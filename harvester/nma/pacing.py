@@ -53,6 +53,12 @@ class Pacer:
             return
         if self._has_key:
             self._set_rate(min(self.rate, KEYLESS_RATE))
-            log.warning("key_doubted", message="Throttled despite the API key, which may be wrong. Slowing to 60/min.")
+            log.warning(
+                "key_doubted",
+                message="Throttled despite the API key, which may be wrong. Slowing to 60/min.",
+            )
         else:
-            log.warning("throttled", message="Throttled repeatedly. With no key, one address may send 60/min.")
+            log.warning(
+                "throttled",
+                message="Throttled repeatedly. With no key, one address may send 60/min.",
+            )

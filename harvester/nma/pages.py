@@ -19,7 +19,9 @@ from transforms.record import is_tombstone
 _NARROWING_TRIES = 5
 _HOPELESS_RUN = 30
 # The first id in the museum's XML stand-in, or in broken JSON, is the record's own.
-_ID_IN_TEXT = re.compile(rb"""(?:key=["']id["']\s*>|<id>|"id"\s*:\s*")([\w.-]{1,100})[<"]""")
+_ID_IN_TEXT = re.compile(
+    rb"""(?:key=["']id["']\s*>|<id>|"id"\s*:\s*")([\w.-]{1,100})[<"]"""
+)
 
 
 class Slot(NamedTuple):
@@ -47,7 +49,11 @@ class Page:
     @property
     def holes(self) -> dict[int, str]:
         """Why each record with no readable id is unreadable, by offset."""
-        return {self.offset + n: slot.fault or "" for n, slot in enumerate(self.slots) if slot.id is None}
+        return {
+            self.offset + n: slot.fault or ""
+            for n, slot in enumerate(self.slots)
+            if slot.id is None
+        }
 
 
 def slot_of(record: Any) -> Slot:
@@ -77,19 +83,32 @@ async def _fetch(api: Api, query: Query, offset: int, limit: int) -> Page | _Spo
     found, total = await api.search(query, offset, limit)
     if isinstance(found, Results):
         return Page(offset, total, [slot_of(record) for record in found.records])
-    readable = None if found.readable is None else [slot_of(record) for record in found.readable]
+    readable = (
+        None
+        if found.readable is None
+        else [slot_of(record) for record in found.readable]
+    )
     match = _ID_IN_TEXT.search(found.body, 0, 4096)
     alone = Slot(record_id(match[1].decode()) if match else None, fault=found.reason)
-    return _Spoilt(total, readable, alone, (total, Counter(found.body), [slot.id for slot in readable or []]))
+    return _Spoilt(
+        total,
+        readable,
+        alone,
+        (total, Counter(found.body), [slot.id for slot in readable or []]),
+    )
 
 
-async def read_page(api: Api, query: Query, offset: int, limit: int = PAGE_SIZE) -> Page:
+async def read_page(
+    api: Api, query: Query, offset: int, limit: int = PAGE_SIZE
+) -> Page:
     found = await _fetch(api, query, offset, limit)
     for _ in range(_NARROWING_TRIES):
         if isinstance(found, Page):
             break
         outline, slots = found.outline, list[Slot]()
-        steady = await _narrow(api, query, offset, max(0, min(limit, found.total - offset)), found, slots)
+        steady = await _narrow(
+            api, query, offset, max(0, min(limit, found.total - offset)), found, slots
+        )
         # The pieces make one page only if nothing moved while we fetched them.
         found = await _fetch(api, query, offset, limit)
         if steady and isinstance(found, _Spoilt) and found.outline == outline:
@@ -102,11 +121,15 @@ async def read_page(api: Api, query: Query, offset: int, limit: int = PAGE_SIZE)
     return found
 
 
-async def _narrow(api: Api, query: Query, offset: int, size: int, page: _Spoilt, slots: list[Slot]) -> bool:
+async def _narrow(
+    api: Api, query: Query, offset: int, size: int, page: _Spoilt, slots: list[Slot]
+) -> bool:
     """Appends the slots of a garbled stretch. False if the listing changed meanwhile."""
     if size == 1:
         slots.append(page.alone)
-        if len(slots) >= _HOPELESS_RUN and all(slot.fault for slot in slots[-_HOPELESS_RUN:]):
+        if len(slots) >= _HOPELESS_RUN and all(
+            slot.fault for slot in slots[-_HOPELESS_RUN:]
+        ):
             raise ApiError(
                 f"{_HOPELESS_RUN} {query.entity} records in a row are unreadable ({page.alone.fault}), so the fault "
                 "is not in one record. The last snapshot is whole. Run `harvest check`, and try again later."

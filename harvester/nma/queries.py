@@ -19,7 +19,11 @@ class Query:
 
     @classmethod
     def unchanged_since(cls, entity: str, day: date) -> "Query":
-        return cls(entity, "datestamp", f"[0001-01-01 TO {date.fromordinal(max(day.toordinal() - 1, 1))}]")
+        return cls(
+            entity,
+            "datestamp",
+            f"[0001-01-01 TO {date.fromordinal(max(day.toordinal() - 1, 1))}]",
+        )
 
     @classmethod
     def withdrawn(cls) -> "Query":

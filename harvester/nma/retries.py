@@ -28,18 +28,28 @@ def backoff(settings: Settings, attempt: int) -> float:
     return settings.backoff * min(2.0 ** (attempt - 1), 16) * random.uniform(0.5, 1)
 
 
-def retrying(settings: Settings, path: str, has_answered: Callable[[], bool]) -> AsyncRetrying:
+def retrying(
+    settings: Settings, path: str, has_answered: Callable[[], bool]
+) -> AsyncRetrying:
     def stop(state: RetryCallState) -> bool:
         if state.outcome and isinstance(state.outcome.exception(), Throttled):
             return state.attempt_number > settings.retries + _EXTRA_TRIES_WHEN_THROTTLED
         if state.outcome and isinstance(state.outcome.exception(), EmptyAnswer):
             return state.attempt_number > min(settings.retries, _RETRIES_WHEN_EMPTY)
-        silent_too_long = not has_answered() and (state.seconds_since_start or 0) > _SECONDS_TO_FIRST_ANSWER
+        silent_too_long = (
+            not has_answered()
+            and (state.seconds_since_start or 0) > _SECONDS_TO_FIRST_ANSWER
+        )
         return silent_too_long or state.attempt_number > settings.retries
 
     def report(state: RetryCallState) -> None:
         cause = state.outcome and state.outcome.exception()
-        log.warning("retry", request=path, attempt=state.attempt_number, message=f"Trying again: {cause}.")
+        log.warning(
+            "retry",
+            request=path,
+            attempt=state.attempt_number,
+            message=f"Trying again: {cause}.",
+        )
 
     return AsyncRetrying(
         retry=retry_if_exception_type(BadResponse),
@@ -51,7 +61,9 @@ def retrying(settings: Settings, path: str, has_answered: Callable[[], bool]) ->
 
 
 def requested_pause(headers: Mapping[str, str], throttled: bool) -> float | None:
-    text = headers.get("Retry-After") or (headers.get("RateLimit-Reset") if throttled else None)
+    text = headers.get("Retry-After") or (
+        headers.get("RateLimit-Reset") if throttled else None
+    )
     if not text:
         return None
     try:

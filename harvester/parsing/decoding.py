@@ -15,12 +15,17 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # Bytes that are not UTF-8 come through as these surrogates. Windows maps the five unassigned ones to controls.
-_AS_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
+_AS_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte)
+    for byte in range(128, 256)
+}
 _STRAY = re.compile("[\udc80-\udcff]")
 
 
 def text_chunks(
-    stream: io.BufferedReader, encoding: str | None = None, on_guess: Callable[[], None] = lambda: None
+    stream: io.BufferedReader,
+    encoding: str | None = None,
+    on_guess: Callable[[], None] = lambda: None,
 ) -> Iterator[str]:
     """Yields text as it arrives. Calls `on_guess` once if some has to be taken for Windows-1252."""
     source: io.BufferedReader | gzip.GzipFile = stream
@@ -28,7 +33,9 @@ def text_chunks(
         source = gzip.GzipFile(fileobj=stream)
     data = source.read(4)
     encoding = _marked_encoding(data) or encoding
-    decoder = codecs.getincrementaldecoder(encoding or "utf-8")("strict" if encoding else "surrogateescape")
+    decoder = codecs.getincrementaldecoder(encoding or "utf-8")(
+        "strict" if encoding else "surrogateescape"
+    )
     valid = invalid = 0
     while True:
         text = decoder.decode(data, final=not data)
@@ -40,7 +47,9 @@ def text_chunks(
             valid += len(text) - len(text.encode("ascii", "ignore")) - strays
             if invalid > valid:
                 # It is no UTF-8 file with a stray byte, so what looks like UTF-8 does so by chance.
-                text = text.encode("utf-8", "surrogateescape").decode("ascii", "surrogateescape")
+                text = text.encode("utf-8", "surrogateescape").decode(
+                    "ascii", "surrogateescape"
+                )
             text = text.translate(_AS_WINDOWS_1252) if invalid else text
         yield text
         if not data:
@@ -54,4 +63,9 @@ def _marked_encoding(head: bytes) -> str | None:
             return encoding
     # JSON and TOML begin with ASCII, so the zero bytes give away a wide encoding with no mark.
     shape = "".join("x" if byte else "0" for byte in head)
-    return {"x000": "utf-32-le", "000x": "utf-32-be", "x0x0": "utf-16-le", "0x0x": "utf-16-be"}.get(shape)
+    return {
+        "x000": "utf-32-le",
+        "000x": "utf-32-be",
+        "x0x0": "utf-16-le",
+        "0x0x": "utf-16-be",
+    }.get(shape)

@@ -34,7 +34,9 @@ class Cursor:
             # One kind of line end, even where a CRLF is split between chunks.
             start = self._after_return and chunk[0] == "\n"
             self._after_return = chunk[-1] == "\r"
-            self._text = self._text[self._at :] + chunk[start:].replace("\r\n", "\n").replace("\r", "\n")
+            self._text = self._text[self._at :] + chunk[start:].replace(
+                "\r\n", "\n"
+            ).replace("\r", "\n")
             self._at = 0
             return True
         return False
@@ -66,7 +68,9 @@ class Cursor:
     def take_match(self, pattern: re.Pattern[str], within: int = 200) -> str | None:
         """Steps past the pattern if it comes next. It must be settled by the first colon and what follows."""
         self.peek()
-        while not re.match(r"[^:}]*(}|:\s*\S)", self._text[self._at : self._at + within]):
+        while not re.match(
+            r"[^:}]*(}|:\s*\S)", self._text[self._at : self._at + within]
+        ):
             if len(self._text) - self._at >= within or not self._fill():
                 break
         if match := pattern.match(self._text, self._at):
@@ -84,7 +88,9 @@ class Cursor:
             except json.JSONDecodeError as error:
                 # No token spans lines, so with a later line in hand more text cannot mend it.
                 if self._text.find("\n", error.pos) >= 0 or not self._read_further():
-                    raise Unreadable(f"it is not valid JSON: {error.msg.lower().removesuffix(' at')}") from None
+                    raise Unreadable(
+                        f"it is not valid JSON: {error.msg.lower().removesuffix(' at')}"
+                    ) from None
             except ValueError:
                 raise Unreadable("it holds a number that is too long") from None
             else:
@@ -109,7 +115,11 @@ class Cursor:
             first_line = self._skip_line()
             spans_lines |= start <= indent and first_line in ("{", "[")
             following = self.peek()
-            if not following or not spans_lines or (following in "{[" and self.column <= indent):
+            if (
+                not following
+                or not spans_lines
+                or (following in "{[" and self.column <= indent)
+            ):
                 return
 
     def _skip_line(self) -> str:
@@ -138,7 +148,9 @@ class Cursor:
             self._move_to(self._at + 1)
             if mark == "\\":
                 if self._at < len(self._text) or self._fill():
-                    self._move_to(self._at + (self._text[self._at : self._at + 1] in ('"', "\\")))
+                    self._move_to(
+                        self._at + (self._text[self._at : self._at + 1] in ('"', "\\"))
+                    )
             elif mark == "\n":
                 in_string = False
                 if (self.peek(), self.column) == sibling:

@@ -22,7 +22,9 @@ MAX_RESULTS = 10_000_000
 
 TOO_LARGE = f"it is over the limit of {MAX_RECORD_BYTES >> 20} MiB for a record"
 TOO_MANY_VALUES = f"it is over the limit of {MAX_RECORD_VALUES:,} values for a record"
-TOO_MANY_DOCUMENTS = f"it is over the limit of {MAX_RECORD_DOCUMENTS} terms and events for a record"
+TOO_MANY_DOCUMENTS = (
+    f"it is over the limit of {MAX_RECORD_DOCUMENTS} terms and events for a record"
+)
 TOO_DEEP = f"it is nested past the limit of {MAX_NESTING} levels"
 
 
@@ -31,11 +33,16 @@ def as_source(record: Any) -> bytes:
     try:
         source = compact(orjson.dumps(record))
     except orjson.JSONEncodeError as error:
-        raise RecordRejected(TOO_DEEP if "Recursion" in str(error) else f"it is not plain JSON: {error}") from None
+        raise RecordRejected(
+            TOO_DEEP if "Recursion" in str(error) else f"it is not plain JSON: {error}"
+        ) from None
     if len(source) > MAX_RECORD_BYTES:
         raise RecordRejected(TOO_LARGE)
     # Most records have too few bytes and brackets to be worth a closer look.
-    if len(source) > MAX_RECORD_VALUES or source.count(b"{") + source.count(b"[") > MAX_NESTING:
+    if (
+        len(source) > MAX_RECORD_VALUES
+        or source.count(b"{") + source.count(b"[") > MAX_NESTING
+    ):
         nesting = Nesting.of(source)
         if nesting.deepest > MAX_NESTING:
             raise RecordRejected(TOO_DEEP)

@@ -33,6 +33,11 @@ class Nesting:
         self._in_string ^= len(pieces) % 2 == 0
         # Each value follows a comma or an opening bracket.
         self.values += len(outside) - outside.count(b"]") - outside.count(b"}")
-        depths = list(accumulate(map(_STEP.__getitem__, outside.translate(None, b",")), initial=self._depth))
+        depths = list(
+            accumulate(
+                map(_STEP.__getitem__, outside.translate(None, b",")),
+                initial=self._depth,
+            )
+        )
         self._depth = depths[-1]
         self.deepest = max(self.deepest, max(depths))

@@ -23,7 +23,9 @@ class Found(NamedTuple):
 
 
 def read_records(
-    stream: io.BufferedReader, encoding: str | None = None, on_guess: Callable[[], None] = lambda: None
+    stream: io.BufferedReader,
+    encoding: str | None = None,
+    on_guess: Callable[[], None] = lambda: None,
 ) -> Iterator[Found]:
     breakage: list[str] = []
 
@@ -31,13 +33,18 @@ def read_records(
         try:
             yield from text_chunks(stream, encoding, on_guess)
         except UnicodeError as error:
-            breakage.append(f"the rest is not {getattr(error, 'encoding', encoding)} text; try --encoding")
+            breakage.append(
+                f"the rest is not {getattr(error, 'encoding', encoding)} text; try --encoding"
+            )
         except (OSError, EOFError, zlib.error) as error:
             breakage.append(f"the rest cannot be read ({error})")
 
     cursor = Cursor(chunks())
     if cursor.peek() not in "{[" and _TABLE.match(cursor.glimpse(_GLIMPSE)):
-        yield Found(cursor.line, problem="this looks like CSV, which cannot be read. Save the API's JSON instead")
+        yield Found(
+            cursor.line,
+            problem="this looks like CSV, which cannot be read. Save the API's JSON instead",
+        )
         return
     while cursor.peek():
         yield from _top_level(cursor)
@@ -67,7 +74,11 @@ def _top_level(cursor: Cursor) -> Iterator[Found]:
 
 def _unwrapped(line: int, value: Any) -> Iterator[Found]:
     """Pages inside an array, and pages whose keys were reordered."""
-    if isinstance(value, dict) and "id" not in value and isinstance(value.get("data"), list):
+    if (
+        isinstance(value, dict)
+        and "id" not in value
+        and isinstance(value.get("data"), list)
+    ):
         yield from (Found(line, record) for record in value["data"])
     elif isinstance(value, dict) and "id" not in value and "errors" in value:
         yield Found(line, problem="it is an error response from the API, not a record")
@@ -91,7 +102,10 @@ def _elements(cursor: Cursor, closer: str) -> Iterator[Found]:
         except Unreadable as error:
             cursor.skip_element(("{" if closer == "]" else '"', indent))
             if not cursor.peek():
-                yield Found(line, problem=f"{error}. It runs to the end of the file, so any later records were skipped")
+                yield Found(
+                    line,
+                    problem=f"{error}. It runs to the end of the file, so any later records were skipped",
+                )
                 return
             yield Found(line, problem=str(error))
             cursor.take("]" if closer == "}" else "}")
@@ -105,6 +119,9 @@ def _rest_of_wrapper(cursor: Cursor) -> Iterator[Found]:
             except Unreadable:
                 key = None
             if key not in ("meta", "links"):
-                yield Found(cursor.line, problem=f"the part named {key!r} is not one that holds records")
+                yield Found(
+                    cursor.line,
+                    problem=f"the part named {key!r} is not one that holds records",
+                )
         cursor.skip_element()
     cursor.take("}")

@@ -11,23 +11,40 @@ from harvester.replica.server import PUBLIC_KEY, Replica
 
 
 @click.command(epilog="Example: python -m harvester.replica --objects 5000 --port 8700")
-@click.option("--objects", type=click.IntRange(1), default=1000, show_default=True, help="How many objects.")
-@click.option("--seed", default=1, show_default=True, help="The same seed gives the same records.")
-@click.option("--port", type=click.IntRange(0, 65535), default=0, help="Default: any free port.")
+@click.option(
+    "--objects",
+    type=click.IntRange(1),
+    default=1000,
+    show_default=True,
+    help="How many objects.",
+)
+@click.option(
+    "--seed", default=1, show_default=True, help="The same seed gives the same records."
+)
+@click.option(
+    "--port", type=click.IntRange(0, 65535), default=0, help="Default: any free port."
+)
 def main(objects: int, seed: int, port: int) -> None:
     """Serve a made-up imitation of the museum's API on 127.0.0.1, and print its URL."""
 
     async def serve() -> None:
-        async with Replica(Catalogue(MadeUpMuseum(objects, seed).records())).serving(port) as replica:
+        async with Replica(Catalogue(MadeUpMuseum(objects, seed).records())).serving(
+            port
+        ) as replica:
             click.echo(replica.url)
-            click.echo(f"The keyless limits apply unless NMA_API_KEY is {PUBLIC_KEY}.", err=True)
+            click.echo(
+                f"The keyless limits apply unless NMA_API_KEY is {PUBLIC_KEY}.",
+                err=True,
+            )
             await asyncio.Event().wait()
 
     try:
         with suppress(KeyboardInterrupt):
             asyncio.run(serve())
     except OSError as error:
-        raise click.ClickException(f"Cannot listen on port {port}: {error.strerror}.") from None
+        raise click.ClickException(
+            f"Cannot listen on port {port}: {error.strerror}."
+        ) from None
 
 
 if __name__ == "__main__":

@@ -19,7 +19,9 @@ def in_background(replica: Replica) -> Iterator[Replica]:
         try:
             yield replica
         finally:
-            asyncio.run_coroutine_threadsafe(serving.__aexit__(None, None, None), loop).result()
+            asyncio.run_coroutine_threadsafe(
+                serving.__aexit__(None, None, None), loop
+            ).result()
     finally:
         loop.call_soon_threadsafe(loop.stop)
         thread.join()

@@ -35,13 +35,23 @@ class Catalogue:
         meta = meta if isinstance(meta, dict) else {}
         entity, record_id = record["type"], str(record["id"])
         earlier = self.entries[entity].get(record_id)
-        stamp = str(day or (earlier and earlier.datestamp) or meta.get("modified") or _UNDATED)
+        stamp = str(
+            day or (earlier and earlier.datestamp) or meta.get("modified") or _UNDATED
+        )
         text = compact(orjson.dumps(record))
-        self._store(entity, record_id, Entry(text, stamp, str(meta.get("statusCode")) == "410"))
+        self._store(
+            entity, record_id, Entry(text, stamp, str(meta.get("statusCode")) == "410")
+        )
 
-    def put_text(self, entity: str, record_id: str, text: bytes, day: date | None = None) -> None:
+    def put_text(
+        self, entity: str, record_id: str, text: bytes, day: date | None = None
+    ) -> None:
         earlier = self.entries[entity].get(record_id)
-        self._store(entity, record_id, Entry(text, str(day or (earlier and earlier.datestamp) or _UNDATED), False))
+        self._store(
+            entity,
+            record_id,
+            Entry(text, str(day or (earlier and earlier.datestamp) or _UNDATED), False),
+        )
 
     def _store(self, entity: str, record_id: str, entry: Entry) -> None:
         self.remove(entity, record_id)
@@ -80,7 +90,8 @@ class Catalogue:
             ids = [
                 record_id
                 for record_id, entry in self.entries[entity].items()
-                if withdrawn in (None, entry.withdrawn) and (not days or days[0] <= entry.datestamp <= days[1])
+                if withdrawn in (None, entry.withdrawn)
+                and (not days or days[0] <= entry.datestamp <= days[1])
             ]
             self._listings[key] = sorted(ids, reverse=order == "desc") if order else ids
         return self._listings[key]

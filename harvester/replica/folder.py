@@ -22,8 +22,14 @@ def load_folder(folder: Path) -> Catalogue:
             continue
         with path.open("rb") as stream:
             for line, record, problem in read_records(stream):
-                if not problem and not (isinstance(record, dict) and "id" in record and record.get("type") in ENTITIES):
-                    problem = f"a record needs an id, and a type out of {', '.join(ENTITIES)}"
+                if not problem and not (
+                    isinstance(record, dict)
+                    and "id" in record
+                    and record.get("type") in ENTITIES
+                ):
+                    problem = (
+                        f"a record needs an id, and a type out of {', '.join(ENTITIES)}"
+                    )
                 try:
                     if not problem:
                         catalogue.put(record)
@@ -32,5 +38,7 @@ def load_folder(folder: Path) -> Catalogue:
                 if problem:
                     raise SettingsError(f"{path}:{line}: {problem}.")
     if not any(catalogue.entries.values()):
-        raise SettingsError(f"{folder} has no records in files that end in {', '.join(_ENDINGS)} or .gz.")
+        raise SettingsError(
+            f"{folder} has no records in files that end in {', '.join(_ENDINGS)} or .gz."
+        )
     return catalogue

@@ -34,7 +34,9 @@ class Replica:
     sorting: Literal["honoured", "refused", "ignored"] = "honoured"
     lists_tombstones: bool = True
     empty_status: int = 200
-    intercept: Callable[[web.BaseRequest], Awaitable[web.StreamResponse | None]] | None = None
+    intercept: (
+        Callable[[web.BaseRequest], Awaitable[web.StreamResponse | None]] | None
+    ) = None
     """May change the catalogue or answer in the API's place."""
     requests: list[str] = field(default_factory=list)
     throttled: int = 0
@@ -44,7 +46,8 @@ class Replica:
     @asynccontextmanager
     async def serving(self, port: int = 0) -> AsyncIterator["Replica"]:
         runner = web.ServerRunner(
-            web.Server(self._handle, access_log=None, handler_cancellation=True), shutdown_timeout=0.1
+            web.Server(self._handle, access_log=None, handler_cancellation=True),
+            shutdown_timeout=0.1,
         )
         await runner.setup()
         try:
@@ -61,7 +64,9 @@ class Replica:
             admitted, limits = self._limiter.admit(request.remote or "")
             if not admitted:
                 self.throttled += 1
-                return web.json_response({"message": "API rate limit exceeded"}, status=429, headers=limits)
+                return web.json_response(
+                    {"message": "API rate limit exceeded"}, status=429, headers=limits
+                )
         if self.latency:
             await asyncio.sleep(self.latency)
         if self.intercept and (instead := await self.intercept(request)) is not None:
@@ -76,7 +81,9 @@ class Replica:
         if entity not in ENTITIES or target == entity:
             response = _refusal(404, "Not found")
         elif not _wants_simple_format(request):
-            response = web.Response(status=406, text="The replica serves only the simple format.")
+            response = web.Response(
+                status=406, text="The replica serves only the simple format."
+            )
         elif "/" in target:
             # Even a slash in the query makes it a look-up.
             response = self._look_up(entity, request.path[1:].partition("/")[2])
@@ -85,15 +92,24 @@ class Replica:
                 response = self._search(entity, request)
             except _BadSearch as error:
                 # The title is not escaped, so this is not always JSON.
-                response = _json(400, f'{{"errors": [{{"status": 400, "title": "{error}"}}]}}'.encode())
-        response.headers["Dataset"] = "internal" if _key(request) == STAFF_KEY else "public"
+                response = _json(
+                    400,
+                    f'{{"errors": [{{"status": 400, "title": "{error}"}}]}}'.encode(),
+                )
+        response.headers["Dataset"] = (
+            "internal" if _key(request) == STAFF_KEY else "public"
+        )
         response.headers["Cache-Control"] = "max-age=43200"
         return response
 
     def _look_up(self, entity: str, record_id: str) -> web.Response:
         if not (entry := self.catalogue.entries[entity].get(record_id)):
             return _refusal(404, "Not found")
-        return _refusal(410, "Gone") if entry.withdrawn else _json(200, b'{"data": [' + entry.text + b"]}")
+        return (
+            _refusal(410, "Gone")
+            if entry.withdrawn
+            else _json(200, b'{"data": [' + entry.text + b"]}")
+        )
 
     def _search(self, entity: str, request: web.BaseRequest) -> web.Response:
         query = request.query
@@ -102,21 +118,41 @@ class Replica:
         if not re.fullmatch("[0-9]+", query.get("offset", "0")):
             raise _BadSearch(f'For input string: "{query["offset"]}"')
         offset = int(query.get("offset", "0"))
-        limit = max(1, min(100, int(query["limit"]))) if re.fullmatch("-?[0-9]+", query.get("limit", "")) else 50
+        limit = (
+            max(1, min(100, int(query["limit"])))
+            if re.fullmatch("-?[0-9]+", query.get("limit", ""))
+            else 50
+        )
         ids, entries = self._matches(entity, request), self.catalogue.entries[entity]
-        records = b", ".join(entries[record_id].text for record_id in ids[offset : offset + limit])
-        tail, headers = f'], "meta": {{"results": {len(ids)}}}', {"Result-Count": str(len(ids))}
+        records = b", ".join(
+            entries[record_id].text for record_id in ids[offset : offset + limit]
+        )
+        tail, headers = (
+            f'], "meta": {{"results": {len(ids)}}}',
+            {"Result-Count": str(len(ids))},
+        )
         if offset + limit < len(ids):
-            echoed = [term for term in request.rel_url.raw_query_string.split("&") if not term.startswith("offset=")]
+            echoed = [
+                term
+                for term in request.rel_url.raw_query_string.split("&")
+                if not term.startswith("offset=")
+            ]
             following = f"{entity}?{'&'.join(echoed)}&offset={offset + limit}"
             tail += f', "links": {{"next": {json.dumps(following)}}}'
             headers["Link"] = f'<{following}>; rel="next"'
-        response = _json(200 if ids else self.empty_status, b'{"data": [' + records + tail.encode() + b"}")
+        response = _json(
+            200 if ids else self.empty_status,
+            b'{"data": [' + records + tail.encode() + b"}",
+        )
         response.headers.update(headers)
         return response
 
     def _matches(self, entity: str, request: web.BaseRequest) -> list[str]:
-        terms = {name: value for name, value in request.query.items() if name not in _CONTROLS and value.strip()}
+        terms = {
+            name: value
+            for name, value in request.query.items()
+            if name not in _CONTROLS and value.strip()
+        }
         if unknown := terms.keys() - _WORD_FIELDS - {"datestamp", "status_code"}:
             raise _BadSearch(f'undefined field "{min(unknown)}"')
         days = None
@@ -128,16 +164,37 @@ class Replica:
         withdrawn = terms["status_code"] == "410" if "status_code" in terms else None
         if "text" in terms and not self.lists_tombstones:
             withdrawn = False
-        ids = self.catalogue.listing(entity, days, withdrawn, self._order(request.query.get("sort"))) if terms else []
-        words = [word.encode() for name in _WORD_FIELDS for word in terms.get(name, "").lower().split() if word != "*"]
+        ids = (
+            self.catalogue.listing(
+                entity, days, withdrawn, self._order(request.query.get("sort"))
+            )
+            if terms
+            else []
+        )
+        words = [
+            word.encode()
+            for name in _WORD_FIELDS
+            for word in terms.get(name, "").lower().split()
+            if word != "*"
+        ]
         entries = self.catalogue.entries[entity]
-        return [key for key in ids if all(word in entries[key].text.lower() for word in words)] if words else ids
+        return (
+            [
+                key
+                for key in ids
+                if all(word in entries[key].text.lower() for word in words)
+            ]
+            if words
+            else ids
+        )
 
     def _order(self, sort: str | None) -> str | None:
         if not sort or self.sorting == "ignored":
             return None
         if self.sorting == "refused" or sort not in ("id asc", "id desc"):
-            raise _BadSearch(f"Can't determine a Sort Order (asc or desc) in sort spec '{sort}'")
+            raise _BadSearch(
+                f"Can't determine a Sort Order (asc or desc) in sort spec '{sort}'"
+            )
         return sort.removeprefix("id ")
 
 
@@ -148,7 +205,9 @@ def _key(request: web.BaseRequest) -> str | None:
 def _wants_simple_format(request: web.BaseRequest) -> bool:
     if "format" in request.query:
         return request.query["format"] == "simple"
-    return bool(re.search(r"application/(vnd\.api\+)?json", request.headers.get("Accept", "")))
+    return bool(
+        re.search(r"application/(vnd\.api\+)?json", request.headers.get("Accept", ""))
+    )
 
 
 def _json(status: int, body: bytes) -> web.Response:
@@ -156,4 +215,9 @@ def _json(status: int, body: bytes) -> web.Response:
 
 
 def _refusal(status: int, title: str) -> web.Response:
-    return _json(status, json.dumps({"data": None, "errors": [{"status": str(status), "title": title}]}).encode())
+    return _json(
+        status,
+        json.dumps(
+            {"data": None, "errors": [{"status": str(status), "title": title}]}
+        ).encode(),
+    )

@@ -117,7 +117,13 @@ REGIONS = [
     ("England, United Kingdom", (51, 53.5), (-2.5, 0)),
     ("Papua New Guinea", (-7, -4), (141.5, 145)),
 ]
-TRADES = ["Printing Works", "Rowing Club", "Historical Society", "Pottery", "Shipping Company"]
+TRADES = [
+    "Printing Works",
+    "Rowing Club",
+    "Historical Society",
+    "Pottery",
+    "Shipping Company",
+]
 GALLERIES = ["River gallery", "Journeys gallery", "Makers gallery", "Entrance hall"]
 PROSE = [
     "the",
@@ -188,12 +194,52 @@ PROSE = [
     "pattern",
     "lettering",
 ]
-MAKER_ROLES = ["Maker", "Photographer", "Publisher", "Manufacturer", "Designer", "Author", "Producer"]
-PARTY_ROLES = ["Associated person", "Collector", "Subject", "User", "Associated organisation", "Recipient"]
-MAKING_PLACES = ["Place made", "Place created", "Place of publication", "Place photographed", "Place of restoration"]
-OTHER_PLACES = ["Place collected", "Associated place", "Place depicted", "Place of event", "Place used", "Subject"]
-MAKING_DATES = ["Date made", "Date of publication", "Date photographed", "Date created", "Date of restoration"]
-OTHER_DATES = ["Associated date", "Date of event", "Associated period", "Date collected", "Period of use"]
+MAKER_ROLES = [
+    "Maker",
+    "Photographer",
+    "Publisher",
+    "Manufacturer",
+    "Designer",
+    "Author",
+    "Producer",
+]
+PARTY_ROLES = [
+    "Associated person",
+    "Collector",
+    "Subject",
+    "User",
+    "Associated organisation",
+    "Recipient",
+]
+MAKING_PLACES = [
+    "Place made",
+    "Place created",
+    "Place of publication",
+    "Place photographed",
+    "Place of restoration",
+]
+OTHER_PLACES = [
+    "Place collected",
+    "Associated place",
+    "Place depicted",
+    "Place of event",
+    "Place used",
+    "Subject",
+]
+MAKING_DATES = [
+    "Date made",
+    "Date of publication",
+    "Date photographed",
+    "Date created",
+    "Date of restoration",
+]
+OTHER_DATES = [
+    "Associated date",
+    "Date of event",
+    "Associated period",
+    "Date collected",
+    "Period of use",
+]
 LICENCES = (
     ("https://creativecommons.org/licenses/by-nc-sa/4.0/", "CC BY-NC-SA 4.0"),
     ("https://creativecommons.org/publicdomain/mark/1.0/", "Public Domain"),

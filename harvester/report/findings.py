@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from harvester.search.feed import Feed
 from harvester.snapshot.published import Published
+from harvester.snapshot.search_documents import SearchDocuments
 from transforms.findings import MEANINGS
 from transforms.linked_art.ids import record_path
 
@@ -31,14 +31,20 @@ class Group:
 def group_findings(view: Published) -> dict[str, Group]:
     """By code, the commonest first."""
     groups: dict[str, Group] = {}
-    feed = Feed(view)
+    feed = SearchDocuments(view)
     for entity, source_id, findings in view.findings():
-        for code, (field_name, value) in {code: rest for code, *rest in findings}.items():
-            group = groups.setdefault(code, Group(code, *MEANINGS.get(code, (code, ""))))
+        for code, (field_name, value) in {
+            code: rest for code, *rest in findings
+        }.items():
+            group = groups.setdefault(
+                code, Group(code, *MEANINGS.get(code, (code, "")))
+            )
             group.records += 1
             group.objects += entity == "object"
             if len(group.examples) < _EXAMPLES and (
                 doc := view.document(view.base_uri + record_path(entity, source_id))
             ):
-                group.examples.append(Example(doc["_label"], feed.flatten(doc)["url"], field_name, value))
+                group.examples.append(
+                    Example(doc["_label"], feed.flatten(doc)["url"], field_name, value)
+                )
     return dict(sorted(groups.items(), key=lambda item: -item[1].records))

@@ -34,7 +34,12 @@ _KIND_NAMES = {
 def render_report(settings: Settings) -> str:
     with open_published(settings.out) as view:
         findings = group_findings(view)
-        found = survey(view, untitled=findings["missing-name"].objects if "missing-name" in findings else 0)
+        found = survey(
+            view,
+            untitled=findings["missing-name"].objects
+            if "missing-name" in findings
+            else 0,
+        )
         links = count_links(view)
     status = read_status(settings, clock.now(), _RUNS)
     template = templates(Path(__file__).parent).get_template("report.html")
@@ -48,7 +53,9 @@ def render_report(settings: Settings) -> str:
             ((_KIND_NAMES.get(kind, kind), n) for kind, n in status["counts"].items()),
             key=lambda row: -row[1],
         ),
-        runs=[{"created": 0, "updated": 0, "deleted": 0, **run} for run in status["runs"]],
+        runs=[
+            {"created": 0, "updated": 0, "deleted": 0, **run} for run in status["runs"]
+        ],
         terms=notices,
     )
 
@@ -59,5 +66,7 @@ def _decade_columns(decades: Counter[int]) -> list[tuple[str, int]]:
         return []
     first = max(min(decades), max(decades) - 10 * (_DECADES - 1))
     earlier = sum(count for decade, count in decades.items() if decade < first)
-    columns = [(f"{decade}s", decades[decade]) for decade in range(first, max(decades) + 1, 10)]
+    columns = [
+        (f"{decade}s", decades[decade]) for decade in range(first, max(decades) + 1, 10)
+    ]
     return [("Earlier", earlier), *columns] if earlier else columns

@@ -3,9 +3,9 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from harvester.search.cursors import all_cursors, default_alias
-from harvester.search.fulltext import FullText
-from harvester.search.positions import position_of
+from harvester.engines.target_state import all_states, default_alias
+from harvester.indexes.fulltext import FullText
+from harvester.indexes.positions import position_of
 from harvester.settings import Settings
 from harvester.snapshot.history import StoreBehind
 from harvester.snapshot.manifest import count_by_kind, read_manifest
@@ -27,8 +27,12 @@ def read_status(settings: Settings, now: datetime, runs: int = 10) -> dict[str, 
             entity: {
                 "records": store.records.count(entity, LIVE),
                 "withdrawn": store.records.count(entity, WITHDRAWN, UNLISTED),
-                "watermark": stamp(marks[entity].watermark) if entity in marks else None,
-                "last_full": stamp(marks[entity].last_full) if entity in marks else None,
+                "watermark": stamp(marks[entity].watermark)
+                if entity in marks
+                else None,
+                "last_full": stamp(marks[entity].last_full)
+                if entity in marks
+                else None,
             }
             for entity in ENTITIES
         }
@@ -38,17 +42,27 @@ def read_status(settings: Settings, now: datetime, runs: int = 10) -> dict[str, 
         return {
             "out": str(settings.out),
             "source": store.db.fact("source"),
-            **{key: manifest.get(key) for key in ("run", "published", "complete", "notice")},
+            **{
+                key: manifest.get(key)
+                for key in ("run", "published", "complete", "notice")
+            },
             "cursor": manifest.get("cursor"),
-            "problem": str(StoreBehind(settings.out)) if behind else _wrong_clock(times, now),
+            "problem": str(StoreBehind(settings.out))
+            if behind
+            else _wrong_clock(times, now),
             "current_as_of": current_as_of,
-            "age_seconds": current_as_of and int((now - datetime.fromisoformat(current_as_of)).total_seconds()),
+            "age_seconds": current_as_of
+            and int((now - datetime.fromisoformat(current_as_of)).total_seconds()),
             "counts": count_by_kind(manifest),
             "entities": entities,
             "unfinished_reads": store.checkpoints.unfinished(),
             "quarantine": [entry._asdict() for entry in store.quarantine.entries()],
             "indexes": [
-                {"name": name, "run": run, "changes_behind": store.runs.count_changes_after(run or 0)}
+                {
+                    "name": name,
+                    "run": run,
+                    "changes_behind": store.runs.count_changes_after(run or 0),
+                }
                 for name, run in _indexes(settings, bool(manifest.get("demo"))).items()
             ],
             "runs": store.runs.recent(runs),
@@ -69,9 +83,13 @@ def _indexes(settings: Settings, is_demo: bool) -> dict[str, int | None]:
     out = settings.out
     reached: dict[str, int | None] = {}
     if (out / FullText.FILE).exists():
-        reached["embedded"] = position.run if (position := position_of(FullText, out)) else None
+        reached["embedded"] = (
+            position.run if (position := position_of(FullText, out)) else None
+        )
     for target in settings.targets:
-        reached[f"{target.engine} {target.url}{target.name or default_alias(is_demo)}"] = None
-    for cursor in all_cursors(out):
+        reached[
+            f"{target.engine} {target.url}{target.name or default_alias(is_demo)}"
+        ] = None
+    for cursor in all_states(out):
         reached[f"{cursor.engine} {cursor.url}{cursor.alias}"] = cursor.alias_run
     return reached

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from harvester.engines.updating import update_target
 from harvester.errors import HarvestError
-from harvester.search import index_files
-from harvester.search.fulltext import FullText
-from harvester.search.indexing import update_target
-from harvester.search.reverse_links import ReverseLinks
+from harvester.indexes import index_files
+from harvester.indexes.fulltext import FullText
+from harvester.indexes.reverse_links import ReverseLinks
 from harvester.settings import Settings
 from harvester.store import scrubbing
 from harvester.store.failures import storage_errors
@@ -34,9 +34,13 @@ def review_quarantine(store: Store, settings: Settings, summary: Summary) -> Non
         if count := len(store.quarantine.entries(entity)):
             summary.quarantined += count
             share = count / max(store.records.count(entity, LIVE, UNREAD), 1)
-            widespread |= count >= WIDESPREAD_COUNT or (count >= WIDESPREAD_LEAST and share > WIDESPREAD_SHARE)
+            widespread |= count >= WIDESPREAD_COUNT or (
+                count >= WIDESPREAD_LEAST and share > WIDESPREAD_SHARE
+            )
     if summary.quarantined:
-        (summary.attention if widespread or settings.strict else summary.warnings).append(
+        (
+            summary.attention if widespread or settings.strict else summary.warnings
+        ).append(
             f"Records in quarantine: {summary.quarantined:,}{', which is widespread' * widespread}. Any earlier "
             "copies are kept, and later runs try them again. `harvest status` lists them."
         )
@@ -46,18 +50,26 @@ async def scrub(store: Store, summary: Summary) -> None:
     try:
         with storage_errors(store.path):
             if not await scrubbing.scrub(store.db):
-                summary.warnings.append("A long read held up erasing removed text. The next run erases it.")
+                summary.warnings.append(
+                    "A long read held up erasing removed text. The next run erases it."
+                )
     except HarvestError as error:
-        summary.attention.append(f"Removed text is not yet erased from the store. {error}")
+        summary.attention.append(
+            f"Removed text is not yet erased from the store. {error}"
+        )
 
 
-async def update_indexes(settings: Settings, summary: Summary, progress: Progress) -> None:
+async def update_indexes(
+    settings: Settings, summary: Summary, progress: Progress
+) -> None:
     for kind in (FullText, ReverseLinks):
         try:
             if (settings.out / kind.FILE).exists():
                 await index_files.refresh(kind, settings.out, progress)
         except HarvestError as error:
-            summary.attention.append(f"The embedded index {kind.FILE} is behind. {error}")
+            summary.attention.append(
+                f"The embedded index {kind.FILE} is behind. {error}"
+            )
     for target in settings.targets:
         try:
             await update_target(settings, target, progress=progress)

@@ -2,7 +2,7 @@
 
 from harvester.errors import HarvestError, SettingsError
 from harvester.settings import Settings
-from harvester.snapshot.history import StoreBehind, shown_run
+from harvester.snapshot.history import StoreBehind, current_snapshot
 from harvester.snapshot.manifest import count_by_kind, current_manifest
 from harvester.store.records import LIVE, UNREAD
 from harvester.store.store import Store
@@ -15,7 +15,7 @@ class CatchUp:
     def __init__(self, store: Store, settings: Settings) -> None:
         self._store, self._settings = store, settings
         self._manifest = current_manifest(settings.out) or {}
-        self.shown = shown_run(settings.out)
+        self.shown = current_snapshot(settings.out)
         self.is_behind = self.shown.is_ahead_of(store)
         store.runs.confirm(None if self.is_behind else self.shown.run)
 
@@ -29,7 +29,9 @@ class CatchUp:
         if settings.since or settings.only != ENTITIES:
             raise SettingsError(str(StoreBehind(settings.out)))
         # Once only, so that a catch-up that is stopped carries on.
-        if self._store.runs.catching_up != (snapshot := f"{self.shown.run} {self.shown.published}"):
+        if self._store.runs.catching_up != (
+            snapshot := f"{self.shown.run} {self.shown.published}"
+        ):
             with db.transaction():
                 self._store.checkpoints.forget_all()
                 self._store.runs.start_catching_up(snapshot)
@@ -55,7 +57,9 @@ class CatchUp:
         for entity, before in count_by_kind(self._manifest).items():
             now = self._store.records.count(entity, LIVE)
             emptied = not (now or self._settings.allow_deletes)
-            if entity in ENTITIES and (emptied or is_too_many(before - now, before, self._settings)):
+            if entity in ENTITIES and (
+                emptied or is_too_many(before - now, before, self._settings)
+            ):
                 raise HarvestError(
                     f"The API has {now:,} {entity} records where the snapshot has {before:,}, so the snapshot was "
                     "kept. Run again later or, if they are really gone, with --allow-deletes."

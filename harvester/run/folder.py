@@ -29,10 +29,16 @@ class Folder:
 
     def check_source(self) -> None:
         tied, settings = self._recall("source"), self._settings
-        if tied and tied != self._source and not (tied.startswith("demo") and settings.demo):
+        if (
+            tied
+            and tied != self._source
+            and not (tied.startswith("demo") and settings.demo)
+        ):
             held = "demo data" if tied.startswith("demo") else f"a harvest of {tied}"
             wanted = "demo data" if settings.demo else f"records from {self._source}"
-            raise SettingsError(f"{settings.out} holds {held}, which must not mix with {wanted}. Use another --out.")
+            raise SettingsError(
+                f"{settings.out} holds {held}, which must not mix with {wanted}. Use another --out."
+            )
 
     def tie(self, dataset: str) -> None:
         """Called for each good answer, so that a mistyped URL ties nothing."""
@@ -50,9 +56,14 @@ class Folder:
     def lapsed_flags(self) -> list[str]:
         """Mapping flags that the last run had and this one lacks. They are not remembered."""
         names = ("rules", "alignments", "restricted_image_urls")
-        given = {"--" + name.replace("_", "-"): getattr(self._settings, name) for name in names}
+        given = {
+            "--" + name.replace("_", "-"): getattr(self._settings, name)
+            for name in names
+        }
         before = (self._store.db.fact("mapping_flags") or "").split()
-        self._store.db.set_fact("mapping_flags", " ".join(flag for flag, value in given.items() if value))
+        self._store.db.set_fact(
+            "mapping_flags", " ".join(flag for flag, value in given.items() if value)
+        )
         return [flag for flag in before if not given.get(flag)]
 
     def remember(self, from_api: bool, warn: Callable[[str], None]) -> Options:
@@ -61,12 +72,20 @@ class Folder:
         source = self._source if from_api else self._recall("source")
         museum = MADE_UP_URI if source == MADE_UP_SOURCE else MUSEUM_URI
         base_uri = settings.base_uri or self._recall("base_uri")
-        if not base_uri or (not settings.base_uri and base_uri in (MUSEUM_URI, MADE_UP_URI)):
+        if not base_uri or (
+            not settings.base_uri and base_uri in (MUSEUM_URI, MADE_UP_URI)
+        ):
             base_uri = museum
         part_of = settings.part_of or self._recall("part_of")
-        options = replace(options_for(replace(settings, base_uri=base_uri, part_of=part_of), warn), museum_uri=museum)
+        options = replace(
+            options_for(replace(settings, base_uri=base_uri, part_of=part_of), warn),
+            museum_uri=museum,
+        )
         with self._store.db.transaction():
             self._store.db.set_fact("base_uri", base_uri)
             self._store.db.set_fact("part_of", options.part_of)
-            self._store.db.set_fact("compression", settings.compress or self._recall("compression") or "none")
+            self._store.db.set_fact(
+                "compression",
+                settings.compress or self._recall("compression") or "none",
+            )
         return options

@@ -17,8 +17,17 @@ _BATCH = (200, 1 << 20)
 """Records and bytes."""
 
 
-async def remap(store: Store, run: int, mapper: Mapper, options: Options, force: bool, progress: Progress) -> None:
-    fingerprint = digest(orjson.dumps([model.MAPPING_VERSION, options.describe()])).hex()
+async def remap(
+    store: Store,
+    run: int,
+    mapper: Mapper,
+    options: Options,
+    force: bool,
+    progress: Progress,
+) -> None:
+    fingerprint = digest(
+        orjson.dumps([model.MAPPING_VERSION, options.describe()])
+    ).hex()
     if store.db.fact("mapping") == fingerprint and not force:
         return
     # Cleared first: after a kill the records are mapped two ways, and match no fingerprint.
@@ -37,6 +46,10 @@ async def remap(store: Store, run: int, mapper: Mapper, options: Options, force:
 
     if total:
         log.info("remapping", records=total)
-        jobs = ((entity, sources) for entity in model.ENTITIES for sources in store.records.sources(entity, *_BATCH))
+        jobs = (
+            (entity, sources)
+            for entity in model.ENTITIES
+            for sources in store.records.sources(entity, *_BATCH)
+        )
         await for_each(jobs, redo, width=4)
     store.db.set_fact("mapping", fingerprint)

@@ -40,16 +40,33 @@ class Run:
         progress: Progress = no_progress,
         clock: clocks.Clock = clocks.now,
     ) -> None:
-        self._settings, self._rebuild, self._progress, self._clock = settings, rebuild, progress, clock
+        self._settings, self._rebuild, self._progress, self._clock = (
+            settings,
+            rebuild,
+            progress,
+            clock,
+        )
         self._started, self._timer = clock(), time.monotonic()
-        mode = "rebuild" if rebuild else "full" if settings.full else "since" if settings.since else "update"
+        mode = (
+            "rebuild"
+            if rebuild
+            else "full"
+            if settings.full
+            else "since"
+            if settings.since
+            else "update"
+        )
         self.summary = Summary(mode=mode)
         self._leftovers: list[Path] = []
 
     async def execute(self) -> Summary:
         out = self._settings.out
         if self._rebuild and not (out / STORE_NAME).is_file():
-            raise StoreBehind(out) if (out / "current").exists() else NothingPublished(out)
+            raise (
+                StoreBehind(out)
+                if (out / "current").exists()
+                else NothingPublished(out)
+            )
         try:
             if not self._rebuild:
                 # Read here, so that a missing key file is reported like any other failure.
@@ -75,10 +92,15 @@ class Run:
             raise NothingPublished(self._settings.out)
         self._leftovers = folders.prune(self._settings.out)
         summary.run = store.runs.begin(
-            summary.mode, self._started, after=max(catch_up.shown.run, catch_up.shown.newest)
+            summary.mode,
+            self._started,
+            after=max(catch_up.shown.run, catch_up.shown.newest),
         )
         try:
-            with storage_errors(store.path), structlog.contextvars.bound_contextvars(run=summary.run):
+            with (
+                storage_errors(store.path),
+                structlog.contextvars.bound_contextvars(run=summary.run),
+            ):
                 log.info("run_started", mode=summary.mode, out=self._settings.out)
                 await self._update(store, folder, catch_up)
         except BaseException as error:
@@ -95,16 +117,27 @@ class Run:
         thorough = self._rebuild or settings.full
         if thorough:
             store.verify()
-        options = folder.remember(from_api=not self._rebuild, warn=summary.warnings.append)
-        summary.warnings += (f"Mapped again without {flag}, which the last run had." for flag in folder.lapsed_flags())
-        async with open_mapper(options, store.codec.dictionary, settings.workers) as mapper:
-            await remap(store, summary.run, mapper, options, self._rebuild, self._progress)
+        options = folder.remember(
+            from_api=not self._rebuild, warn=summary.warnings.append
+        )
+        summary.warnings += (
+            f"Mapped again without {flag}, which the last run had."
+            for flag in folder.lapsed_flags()
+        )
+        async with open_mapper(
+            options, store.codec.dictionary, settings.workers
+        ) as mapper:
+            await remap(
+                store, summary.run, mapper, options, self._rebuild, self._progress
+            )
             if not self._rebuild:
                 await self._fetch(store, folder, mapper)
                 catch_up.guard(summary)
 
         self._progress("publishing", 0, 0)
-        manifest = await publish(store, summary.run, self._clock, distrust_files=thorough)
+        manifest = await publish(
+            store, summary.run, self._clock, distrust_files=thorough
+        )
         self._progress("publishing", 1, 1)
         changes = store.runs.count_changes(summary.run)
         summary.created, summary.updated, summary.deleted = (
@@ -113,24 +146,43 @@ class Run:
         summary.complete, summary.counts = manifest["complete"], count_by_kind(manifest)
         summary.documents = sum(summary.counts.values())
         if not summary.complete:
-            summary.warnings.append("The snapshot is incomplete. A run without --since or --only completes it.")
+            summary.warnings.append(
+                "The snapshot is incomplete. A run without --since or --only completes it."
+            )
 
         after_publishing.report_leftovers(self._leftovers, summary)
         after_publishing.review_quarantine(store, settings, summary)
         await after_publishing.scrub(store, summary)
         await after_publishing.update_indexes(settings, summary, self._progress)
-        summary.outcome, summary.exit_code = ("attention", NEEDS_ATTENTION) if summary.attention else ("published", 0)
+        summary.outcome, summary.exit_code = (
+            ("attention", NEEDS_ATTENTION) if summary.attention else ("published", 0)
+        )
 
     async def _fetch(self, store: Store, folder: Folder, mapper: Mapper) -> None:
         async with connect(self._settings) as api:
             api.check_dataset = folder.tie
-            crawler = Crawler(api, store, mapper, self._settings, self._started, self.summary, self._progress)
+            crawler = Crawler(
+                api,
+                store,
+                mapper,
+                self._settings,
+                self._started,
+                self.summary,
+                self._progress,
+            )
             try:
-                await together(*(EntitySync(crawler, entity).run() for entity in self._settings.only))
+                await together(
+                    *(
+                        EntitySync(crawler, entity).run()
+                        for entity in self._settings.only
+                    )
+                )
             finally:
                 self.summary.requests = api.requests
                 if api.pacer.doubts_key:
-                    self.summary.warnings.append("The API throttled this run despite its key. The key may be wrong.")
+                    self.summary.warnings.append(
+                        "The API throttled this run despite its key. The key may be wrong."
+                    )
 
     async def _report(self, patient: bool) -> None:
         if not self._rebuild:

@@ -19,7 +19,10 @@ def _page_link(feed_url: str, number: int) -> dict[str, str]:
 
 def collection(view: Published, feed_url: str) -> dict[str, Any]:
     total = view.count_activities()
-    ends = {"first": _page_link(feed_url, 0), "last": _page_link(feed_url, (total - 1) // PAGE_SIZE)}
+    ends = {
+        "first": _page_link(feed_url, 0),
+        "last": _page_link(feed_url, (total - 1) // PAGE_SIZE),
+    }
     return {
         "@context": _CONTEXT,
         "id": feed_url,
@@ -44,7 +47,11 @@ def page(view: Published, feed_url: str, number: int) -> dict[str, Any] | None:
         **({"prev": _page_link(feed_url, number - 1)} if number else {}),
         **({"next": _page_link(feed_url, number + 1)} if closed else {}),
         "orderedItems": [
-            {"type": each.op, "object": {"id": each.id, "type": each.type}, "endTime": each.published}
+            {
+                "type": each.op,
+                "object": {"id": each.id, "type": each.type},
+                "endTime": each.published,
+            }
             for each in activities
         ],
     }

@@ -29,7 +29,9 @@ def _answer(request: web.Request, has_waited: bool, reading: Reading) -> web.Res
     try:
         return route(visit)
     except Refusal as refusal:
-        return responses.error(refusal.status, str(refusal), visit.is_for_a_person, visit)
+        return responses.error(
+            refusal.status, str(refusal), visit.is_for_a_person, visit
+        )
 
 
 def make_app(indexes: Indexes) -> web.Application:
@@ -50,7 +52,9 @@ def make_app(indexes: Indexes) -> web.Application:
                 return await lane.answer(partial(_answer, request, True))
         except HarvestError as error:
             log.error("unavailable", message=str(error))
-            return responses.error(503, "The snapshot cannot be read just now.", wants_html(request))
+            return responses.error(
+                503, "The snapshot cannot be read just now.", wants_html(request)
+            )
 
     async def add_headers(request: web.Request, response: web.StreamResponse) -> None:
         response.headers.update(_HEADERS)

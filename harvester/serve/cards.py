@@ -2,11 +2,12 @@
 
 from typing import NamedTuple
 
-from harvester.search.feed import Feed
-from harvester.search.fulltext import FullText, path_of
-from harvester.search.snippets import Highlighter, Marked, Snippet
+from harvester.indexes.fulltext import FullText
+from harvester.indexes.snippets import Highlighter, Marked, Snippet
 from harvester.serve.demo_pictures import picture_address
 from harvester.serve.visit import Visit
+from harvester.snapshot.search_documents import SearchDocuments
+from transforms.linked_art.ids import path_of
 from transforms.model import Json
 from transforms.views.search import KINDS, years
 
@@ -42,7 +43,16 @@ def card_of(visit: Visit, flat: Json, highlighter: Highlighter | None = None) ->
     return Card(
         visit.url(path_of(flat["id"])),
         highlighter.mark(flat["title"]) if highlighter else [(flat["title"], False)],
-        " · ".join(filter(None, (what or KIND_NAMES[flat["kind"]], years(flat), flat.get("accession_number")))),
+        " · ".join(
+            filter(
+                None,
+                (
+                    what or KIND_NAMES[flat["kind"]],
+                    years(flat),
+                    flat.get("accession_number"),
+                ),
+            )
+        ),
         picture_address(visit, flat["thumbnail"]) if is_shown else None,
         flat["thumbnail_rights"] if is_shown else None,
         highlighter.snippet(flat) if highlighter else None,
@@ -59,5 +69,5 @@ def card_for(visit: Visit, path: str) -> Card | None:
     if not (doc := visit.view.document(visit.view.base_uri + path)):
         return None
     if kind in KINDS:
-        return card_of(visit, Feed(visit.view).flatten(doc))
+        return card_of(visit, SearchDocuments(visit.view).flatten(doc))
     return Card(visit.url(path), [(doc["_label"], False)], KIND_NAMES[kind])

@@ -9,16 +9,18 @@ import sys
 from pathlib import Path
 
 from harvester.errors import HarvestError
-from harvester.search import index_files
-from harvester.search.fulltext import FullText
-from harvester.search.reverse_links import ReverseLinks
+from harvester.indexes import index_files
+from harvester.indexes.fulltext import FullText
+from harvester.indexes.reverse_links import ReverseLinks
 
 INDEXES = (ReverseLinks, FullText)
 
 
 async def _build(out: Path, folder: Path) -> None:
     for kind in INDEXES:
-        await index_files.refresh(kind, out, lambda *step: print(json.dumps(step), flush=True), folder)
+        await index_files.refresh(
+            kind, out, lambda *step: print(json.dumps(step), flush=True), folder
+        )
 
 
 if __name__ == "__main__":

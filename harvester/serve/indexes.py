@@ -9,7 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from harvester.errors import HarvestError
-from harvester.search.positions import position_of, published_position
+from harvester.indexes.positions import position_of, published_position
 from harvester.serve import index_builder
 from harvester.snapshot.history import StoreBehind
 from harvester.store import opening
@@ -41,7 +41,10 @@ class Indexes:
 
     async def catch_up(self, seconds: float) -> None:
         """Waits that long at most, and not at all for a whole build or after a failure."""
-        if self.share_built is None and time.monotonic() - self._failed_at > _REST_AFTER_FAILURE_SECONDS:
+        if (
+            self.share_built is None
+            and time.monotonic() - self._failed_at > _REST_AFTER_FAILURE_SECONDS
+        ):
             self._settled.clear()
             self._wanted.set()
             with suppress(TimeoutError):
@@ -69,7 +72,9 @@ class Indexes:
     def _needs_building(self) -> bool:
         position = published_position(self.out)
         for folder in dict.fromkeys((self.out, self.folder)):
-            if all(position_of(kind, folder) == position for kind in index_builder.INDEXES):
+            if all(
+                position_of(kind, folder) == position for kind in index_builder.INDEXES
+            ):
                 if folder == self.out:
                     self.close()
                 return False
@@ -96,7 +101,13 @@ class Indexes:
         self.folder = spare
 
     async def _build(self, progress: Progress) -> None:
-        builder = await start_module(index_builder.__name__, str(self.out), str(self.folder), stdout=PIPE, stderr=PIPE)
+        builder = await start_module(
+            index_builder.__name__,
+            str(self.out),
+            str(self.folder),
+            stdout=PIPE,
+            stderr=PIPE,
+        )
         assert builder.stdout
         try:
             async for line in builder.stdout:

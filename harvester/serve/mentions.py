@@ -32,17 +32,33 @@ class Mention(NamedTuple):
 def mention(visit: Visit, node: Json) -> Mention | None:
     """None for a record that was removed."""
     if "id" not in node:
-        names = [name["content"] for name in node.get("identified_by", ()) if name["type"] == "Name"]
+        names = [
+            name["content"]
+            for name in node.get("identified_by", ())
+            if name["type"] == "Name"
+        ]
         text = node.get("content") or next(iter(names), "")
         return Mention(text) if text else None
     if not (path := visit.own_path(node["id"])):
         return Mention(node.get("_label") or node["id"], node["id"])
     # Only terms and places have links of their own to show, and others can be large.
-    needs_reading = node["type"] in ("Type", "Material", "Place") or "_label" not in node
-    doc = visit.view.document(node["id"]) if needs_reading else node if visit.view.has(node["id"]) else None
+    needs_reading = (
+        node["type"] in ("Type", "Material", "Place") or "_label" not in node
+    )
+    doc = (
+        visit.view.document(node["id"])
+        if needs_reading
+        else node
+        if visit.view.has(node["id"])
+        else None
+    )
     if doc:
         return Mention(doc["_label"], visit.url(path), authorities(visit, doc))
-    return None if visit.view.was_deleted(node["id"]) else Mention(node.get("_label", path))
+    return (
+        None
+        if visit.view.was_deleted(node["id"])
+        else Mention(node.get("_label", path))
+    )
 
 
 def authorities(visit: Visit, doc: Json) -> tuple[Authority, ...]:
@@ -55,4 +71,7 @@ def authorities(visit: Visit, doc: Json) -> tuple[Authority, ...]:
 
 
 def _name(uri: str) -> str:
-    return next((name for mark, name in _AUTHORITIES.items() if mark in uri), urlsplit(uri).hostname or uri)
+    return next(
+        (name for mark, name in _AUTHORITIES.items() if mark in uri),
+        urlsplit(uri).hostname or uri,
+    )

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from harvester.search.fulltext import path_of
-from harvester.search.reverse_links import TO_AUTHORITIES, ReverseLinks
+from harvester.indexes.reverse_links import TO_AUTHORITIES, ReverseLinks
 from transforms import gazetteer
 from transforms.fields.regions import name_and_label
+from transforms.linked_art.ids import path_of
 from transforms.model import Json
 
 # In the order that a page shows them.
@@ -28,7 +28,10 @@ HEADINGS = {
     "nma:objectUsedAtPlace": "Objects used here",
     "nma:objectModifiedByAgent": "Objects restored or converted",
     "nma:objectModifiedAtPlace": "Objects restored or converted here",
-    **{f"nma:objectAssociatedWith{noun}": "Associated objects" for noun in ("Agent", "Place")},
+    **{
+        f"nma:objectAssociatedWith{noun}": "Associated objects"
+        for noun in ("Agent", "Place")
+    },
     "nma:objectAssociatedWithObject": "Objects that name this one",
     "nma:objectHasRoleConcept": "Objects with this role in their story",
     "nma:workHasRoleConcept": "Pictures with this role in their story",
@@ -53,12 +56,20 @@ OTHERS = {
 _UNIONS = {
     "la:entityMemberOfSet": ("la:objectMemberOfSet", "la:setMemberOfSet"),
     **{
-        f"la:workAboutOrRepresents{noun}": (f"la:workAbout{noun}", f"la:workRepresents{noun}")
+        f"la:workAboutOrRepresents{noun}": (
+            f"la:workAbout{noun}",
+            f"la:workRepresents{noun}",
+        )
         for noun in ("Agent", "Place", "Object")
     },
 }
 LABELS = (
-    HEADINGS | OTHERS | {name: "Members" if "Set" in name else "Works that show it or are about it" for name in _UNIONS}
+    HEADINGS
+    | OTHERS
+    | {
+        name: "Members" if "Set" in name else "Works that show it or are about it"
+        for name in _UNIONS
+    }
 )
 
 
@@ -70,7 +81,10 @@ class Question(NamedTuple):
 
 
 def question(doc: Json, name: str) -> Question:
-    return Question(_other_names(doc) if name in TO_AUTHORITIES else [path_of(doc["id"])], _UNIONS.get(name, (name,)))
+    return Question(
+        _other_names(doc) if name in TO_AUTHORITIES else [path_of(doc["id"])],
+        _UNIONS.get(name, (name,)),
+    )
 
 
 def _other_names(doc: Json) -> list[str]:
@@ -78,7 +92,11 @@ def _other_names(doc: Json) -> list[str]:
     names = [path_of(doc["id"]), *(link["id"] for link in doc.get("equivalent", ()))]
     address = gazetteer.read_title(doc["_label"])
     # "Berlin, Germany" may be the city or the state.
-    if names[0].startswith("place/") and address.regions and (address.local or not address.around_town):
+    if (
+        names[0].startswith("place/")
+        and address.regions
+        and (address.local or not address.around_town)
+    ):
         names.append(f"region/{name_and_label(address)[0]}")
     return names
 

@@ -21,7 +21,9 @@ _PAGE_HEADERS = {"Content-Security-Policy": _POLICY, "Referrer-Policy": "no-refe
 _HTML = "text/html; charset=utf-8"
 
 
-def found(visit: Visit, body: bytes, media_type: str, headers: dict[str, str] | None = None) -> web.Response:
+def found(
+    visit: Visit, body: bytes, media_type: str, headers: dict[str, str] | None = None
+) -> web.Response:
     tag = digest(body).hex()
     headers = {"ETag": f'"{tag}"', "Cache-Control": "no-cache", **(headers or {})}
     if any(each.value in ("*", tag) for each in visit.request.if_none_match or ()):
@@ -37,17 +39,42 @@ def linked_data(profile: str) -> str:
     return f'application/ld+json;profile="{profile}"'
 
 
-def page(visit: Visit, template: str, described_by: str | None = None, **values: Any) -> web.Response:
-    link = {"Link": f'<{described_by}>; rel="describedby"; type="application/ld+json"'} if described_by else {}
-    return found(visit, _render(visit, template, described_by=described_by, **values), _HTML, _PAGE_HEADERS | link)
+def page(
+    visit: Visit, template: str, described_by: str | None = None, **values: Any
+) -> web.Response:
+    link = (
+        {"Link": f'<{described_by}>; rel="describedby"; type="application/ld+json"'}
+        if described_by
+        else {}
+    )
+    return found(
+        visit,
+        _render(visit, template, described_by=described_by, **values),
+        _HTML,
+        _PAGE_HEADERS | link,
+    )
 
 
-def error(status: int, message: str, as_page: bool = False, visit: Visit | None = None, **headers: str) -> web.Response:
+def error(
+    status: int,
+    message: str,
+    as_page: bool = False,
+    visit: Visit | None = None,
+    **headers: str,
+) -> web.Response:
     headers |= {"Retry-After": "30"} if status == 503 else {}
     if not as_page:
-        return web.json_response({"status": status, "message": message}, status=status, headers=headers)
-    body = _render(visit, "error.html", status=status, message=message, described_by=None)
-    return web.Response(status=status, body=body, headers={**headers, **_PAGE_HEADERS, "Content-Type": _HTML})
+        return web.json_response(
+            {"status": status, "message": message}, status=status, headers=headers
+        )
+    body = _render(
+        visit, "error.html", status=status, message=message, described_by=None
+    )
+    return web.Response(
+        status=status,
+        body=body,
+        headers={**headers, **_PAGE_HEADERS, "Content-Type": _HTML},
+    )
 
 
 def _render(visit: Visit | None, template: str, **values: Any) -> bytes:
@@ -63,4 +90,8 @@ def _render(visit: Visit | None, template: str, **values: Any) -> bytes:
         "authorities": notices.AUTHORITIES_CREDIT,
         "current_as_of": visit and visit.view.current_as_of,
     }
-    return TEMPLATES.get_template(template).render(site=site, **values).encode(errors="replace")
+    return (
+        TEMPLATES.get_template(template)
+        .render(site=site, **values)
+        .encode(errors="replace")
+    )

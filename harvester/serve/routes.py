@@ -21,14 +21,20 @@ _ASSETS = {"site.css": "text/css; charset=utf-8", "icon.svg": "image/svg+xml"}
 def route(visit: Visit) -> web.Response:
     if match := _FEED.fullmatch(visit.path):
         url = visit.url("activity", absolute=True)
-        content = activity.page(visit.view, url, int(match[1])) if match[1] else activity.collection(visit.view, url)
+        content = (
+            activity.page(visit.view, url, int(match[1]))
+            if match[1]
+            else activity.collection(visit.view, url)
+        )
         if content:
             return responses.data(visit, content, activity.DISCOVERY_CONTEXT)
     match visit.path.split("/", 2):
         case [""] if visit.is_for_a_person:
             return answer_home(visit)
         case [""]:
-            return responses.error(302, "See the activity feed.", Location=visit.url("activity"))
+            return responses.error(
+                302, "See the activity feed.", Location=visit.url("activity")
+            )
         case ["search"] | ["search", ""]:
             return answer_search(visit)
         case ["links", relation, path]:
@@ -40,7 +46,11 @@ def route(visit: Visit) -> web.Response:
         case [name] if name in _ASSETS:
             return responses.found(visit, _asset(name), _ASSETS[name])
     doc = find_document(visit, visit.path)
-    return answer_record(visit, doc) if visit.is_for_a_person else answer_document(visit, doc)
+    return (
+        answer_record(visit, doc)
+        if visit.is_for_a_person
+        else answer_document(visit, doc)
+    )
 
 
 @cache

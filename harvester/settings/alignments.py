@@ -11,7 +11,9 @@ from transforms.rules import ALIGNED_KINDS, Alignments, Link, alignment_key
 _RECORD_KINDS = ("place", "party")
 _MOST_ERRORS = 5
 # What a spreadsheet or pandas makes of a whole number.
-_FORMATTED_NUMBER = re.compile(r"([1-9]\d{0,2}(?:[,.' \u00a0\u202f]\d{3})+|[1-9]\d*)(?:[.,]0{1,2})?")
+_FORMATTED_NUMBER = re.compile(
+    r"([1-9]\d{0,2}(?:[,.' \u00a0\u202f]\d{3})+|[1-9]\d*)(?:[.,]0{1,2})?"
+)
 
 
 def parse_alignments(text: str, on_accent: Callable[[int, str], None]) -> Alignments:
@@ -24,7 +26,9 @@ def parse_alignments(text: str, on_accent: Callable[[int, str], None]) -> Alignm
         try:
             key, link = _key(row), _link(row)
             earlier = found.setdefault(key, {})
-            if clashes := [number for other, number in earlier.items() if _contradicts(link, other)]:
+            if clashes := [
+                number for other, number in earlier.items() if _contradicts(link, other)
+            ]:
                 raise ValueError(f"it contradicts line {clashes[0]}")
             earlier[link] = line
         except ValueError as error:
@@ -33,7 +37,9 @@ def parse_alignments(text: str, on_accent: Callable[[int, str], None]) -> Alignm
         if not key[1].isascii():
             on_accent(line, row["term"])
     if errors:
-        more = f"; and {len(errors) - _MOST_ERRORS:,} more rows" * (len(errors) > _MOST_ERRORS)
+        more = f"; and {len(errors) - _MOST_ERRORS:,} more rows" * (
+            len(errors) > _MOST_ERRORS
+        )
         raise ValueError("; ".join(errors[:_MOST_ERRORS]) + more)
     return {key: tuple(filter(None, links)) for key, links in found.items()}
 
@@ -42,13 +48,21 @@ def _key(row: dict[str, str]) -> tuple[str, str]:
     kind = row["kind"].lower()
     if kind in _RECORD_KINDS:
         number = _FORMATTED_NUMBER.fullmatch(row["id"])
-        if not (source_id := record_id(re.sub(r"\D", "", number[1]) if number else row["id"])):
+        if not (
+            source_id := record_id(
+                re.sub(r"\D", "", number[1]) if number else row["id"]
+            )
+        ):
             raise ValueError(f"a {kind} needs its id")
         if re.fullmatch(r"\d[.,]\d+[eE]\+\d+", source_id):
-            raise ValueError(f"a spreadsheet has rounded the id to {source_id}; format that column as text")
+            raise ValueError(
+                f"a spreadsheet has rounded the id to {source_id}; format that column as text"
+            )
         return alignment_key(kind, source_id)
     if kind not in ALIGNED_KINDS:
-        raise ValueError(f"the kind {row['kind'][:40]!r} is not one of {', '.join(ALIGNED_KINDS + _RECORD_KINDS)}")
+        raise ValueError(
+            f"the kind {row['kind'][:40]!r} is not one of {', '.join(ALIGNED_KINDS + _RECORD_KINDS)}"
+        )
     if not row["term"]:
         raise ValueError(f"a {kind} needs its term")
     return alignment_key(kind, row["term"])
@@ -60,9 +74,13 @@ def _link(row: dict[str, str]) -> Link | None:
     if match == "none":
         return None
     if match not in ("exact", "broader"):
-        raise ValueError(f"match must be exact, broader or none, not {row['match'][:40]!r}")
+        raise ValueError(
+            f"match must be exact, broader or none, not {row['match'][:40]!r}"
+        )
     if not row["uri"]:
-        raise ValueError(f"it is marked {match} but has no uri. To strike a link out, write none under match")
+        raise ValueError(
+            f"it is marked {match} but has no uri. To strike a link out, write none under match"
+        )
     if match == "broader" and row["kind"].lower() == "party":
         raise ValueError("a party can only be an exact match")
     return Link(entity_uri(row["uri"]), match)

@@ -17,11 +17,15 @@ _KNOWN = (
         r"(?:https?://(?:www\.|m\.)?wikidata\.org/(?:wiki|entity)/(?:special:entity\w+/)?|wd:)?q(\d+)(?:\.\w+|/)?(?:[?#].*)?",
         "http://www.wikidata.org/entity/Q{}",
     ),
-    (r"https?://(?:www\.|sws\.)?geonames\.org/(\d+)(?:[/?#].*)?", "https://sws.geonames.org/{}/"),
+    (
+        r"https?://(?:www\.|sws\.)?geonames\.org/(\d+)(?:[/?#].*)?",
+        "https://sws.geonames.org/{}/",
+    ),
 )
 _KNOWN_HOSTS = re.compile(r"(?:^|\.)(?:vocab\.getty\.edu|wikidata\.org|geonames\.org)$")
 _WEB_ADDRESS = re.compile(
-    r"https?://[a-z0-9-]+(?:\.[a-z0-9-]+)*(?::\d{1,5})?(?:[/?#](?:[^\s%<>\"#]|%[0-9a-f]{2})*#?[\w.:/-]*)?", re.I
+    r"https?://[a-z0-9-]+(?:\.[a-z0-9-]+)*(?::\d{1,5})?(?:[/?#](?:[^\s%<>\"#]|%[0-9a-f]{2})*#?[\w.:/-]*)?",
+    re.I,
 )
 _LONGEST = 2000
 

@@ -54,7 +54,9 @@ def load_settings(flags: Mapping[str, Any]) -> Settings:
     for key, value in given.items():
         found[key] = _parse(key, value, "--" + key.replace("_", "-"))
     if found.get("full") and found.get("since"):
-        raise SettingsError("--full reads everything and --since reads a part. Give one of them.")
+        raise SettingsError(
+            "--full reads everything and --since reads a part. Give one of them."
+        )
     return Settings(**found)
 
 
@@ -64,13 +66,23 @@ def with_key(settings: Settings) -> Settings:
 
 def parse_settings(given: Mapping[str, Any]) -> Settings:
     """These values alone, whatever the environment says."""
-    return Settings(**{key: _parse(key, value, key) for key, value in given.items() if value is not None})
+    return Settings(
+        **{
+            key: _parse(key, value, key)
+            for key, value in given.items()
+            if value is not None
+        }
+    )
 
 
 def _parse(key: str, value: Any, origin: str) -> Any:
     if key not in PARSERS:
         close = get_close_matches(key, PARSERS, n=1)
-        hint = f"Did you mean {close[0]!r}?" if close else f"The settings are {', '.join(PARSERS)}."
+        hint = (
+            f"Did you mean {close[0]!r}?"
+            if close
+            else f"The settings are {', '.join(PARSERS)}."
+        )
         if "key" in key:
             hint = "The API key comes only from NMA_API_KEY or NMA_API_KEY_FILE."
         raise SettingsError(f"{origin}: unknown setting. {hint}")

@@ -11,7 +11,9 @@ from transforms.rules import Alignments, Rules, built_in_rules
 Warn = Callable[[str], None]
 
 
-def read_rules(path: Path | None, alignments: Path | None = None, warn: Warn = lambda message: None) -> Rules:
+def read_rules(
+    path: Path | None, alignments: Path | None = None, warn: Warn = lambda message: None
+) -> Rules:
     try:
         rules = built_in_rules().extended(read_toml(path)) if path else built_in_rules()
     except ValueError as error:
@@ -28,8 +30,12 @@ def _read_alignments(path: Path, warn: Warn) -> Alignments:
     try:
         found = parse_alignments(text, lambda *row: accented.append(row))
     except ValueError as error:
-        raise SettingsError(f"{path}: {str(error).rstrip('.')}.".replace("?.", "?")) from None
+        raise SettingsError(
+            f"{path}: {str(error).rstrip('.')}.".replace("?.", "?")
+        ) from None
     if guessed and accented:
         line, term = accented[0]
-        warn(f"{path} is not UTF-8, so line {line} was read as {term!r}. If that is wrong, save it as CSV UTF-8.")
+        warn(
+            f"{path} is not UTF-8, so line {line} was read as {term!r}. If that is wrong, save it as CSV UTF-8."
+        )
     return found

@@ -25,9 +25,12 @@ _SECONDS = {
     "d": 86400,
 }
 _URI_CHARACTERS = re.compile(
-    r"https?://(?:[\w.-]+|\[[0-9a-f:]+\])(?::\d+)?(?:/(?:[\w./~:@+-]|%[0-9a-f]{2})*)?", re.A | re.I
+    r"https?://(?:[\w.-]+|\[[0-9a-f:]+\])(?::\d+)?(?:/(?:[\w./~:@+-]|%[0-9a-f]{2})*)?",
+    re.A | re.I,
 )
-WINDOWS_PATH_HINT = "In TOML, put a path with backslashes in 'single quotes', or use forward slashes."
+WINDOWS_PATH_HINT = (
+    "In TOML, put a path with backslashes in 'single quotes', or use forward slashes."
+)
 
 
 def boolean(value: Any) -> bool:
@@ -37,14 +40,18 @@ def boolean(value: Any) -> bool:
     return word in ("true", "yes", "on", "1")
 
 
-def number(kind: type[int] | type[float], least: float, most: float) -> Callable[[Any], float]:
+def number(
+    kind: type[int] | type[float], least: float, most: float
+) -> Callable[[Any], float]:
     def parse(value: Any) -> float:
         try:
             if least <= (parsed := kind(str(value))) <= most:
                 return parsed
         except ValueError:
             pass
-        raise ValueError(f"{value!r} is not a {'whole ' * (kind is int)}number from {least:g} to {most:g}")
+        raise ValueError(
+            f"{value!r} is not a {'whole ' * (kind is int)}number from {least:g} to {most:g}"
+        )
 
     return parse
 
@@ -64,7 +71,9 @@ def path(value: Any) -> Path:
     if re.search(r"[\x00-\x1f]", text):
         raise ValueError(f"{text!r} holds a control character. {WINDOWS_PATH_HINT}")
     if os.name != "nt" and re.match(r"[A-Za-z]:[\\/]|.*\\", text):
-        raise ValueError(f"{text} is a Windows path, and this is not Windows. Give one such as /srv/nma")
+        raise ValueError(
+            f"{text} is a Windows path, and this is not Windows. Give one such as /srv/nma"
+        )
     try:
         os.fsencode(text)
     except UnicodeEncodeError:
@@ -116,14 +125,18 @@ def root_url(value: Any) -> str:
     text = web_url(value)
     parts = urlsplit(text)
     if "@" in parts.netloc or "?" in text or "#" in text:
-        raise ValueError("it must have no password, query or fragment. Credentials come from the environment")
+        raise ValueError(
+            "it must have no password, query or fragment. Credentials come from the environment"
+        )
     if not _URI_CHARACTERS.fullmatch(text):
         raise ValueError("it holds a space or another character that a URL must escape")
     return f"{parts.scheme}://{parts.netloc.lower()}{parts.path.rstrip('/')}/"
 
 
 def targets(value: Any) -> tuple[Target, ...]:
-    if not isinstance(value, list | tuple) or not all(isinstance(table, dict) for table in value):
+    if not isinstance(value, list | tuple) or not all(
+        isinstance(table, dict) for table in value
+    ):
         raise ValueError("write each as a [[targets]] table in the settings file")
     return tuple(map(target, value))
 
@@ -148,6 +161,10 @@ def target(table: dict[str, Any]) -> Target:
 
 
 def index_name(value: Any) -> str:
-    if not (isinstance(value, str) and re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,99}", value)):
-        raise ValueError(f"the name {value!r} may hold only lower-case letters, digits, - and _")
+    if not (
+        isinstance(value, str) and re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,99}", value)
+    ):
+        raise ValueError(
+            f"the name {value!r} may hold only lower-case letters, digits, - and _"
+        )
     return value

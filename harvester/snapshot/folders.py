@@ -21,7 +21,11 @@ def new_folder(out: Path, run: int) -> Path:
 
 
 def make_current(out: Path, folder: Path) -> None:
-    for each in (*(child for child in folder.iterdir() if child.is_dir()), folder, folder.parent):
+    for each in (
+        *(child for child in folder.iterdir() if child.is_dir()),
+        folder,
+        folder.parent,
+    ):
         sync_to_disk(each)
     current, link = out / "current", out / ".next"
     link.unlink(missing_ok=True)
@@ -37,9 +41,19 @@ def make_current(out: Path, folder: Path) -> None:
 def prune(out: Path) -> list[Path]:
     """Deletes every snapshot but the current one. Returns those that would not go."""
     current = out / "current"
-    if current.exists() and not current.is_symlink() and not (current / "manifest.json").is_file():
-        raise StorageError(f"{current} exists and is not a snapshot. Move it away, or use another --out.")
-    folders = (folder for folder in (out / "snapshots").glob("run-*") if _NAME.fullmatch(folder.name))
+    if (
+        current.exists()
+        and not current.is_symlink()
+        and not (current / "manifest.json").is_file()
+    ):
+        raise StorageError(
+            f"{current} exists and is not a snapshot. Move it away, or use another --out."
+        )
+    folders = (
+        folder
+        for folder in (out / "snapshots").glob("run-*")
+        if _NAME.fullmatch(folder.name)
+    )
     old = sorted(folder for folder in folders if folder.resolve() != current.resolve())
     for folder in old:
         shutil.rmtree(folder, ignore_errors=True)
@@ -54,5 +68,7 @@ def linked_run(out: Path) -> int:
 
 def newest_run(out: Path) -> int:
     """The latest run that left a snapshot here, current or not; 0 if none."""
-    matches = (_NAME.fullmatch(folder.name) for folder in (out / "snapshots").glob("run-*"))
+    matches = (
+        _NAME.fullmatch(folder.name) for folder in (out / "snapshots").glob("run-*")
+    )
     return max((int(match[1]) for match in matches if match), default=0)

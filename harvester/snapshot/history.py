@@ -9,7 +9,7 @@ from harvester.snapshot.manifest import current_manifest
 from harvester.store.store import Store
 
 
-class Shown(NamedTuple):
+class CurrentSnapshot(NamedTuple):
     """The run that `current` shows. With a damaged manifest only its number is known."""
 
     run: int
@@ -32,10 +32,14 @@ class Shown(NamedTuple):
         )
 
 
-def shown_run(out: Path) -> Shown:
+def current_snapshot(out: Path) -> CurrentSnapshot:
     if manifest := current_manifest(out):
-        return Shown(manifest["run"], newest_run(out), *(manifest.get(key) for key in Shown._fields[2:]))
-    return Shown(linked_run(out), newest_run(out))
+        return CurrentSnapshot(
+            manifest["run"],
+            newest_run(out),
+            *(manifest.get(key) for key in CurrentSnapshot._fields[2:]),
+        )
+    return CurrentSnapshot(linked_run(out), newest_run(out))
 
 
 class StoreBehind(StorageError):

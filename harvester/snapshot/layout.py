@@ -32,9 +32,15 @@ def plan_shards(kind: str, documents: Iterable[tuple[str, int, int]]) -> list[Pl
         rows.append(row)
         sizes[slots[-1]] += size
     count = 1
-    while count < _SLOTS and max(sum(sizes[n::count]) for n in range(count)) > MAX_SHARD_BYTES:
+    while (
+        count < _SLOTS
+        and max(sum(sizes[n::count]) for n in range(count)) > MAX_SHARD_BYTES
+    ):
         count *= 2
-    plans = [Plan(f"{kind}/{n + 1:04}-of-{count:04}", array("q"), range(n, _SLOTS, count)) for n in range(count)]
+    plans = [
+        Plan(f"{kind}/{n + 1:04}-of-{count:04}", array("q"), range(n, _SLOTS, count))
+        for n in range(count)
+    ]
     for own_slot, row in zip(slots, rows, strict=True):
         plans[own_slot % count].rows.append(row)
     return [plan for plan in plans if plan.rows]

@@ -26,17 +26,25 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     try:
         manifest: dict[str, Any] = json.loads(path.read_bytes())
         if manifest["format"] > FORMAT:
-            raise UnreadableSnapshot(f"{path} was written by a newer nma-harvester. Upgrade it, or use another --out.")
+            raise UnreadableSnapshot(
+                f"{path} was written by a newer nma-harvester. Upgrade it, or use another --out."
+            )
         if type(manifest["run"]) is not int or not manifest["base_uri"]:
             raise ValueError("no run or base URI")
         for shard in manifest["shards"]:
             place = shard["path"]
-            if place.startswith("/") or ".." in place.split("/") or not Shard.__required_keys__ <= shard.keys():
+            if (
+                place.startswith("/")
+                or ".." in place.split("/")
+                or not Shard.__required_keys__ <= shard.keys()
+            ):
                 raise ValueError(f"bad shard {place}")
     except PermissionError as error:
         raise UnreadableSnapshot(str(file_error(error, folder))) from None
     except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
-        raise StorageError(f"{path} is missing or damaged ({error}). `harvest rebuild` writes it again.") from None
+        raise StorageError(
+            f"{path} is missing or damaged ({error}). `harvest rebuild` writes it again."
+        ) from None
     return manifest
 
 

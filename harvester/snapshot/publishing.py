@@ -24,7 +24,9 @@ from transforms.model import DERIVED_KINDS, ENTITIES, MAPPING_VERSION
 _WRITERS = 3
 
 
-async def publish(store: Store, run: int, clock: Clock, distrust_files: bool) -> dict[str, Any]:
+async def publish(
+    store: Store, run: int, clock: Clock, distrust_files: bool
+) -> dict[str, Any]:
     """Returns the new manifest. With `distrust_files`, a shard is reused only if its checksum holds."""
     out, db = store.path.parent, store.db
     source = str(db.fact("source"))
@@ -50,7 +52,9 @@ async def publish(store: Store, run: int, clock: Clock, distrust_files: bool) ->
     }
     folder = folders.new_folder(out, run)
     try:
-        manifest["shards"] = await _fill(store, folder, _reusable(store, manifest, distrust_files))
+        manifest["shards"] = await _fill(
+            store, folder, _reusable(store, manifest, distrust_files)
+        )
         # Taken last: a feed reader that came by while we wrote shards must still find this run newer.
         manifest["published"] = store.runs.publication_time(clock())
         with replacing(folder / "manifest.json") as stream:
@@ -64,7 +68,9 @@ async def publish(store: Store, run: int, clock: Clock, distrust_files: bool) ->
     return manifest
 
 
-def _reusable(store: Store, manifest: dict[str, Any], by_checksum: bool) -> dict[str, Shard | None]:
+def _reusable(
+    store: Store, manifest: dict[str, Any], by_checksum: bool
+) -> dict[str, Shard | None]:
     """The shards of the last snapshot by path, with None for a damaged one."""
     out = store.path.parent
     last = manifests.current_manifest(out)
@@ -72,18 +78,31 @@ def _reusable(store: Store, manifest: dict[str, Any], by_checksum: bool) -> dict
         return {}
     if any(last.get(key) != manifest[key] for key in ("base_uri", "compression")):
         return {}
-    return {s["path"]: s if shards.is_intact(out / "current", s, by_checksum) else None for s in last["shards"]}
+    return {
+        s["path"]: s if shards.is_intact(out / "current", s, by_checksum) else None
+        for s in last["shards"]
+    }
 
 
-async def _fill(store: Store, folder: Path, earlier: dict[str, Shard | None]) -> list[Shard]:
+async def _fill(
+    store: Store, folder: Path, earlier: dict[str, Shard | None]
+) -> list[Shard]:
     suffix = ".jsonl.gz" if store.db.fact("compression") == "gzip" else ".jsonl"
     filled: list[Shard] = []
     with ThreadPoolExecutor(_WRITERS) as threads:
 
         async def place(shard: Shard | layout.Plan) -> None:
             if isinstance(shard, layout.Plan):
-                lines = Codec(store.codec.dictionary).reader(store.documents.bodies(shard.rows))
-                job = threads.submit(shards.write_shard, folder, shard.name + suffix, lines, len(shard.rows))
+                lines = Codec(store.codec.dictionary).reader(
+                    store.documents.bodies(shard.rows)
+                )
+                job = threads.submit(
+                    shards.write_shard,
+                    folder,
+                    shard.name + suffix,
+                    lines,
+                    len(shard.rows),
+                )
                 shard = await asyncio.wrap_future(job)
             else:
                 shards.reuse_shard(store.path.parent / "current", folder, shard)
@@ -93,7 +112,9 @@ async def _fill(store: Store, folder: Path, earlier: dict[str, Shard | None]) ->
     return sorted(filled, key=lambda shard: shard["path"])
 
 
-def _next_shards(store: Store, earlier: dict[str, Shard | None], suffix: str) -> Iterator[Shard | layout.Plan]:
+def _next_shards(
+    store: Store, earlier: dict[str, Shard | None], suffix: str
+) -> Iterator[Shard | layout.Plan]:
     """Each is an earlier shard that still holds, or the plan of one to write."""
     base = store.db.fact("base_uri")
     touched: dict[str, set[int]] = defaultdict(set)
@@ -101,11 +122,15 @@ def _next_shards(store: Store, earlier: dict[str, Shard | None], suffix: str) ->
         path = uri.removeprefix(base)
         touched[path.partition("/")[0]].add(layout.slot(path))
     for kind in (*ENTITIES, *DERIVED_KINDS):
-        before = [shard for path, shard in earlier.items() if path.startswith(kind + "/")]
+        before = [
+            shard for path, shard in earlier.items() if path.startswith(kind + "/")
+        ]
         if before and all(before) and not touched[kind]:
             yield from filter(None, before)
             continue
         listing = store.documents.listing(f"{base}{kind}/")
-        for plan in layout.plan_shards(kind, ((uri[len(base) :], row, size) for uri, row, size in listing)):
+        for plan in layout.plan_shards(
+            kind, ((uri[len(base) :], row, size) for uri, row, size in listing)
+        ):
             shard = earlier.get(plan.name + suffix)
             yield shard if shard and touched[kind].isdisjoint(plan.slots) else plan

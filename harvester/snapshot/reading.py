@@ -25,7 +25,9 @@ def open_snapshot(out: Path) -> tuple[Path, dict[str, Any]]:
 
 def read_documents(out: Path, kind: str | None = None) -> Iterator[dict[str, Any]]:
     if kind not in (None, *ENTITIES, *DERIVED_KINDS):
-        raise SettingsError(f"{kind!r} is not one of {', '.join(ENTITIES + DERIVED_KINDS)}.")
+        raise SettingsError(
+            f"{kind!r} is not one of {', '.join(ENTITIES + DERIVED_KINDS)}."
+        )
     folder, manifest = open_snapshot(out)
     for shard in manifest["shards"]:
         if kind is None or shard["path"].startswith(kind + "/"):

@@ -41,10 +41,16 @@ class Schemas:
         if (folder / "schema" / "core.json").is_file():
             folder /= "schema"
         try:
-            schemas = {name: _parse((folder / name).read_bytes(), name) for name in _NEEDED}
-            registry = jsonschema_rs.Registry([(OFFICIAL_URL + name, schema) for name, schema in schemas.items()])
+            schemas = {
+                name: _parse((folder / name).read_bytes(), name) for name in _NEEDED
+            }
+            registry = jsonschema_rs.Registry(
+                [(OFFICIAL_URL + name, schema) for name, schema in schemas.items()]
+            )
             self._validators = {
-                of_class: jsonschema_rs.validator_for(schemas[name], registry=registry, validate_formats=True)
+                of_class: jsonschema_rs.validator_for(
+                    schemas[name], registry=registry, validate_formats=True
+                )
                 for of_class, name in _FILES.items()
             }
         except (OSError, ValueError, jsonschema_rs.ReferencingError) as error:
@@ -54,7 +60,11 @@ class Schemas:
 
     def errors(self, doc: dict[str, Any], part_of: str = "one") -> Iterator[str]:
         """The schema wants an object's `part_of` single, so the members of a list are tried in turn."""
-        if part_of == "list" and doc.get("type") == "HumanMadeObject" and "part_of" in doc:
+        if (
+            part_of == "list"
+            and doc.get("type") == "HumanMadeObject"
+            and "part_of" in doc
+        ):
             if not (isinstance(doc["part_of"], list) and doc["part_of"]):
                 yield "/part_of: it is not a list of parents"
                 return
@@ -81,7 +91,9 @@ def cached_schemas() -> Schemas:
     url = os.environ.get("HARVEST_SCHEMAS_URL", OFFICIAL_URL).rstrip("/") + "/"
     try:
         for name in (name for name in _NEEDED if not (folder / name).is_file()):
-            request = urllib.request.Request(url + name, headers={"User-Agent": USER_AGENT})
+            request = urllib.request.Request(
+                url + name, headers={"User-Agent": USER_AGENT}
+            )
             with urllib.request.urlopen(request, timeout=20) as response:
                 _parse(data := response.read(_MAX_BYTES), name)
             with replacing(folder / name) as stream:

@@ -28,7 +28,12 @@ def write_shard(folder: Path, path: str, lines: BinaryIO, records: int) -> Shard
             stream.write(chunk)
         stream.flush()
         os.fsync(stream.fileno())
-        return {"path": path, "records": records, "bytes": stream.tell(), "sha256": checksum.hexdigest()}
+        return {
+            "path": path,
+            "records": records,
+            "bytes": stream.tell(),
+            "sha256": checksum.hexdigest(),
+        }
 
 
 def is_intact(folder: Path, shard: Shard, by_checksum: bool) -> bool:
@@ -36,7 +41,10 @@ def is_intact(folder: Path, shard: Shard, by_checksum: bool) -> bool:
         with (folder / shard["path"]).open("rb") as stream:
             if os.fstat(stream.fileno()).st_size != shard["bytes"]:
                 return False
-            return not by_checksum or hashlib.file_digest(stream, "sha256").hexdigest() == shard["sha256"]
+            return (
+                not by_checksum
+                or hashlib.file_digest(stream, "sha256").hexdigest() == shard["sha256"]
+            )
     except OSError:
         return False
 

@@ -35,24 +35,38 @@ def read_usage(view: Published) -> Iterator[Usage]:
             name = doc["id"].rpartition("/")[2]
             kind = name.partition("-")[0] if folder == "concept" else folder
             if kind in KINDS:
-                yield Usage(kind, name, doc, uses[f"{folder}/{name}".encode()], _links(doc, view.base_uri))
+                yield Usage(
+                    kind,
+                    name,
+                    doc,
+                    uses[f"{folder}/{name}".encode()],
+                    _links(doc, view.base_uri),
+                )
 
 
 def _count_uses(view: Published) -> Counter[bytes]:
     """An object uses what it, its visual work and its events name. Within a string a quote is escaped."""
     base = re.escape(view.base_uri.encode())
-    paths = re.compile(rb'\{"id":"' + base + rb'((?:concept|place|party|visual|event)/[^"]+)"').findall
+    paths = re.compile(
+        rb'\{"id":"' + base + rb'((?:concept|place|party|visual|event)/[^"]+)"'
+    ).findall
     uses: Counter[bytes] = Counter()
     for line in view.lines("object"):
         found = set(paths(line))
-        for path in [path for path in found if path.startswith((b"visual/", b"event/"))]:
+        for path in [
+            path for path in found if path.startswith((b"visual/", b"event/"))
+        ]:
             found.remove(path)
             if derived := view.line(view.base_uri + path.decode()):
-                found.update(paths(derived[0]))
+                found.update(paths(derived))
         uses.update(found)
     return uses
 
 
 def _links(doc: Json, base_uri: str) -> tuple[Link, ...]:
     found = zip(("exact", "broader"), authority_links(doc, base_uri), strict=True)
-    return tuple(Link(node["id"], match, node.get("_label")) for match, nodes in found for node in nodes)
+    return tuple(
+        Link(node["id"], match, node.get("_label"))
+        for match, nodes in found
+        for node in nodes
+    )

@@ -49,7 +49,9 @@ def validate(out: Path, schemas: Schemas | None) -> Verdict:
         Verdict(len(manifest["shards"]), schemas_checked=schemas is not None),
     )
     listed = {shard["path"] for shard in manifest["shards"]}
-    for stray in sorted({str(path.relative_to(folder)) for path in folder.rglob("*.jsonl*")} - listed):
+    for stray in sorted(
+        {str(path.relative_to(folder)) for path in folder.rglob("*.jsonl*")} - listed
+    ):
         verdict.fault("not in the manifest", stray)
     classes: dict[str, str] = {}
     links: Counter[tuple[str, str]] = Counter()
@@ -60,8 +62,14 @@ def validate(out: Path, schemas: Schemas | None) -> Verdict:
             if path in classes:
                 verdict.fault("repeated id", f"{where}: {doc['id']}")
             classes[path] = sys.intern(str(doc.get("type")))
-            links.update((uri[len(base) :], kind) for uri, kind in references(doc) if uri.startswith(base))
-            if schemas and (error := next(schemas.errors(doc, manifest.get("part_of", "one")), None)):
+            links.update(
+                (uri[len(base) :], kind)
+                for uri, kind in references(doc)
+                if uri.startswith(base)
+            )
+            if schemas and (
+                error := next(schemas.errors(doc, manifest.get("part_of", "one")), None)
+            ):
                 verdict.fault("invalid document", f"{where}: {error}")
     broken = set()
     for (path, of_class), count in links.items():
@@ -76,7 +84,9 @@ def validate(out: Path, schemas: Schemas | None) -> Verdict:
     return verdict
 
 
-def _documents(folder: Path, shard: Shard, verdict: Verdict) -> Iterator[tuple[str, dict[str, Any]]]:
+def _documents(
+    folder: Path, shard: Shard, verdict: Verdict
+) -> Iterator[tuple[str, dict[str, Any]]]:
     if not is_intact(folder, shard, by_checksum=True):
         verdict.fault("bad checksum", shard["path"])
     number = 0
@@ -90,11 +100,15 @@ def _documents(folder: Path, shard: Shard, verdict: Verdict) -> Iterator[tuple[s
             if isinstance(doc, dict) and isinstance(doc.get("id"), str):
                 yield where, doc
             else:
-                verdict.fault("invalid document", f"{where}: not a JSON object with an id")
+                verdict.fault(
+                    "invalid document", f"{where}: not a JSON object with an id"
+                )
     except SHARD_ERRORS as error:
         verdict.fault("unreadable shard", f"{shard['path']}: {error}")
     if number != shard["records"]:
-        verdict.fault("wrong count", f"{shard['path']} has {number} lines, not {shard['records']}")
+        verdict.fault(
+            "wrong count", f"{shard['path']} has {number} lines, not {shard['records']}"
+        )
 
 
 def references(doc: dict[str, Any]) -> Iterator[tuple[str, str]]:
@@ -107,4 +121,8 @@ def references(doc: dict[str, Any]) -> Iterator[tuple[str, str]]:
         elif type(node) is dict:
             if node is not doc and type(node.get("id")) is str:
                 yield node["id"], sys.intern(str(node.get("type")))
-            pending += (value for key, value in node.items() if type(value) is not str and key not in _OUTWARD)
+            pending += (
+                value
+                for key, value in node.items()
+                if type(value) is not str and key not in _OUTWARD
+            )

@@ -53,14 +53,24 @@ class Checkpoints:
         self._db = db
 
     def find(self, entity: str, search: str) -> Read | None:
-        sql = "SELECT n, started, forced, pass FROM reads WHERE entity = ? AND filter = ?"
+        sql = (
+            "SELECT n, started, forced, pass FROM reads WHERE entity = ? AND filter = ?"
+        )
         row = self._db.execute(sql, (entity, search)).fetchone()
-        return Read(row[0], _time(row[1]), bool(row[2]), row[3], resumed=True) if row else None
+        return (
+            Read(row[0], _time(row[1]), bool(row[2]), row[3], resumed=True)
+            if row
+            else None
+        )
 
-    def begin(self, entity: str, search: str, started: datetime, forced: bool = False) -> Read:
+    def begin(
+        self, entity: str, search: str, started: datetime, forced: bool = False
+    ) -> Read:
         """Starts a read afresh, in place of any earlier one of the same search."""
         with self._db.transaction():
-            self._db.execute("DELETE FROM reads WHERE entity = ? AND filter = ?", (entity, search))
+            self._db.execute(
+                "DELETE FROM reads WHERE entity = ? AND filter = ?", (entity, search)
+            )
             n = self._db.execute(
                 "INSERT INTO reads (entity, filter, started, forced, last_record)"
                 " VALUES (?, ?, ?, ?, (SELECT coalesce(max(n), 0) FROM records))",
@@ -74,12 +84,18 @@ class Checkpoints:
             "INSERT INTO spans VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)",
             (read.n, *span[:-1], json.dumps(list(span.holes.items()))),
         )
-        self._db.execute("INSERT OR IGNORE INTO seen SELECT ?, value FROM json_each(?)", (read.n, json.dumps(ids)))
+        self._db.execute(
+            "INSERT OR IGNORE INTO seen SELECT ?, value FROM json_each(?)",
+            (read.n, json.dumps(ids)),
+        )
 
     def spans(self, read: Read) -> list[Span]:
         """The pages of the current pass, in the order they were stored."""
         sql = "SELECT start, size, total, first, last, ascending, holes FROM spans WHERE read = ? ORDER BY n"
-        return [Span._make((*row[:-1], dict(json.loads(row[-1])))) for row in self._db.execute(sql, (read.n,))]
+        return [
+            Span._make((*row[:-1], dict(json.loads(row[-1]))))
+            for row in self._db.execute(sql, (read.n,))
+        ]
 
     def count_seen(self, read: Read) -> int:
         return int(self._db.one("SELECT count(*) FROM seen WHERE read = ?", (read.n,)))
@@ -90,13 +106,20 @@ class Checkpoints:
             "SELECT id FROM records WHERE entity = :entity AND state IN (SELECT value FROM json_each(:states))"
             " AND NOT (:resumed AND n > (SELECT last_record FROM reads WHERE n = :read))"
             " AND NOT EXISTS (SELECT 1 FROM seen WHERE read = :read AND seen.id = records.id) ORDER BY id",
-            {"entity": entity, "states": json.dumps(states), "read": read.n, "resumed": read.resumed},
+            {
+                "entity": entity,
+                "states": json.dumps(states),
+                "read": read.n,
+                "resumed": read.resumed,
+            },
         )
 
     def next_pass(self, read: Read, keep_seen: bool) -> None:
         read.pass_number += 1
         with self._db.transaction():
-            self._db.execute("UPDATE reads SET pass = ? WHERE n = ?", (read.pass_number, read.n))
+            self._db.execute(
+                "UPDATE reads SET pass = ? WHERE n = ?", (read.pass_number, read.n)
+            )
             self._db.execute("DELETE FROM spans WHERE read = ?", (read.n,))
             if not keep_seen:
                 self._db.execute("DELETE FROM seen WHERE read = ?", (read.n,))
@@ -109,7 +132,9 @@ class Checkpoints:
         self._db.execute("DELETE FROM reads WHERE n = ?", (read.n,))
 
     def unfinished(self) -> list[str]:
-        return self._db.column("SELECT DISTINCT entity FROM reads WHERE NOT finished ORDER BY 1")
+        return self._db.column(
+            "SELECT DISTINCT entity FROM reads WHERE NOT finished ORDER BY 1"
+        )
 
     def marks(self) -> dict[str, Marks]:
         """Only for entities that have been read whole."""
@@ -122,7 +147,13 @@ class Checkpoints:
         self._db.execute("DELETE FROM entities")
 
     def mark_whole(self, entity: str, started: datetime) -> None:
-        self._db.execute("INSERT OR REPLACE INTO entities VALUES (?, ?, ?)", (entity, stamp(started), stamp(started)))
+        self._db.execute(
+            "INSERT OR REPLACE INTO entities VALUES (?, ?, ?)",
+            (entity, stamp(started), stamp(started)),
+        )
 
     def mark_current(self, entity: str, started: datetime) -> None:
-        self._db.execute("UPDATE entities SET watermark = ? WHERE entity = ?", (stamp(started), entity))
+        self._db.execute(
+            "UPDATE entities SET watermark = ? WHERE entity = ?",
+            (stamp(started), entity),
+        )

@@ -50,8 +50,13 @@ def store_version(db: Database, path: Path) -> int:
             f"{path} was written by a newer nma-harvester (store version {version}; this one knows "
             f"{len(schema.MIGRATIONS)}). Upgrade nma-harvester, or use another --out."
         )
-    if db.one("SELECT count(*) FROM sqlite_master") and db.one("PRAGMA application_id") != schema.APPLICATION_ID:
-        raise StorageError(f"{path} is some other program's database. Use another --out.")
+    if (
+        db.one("SELECT count(*) FROM sqlite_master")
+        and db.one("PRAGMA application_id") != schema.APPLICATION_ID
+    ):
+        raise StorageError(
+            f"{path} is some other program's database. Use another --out."
+        )
     return version
 
 

@@ -18,7 +18,9 @@ class Documents:
         self._db = db
         self._unpack = codec.unpack
 
-    def stage(self, run: int, wanted: Mapping[str, DocumentRow], unwanted: set[str]) -> None:
+    def stage(
+        self, run: int, wanted: Mapping[str, DocumentRow], unwanted: set[str]
+    ) -> None:
         """Makes each wanted id hold its document. An id that is only among the unwanted holds none."""
         db, published = self._db, self._db.fact("published") or 0
         rows = db.execute(
@@ -42,12 +44,16 @@ class Documents:
             [(run, uri, *row) for uri, row in new.items()],
         )
 
-    def _holds(self, n: int, its_digest: bytes, its_size: int, doc: DocumentRow) -> bool:
+    def _holds(
+        self, n: int, its_digest: bytes, its_size: int, doc: DocumentRow
+    ) -> bool:
         size, _, digest, _, body = doc
         if digest == its_digest or size != its_size:
             return digest == its_digest
         # Rows that release 1.0 wrote have another kind of digest.
-        return self._unpack(self._db.one("SELECT body FROM documents WHERE n = ?", (n,))) == self._unpack(body)
+        return self._unpack(
+            self._db.one("SELECT body FROM documents WHERE n = ?", (n,))
+        ) == self._unpack(body)
 
     def count_users(self, changes: Counter[str]) -> list[str]:
         """Adjusts how many records yield each shared document. Returns those that none does now."""
@@ -58,7 +64,10 @@ class Documents:
         return [
             uri
             for uri, change in changes.items()
-            if change < 0 and self._db.execute("DELETE FROM shared WHERE id = ? AND users <= 0", (uri,)).rowcount
+            if change < 0
+            and self._db.execute(
+                "DELETE FROM shared WHERE id = ? AND users <= 0", (uri,)
+            ).rowcount
         ]
 
     def staged_ids(self) -> Iterator[str]:

@@ -41,14 +41,33 @@ def storage_errors(path: Path) -> Iterator[None]:
         code = getattr(error, "sqlite_errorcode", 0) & 0xFF
         if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
             raise disk_full(path.parent) from error
-        if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED, sqlite3.SQLITE_PROTOCOL):
-            raise FolderBusy(f"Another program is writing to {path}. Try again when it has finished.") from error
-        if code in (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_PERM):
-            culprit = (_first_barred(path, os.R_OK) or _first_barred(path, os.W_OK) or path).absolute()
+        if code in (
+            sqlite3.SQLITE_BUSY,
+            sqlite3.SQLITE_LOCKED,
+            sqlite3.SQLITE_PROTOCOL,
+        ):
+            raise FolderBusy(
+                f"Another program is writing to {path}. Try again when it has finished."
+            ) from error
+        if code in (
+            sqlite3.SQLITE_CANTOPEN,
+            sqlite3.SQLITE_READONLY,
+            sqlite3.SQLITE_PERM,
+        ):
+            culprit = (
+                _first_barred(path, os.R_OK) or _first_barred(path, os.W_OK) or path
+            ).absolute()
             advice = permission_advice(culprit, *family(path.absolute()))
             raise StorageError(f"Cannot use {culprit} ({error}). {advice}") from error
         raise Damaged(path, error) from error
 
 
 def _first_barred(path: Path, access: int) -> Path | None:
-    return next((file for file in family(path) if file.exists() and not os.access(file, access)), None)
+    return next(
+        (
+            file
+            for file in family(path)
+            if file.exists() and not os.access(file, access)
+        ),
+        None,
+    )

@@ -32,7 +32,14 @@ def may_write(out: Path) -> bool:
 
 
 def _connect(uri: str, wait: float = 5) -> Database:
-    return sqlite3.connect(uri, timeout=wait, uri=True, isolation_level=None, check_same_thread=False, factory=Database)
+    return sqlite3.connect(
+        uri,
+        timeout=wait,
+        uri=True,
+        isolation_level=None,
+        check_same_thread=False,
+        factory=Database,
+    )
 
 
 def _uri(path: Path, options: str) -> str:
@@ -45,7 +52,9 @@ def scratch() -> Database:
 
 
 @contextmanager
-def writing(path: Path, like: Path | None = None, wait: float = 5) -> Iterator[Database]:
+def writing(
+    path: Path, like: Path | None = None, wait: float = 5
+) -> Iterator[Database]:
     make_file(path, like)
     for file in family(path):
         # As when root has copied a backup in.
@@ -92,7 +101,10 @@ def _begin(db: Database) -> None:
             return
         except sqlite3.OperationalError as error:
             # A read-only reader cannot rebuild the -shm file, and must wait for the writer to.
-            if not tries_left or error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_READONLY:
+            if (
+                not tries_left
+                or error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_READONLY
+            ):
                 raise
             db.rollback()
             time.sleep(0.02)
@@ -117,4 +129,6 @@ def _unchanged(path: Path) -> Iterator[None]:
         if path.stat().st_mtime_ns == before:
             raise
     if path.stat().st_mtime_ns != before:
-        raise FolderBusy(f"A harvest changed {path} during this read. Discard the output, and run the command again.")
+        raise FolderBusy(
+            f"A harvest changed {path} during this read. Discard the output, and run the command again."
+        )

@@ -13,7 +13,12 @@ from xxhash import xxh3_128_digest
 
 # Nearly zstd's fastest. Its own choices for that level suit larger inputs than ours.
 _COMPRESSION = zstandard.ZstdCompressionParameters.from_level(
-    -4, window_log=17, hash_log=14, min_match=7, write_checksum=True, write_content_size=True
+    -4,
+    window_log=17,
+    hash_log=14,
+    min_match=7,
+    write_checksum=True,
+    write_content_size=True,
 )
 _SAMPLE_BYTES, _TRAINED_BYTES = 1500, 1024
 
@@ -32,7 +37,9 @@ class Codec:
         """Made on first use, since most codecs only read."""
         if self._primer:
             self._primer.precompute_compress(compression_params=_COMPRESSION)
-        return zstandard.ZstdCompressor(compression_params=_COMPRESSION, dict_data=self._primer).compress
+        return zstandard.ZstdCompressor(
+            compression_params=_COMPRESSION, dict_data=self._primer
+        ).compress
 
     def reader(self, frames: bytearray) -> BinaryIO:
         """Unpacks frames laid end to end. A codec serves one thread at a time."""
@@ -46,12 +53,29 @@ def new_dictionary() -> bytes:
     from transforms.rules import Options, built_in_rules
 
     options = Options(built_in_rules())
-    media = map_record({**SPECIMEN["hasVersion"][0], "isVersionOf": [{"id": "1"}]}, options, "media")
-    person = map_record({"id": "2", "givenName": "A", "familyName": "B", "gender": "male"}, options, "party")
-    text = b"".join(map(orjson.dumps, (SPECIMEN, *person.own, *media.own, *map_record(SPECIMEN, options).own)))
+    media = map_record(
+        {**SPECIMEN["hasVersion"][0], "isVersionOf": [{"id": "1"}]}, options, "media"
+    )
+    person = map_record(
+        {"id": "2", "givenName": "A", "familyName": "B", "gender": "male"},
+        options,
+        "party",
+    )
+    text = b"".join(
+        map(
+            orjson.dumps,
+            (SPECIMEN, *person.own, *media.own, *map_record(SPECIMEN, options).own),
+        )
+    )
     # Training adds coding tables, which would otherwise be built for every frame. A dictionary ends with free text.
-    samples = [text[start : start + _SAMPLE_BYTES] for start in range(0, len(text), _SAMPLE_BYTES)]
-    return zstandard.train_dictionary(_TRAINED_BYTES, [*samples], k=200, d=8).as_bytes() + text
+    samples = [
+        text[start : start + _SAMPLE_BYTES]
+        for start in range(0, len(text), _SAMPLE_BYTES)
+    ]
+    return (
+        zstandard.train_dictionary(_TRAINED_BYTES, [*samples], k=200, d=8).as_bytes()
+        + text
+    )
 
 
 def digest(data: bytes) -> bytes:

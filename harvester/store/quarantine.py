@@ -26,16 +26,27 @@ class Quarantine:
         return [Quarantined(*row) for row in self._db.execute(sql, (entity,))]
 
     def add(self, entry: Quarantined) -> None:
-        self._db.execute("INSERT OR REPLACE INTO quarantine VALUES (?, ?, ?, ?, ?)", entry)
+        self._db.execute(
+            "INSERT OR REPLACE INTO quarantine VALUES (?, ?, ?, ?, ?)", entry
+        )
 
     def release(self, entity: str, ids: Iterable[str]) -> None:
         if self._db.one("SELECT 1 FROM quarantine WHERE entity = ?", (entity,)):
-            self._db.executemany("DELETE FROM quarantine WHERE entity = ? AND id = ?", ((entity, i) for i in ids))
+            self._db.executemany(
+                "DELETE FROM quarantine WHERE entity = ? AND id = ?",
+                ((entity, i) for i in ids),
+            )
 
     def set_holes(self, run: int, entity: str, holes: Mapping[int, str]) -> None:
-        self._db.execute("DELETE FROM quarantine WHERE entity = ? AND position NOT NULL", (entity,))
+        self._db.execute(
+            "DELETE FROM quarantine WHERE entity = ? AND position NOT NULL", (entity,)
+        )
         for position, reason in holes.items():
             self.add(Quarantined(entity, f"(offset {position})", reason, position, run))
 
     def count_holes(self, entity: str) -> int:
-        return int(self._db.one("SELECT count(position) FROM quarantine WHERE entity = ?", (entity,)))
+        return int(
+            self._db.one(
+                "SELECT count(position) FROM quarantine WHERE entity = ?", (entity,)
+            )
+        )

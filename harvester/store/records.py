@@ -25,10 +25,18 @@ class Records:
         self._unpack = codec.unpack
 
     def digests(self, entity: str, ids: Iterable[str]) -> dict[str, bytes | None]:
-        return dict(self._db.execute(f"SELECT records.id, digest FROM {_AMONG}", _among(entity, ids)))
+        return dict(
+            self._db.execute(
+                f"SELECT records.id, digest FROM {_AMONG}", _among(entity, ids)
+            )
+        )
 
     def states(self, entity: str, ids: Iterable[str]) -> dict[str, str]:
-        return dict(self._db.execute(f"SELECT records.id, state FROM {_AMONG}", _among(entity, ids)))
+        return dict(
+            self._db.execute(
+                f"SELECT records.id, state FROM {_AMONG}", _among(entity, ids)
+            )
+        )
 
     def count(self, entity: str, *states: str) -> int:
         sql = "SELECT count(*) FROM records WHERE entity = ? AND state = ?"
@@ -39,7 +47,9 @@ class Records:
         sql = "SELECT id FROM records WHERE entity = ? AND state != ? ORDER BY id"
         return self._db.column(sql, (entity, UNLISTED))
 
-    def sources(self, entity: str, batch: int, batch_bytes: int) -> Iterator[list[tuple[str, bytes]]]:
+    def sources(
+        self, entity: str, batch: int, batch_bytes: int
+    ) -> Iterator[list[tuple[str, bytes]]]:
         sql = """SELECT id, source FROM records INDEXED BY records_by_id
             WHERE entity = ? AND id > ? AND state = ? ORDER BY id"""
         after = ""
@@ -75,24 +85,33 @@ class Records:
             (entity, source_id, UNREAD, LIVE),
         )
 
-    def remove(self, run: int, entity: str, ids: list[str], leaving: str | None = None) -> None:
+    def remove(
+        self, run: int, entity: str, ids: list[str], leaving: str | None = None
+    ) -> None:
         """Removes the records' text and documents, `leaving` a bare id in that state or nothing at all."""
         if not ids:
             return
         if self._replace_yields(run, entity, ids, PackedBatch()):
             self._db.set_fact("scrub", 1)
         for table in ("records", "quarantine"):
-            self._db.executemany(f"DELETE FROM {table} WHERE entity = ? AND id = ?", ((entity, each) for each in ids))
+            self._db.executemany(
+                f"DELETE FROM {table} WHERE entity = ? AND id = ?",
+                ((entity, each) for each in ids),
+            )
         if leaving:
             self._db.executemany(
                 "INSERT INTO records (entity, id, state) VALUES (?, ?, ?)",
                 ((entity, each, leaving) for each in ids),
             )
 
-    def _replace_yields(self, run: int, entity: str, ids: list[str], batch: PackedBatch) -> bool:
+    def _replace_yields(
+        self, run: int, entity: str, ids: list[str], batch: PackedBatch
+    ) -> bool:
         """Swaps what the records yielded for what the batch does. True if they had yielded anything."""
         unwanted, users = set[str](), batch.users.copy()
-        earlier = self._db.column(f"SELECT yields FROM {_AMONG} WHERE yields NOT NULL", _among(entity, ids))
+        earlier = self._db.column(
+            f"SELECT yields FROM {_AMONG} WHERE yields NOT NULL", _among(entity, ids)
+        )
         for packed in earlier:
             own, shared = orjson.loads(self._unpack(packed))
             unwanted.update(own)

@@ -54,12 +54,20 @@ class Runs:
     def get(self, run: int) -> dict[str, Any]:
         """Its columns, which are fewer in a store of version 1. Empty if this history has no such run."""
         found = self._db.execute("SELECT * FROM runs WHERE run = ?", (str(run),))
-        return dict(zip((column[0] for column in found.description), found.fetchone() or (), strict=False))
+        return dict(
+            zip(
+                (column[0] for column in found.description),
+                found.fetchone() or (),
+                strict=False,
+            )
+        )
 
     def cursor(self, run: int) -> str:
         """Names the run and the history that led to it. It stays the same for as long as the store holds the run."""
         row = self.get(run)
-        unique = f"{self._db.fact('identity')} {row.get('nonce') or row.get('published')}"
+        unique = (
+            f"{self._db.fact('identity')} {row.get('nonce') or row.get('published')}"
+        )
         return f"{run}-{digest(unique.encode()).hex()[:12]}"
 
     def times_of_currency(self, run: int) -> list[str]:
@@ -69,7 +77,11 @@ class Runs:
         stands for it, because a publication time never goes back, even after a wrong clock.
         """
         watermarks = self._db.column("SELECT watermark FROM entities")
-        return [started, *watermarks] if watermarks and (started := self.get(run).get("started")) else []
+        return (
+            [started, *watermarks]
+            if watermarks and (started := self.get(run).get("started"))
+            else []
+        )
 
     def start_catching_up(self, snapshot: str) -> None:
         # The lost history may have published these very numbers.
@@ -77,7 +89,9 @@ class Runs:
         self._db.set_fact("behind", snapshot)
 
     def finish(self, run: int, summary: dict[str, Any]) -> None:
-        self._db.execute("UPDATE runs SET summary = ? WHERE run = ?", (json.dumps(summary), run))
+        self._db.execute(
+            "UPDATE runs SET summary = ? WHERE run = ?", (json.dumps(summary), run)
+        )
 
     def recent(self, limit: int) -> list[dict[str, Any]]:
         """Newest first. A run with no summary is still going, or was killed."""
@@ -85,12 +99,16 @@ class Runs:
         return [
             {"outcome": "unfinished", **json.loads(summary or "{}")}
             | {"run": run, "mode": mode, "started": started, "published": published}
-            for run, mode, started, published, summary in self._db.execute(sql, (limit,))
+            for run, mode, started, published, summary in self._db.execute(
+                sql, (limit,)
+            )
         ]
 
     def publication_time(self, now: datetime) -> str:
         """Never earlier than the last one, even if the clock was set back: feed readers rely on that."""
-        return max(stamp(now), str(self._db.one("SELECT max(published) FROM runs") or ""))
+        return max(
+            stamp(now), str(self._db.one("SELECT max(published) FROM runs") or "")
+        )
 
     def seal(self, run: int, when: str, base_uri: str) -> None:
         # This commit must be on disk before `current` moves; the others can be fetched again.
@@ -98,7 +116,10 @@ class Runs:
         with self._db.transaction():
             for sql in _LOG_CHANGES:
                 self._db.execute(sql, {"run": run, "published": self.published})
-            self._db.execute("UPDATE runs SET published = ?, base_uri = ? WHERE run = ?", (when, base_uri, run))
+            self._db.execute(
+                "UPDATE runs SET published = ?, base_uri = ? WHERE run = ?",
+                (when, base_uri, run),
+            )
             self._db.set_fact("sealed", run)
             self._db.set_fact("behind", None)
         self._db.execute("PRAGMA synchronous = NORMAL")
@@ -111,14 +132,27 @@ class Runs:
             if sealed == run_in_manifest:
                 self._db.set_fact("published", sealed)
                 self._db.execute("DELETE FROM documents WHERE removed NOT NULL")
-                self._db.execute("DELETE FROM reads WHERE finished OR filter != 'text=*'")
+                self._db.execute(
+                    "DELETE FROM reads WHERE finished OR filter != 'text=*'"
+                )
             else:
                 self._db.execute("DELETE FROM changes WHERE run = ?", (sealed,))
-                self._db.execute("UPDATE runs SET published = NULL WHERE run = ?", (sealed,))
+                self._db.execute(
+                    "UPDATE runs SET published = NULL WHERE run = ?", (sealed,)
+                )
             self._db.set_fact("sealed", None)
 
     def count_changes(self, run: int) -> dict[str, int]:
-        return dict(self._db.execute("SELECT op, count(*) FROM changes WHERE run = ? GROUP BY op", (run,)))
+        return dict(
+            self._db.execute(
+                "SELECT op, count(*) FROM changes WHERE run = ? GROUP BY op", (run,)
+            )
+        )
 
     def count_changes_after(self, run: int) -> int:
-        return int(self._db.one("SELECT count(*) FROM changes WHERE run > ? AND run <= ?", (run, self.published)))
+        return int(
+            self._db.one(
+                "SELECT count(*) FROM changes WHERE run > ? AND run <= ?",
+                (run, self.published),
+            )
+        )

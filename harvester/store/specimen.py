@@ -5,7 +5,12 @@ from transforms.model import Json
 _SITE = "https://collectionsearch.nma.gov.au"
 _PARTY = {"id": "2", "type": "Person", "title": "Alda Fenwick"}
 _PLACE = {"id": "3", "type": "Place", "title": "Norlorn, New South Wales, Australia"}
-_DATE = {"type": "Event", "title": "1930 - 1935", "startDate": "1930", "endDate": "1935"}
+_DATE = {
+    "type": "Event",
+    "title": "1930 - 1935",
+    "startDate": "1930",
+    "endDate": "1935",
+}
 _MADE = {"interactionType": "Production"}
 
 SPECIMEN: Json = {
@@ -15,7 +20,10 @@ SPECIMEN: Json = {
     "title": "Photograph of a canoe",
     "collection": {"id": "4", "type": "Collection", "title": "Fenwick collection"},
     "identifier": "1985.0001.0001",
-    "medium": [{"type": "Material", "title": "Paper"}, {"type": "Material", "title": "Metal - non specific"}],
+    "medium": [
+        {"type": "Material", "title": "Paper"},
+        {"type": "Material", "title": "Metal - non specific"},
+    ],
     "extent": {
         "type": "Measurement",
         "length": 45,
@@ -31,20 +39,41 @@ SPECIMEN: Json = {
     "physicalDescription": "A black and white photograph with an inscription on the back.",
     "significanceStatement": "This collection records the life of a river town.",
     "educationalSignificance": "It shows how canoes were launched.",
-    "creator": [{**_PARTY, "roleName": "Photographer", **_MADE, "description": "Signed"}],
-    "contributor": [{"id": "5", "type": "Organisation", "title": "Rowing Club", "roleName": "Associated organisation"}],
+    "creator": [
+        {**_PARTY, "roleName": "Photographer", **_MADE, "description": "Signed"}
+    ],
+    "contributor": [
+        {
+            "id": "5",
+            "type": "Organisation",
+            "title": "Rowing Club",
+            "roleName": "Associated organisation",
+        }
+    ],
     "spatial": [
         {**_PLACE, "roleName": "Place made", **_MADE, "geo": "-35.3,149.13"},
-        *({**_PLACE, "roleName": role} for role in ("Place collected", "Place depicted", "Place used")),
+        *(
+            {**_PLACE, "roleName": role}
+            for role in ("Place collected", "Place depicted", "Place used")
+        ),
     ],
-    "temporal": [{**_DATE, "roleName": "Date made", **_MADE}, {**_DATE, "roleName": "Date of event"}],
+    "temporal": [
+        {**_DATE, "roleName": "Date made", **_MADE},
+        {**_DATE, "roleName": "Date of event"},
+    ],
     "acknowledgement": "Donated by the family",
     "location": ["River gallery"],
     "isPartOf": [{"id": "6", "type": "object", "title": "Album"}],
     "hasPart": [{"id": "7", "type": "object", "title": "Mount"}],
     "relation": [{"id": "8", "type": "object", "title": "Paddle"}],
     "isAggregatedBy": [{"id": "9", "type": "narrative", "title": "River stories"}],
-    "seeAlso": [{"type": "Link", "title": "Further reading", "identifier": "https://example.org/canoes"}],
+    "seeAlso": [
+        {
+            "type": "Link",
+            "title": "Further reading",
+            "identifier": "https://example.org/canoes",
+        }
+    ],
     "hasVersion": [
         {
             "id": "MA10",

@@ -44,7 +44,15 @@ def check_owner(out: Path) -> None:
     """Root hands what it makes to the owner. Any other user would leave files that the owner cannot replace."""
     if (owner := other_owner(out / database.STORE_NAME, out)) is not None:
         name = user_name(owner)
-        command = shlex.join(["sudo", "-u", f"#{name}" if name.isdigit() else name, sys.executable, *sys.orig_argv[1:]])
+        command = shlex.join(
+            [
+                "sudo",
+                "-u",
+                f"#{name}" if name.isdigit() else name,
+                sys.executable,
+                *sys.orig_argv[1:],
+            ]
+        )
         raise SettingsError(
             f"The harvest in {out.absolute()} belongs to the user {name}, who could not replace files that you "
             f"leave there. Use another --out, or run it as that user: {command}"

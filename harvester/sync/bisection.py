@@ -37,7 +37,10 @@ async def find_absent(crawler: Crawler, entity: str, total: int) -> list[str] | 
         page = await crawler.take(Query(entity), offset, limit=size)
         if page.total != total or page.holes or not page.ascending:
             return None
-        left, right = bisect_left(ours, page.ids[0], low, high), bisect_right(ours, page.ids[-1], low, high)
+        left, right = (
+            bisect_left(ours, page.ids[0], low, high),
+            bisect_right(ours, page.ids[-1], low, high),
+        )
         absent += sorted(set(ours[left:right]) - set(page.ids))
         stretches += [(start, offset, low, left), (offset + size, end, right, high)]
     return absent

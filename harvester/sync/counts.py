@@ -20,10 +20,14 @@ async def reconcile(reader: EntityReader) -> bool:
     if not (differences := abs(total - expected(reader))):
         return True
     log.info("counts_differ", entity=reader.entity, theirs=total, ours=expected(reader))
-    can_bisect = reader.crawler.api.sorts and not reader.store.quarantine.count_holes(reader.entity)
+    can_bisect = reader.crawler.api.sorts and not reader.store.quarantine.count_holes(
+        reader.entity
+    )
     if not (can_bisect and bisection.is_worth_it(differences, total)):
         return False
-    if (absent := await bisection.find_absent(reader.crawler, reader.entity, total)) is None:
+    if (
+        absent := await bisection.find_absent(reader.crawler, reader.entity, total)
+    ) is None:
         return False
     # Pages can look ordered when the listing is not, so each absence is confirmed.
     found = await reader.removals.apply(absent, confirm=True)

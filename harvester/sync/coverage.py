@@ -18,7 +18,10 @@ def planned_offsets(total: int) -> range:
 
 
 def _planned(spans: list[Span]) -> list[Span]:
-    return sorted((span for span in spans if span.start % STRIDE == 0), key=lambda span: span.start)
+    return sorted(
+        (span for span in spans if span.start % STRIDE == 0),
+        key=lambda span: span.start,
+    )
 
 
 def looks_ordered(spans: list[Span]) -> bool:
@@ -29,7 +32,9 @@ def looks_ordered(spans: list[Span]) -> bool:
 def edge_of_proof(spans: list[Span]) -> Span | None:
     """The page after whose last id nothing is proven yet, or None when the ranges join up to the end."""
     edge = next(span for span in spans if span.start == 0)
-    for span in sorted(spans, key=lambda span: "" if span.start == 0 else span.first or ""):
+    for span in sorted(
+        spans, key=lambda span: "" if span.start == 0 else span.first or ""
+    ):
         if span.start and (span.first is None or span.first > (edge.last or "")):
             continue
         if span.reaches_end:
@@ -45,4 +50,7 @@ def is_steady(spans: list[Span]) -> bool:
 
 def is_unshifted(spans: list[Span]) -> bool:
     """Whether each page begins with the record that ended the one before."""
-    return all(before.last == after.first or after.start in after.holes for before, after in pairwise(_planned(spans)))
+    return all(
+        before.last == after.first or after.start in after.holes
+        for before, after in pairwise(_planned(spans))
+    )

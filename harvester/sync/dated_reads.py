@@ -23,9 +23,13 @@ async def read_since(reader: EntityReader, day: date, unfinished: Read | None) -
     try:
         listing = await reader.read(query, unfinished or reader.begin(query))
     except (UnprovenEmpty, QueryRefused) as error:
-        if isinstance(error, UnprovenEmpty) and await _nothing_changed_since(reader, day):
+        if isinstance(error, UnprovenEmpty) and await _nothing_changed_since(
+            reader, day
+        ):
             return Dated(is_complete=True)
-        log.warning("filter_failed", message=f"{error} Reading every {reader.entity} instead.")
+        log.warning(
+            "filter_failed", message=f"{error} Reading every {reader.entity} instead."
+        )
         return Dated(is_complete=False)
     if not listing:
         return Dated(is_complete=False)
@@ -42,6 +46,8 @@ def remember_nameless(reader: EntityReader, dated: Dated) -> None:
 async def _nothing_changed_since(reader: EntityReader, day: date) -> bool:
     api = reader.crawler.api
     try:
-        return await api.count(Query.unchanged_since(reader.entity, day)) >= await api.count(reader.whole)
+        return await api.count(
+            Query.unchanged_since(reader.entity, day)
+        ) >= await api.count(reader.whole)
     except (UnprovenEmpty, QueryRefused):
         return False

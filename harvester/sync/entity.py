@@ -33,7 +33,11 @@ class EntitySync:
                 await self._nightly(self._checkpoints.marks()[self._entity].watermark)
         except EmptyListing:
             await whole_reads.take_as_empty(self._reader)
-        log.info("entity_done", entity=self._entity, records=self._crawler.store.records.count(self._entity, LIVE))
+        log.info(
+            "entity_done",
+            entity=self._entity,
+            records=self._crawler.store.records.count(self._entity, LIVE),
+        )
 
     async def _nightly(self, watermark: datetime) -> None:
         has_changes = await self._read_dated(self._overlapping(watermark))
@@ -57,7 +61,9 @@ class EntitySync:
 
     async def _since(self, day: date) -> None:
         """Moves no watermark: it may not reach back to the last one."""
-        unfinished = self._checkpoints.find(self._entity, Query.changed_since(self._entity, day).filter)
+        unfinished = self._checkpoints.find(
+            self._entity, Query.changed_since(self._entity, day).filter
+        )
         if unfinished and (later := self._overlapping(unfinished.started)) > day:
             await self._read_dated(day, unfinished)
             day = later
@@ -91,4 +97,7 @@ class EntitySync:
         return was_read
 
     def _overlapping(self, moment: datetime) -> date:
-        return (min(moment, self._crawler.started) - timedelta(days=self._crawler.settings.overlap_days)).date()
+        return (
+            min(moment, self._crawler.started)
+            - timedelta(days=self._crawler.settings.overlap_days)
+        ).date()

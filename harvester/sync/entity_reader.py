@@ -20,7 +20,9 @@ class EntityReader:
         return self.gave_up or bool(self.removals.held)
 
     def begin(self, query: Query) -> Read:
-        return self.store.checkpoints.begin(self.entity, query.filter, self.crawler.started, self.crawler.settings.full)
+        return self.store.checkpoints.begin(
+            self.entity, query.filter, self.crawler.started, self.crawler.settings.full
+        )
 
     async def read(self, query: Query, read: Read) -> Listing | None:
         listing = await read_listing(self.crawler, query, read)

@@ -36,10 +36,18 @@ async def read_listing(crawler: Crawler, query: Query, read: Read) -> Listing | 
         ordered = await _close_gaps(crawler, query, read)
         spans = checkpoints.spans(read)
         total, steady = spans[-1].total, coverage.is_steady(spans)
-        holes = {position: reason for span in spans for position, reason in span.holes.items()}
+        holes = {
+            position: reason
+            for span in spans
+            for position, reason in span.holes.items()
+        }
         # With no order to lean on, the proof is a tally: as many distinct ids as the API counts, while
         # the count held. A shift in the first pass may hide a swap, so it takes a second.
-        trusted = steady and total_before in (None, total) and (read.pass_number > 1 or coverage.is_unshifted(spans))
+        trusted = (
+            steady
+            and total_before in (None, total)
+            and (read.pass_number > 1 or coverage.is_unshifted(spans))
+        )
         if ordered or (trusted and checkpoints.count_seen(read) + len(holes) >= total):
             checkpoints.finish(read)
             return Listing(ordered, steady, total, holes)
@@ -70,7 +78,10 @@ async def _sweep(crawler: Crawler, query: Query, read: Read) -> None:
 
     def missing() -> Iterator[int]:
         # Each offset is held against the latest count, so a stale or wrong one cannot drive the sweep.
-        planned = takewhile(lambda offset: offset in coverage.planned_offsets(total), coverage.planned_offsets(total))
+        planned = takewhile(
+            lambda offset: offset in coverage.planned_offsets(total),
+            coverage.planned_offsets(total),
+        )
         return (offset for offset in planned if offset not in done)
 
     while next(missing(), None) is not None:
@@ -102,7 +113,10 @@ async def _seek(crawler: Crawler, query: Query, read: Read, edge: Span) -> list[
         if offset and (span.first is None or span.first > wanted):
             high, offset = offset, max(offset - stride, (low + offset) // 2, 0)
         elif (span.last or "") <= wanted and not span.reaches_end:
-            low, offset = offset, min(offset + stride, (offset + (high or 2 * span.total) + 1) // 2)
+            low, offset = (
+                offset,
+                min(offset + stride, (offset + (high or 2 * span.total) + 1) // 2),
+            )
         else:
             break
         stride *= 2

@@ -12,7 +12,9 @@ MAX_PER_RUN = 25
 
 async def retry_quarantined(crawler: Crawler, entity: str) -> None:
     quarantine, run = crawler.store.quarantine, crawler.summary.run
-    for entry in [entry for entry in quarantine.entries(entity) if entry.tried < run][:MAX_PER_RUN]:
+    for entry in [entry for entry in quarantine.entries(entity) if entry.tried < run][
+        :MAX_PER_RUN
+    ]:
         quarantine.add(entry._replace(tried=run))
         try:
             await _retry(crawler, entry)
@@ -24,9 +26,13 @@ async def retry_quarantined(crawler: Crawler, entity: str) -> None:
 async def _retry(crawler: Crawler, entry: Quarantined) -> None:
     store = crawler.store
     if entry.position is not None:
-        page = await crawler.take(Query(entry.entity), max(0, entry.position - PAGE_SIZE // 2))
+        page = await crawler.take(
+            Query(entry.entity), max(0, entry.position - PAGE_SIZE // 2)
+        )
         if not page.holes:
             store.quarantine.release(entry.entity, [entry.id])
     elif await crawler.look_up(entry.entity, entry.id) is NoRecord.WITHDRAWN:
         with store.db.transaction():
-            store.records.remove(crawler.summary.run, entry.entity, [entry.id], leaving=WITHDRAWN)
+            store.records.remove(
+                crawler.summary.run, entry.entity, [entry.id], leaving=WITHDRAWN
+            )

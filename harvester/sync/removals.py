@@ -13,7 +13,10 @@ TINY_COUNT = 10
 
 
 def is_too_many(removals: int, records: int, settings: Settings) -> bool:
-    return removals > max(TINY_COUNT, records * settings.max_delete_percent / 100) and not settings.allow_deletes
+    return (
+        removals > max(TINY_COUNT, records * settings.max_delete_percent / 100)
+        and not settings.allow_deletes
+    )
 
 
 class Removals:
@@ -43,11 +46,16 @@ class Removals:
             answer = await self._crawler.look_up(self._entity, source_id)
             if isinstance(answer, NoRecord):
                 self._removed += 1
-                self._remove([source_id], leaving=UNLISTED if answer is NoRecord.WITHDRAWN else None)
+                self._remove(
+                    [source_id],
+                    leaving=UNLISTED if answer is NoRecord.WITHDRAWN else None,
+                )
             else:
                 found["unreadable" if answer.fault else "present"] += 1
 
-        if suspects and is_too_many(self._removed + len(suspects), self._before, self._crawler.settings):
+        if suspects and is_too_many(
+            self._removed + len(suspects), self._before, self._crawler.settings
+        ):
             self.hold(len(suspects))
         elif confirm:
             await for_each(suspects, ask, self._crawler.width)
@@ -58,7 +66,9 @@ class Removals:
 
     def _remove(self, ids: list[str], leaving: str | None) -> None:
         with self._crawler.store.db.transaction():
-            self._crawler.store.records.remove(self._crawler.summary.run, self._entity, ids, leaving)
+            self._crawler.store.records.remove(
+                self._crawler.summary.run, self._entity, ids, leaving
+            )
 
     def hold(self, count: int) -> None:
         self.held = count

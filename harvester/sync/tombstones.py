@@ -15,7 +15,9 @@ async def compare_tombstones(crawler: Crawler, trust_count: bool = True) -> None
         if any(slot.source for slot in page.slots):
             # The filter was ignored.
             return
-        if trust_count and PAGE_SIZE < page.total == store.records.count(query.entity, WITHDRAWN, UNLISTED):
+        if trust_count and PAGE_SIZE < page.total == store.records.count(
+            query.entity, WITHDRAWN, UNLISTED
+        ):
             return
         if not await read_listing(crawler, query, read):
             return

@@ -14,12 +14,21 @@ FULL_RESUMED = "This carried on from an unfinished --full. For undated edits mad
 
 def due(reader: EntityReader) -> Read | None:
     """The read to carry on or begin, or None if the nightly steps will do."""
-    checkpoints, settings, now = reader.store.checkpoints, reader.crawler.settings, reader.crawler.started
+    checkpoints, settings, now = (
+        reader.store.checkpoints,
+        reader.crawler.settings,
+        reader.crawler.started,
+    )
     read = checkpoints.find(reader.entity, reader.whole.filter)
     if read and read.started > now:
         # The clock was wrong, so how old its pages are is unknown.
         return reader.begin(reader.whole)
-    if read and settings.full and read.forced and now - read.started < FULL_RESUMES_WITHIN:
+    if (
+        read
+        and settings.full
+        and read.forced
+        and now - read.started < FULL_RESUMES_WITHIN
+    ):
         if FULL_RESUMED not in reader.crawler.summary.warnings:
             reader.crawler.summary.warnings.append(FULL_RESUMED)
         return read
@@ -27,12 +36,18 @@ def due(reader: EntityReader) -> Read | None:
         stale = now - read.started >= timedelta(days=max(settings.full_every_days, 2))
         return reader.begin(reader.whole) if stale or settings.full else read
     marks = checkpoints.marks().get(reader.entity)
-    recent = marks and timedelta(0) <= now - marks.last_full < timedelta(days=settings.full_every_days)
+    recent = marks and timedelta(0) <= now - marks.last_full < timedelta(
+        days=settings.full_every_days
+    )
     return None if recent and not settings.full else reader.begin(reader.whole)
 
 
 async def read_whole(reader: EntityReader, read: Read | None = None) -> Listing | None:
-    store, entity, read = reader.store, reader.entity, read or reader.begin(reader.whole)
+    store, entity, read = (
+        reader.store,
+        reader.entity,
+        read or reader.begin(reader.whole),
+    )
     if not (listing := await reader.read(reader.whole, read)):
         return None
     absent = store.checkpoints.unseen(read, entity, LIVE, UNREAD, WITHDRAWN)
@@ -54,7 +69,10 @@ async def take_as_empty(reader: EntityReader) -> None:
     if held and not reader.crawler.settings.allow_deletes:
         reader.removals.hold(held)
     else:
-        await reader.removals.apply(checkpoints.unseen(read, reader.entity, LIVE, UNREAD, WITHDRAWN), confirm=False)
+        await reader.removals.apply(
+            checkpoints.unseen(read, reader.entity, LIVE, UNREAD, WITHDRAWN),
+            confirm=False,
+        )
         reader.store.quarantine.set_holes(reader.crawler.summary.run, reader.entity, {})
         checkpoints.mark_whole(reader.entity, read.started)
     checkpoints.abandon(read)

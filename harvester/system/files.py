@@ -78,9 +78,15 @@ def file_error(error: OSError, place: Path | str) -> StorageError:
     if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         return disk_full(place)
     if not isinstance(error.filename, str):
-        return StorageError(f"Cannot use {place}: {error.strerror or error}. Check the path and its permissions.")
+        return StorageError(
+            f"Cannot use {place}: {error.strerror or error}. Check the path and its permissions."
+        )
     path = Path(error.filename).absolute()
-    advice = permission_advice(path) if isinstance(error, PermissionError) else "Check the path and its permissions."
+    advice = (
+        permission_advice(path)
+        if isinstance(error, PermissionError)
+        else "Check the path and its permissions."
+    )
     return StorageError(f"Cannot use {path}: {error.strerror or error}. {advice}")
 
 
@@ -89,9 +95,19 @@ def permission_advice(path: Path, *siblings: Path) -> str:
     us = os.geteuid()
     with suppress(OSError):
         for each in (path, *path.parents):
-            if each.exists() and each.stat().st_uid != us and each.parent.stat().st_uid == us:
-                theirs = (other for other in siblings if other != each and other.exists() and other.stat().st_uid != us)
-                command = shlex.join(["sudo", "chown", "-R", user_name(us), *map(str, (each, *theirs))])
+            if (
+                each.exists()
+                and each.stat().st_uid != us
+                and each.parent.stat().st_uid == us
+            ):
+                theirs = (
+                    other
+                    for other in siblings
+                    if other != each and other.exists() and other.stat().st_uid != us
+                )
+                command = shlex.join(
+                    ["sudo", "chown", "-R", user_name(us), *map(str, (each, *theirs))]
+                )
                 return f"It belongs to {user_name(each.stat().st_uid)}. To take it back, run: {command}"
     return f"Check the path, and what permissions the user {user_name(us)} has there."
 

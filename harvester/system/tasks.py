@@ -18,7 +18,9 @@ async def together(*jobs: Coroutine[Any, Any, object]) -> None:
         raise first from first.__cause__
 
 
-async def for_each(items: Iterable[T], handle: Callable[[T], Awaitable[object]], width: int) -> None:
+async def for_each(
+    items: Iterable[T], handle: Callable[[T], Awaitable[object]], width: int
+) -> None:
     """Handles `width` items at a time. The queue is bounded, so `items` is read only as fast as it is used."""
     queue: asyncio.Queue[tuple[T] | None] = asyncio.Queue(width)
 

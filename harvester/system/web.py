@@ -14,8 +14,14 @@ def describe_failure(error: BaseException) -> str:
     if isinstance(error, aiohttp.ClientSSLError):
         return f"TLS with {error.host} failed ({getattr(error, 'certificate_error', None) or error.os_error})"
     if isinstance(error, aiohttp.ClientConnectorError):
-        reason = os.strerror(error.errno).lower() if error.errno else "no address answered"
-        proxy = "the proxy " if isinstance(error, aiohttp.ClientProxyConnectionError) else ""
+        reason = (
+            os.strerror(error.errno).lower() if error.errno else "no address answered"
+        )
+        proxy = (
+            "the proxy "
+            if isinstance(error, aiohttp.ClientProxyConnectionError)
+            else ""
+        )
         return f"could not connect to {proxy}{error.host}:{error.port} ({reason})"
     if isinstance(error, aiohttp.ClientHttpProxyError):
         return f"the proxy answered HTTP {error.status}"

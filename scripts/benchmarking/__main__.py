@@ -14,9 +14,25 @@ SMALL_OBJECTS = 6000
 
 
 @click.command(epilog="Example: scripts/benchmark --quick")
-@click.option("--objects", type=click.IntRange(1000), default=97_000, show_default=True, help="The full size.")
-@click.option("--runs", type=click.IntRange(1), default=5, show_default=True, help="How often we and dlt each harvest.")
-@click.option("--quick", is_flag=True, help="Leave out the full-size run with latency, which takes ten minutes.")
+@click.option(
+    "--objects",
+    type=click.IntRange(1000),
+    default=97_000,
+    show_default=True,
+    help="The full size.",
+)
+@click.option(
+    "--runs",
+    type=click.IntRange(1),
+    default=5,
+    show_default=True,
+    help="How often we and dlt each harvest.",
+)
+@click.option(
+    "--quick",
+    is_flag=True,
+    help="Leave out the full-size run with latency, which takes ten minutes.",
+)
 @click.option(
     "--context",
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
@@ -28,7 +44,9 @@ def main(objects: int, runs: int, quick: bool, context: Path | None) -> None:
         scratch, out = Path(folder), Path(folder) / "full"
         machine = f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}"
         click.echo(f"{objects:,} objects, {api.records:,} records; {machine}")
-        harvesting.nights(api, out, harvesting.first_harvest(api, objects, scratch, runs))
+        harvesting.nights(
+            api, out, harvesting.first_harvest(api, objects, scratch, runs)
+        )
         reading.rebuild(out)
         browsing.browse(api, out)
         reading.searches(out)

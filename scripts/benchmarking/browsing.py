@@ -28,22 +28,40 @@ _CLIENTS, _SECONDS, _PER_KIND = 8, 10, 100
 
 @contextmanager
 def _server(out: Path) -> Iterator[tuple[str, psutil.Process]]:
-    command = [sys.executable, "-m", "harvester", "serve", "--out", str(out), "--port", "0"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=ENVIRONMENT) as process:
+    command = [
+        sys.executable,
+        "-m",
+        "harvester",
+        "serve",
+        "--out",
+        str(out),
+        "--port",
+        "0",
+    ]
+    with subprocess.Popen(
+        command, stderr=subprocess.PIPE, text=True, env=ENVIRONMENT
+    ) as process:
         try:
             assert process.stderr
-            yield re.findall(r"http://([\d.:]+)", process.stderr.readline())[0], psutil.Process(process.pid)
+            yield (
+                re.findall(r"http://([\d.:]+)", process.stderr.readline())[0],
+                psutil.Process(process.pid),
+            )
         finally:
             process.terminate()
 
 
-def _get(connection: HTTPConnection, path: str, accept: str = "text/html") -> tuple[int, bytes]:
+def _get(
+    connection: HTTPConnection, path: str, accept: str = "text/html"
+) -> tuple[int, bytes]:
     connection.request("GET", path, headers={"Accept": accept})
     response = connection.getresponse()
     return response.status, response.read()
 
 
-def _load(host: str, paths: list[str], is_over: Callable[[], bool]) -> tuple[list[float], int]:
+def _load(
+    host: str, paths: list[str], is_over: Callable[[], bool]
+) -> tuple[list[float], int]:
     """The milliseconds of each request, and how many failed."""
 
     def client(seed: int) -> list[tuple[float, bool]]:
@@ -52,12 +70,18 @@ def _load(host: str, paths: list[str], is_over: Callable[[], bool]) -> tuple[lis
             while not is_over():
                 started = time.perf_counter()
                 status, _ = _get(connection, next(order))
-                results.append((1000 * (time.perf_counter() - started), status not in (200, 410)))
+                results.append(
+                    (1000 * (time.perf_counter() - started), status not in (200, 410))
+                )
         return results
 
     with ThreadPoolExecutor(_CLIENTS) as threads:
-        results = [result for each in threads.map(client, range(_CLIENTS)) for result in each]
-    return [milliseconds for milliseconds, _ in results], sum(failed for _, failed in results)
+        results = [
+            result for each in threads.map(client, range(_CLIENTS)) for result in each
+        ]
+    return [milliseconds for milliseconds, _ in results], sum(
+        failed for _, failed in results
+    )
 
 
 def _show_speed(name: str, host: str, paths: list[str], limit: float) -> None:
@@ -77,7 +101,13 @@ def _queries(titles: list[str]) -> list[str]:
     random = Random(1)
     words = [re.findall(r"\w{3,}", title.replace(" from ", " ")) for title in titles]
     return [
-        "/search?" + urlencode({"q": " ".join(random.sample(each, 1 + n % 2)), "has_image": "" if n % 4 else "true"})
+        "/search?"
+        + urlencode(
+            {
+                "q": " ".join(random.sample(each, 1 + n % 2)),
+                "has_image": "" if n % 4 else "true",
+            }
+        )
         for n, each in enumerate(words)
         if len(each) > 1
     ]
@@ -85,25 +115,56 @@ def _queries(titles: list[str]) -> list[str]:
 
 def browse(api: Museum, out: Path) -> None:
     kinds = ("object", "party", "place", "collection", "concept")
-    docs = [doc for kind in kinds for doc in islice(harvester.documents(out, kind), _PER_KIND)]
-    records, queries = [urlsplit(doc["id"]).path for doc in docs], _queries([doc["_label"] for doc in docs[:_PER_KIND]])
+    docs = [
+        doc
+        for kind in kinds
+        for doc in islice(harvester.documents(out, kind), _PER_KIND)
+    ]
+    records, queries = (
+        [urlsplit(doc["id"]).path for doc in docs],
+        _queries([doc["_label"] for doc in docs[:_PER_KIND]]),
+    )
     with _server(out) as (host, process), closing(HTTPConnection(host)) as connection:
         started, failed, peak = time.perf_counter(), 0, 0
         while _get(connection, queries[0])[0] == 503:
             failed += _get(connection, records[0])[0] != 200
-            peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children())))
+            peak = max(
+                peak,
+                sum(each.memory_info().rss for each in (process, *process.children())),
+            )
             time.sleep(1)
         figures = f"indexes built in {time.perf_counter() - started:.0f} s, with {peak / 1e6:.0f} MB"
         show("first start, record pages that failed", figures, failed, 0)
-        offered = (orjson.loads(_get(connection, path, "*/*")[1])["_links"] for path in records)
-        lists = [urlsplit(link["href"]).path for links in offered for link in links.values() if "/links/" in str(link)]
+        offered = (
+            orjson.loads(_get(connection, path, "*/*")[1])["_links"] for path in records
+        )
+        lists = [
+            urlsplit(link["href"]).path
+            for links in offered
+            for link in links.values()
+            if "/links/" in str(link)
+        ]
         _show_speed("record pages", host, records, 100)
         _show_speed("link pages", host, lists, 100)
         _show_speed("searches", host, queries, 300)
         api.ask("busy-night")
         with ThreadPoolExecutor(1) as beside:
             night = beside.submit(harvest, api, out)
-            times, failed = _load(host, records + lists[:_PER_KIND] + queries, night.done)
-        show("failures during a harvest", f"of {len(times):,}; the slowest took {max(times):.0f} ms", failed, 0)
-        click.echo(f"  that harvest, under the load and with both indexes: {night.result()[0].seconds:.1f} s")
-        show("server memory, MB", "after all of these", process.memory_info().rss / 1e6, 150)
+            times, failed = _load(
+                host, records + lists[:_PER_KIND] + queries, night.done
+            )
+        show(
+            "failures during a harvest",
+            f"of {len(times):,}; the slowest took {max(times):.0f} ms",
+            failed,
+            0,
+        )
+        click.echo(
+            f"  that harvest, under the load and with both indexes: {night.result()[0].seconds:.1f} s"
+        )
+        show(
+            "server memory, MB",
+            "after all of these",
+            process.memory_info().rss / 1e6,
+            150,
+        )

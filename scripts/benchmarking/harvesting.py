@@ -13,7 +13,9 @@ from benchmarking.museum import EDITS, SILENT_REMOVALS, Museum, museum
 
 def harvest(api: Museum, out: Path) -> tuple[Cost, int]:
     api.ask("take-request-count")
-    cost = measure("harvester", "--api-url", api.url, "--rate", "unlimited", "--out", out)
+    cost = measure(
+        "harvester", "--api-url", api.url, "--rate", "unlimited", "--out", out
+    )
     return cost, int(api.ask("take-request-count"))
 
 
@@ -24,7 +26,10 @@ def peer(name: str, api: Museum, scratch: Path) -> Cost:
 
 
 def shards(out: Path) -> dict[str, os.stat_result]:
-    return {f"{path.parent.name}/{path.name}": path.stat() for path in (out / "current").glob("*/*.jsonl")}
+    return {
+        f"{path.parent.name}/{path.name}": path.stat()
+        for path in (out / "current").glob("*/*.jsonl")
+    }
 
 
 def first_harvest(api: Museum, objects: int, scratch: Path, runs: int) -> int:
@@ -35,23 +40,57 @@ def first_harvest(api: Museum, objects: int, scratch: Path, runs: int) -> int:
         cost, requests = harvest(api, scratch / "full")
         pairs.append((cost, theirs := peer("dlt", api, scratch)))
         stolen = f"the host took {cost.stolen:.0%} and {theirs.stolen:.0%} of the cores"
-        click.echo(f"  pair {len(pairs)}: {cost.seconds:.1f} s against {theirs.seconds:.1f} s; {stolen}")
+        click.echo(
+            f"  pair {len(pairs)}: {cost.seconds:.1f} s against {theirs.seconds:.1f} s; {stolen}"
+        )
     plain = peer("plain", api, scratch)
     with museum(objects // 10) as smaller:
         tenth, _ = harvest(smaller, scratch / "tenth")
     ours, dlt = zip(*pairs, strict=True)
-    for name, costs in (("harvest", ours), ("dlt", dlt), ("plain copy", [plain]), ("harvest of a tenth", [tenth])):
-        click.echo(f"  {name}: {spread([c.seconds for c in costs])} s, {max(c.megabytes for c in costs):.0f} MB")
+    for name, costs in (
+        ("harvest", ours),
+        ("dlt", dlt),
+        ("plain copy", [plain]),
+        ("harvest of a tenth", [tenth]),
+    ):
+        click.echo(
+            f"  {name}: {spread([c.seconds for c in costs])} s, {max(c.megabytes for c in costs):.0f} MB"
+        )
     ratios = [one.seconds / other.seconds for one, other in pairs]
-    seconds, megabytes = median(cost.seconds for cost in ours), max(cost.megabytes for cost in ours)
+    seconds, megabytes = (
+        median(cost.seconds for cost in ours),
+        max(cost.megabytes for cost in ours),
+    )
     show("time, against dlt", f"{spread(ratios)} in {runs} pairs", median(ratios), 0.9)
-    show("requests, against pages", f"{requests:,} / {api.pages:,}", requests / api.pages, 1.03)
+    show(
+        "requests, against pages",
+        f"{requests:,} / {api.pages:,}",
+        requests / api.pages,
+        1.03,
+    )
     show("peak memory, MB", "all processes", megabytes, 150)
-    show("memory, against a tenth", f"{megabytes:.0f} / {tenth.megabytes:.0f} MB", megabytes / tenth.megabytes, 1.3)
-    show("time, against a tenth", f"{seconds:.1f} s / {tenth.seconds:.1f} s", seconds / tenth.seconds, 11)
-    store = sum(path.stat().st_size for path in (scratch / "full").glob("store.sqlite*"))
+    show(
+        "memory, against a tenth",
+        f"{megabytes:.0f} / {tenth.megabytes:.0f} MB",
+        megabytes / tenth.megabytes,
+        1.3,
+    )
+    show(
+        "time, against a tenth",
+        f"{seconds:.1f} s / {tenth.seconds:.1f} s",
+        seconds / tenth.seconds,
+        11,
+    )
+    store = sum(
+        path.stat().st_size for path in (scratch / "full").glob("store.sqlite*")
+    )
     published = sum(stat.st_size for stat in shards(scratch / "full").values())
-    show("store, against plain shards", f"{store / 1e6:.0f} / {published / 1e6:.0f} MB", store / published, 0.5)
+    show(
+        "store, against plain shards",
+        f"{store / 1e6:.0f} / {published / 1e6:.0f} MB",
+        store / published,
+        0.5,
+    )
     return requests
 
 
@@ -65,7 +104,12 @@ def nights(api: Museum, out: Path, full_requests: int) -> None:
     api.ask("busy-night")
     busy, requests = harvest(api, out)
     figures = f"{requests} / {full_requests:,} requests; {busy.seconds:.1f} s, {busy.megabytes:.0f} MB"
-    show(f"{EDITS} edits and {SILENT_REMOVALS} silent removals", figures, requests / full_requests, 0.05)
+    show(
+        f"{EDITS} edits and {SILENT_REMOVALS} silent removals",
+        figures,
+        requests / full_requests,
+        0.05,
+    )
 
 
 def with_latency(api: Museum, scratch: Path, limit: float) -> None:
@@ -73,4 +117,9 @@ def with_latency(api: Museum, scratch: Path, limit: float) -> None:
     ours, _ = harvest(api, scratch / f"slow-{api.records}")
     plain = peer("plain", api, scratch)
     figures = f"{ours.seconds:.1f} s / {plain.seconds:.1f} s at {api.records:,} records"
-    show("250 ms a page, against the plain copy", figures, ours.seconds / plain.seconds, limit)
+    show(
+        "250 ms a page, against the plain copy",
+        figures,
+        ours.seconds / plain.seconds,
+        limit,
+    )

@@ -15,7 +15,11 @@ from typing import NamedTuple
 import click
 import psutil
 
-ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.startswith(("HARVEST_", "NMA_"))}
+ENVIRONMENT = {
+    name: value
+    for name, value in os.environ.items()
+    if not name.startswith(("HARVEST_", "NMA_"))
+}
 ENVIRONMENT["no_proxy"] = "127.0.0.1"
 # An installed package has its bytecode, so compiling is no part of starting.
 ENVIRONMENT.pop("PYTHONDONTWRITEBYTECODE", None)
@@ -35,7 +39,9 @@ def measure(module: str, *arguments: object) -> Cost:
     command, has_ended = [sys.executable, "-m", module, *map(str, arguments)], Event()
     with TemporaryFile() as output, ThreadPoolExecutor(1) as watcher:
         started, stolen = time.perf_counter(), _stolen_seconds()
-        process = subprocess.Popen(command, stdout=output, stderr=output, env=ENVIRONMENT)
+        process = subprocess.Popen(
+            command, stdout=output, stderr=output, env=ENVIRONMENT
+        )
         peak = watcher.submit(_peak_bytes, psutil.Process(process.pid), has_ended)
         try:
             process.wait()
@@ -45,7 +51,11 @@ def measure(module: str, *arguments: object) -> Cost:
         if process.returncode:
             output.seek(0)
             sys.exit(f"{' '.join(command)} failed:\n{output.read().decode()[-2000:]}")
-        return Cost(seconds, peak.result() / 1e6, (_stolen_seconds() - stolen) / seconds / psutil.cpu_count())
+        return Cost(
+            seconds,
+            peak.result() / 1e6,
+            (_stolen_seconds() - stolen) / seconds / psutil.cpu_count(),
+        )
 
 
 def _stolen_seconds() -> float:
@@ -64,9 +74,15 @@ def _peak_bytes(process: psutil.Process, has_ended: Event) -> int:
 
 def spread(values: Sequence[float]) -> str:
     """The median and the range."""
-    return f"{median(values):.3g}" + f" ({min(values):.3g} to {max(values):.3g})" * (len(values) > 1)
+    return f"{median(values):.3g}" + f" ({min(values):.3g} to {max(values):.3g})" * (
+        len(values) > 1
+    )
 
 
-def show(name: str, figures: str, value: float, limit: float, at_least: bool = False) -> None:
+def show(
+    name: str, figures: str, value: float, limit: float, at_least: bool = False
+) -> None:
     verdict = "met" if (value >= limit if at_least else value <= limit) else "MISSED"
-    click.echo(f"{name:<40} {figures:<50} {value:>7.3g}  at {'least' if at_least else 'most'} {limit:<5g} {verdict}")
+    click.echo(
+        f"{name:<40} {figures:<50} {value:>7.3g}  at {'least' if at_least else 'most'} {limit:<5g} {verdict}"
+    )

@@ -30,14 +30,19 @@ class Museum:
 @contextmanager
 def museum(objects: int) -> Iterator[Museum]:
     command = [sys.executable, "-m", __name__, str(objects)]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as process:
         yield Museum(process)
 
 
 def _busy_night(catalogue: Catalogue) -> None:
     chosen = Random(1).sample(catalogue.live_ids("object"), EDITS + SILENT_REMOVALS)
     for record_id in chosen[:EDITS]:
-        catalogue.put(catalogue.get("object", record_id) | {"title": "Edited tonight"}, clock.now().date())
+        catalogue.put(
+            catalogue.get("object", record_id) | {"title": "Edited tonight"},
+            clock.now().date(),
+        )
     for record_id in chosen[EDITS:]:
         catalogue.remove("object", record_id)
 
@@ -49,7 +54,10 @@ def _serve(objects: int) -> None:
             answer = ""
             match line.split():
                 case ["describe"]:
-                    sizes = [len(catalogue.listing(entity, order="asc")) for entity in ENTITIES]
+                    sizes = [
+                        len(catalogue.listing(entity, order="asc"))
+                        for entity in ENTITIES
+                    ]
                     answer = f"{replica.url} {sum(sizes)} {sum(-(-size // 100) for size in sizes)}"
                 case ["latency", seconds]:
                     replica.latency = float(seconds)

@@ -16,7 +16,9 @@ def plain(url: str, folder: Path) -> None:
         for entity in ENTITIES:
             following = f"{entity}?text=*&limit=100"
             while following:
-                with urllib.request.urlopen(urllib.request.Request(url + following, headers=_HEADERS)) as response:
+                with urllib.request.urlopen(
+                    urllib.request.Request(url + following, headers=_HEADERS)
+                ) as response:
                     page = json.load(response)
                 copy.writelines(json.dumps(record) + "\n" for record in page["data"])
                 following = page.get("links", {}).get("next")
@@ -28,12 +30,23 @@ def with_dlt(url: str, folder: Path) -> None:
     import dlt
     from dlt.sources.rest_api import rest_api_source
 
-    client = {"base_url": url, "headers": _HEADERS, "paginator": {"type": "json_link", "next_url_path": "links.next"}}
+    client = {
+        "base_url": url,
+        "headers": _HEADERS,
+        "paginator": {"type": "json_link", "next_url_path": "links.next"},
+    }
     endpoint = {"params": {"text": "*", "limit": 100}, "data_selector": "data"}
-    resources = [{"name": entity, "endpoint": {"path": entity, **endpoint}} for entity in ENTITIES]
-    source = rest_api_source({"client": client, "resources": resources}, max_table_nesting=0)
+    resources = [
+        {"name": entity, "endpoint": {"path": entity, **endpoint}}
+        for entity in ENTITIES
+    ]
+    source = rest_api_source(
+        {"client": client, "resources": resources}, max_table_nesting=0
+    )
     destination = dlt.destinations.filesystem((folder / "copy").as_uri())
-    dlt.pipeline("nma", pipelines_dir=str(folder / "state"), destination=destination).run(source)
+    dlt.pipeline(
+        "nma", pipelines_dir=str(folder / "state"), destination=destination
+    ).run(source)
 
 
 if __name__ == "__main__":

@@ -13,16 +13,29 @@ import harvester
 from benchmarking.measuring import measure, show
 from harvester.export import ntriples
 
-_SEARCHES = (["bark canoe"], ["the"], ["with the", "--from-year", "1900", "--material", "paper"], ["--has-image"])
+_SEARCHES = (
+    ["bark canoe"],
+    ["the"],
+    ["with the", "--from-year", "1900", "--material", "paper"],
+    ["--has-image"],
+)
 _SAMPLE_OBJECTS, _BATCH = 500, 10
 
 
 def searches(out: Path) -> None:
     times = [
-        median(measure("harvester", "search", *words, "--facets", "--out", out).seconds for _ in range(3))
+        median(
+            measure("harvester", "search", *words, "--facets", "--out", out).seconds
+            for _ in range(3)
+        )
         for words in _SEARCHES
     ]
-    show("search with facets, seconds", "slowest of " + ", ".join(f"{each:.2f}" for each in times), max(times), 0.5)
+    show(
+        "search with facets, seconds",
+        "slowest of " + ", ".join(f"{each:.2f}" for each in times),
+        max(times),
+        0.5,
+    )
 
 
 def rebuild(out: Path) -> None:
@@ -35,25 +48,46 @@ def exports(out: Path, context: Path | None) -> None:
         file = out.with_name(f"export.{suffix}")
         cost = measure("harvester", "export", "--out", out, "--file", file)
         size = file.stat().st_size / 1e6
-        click.echo(f"  export .{suffix}: {cost.seconds:.1f} s, {cost.megabytes:.0f} MB of memory, {size:,.0f} MB")
+        click.echo(
+            f"  export .{suffix}: {cost.seconds:.1f} s, {cost.megabytes:.0f} MB of memory, {size:,.0f} MB"
+        )
         file.unlink()
     if context:
         _against_pyoxigraph(out, context)
     else:
-        click.echo("  N-Triples was not compared with pyoxigraph, which needs --context.")
+        click.echo(
+            "  N-Triples was not compared with pyoxigraph, which needs --context."
+        )
 
 
 def _against_pyoxigraph(out: Path, context: Path) -> None:
     """Both turn the same JSON text into N-Triples text. Small batches are what pyoxigraph does best on."""
     sample = islice(harvester.documents(out, "object"), _SAMPLE_OBJECTS)
-    docs = [{key: value for key, value in doc.items() if key != "@context"} for doc in sample]
+    docs = [
+        {key: value for key, value in doc.items() if key != "@context"}
+        for doc in sample
+    ]
     terms = orjson.loads(context.read_bytes())["@context"]
-    texts = [orjson.dumps({"@context": terms, "@graph": docs[n : n + _BATCH]}) for n in range(0, len(docs), _BATCH)]
+    texts = [
+        orjson.dumps({"@context": terms, "@graph": docs[n : n + _BATCH]})
+        for n in range(0, len(docs), _BATCH)
+    ]
     started = time.perf_counter()
     graphs = (pyoxigraph.parse(text, pyoxigraph.RdfFormat.JSON_LD) for text in texts)
-    theirs = b"".join(pyoxigraph.serialize(graph, format=pyoxigraph.RdfFormat.N_TRIPLES) or b"" for graph in graphs)
+    theirs = b"".join(
+        pyoxigraph.serialize(graph, format=pyoxigraph.RdfFormat.N_TRIPLES) or b""
+        for graph in graphs
+    )
     halfway = time.perf_counter()
-    b"".join(ntriples.export((doc for text in texts for doc in orjson.loads(text)["@graph"]), ""))
-    ours, slow, triples = time.perf_counter() - halfway, halfway - started, len(set(theirs.splitlines()))
+    b"".join(
+        ntriples.export(
+            (doc for text in texts for doc in orjson.loads(text)["@graph"]), ""
+        )
+    )
+    ours, slow, triples = (
+        time.perf_counter() - halfway,
+        halfway - started,
+        len(set(theirs.splitlines())),
+    )
     figures = f"{triples / ours:,.0f} / {triples / slow:,.0f} distinct triples a second"
     show("N-Triples, against pyoxigraph", figures, slow / ours, 25, at_least=True)

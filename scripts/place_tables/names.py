@@ -2,7 +2,27 @@
 
 # Countries whose states the museum's titles name, or are likely to.
 WITH_STATES = frozenset(
-    {"AT", "AU", "BR", "CA", "CH", "CN", "DE", "ES", "FR", "GB", "ID", "IN", "IT", "MX", "NA", "NZ", "PG", "SB", "US"}
+    {
+        "AT",
+        "AU",
+        "BR",
+        "CA",
+        "CH",
+        "CN",
+        "DE",
+        "ES",
+        "FR",
+        "GB",
+        "ID",
+        "IN",
+        "IT",
+        "MX",
+        "NA",
+        "NZ",
+        "PG",
+        "SB",
+        "US",
+    }
     | {"VU", "ZA"}
 )
 # At the end of a title these could also be a state of the USA, an island of Kiribati, or a part of the Pacific.

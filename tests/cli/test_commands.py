@@ -10,24 +10,41 @@ import pytest
 
 import harvester
 from harvester.cli import harvest
-from tests.support import COMMAND, cli, html_error, json_lines, manifest, published_records, serving
+from tests.support import (
+    COMMAND,
+    cli,
+    html_error,
+    json_lines,
+    manifest,
+    published_records,
+    serving,
+)
 
 
-@pytest.mark.parametrize("command", [[], *([name] for name in harvest.commands)], ids=str)
+@pytest.mark.parametrize(
+    "command", [[], *([name] for name in harvest.commands)], ids=str
+)
 def test_every_help_has_an_example(command):
     examples = cli(*command, "-h").out.partition("Example")[2]
     assert " ".join(["harvest", *command]) in examples
 
 
 def test_help_groups_every_command_by_purpose():
-    sections = dict(re.findall(r"(?m)^(\w+) commands:\n((?:  .*\n)+)", cli("--help").out))
-    listed = {purpose: re.findall(r"(?m)^  (\w+)", lines) for purpose, lines in sections.items()}
+    sections = dict(
+        re.findall(r"(?m)^(\w+) commands:\n((?:  .*\n)+)", cli("--help").out)
+    )
+    listed = {
+        purpose: re.findall(r"(?m)^  (\w+)", lines)
+        for purpose, lines in sections.items()
+    }
     assert [(purpose, names[0]) for purpose, names in listed.items()] == [
         ("Harvest", "demo"),
         ("Look", "status"),
         ("Feed", "changes"),
     ]
-    assert sorted(name for names in listed.values() for name in names) == sorted(harvest.commands)
+    assert sorted(name for names in listed.values() for name in names) == sorted(
+        harvest.commands
+    )
 
 
 def test_a_query_with_a_hyphen_and_an_h_is_not_a_call_for_help(harvested):
@@ -47,7 +64,9 @@ def test_a_terminal_gets_bars_and_a_summary(site):
     site.replica.latency = 0.15
     ours, theirs = pty.openpty()
     screen = b""
-    with subprocess.Popen([*COMMAND, *site.flags], stderr=theirs, env={**os.environ, "TERM": "xterm"}):
+    with subprocess.Popen(
+        [*COMMAND, *site.flags], stderr=theirs, env={**os.environ, "TERM": "xterm"}
+    ):
         os.close(theirs)
         with suppress(OSError), os.fdopen(ours, "rb", buffering=0) as terminal:
             while chunk := terminal.read(4096):
@@ -59,7 +78,16 @@ def test_a_terminal_gets_bars_and_a_summary(site):
 
 
 def test_an_unreachable_api_names_the_cause_and_the_demo(tmp_path):
-    done = cli("--out", tmp_path, "--api-url", "http://127.0.0.1:9", "--rate", "unlimited", "--json", expect=1)
+    done = cli(
+        "--out",
+        tmp_path,
+        "--api-url",
+        "http://127.0.0.1:9",
+        "--rate",
+        "unlimited",
+        "--json",
+        expect=1,
+    )
     error = json.loads(done.out)["error"]
     assert "connection refused" in error
     assert "harvest demo" in error
@@ -68,7 +96,13 @@ def test_an_unreachable_api_names_the_cause_and_the_demo(tmp_path):
 
 @pytest.mark.parametrize(
     "arguments",
-    [["--since", "03/04/2024"], ["--rate", "fast"], ["--config", "absent"], ["--full", "status"], ["stats"]],
+    [
+        ["--since", "03/04/2024"],
+        ["--rate", "fast"],
+        ["--config", "absent"],
+        ["--full", "status"],
+        ["stats"],
+    ],
 )
 def test_wrong_usage_exits_2_and_writes_nothing(tmp_path, arguments):
     assert cli(*arguments, cwd=tmp_path, expect=2).err
@@ -76,7 +110,17 @@ def test_wrong_usage_exits_2_and_writes_nothing(tmp_path, arguments):
 
 
 @pytest.mark.parametrize(
-    "command", ["status", "validate", "rebuild", "report", "changes", "search x", "export", "serve"]
+    "command",
+    [
+        "status",
+        "validate",
+        "rebuild",
+        "report",
+        "changes",
+        "search x",
+        "export",
+        "serve",
+    ],
 )
 def test_a_command_that_needs_data_says_how_to_get_it(tmp_path, command):
     assert "Run `harvest` first" in cli(*command.split(), cwd=tmp_path, expect=1).err
@@ -96,26 +140,49 @@ def test_the_demo_says_that_it_is_made_up_and_never_mixes(harvested, tmp_path):
     assert "made up" in manifest(tmp_path / "demo-data")["notice"]
     assert "nma.gov.au" not in str(list(harvester.documents(tmp_path / "demo-data")))
     for command in (["report", "--file", "-"], ["export"], ["changes"]):
-        assert "National Museum" not in cli(*command, "--out", tmp_path / "demo-data").out
+        assert (
+            "National Museum" not in cli(*command, "--out", tmp_path / "demo-data").out
+        )
     assert "National Museum" not in str(manifest(tmp_path / "demo-data"))
     assert "must not mix" in cli("demo", "--out", harvested.out, expect=2).err
-    assert "must not mix" in cli(*harvested.flags, "--out", tmp_path / "demo-data", expect=2).err
-    assert json.loads(cli("rebuild", "--out", tmp_path / "demo-data", "--json").out)["updated"] == 0
+    assert (
+        "must not mix"
+        in cli(*harvested.flags, "--out", tmp_path / "demo-data", expect=2).err
+    )
+    assert (
+        json.loads(cli("rebuild", "--out", tmp_path / "demo-data", "--json").out)[
+            "updated"
+        ]
+        == 0
+    )
 
 
 def test_the_demo_harvests_real_records_once_each_and_validly(
     tmp_path, records_folder, real_records, linked_art_folder
 ):
-    summary = json.loads(cli("demo", "--records", records_folder, "--out", tmp_path, "--json").out)
-    assert published_records(tmp_path) == sorted((record["type"], record["id"]) for record in real_records)
-    pages = sum(-(-summary["counts"][entity] // 100) for entity in {record["type"] for record in real_records})
+    summary = json.loads(
+        cli("demo", "--records", records_folder, "--out", tmp_path, "--json").out
+    )
+    assert published_records(tmp_path) == sorted(
+        (record["type"], record["id"]) for record in real_records
+    )
+    pages = sum(
+        -(-summary["counts"][entity] // 100)
+        for entity in {record["type"] for record in real_records}
+    )
     assert summary["requests"] <= 1.03 * pages + 20
-    assert "Passed" in cli("validate", "--out", tmp_path, "--schemas", linked_art_folder).out
+    assert (
+        "Passed"
+        in cli("validate", "--out", tmp_path, "--schemas", linked_art_folder).out
+    )
 
 
 def test_the_demo_names_a_bad_line_in_its_records(tmp_path):
     (tmp_path / "a.jsonl").write_text('{"id": "1", "type": "place"}\n{"id": "2"}\n')
-    assert "a.jsonl:2" in cli("demo", "--records", tmp_path, "--out", tmp_path / "out", expect=2).err
+    assert (
+        "a.jsonl:2"
+        in cli("demo", "--records", tmp_path, "--out", tmp_path / "out", expect=2).err
+    )
 
 
 def test_max_age_is_about_being_current_not_merely_published(harvested):
@@ -125,8 +192,14 @@ def test_max_age_is_about_being_current_not_merely_published(harvested):
     harvested.now = datetime.now(UTC)
     harvested.harvest(days_later=0)
     state = json.loads(cli(*check).out)
-    assert [(run["run"], run["mode"]) for run in state["runs"]] == [(3, "update"), (2, "rebuild"), (1, "update")]
-    assert state["entities"]["party"]["records"] == len(harvested.catalogue.live_ids("party"))
+    assert [(run["run"], run["mode"]) for run in state["runs"]] == [
+        (3, "update"),
+        (2, "rebuild"),
+        (1, "update"),
+    ]
+    assert state["entities"]["party"]["records"] == len(
+        harvested.catalogue.live_ids("party")
+    )
     cli("status", "--out", harvested.out, "--max-age", "soon", expect=2)
 
 
@@ -141,17 +214,30 @@ def test_good_and_failed_runs_write_metrics_and_ping(site, tmp_path):
 
     def metrics():
         lines = (tmp_path / "nma.prom").read_text().splitlines()
-        return {name: float(value) for name, value in (line.rsplit(" ", 1) for line in lines if line[0] != "#")}
+        return {
+            name: float(value)
+            for name, value in (line.rsplit(" ", 1) for line in lines if line[0] != "#")
+        }
 
-    site.on_request(lambda request, n: html_error(200) if "ping" in request.path else None)
+    site.on_request(
+        lambda request, n: html_error(200) if "ping" in request.path else None
+    )
     cli(*flags)
     good = metrics()
-    assert (good["nma_harvest_last_run_exit_code"], site.replica.requests[-1]) == (0, "/ping/t0ken?a=1")
-    assert good['nma_harvest_documents{kind="party"}'] == len(site.catalogue.live_ids("party"))
+    assert (good["nma_harvest_last_run_exit_code"], site.replica.requests[-1]) == (
+        0,
+        "/ping/t0ken?a=1",
+    )
+    assert good['nma_harvest_documents{kind="party"}'] == len(
+        site.catalogue.live_ids("party")
+    )
 
     site.on_request(lambda request, n: html_error(503))
     done = cli(*flags, expect=1)
-    assert (metrics()["nma_harvest_last_run_exit_code"], site.replica.requests[-1]) == (1, "/ping/t0ken/fail?a=1")
+    assert (metrics()["nma_harvest_last_run_exit_code"], site.replica.requests[-1]) == (
+        1,
+        "/ping/t0ken/fail?a=1",
+    )
     assert (
         metrics()["nma_harvest_current_as_of_timestamp_seconds"]
         == good["nma_harvest_current_as_of_timestamp_seconds"]
@@ -161,8 +247,12 @@ def test_good_and_failed_runs_write_metrics_and_ping(site, tmp_path):
 
 
 async def test_the_library_harvests_quietly_and_reads_back(site, capfd):
-    summary = await harvester.harvest(site.out, api_url=site.replica.url, rate="unlimited", only=["place"], retries=1)
-    assert summary.counts["place"] == len(list(harvester.documents(site.out, "place"))) > 0
+    summary = await harvester.harvest(
+        site.out, api_url=site.replica.url, rate="unlimited", only=["place"], retries=1
+    )
+    assert (
+        summary.counts["place"] == len(list(harvester.documents(site.out, "place"))) > 0
+    )
     assert capfd.readouterr() == ("", "")
     with pytest.raises(harvester.SettingsError, match="Did you mean"):
         await harvester.harvest(site.out, retrys=1)
@@ -170,7 +260,15 @@ async def test_the_library_harvests_quietly_and_reads_back(site, capfd):
 
 def test_the_public_api_is_these_names():
     assert sorted(harvester.__all__) == [
-        *("Finding", "HarvestError", "RecordRejected", "SettingsError", "Summary", "Transformed", "__version__"),
+        *(
+            "Finding",
+            "HarvestError",
+            "RecordRejected",
+            "SettingsError",
+            "Summary",
+            "Transformed",
+            "__version__",
+        ),
         *("changes", "documents", "harvest", "transform"),
     ]
 
@@ -178,12 +276,18 @@ def test_the_public_api_is_these_names():
 def test_a_missing_key_file_is_reported_like_any_failure(site, tmp_path):
     flags = (*site.flags, "--json", "--heartbeat-url", site.replica.url + "ping")
     done = cli(*flags, env={"NMA_API_KEY_FILE": str(tmp_path / "absent")}, expect=2)
-    assert ("NMA_API_KEY_FILE" in json.loads(done.out)["error"], set(site.replica.requests)) == (True, {"/ping/fail"})
+    assert (
+        "NMA_API_KEY_FILE" in json.loads(done.out)["error"],
+        set(site.replica.requests),
+    ) == (True, {"/ping/fail"})
 
 
 def test_a_folder_that_was_never_read_whole_is_not_healthy(site):
     cli(*site.flags, "--since", "2024")
-    assert "never been current" in cli("status", "--out", site.out, "--max-age", "9999d", expect=1).err
+    assert (
+        "never been current"
+        in cli("status", "--out", site.out, "--max-age", "9999d", expect=1).err
+    )
 
 
 def test_a_damaged_manifest_is_not_taken_for_no_harvest(harvested):
@@ -195,17 +299,30 @@ def test_writing_through_a_link_keeps_the_link_and_the_mode(harvested, tmp_path)
     (target := tmp_path / "private.html").touch(0o600)
     (link := tmp_path / "link.html").symlink_to(target)
     cli("report", "--out", harvested.out, "--file", link)
-    assert (link.is_symlink(), target.stat().st_mode & 0o777, "<html" in target.read_text()) == (True, 0o600, True)
+    assert (
+        link.is_symlink(),
+        target.stat().st_mode & 0o777,
+        "<html" in target.read_text(),
+    ) == (True, 0o600, True)
 
 
 def test_the_demo_says_so_before_it_replaces_other_demo_data(tmp_path):
-    runs = [cli("demo", "--out", tmp_path / "demo", "--objects", objects) for objects in (20, 20, 10)]
+    runs = [
+        cli("demo", "--out", tmp_path / "demo", "--objects", objects)
+        for objects in (20, 20, 10)
+    ]
     assert ["other demo data" in run.err for run in runs] == [False, False, True]
     assert json_lines(runs[2].stderr)[0]["event"] == "replacing_demo"
 
 
 @pytest.mark.parametrize(
-    "text", ["id,title\n1,A\n2,B\n", '"id";"title"\r\n1;"{A}"\r\n', "sep=,\nid,a\n1,2", "id\ttitle\n1\tA"]
+    "text",
+    [
+        "id,title\n1,A\n2,B\n",
+        '"id";"title"\r\n1;"{A}"\r\n',
+        "sep=,\nid,a\n1,2",
+        "id\ttitle\n1\tA",
+    ],
 )
 def test_convert_says_once_that_it_cannot_read_csv(text):
     done = cli("convert", stdin=text.encode("utf-8-sig"), expect=1)
@@ -214,7 +331,12 @@ def test_convert_says_once_that_it_cannot_read_csv(text):
 
 def test_a_stray_line_with_a_comma_is_not_taken_for_csv():
     assert (
-        b'"Chair"' in cli("convert", stdin=b'Saved, today\n{"id":"1","type":"object","title":"Chair"}', expect=3).stdout
+        b'"Chair"'
+        in cli(
+            "convert",
+            stdin=b'Saved, today\n{"id":"1","type":"object","title":"Chair"}',
+            expect=3,
+        ).stdout
     )
 
 
@@ -241,10 +363,16 @@ def test_every_command_works_in_a_new_interpreter(harvested, tmp_path):
         env = {"HARVEST_OUT": str(harvested.out)}
         return cli(*arguments, command=COMMAND, cwd=tmp_path, env=env, expect=expect)
 
-    assert WHOLE_COMMANDS.keys() | {"index", "serve", "validate"} == harvest.commands.keys()
+    assert (
+        WHOLE_COMMANDS.keys() | {"index", "serve", "validate"}
+        == harvest.commands.keys()
+    )
     for name, arguments in WHOLE_COMMANDS.items():
         run(name, *(each.format(api=harvested.replica.url) for each in arguments))
-    assert "is behind" in run("index", "--engine", "typesense", harvested.replica.url, expect=1).err
+    assert (
+        "is behind"
+        in run("index", "--engine", "typesense", harvested.replica.url, expect=1).err
+    )
     assert "--schemas" in run("validate", expect=1).err
     with serving(harvested.out, COMMAND) as api:
         assert "Results for" in api.html("/search?q=bark")

@@ -29,44 +29,98 @@ def rows(data):
     ids=range(9),
 )
 def test_a_csv_cell_stays_text_in_a_spreadsheet(title, cell):
-    doc = {"title": title, "types": [title], "year_first": 1900, "coordinates": [{"lat": -35.3, "lon": 149.1}]}
+    doc = {
+        "title": title,
+        "types": [title],
+        "year_first": 1900,
+        "coordinates": [{"lat": -35.3, "lon": 149.1}],
+    }
     (row,) = rows(b"".join(export([doc], "csv", "nma")))
-    assert (row["title"], row["types"], row["year_first"], row["coordinates"]) == (cell, cell, "1900", "(-35.3, 149.1)")
+    assert (row["title"], row["types"], row["year_first"], row["coordinates"]) == (
+        cell,
+        cell,
+        "1900",
+        "(-35.3, 149.1)",
+    )
 
 
 def test_each_format_holds_the_same_documents(harvested, tmp_path):
     docs = json_lines(cli("export", "--out", harvested.out).stdout)
     kinds = ("object", "party", "place", "collection", "narrative")
     assert len(docs) == sum(len(harvested.catalogue.live_ids(kind)) for kind in kinds)
-    assert json_lines(cli("export", "--format", "bulk", "--out", harvested.out).stdout)[1::2] == docs
+    assert (
+        json_lines(cli("export", "--format", "bulk", "--out", harvested.out).stdout)[
+            1::2
+        ]
+        == docs
+    )
     cli("export", "--file", tmp_path / "all.csv", "--out", harvested.out)
-    assert [row["id"] for row in rows((tmp_path / "all.csv").read_bytes())] == [doc["id"] for doc in docs]
-    assert "no space left" in cli("export", "--file", "/dev/full", "--out", harvested.out, expect=1).err
+    assert [row["id"] for row in rows((tmp_path / "all.csv").read_bytes())] == [
+        doc["id"] for doc in docs
+    ]
+    assert (
+        "no space left"
+        in cli("export", "--file", "/dev/full", "--out", harvested.out, expect=1).err
+    )
 
 
 def test_the_name_chooses_the_format_and_gz_compresses(harvested, tmp_path):
-    starts = {"a.CSV": b"\xef\xbb\xbfid,", "a.nt": b"# ", "a.sqlite": b"SQLite", "a.jsonl": b'{"id"', "a.txt": b'{"id"'}
+    starts = {
+        "a.CSV": b"\xef\xbb\xbfid,",
+        "a.nt": b"# ",
+        "a.sqlite": b"SQLite",
+        "a.jsonl": b'{"id"',
+        "a.txt": b'{"id"',
+    }
     for name, start in starts.items():
         for each in (name, f"{name}.gz"):
             cli("export", "--out", harvested.out, "--file", tmp_path / each)
         plain = (tmp_path / name).read_bytes()
-        assert (plain.startswith(start), gzip.decompress((tmp_path / f"{name}.gz").read_bytes())) == (True, plain)
+        assert (
+            plain.startswith(start),
+            gzip.decompress((tmp_path / f"{name}.gz").read_bytes()),
+        ) == (True, plain)
     cli("export", "--out", harvested.out, "--format", "csv", f"-o{tmp_path}/b.xls")
     assert (tmp_path / "b.xls").read_bytes() == (tmp_path / "a.CSV").read_bytes()
 
 
 def test_what_cannot_be_written_is_refused_before_anything_is(harvested, tmp_path):
     for name in ("a.xlsx", "a.parquet", "a.ttl.gz"):
-        assert ".csv, .nt" in cli("export", "--out", harvested.out, "--file", tmp_path / name, expect=2).err
-    assert "whole snapshot" in cli("export", "bark", "--out", harvested.out, "-o", tmp_path / "a.nt", expect=2).err
+        assert (
+            ".csv, .nt"
+            in cli(
+                "export", "--out", harvested.out, "--file", tmp_path / name, expect=2
+            ).err
+        )
+    assert (
+        "whole snapshot"
+        in cli(
+            "export", "bark", "--out", harvested.out, "-o", tmp_path / "a.nt", expect=2
+        ).err
+    )
     assert not list(tmp_path.glob("a.*"))
     for name in ("store.sqlite", "current/manifest.json", "current/object/more.jsonl"):
-        assert "own files" in cli("export", "--out", harvested.out, "-o", harvested.out / name, expect=2).err
+        assert (
+            "own files"
+            in cli(
+                "export", "--out", harvested.out, "-o", harvested.out / name, expect=2
+            ).err
+        )
     assert "--file nma.csv" in cli("export", "nma.csv", "--out", harvested.out).err
 
 
 def test_words_and_filters_give_what_a_search_gives(harvested, tmp_path):
-    for words in (["bark", "-old"], ["--type", "photographs", "--no-image"], ["the", "--from-year", "1900"]):
-        found = cli("search", *words, "--json", "--limit", 999, "--out", harvested.out).stdout
-        assert cli("export", *words, "--out", harvested.out, cwd=tmp_path).stdout == found != b""
+    for words in (
+        ["bark", "-old"],
+        ["--type", "photographs", "--no-image"],
+        ["the", "--from-year", "1900"],
+    ):
+        found = cli(
+            "search", *words, "--json", "--limit", 999, "--out", harvested.out
+        ).stdout
+        assert (
+            cli("export", *words, "--out", harvested.out, cwd=tmp_path).stdout
+            == found
+            != b""
+        )
     assert "Nothing matches" in cli("export", "zzzz", "--out", harvested.out).err

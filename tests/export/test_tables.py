@@ -20,22 +20,49 @@ def column(db, sql, *parameters):
     return sorted(row[0] for row in db.execute(sql, parameters))
 
 
-def test_the_tables_hold_the_museums_records_and_every_key_leads_somewhere(harvested, exported):
+def test_the_tables_hold_the_museums_records_and_every_key_leads_somewhere(
+    harvested, exported
+):
     catalogue = harvested.catalogue
     catalogue.remove("party", catalogue.live_ids("party")[0])
     harvested.harvest()
     with exported() as db:
-        for entity, table in (("object", "objects"), ("party", "parties"), ("narrative", "narratives")):
-            assert column(db, f"SELECT id FROM {table}") == sorted(catalogue.live_ids(entity))
+        for entity, table in (
+            ("object", "objects"),
+            ("party", "parties"),
+            ("narrative", "narratives"),
+        ):
+            assert column(db, f"SELECT id FROM {table}") == sorted(
+                catalogue.live_ids(entity)
+            )
         assert db.execute("PRAGMA foreign_key_check").fetchall() == []
         for table in column(db, "SELECT name FROM sqlite_master WHERE type = 'table'"):
             assert column(db, f"SELECT count(*) FROM {table}") > [0], table
-        assert {notices.CREDIT, notices.CULTURAL_WARNING} <= set(column(db, "SELECT value FROM about"))
-        for record in (catalogue.get("object", each) for each in catalogue.live_ids("object")):
-            named = {each["title"] for field in ("creator", "contributor") for each in record.get(field, ())}
-            assert set(column(db, "SELECT named_as FROM object_parties WHERE object_id = ?", record["id"])) == named
+        assert {notices.CREDIT, notices.CULTURAL_WARNING} <= set(
+            column(db, "SELECT value FROM about")
+        )
+        for record in (
+            catalogue.get("object", each) for each in catalogue.live_ids("object")
+        ):
+            named = {
+                each["title"]
+                for field in ("creator", "contributor")
+                for each in record.get(field, ())
+            }
+            assert (
+                set(
+                    column(
+                        db,
+                        "SELECT named_as FROM object_parties WHERE object_id = ?",
+                        record["id"],
+                    )
+                )
+                == named
+            )
             sql = "SELECT name FROM object_terms JOIN terms ON id = term_id WHERE kind = 'type' AND object_id = ?"
-            assert column(db, sql, record["id"]) == sorted(set(record.get("additionalType", ())))
+            assert column(db, sql, record["id"]) == sorted(
+                set(record.get("additionalType", ()))
+            )
 
 
 def test_one_object_in_full(harvested, exported):
@@ -48,19 +75,49 @@ def test_one_object_in_full(harvested, exported):
             "type": "object",
             "title": "Quokka caf\u00e9 chairs",
             "additionalType": ["Chairs"],
-            "creator": [{"id": "9999", "type": "Person", "title": "Unlisted", "roleName": "Maker", **made}],
-            "spatial": [{"id": "9001", "type": "Place", "title": "Sydney", "roleName": "Place made", **made}],
-            "temporal": [{"type": "Event", "title": "1920", "roleName": "Date made", "startDate": "1920", **made}],
+            "creator": [
+                {
+                    "id": "9999",
+                    "type": "Person",
+                    "title": "Unlisted",
+                    "roleName": "Maker",
+                    **made,
+                }
+            ],
+            "spatial": [
+                {
+                    "id": "9001",
+                    "type": "Place",
+                    "title": "Sydney",
+                    "roleName": "Place made",
+                    **made,
+                }
+            ],
+            "temporal": [
+                {
+                    "type": "Event",
+                    "title": "1920",
+                    "roleName": "Date made",
+                    "startDate": "1920",
+                    **made,
+                }
+            ],
         },
         None,
     )
     harvested.harvest(full=True)
     with exported("quokka") as db:
         assert (
-            column(db, "SELECT title FROM objects_fts('cafe chair')") == column(db, "SELECT title FROM objects") != []
+            column(db, "SELECT title FROM objects_fts('cafe chair')")
+            == column(db, "SELECT title FROM objects")
+            != []
         )
-        assert db.execute("SELECT * FROM object_parties").fetchall() == [("9001", "made", "Maker", None, "Unlisted")]
-        assert db.execute("SELECT activity, earliest FROM object_dates").fetchall() == [("made", "1920-01-01")]
+        assert db.execute("SELECT * FROM object_parties").fetchall() == [
+            ("9001", "made", "Maker", None, "Unlisted")
+        ]
+        assert db.execute("SELECT activity, earliest FROM object_dates").fetchall() == [
+            ("made", "1920-01-01")
+        ]
         assert column(db, "SELECT name FROM places WHERE geonames NOT NULL") == [
             "Australia",
             "New South Wales, Australia",
@@ -71,9 +128,29 @@ def test_one_object_in_full(harvested, exported):
         ]
 
 
-def test_a_narrowed_export_holds_the_matches_and_what_they_refer_to(harvested, exported):
-    hits = json_lines(cli("search", "the", "--kind", "object", "--json", "--limit", 999, "--out", harvested.out).stdout)
+def test_a_narrowed_export_holds_the_matches_and_what_they_refer_to(
+    harvested, exported
+):
+    hits = json_lines(
+        cli(
+            "search",
+            "the",
+            "--kind",
+            "object",
+            "--json",
+            "--limit",
+            999,
+            "--out",
+            harvested.out,
+        ).stdout
+    )
     with exported("the", "--kind", "object") as db:
-        assert column(db, "SELECT uri FROM objects") == sorted(hit["id"] for hit in hits)
-        assert column(db, "SELECT id FROM parties") == column(db, "SELECT DISTINCT party_id FROM object_parties") != []
+        assert column(db, "SELECT uri FROM objects") == sorted(
+            hit["id"] for hit in hits
+        )
+        assert (
+            column(db, "SELECT id FROM parties")
+            == column(db, "SELECT DISTINCT party_id FROM object_parties")
+            != []
+        )
         assert db.execute("PRAGMA foreign_key_check").fetchall() == []

@@ -13,11 +13,30 @@ from harvester.settings.authorities import entity_uri
 from tests.support import BASE, by_id, cli, json_lines, shard_bytes
 
 AAT = "http://vocab.getty.edu/aat/"
-SYDNEY = {"id": "3", "type": "place", "title": "Sydney, New South Wales, Australia", "geo": "-33.85,151.2"}
-DEPICTED = {"spatial": [{"id": "3", "roleName": "Place depicted"}], "creator": [{"id": "1200", "type": "Person"}]}
+SYDNEY = {
+    "id": "3",
+    "type": "place",
+    "title": "Sydney, New South Wales, Australia",
+    "geo": "-33.85,151.2",
+}
+DEPICTED = {
+    "spatial": [{"id": "3", "roleName": "Place depicted"}],
+    "creator": [{"id": "1200", "type": "Person"}],
+}
 RECORDS = [
-    {"id": "1", "type": "object", "additionalType": ["Hats", "Quirks"], "medium": ["=Goo", "Crêpe goo"], **DEPICTED},
-    {"id": "2", "type": "object", "additionalType": ["hats", "Convict love tokens"], "medium": ["Wood"]},
+    {
+        "id": "1",
+        "type": "object",
+        "additionalType": ["Hats", "Quirks"],
+        "medium": ["=Goo", "Crêpe goo"],
+        **DEPICTED,
+    },
+    {
+        "id": "2",
+        "type": "object",
+        "additionalType": ["hats", "Convict love tokens"],
+        "medium": ["Wood"],
+    },
     {"id": "1200", "type": "party", "name": "Fen; Alda", "familyName": "Fen"},
     SYDNEY,
 ]
@@ -73,7 +92,15 @@ def test_it_lists_the_most_used_first_with_their_links(sheet):
         "exact",
         "hats",
     ]
-    assert ["place", "3", SYDNEY["title"], "1", "https://sws.geonames.org/2147714/", "exact", "Sydney"] in sheet
+    assert [
+        "place",
+        "3",
+        SYDNEY["title"],
+        "1",
+        "https://sws.geonames.org/2147714/",
+        "exact",
+        "Sydney",
+    ] in sheet
     assert ["party", "1200", "Fen; Alda", "1", "", "", ""] in sheet
     assert ["role", "", "Place depicted", "1", "", "", ""] in sheet
 
@@ -88,7 +115,9 @@ def test_an_unchanged_file_changes_nothing(harvested, tmp_path):
 
 
 def test_a_row_does_not_override_another_row_for_its_plural(tmp_path):
-    (file := tmp_path / "terms.csv").write_text(f"kind,term,uri,match\ntype,Hat,,none\ntype,Hats,{AAT}300046106,exact")
+    (file := tmp_path / "terms.csv").write_text(
+        f"kind,term,uri,match\ntype,Hat,,none\ntype,Hats,{AAT}300046106,exact"
+    )
     record = {"id": "1", "type": "object", "additionalType": ["Hat", "Hats"]}
     types = harvester.transform(record, alignments=file).documents[0]["classified_as"]
     assert ["equivalent" in each for each in types[:2]] == [False, True]
@@ -96,13 +125,23 @@ def test_a_row_does_not_override_another_row_for_its_plural(tmp_path):
 
 SAVED_AS = {
     "it was": lambda rows: saved(rows, "utf-8-sig"),
-    "semicolons in a code page": lambda rows: b"sep=;\r\n" + saved(rows, "cp1252", delimiter=";"),
+    "semicolons in a code page": lambda rows: (
+        b"sep=;\r\n" + saved(rows, "cp1252", delimiter=";")
+    ),
     "unicode text": lambda rows: saved(rows, "utf-16", delimiter="\t"),
-    "old mac lines": lambda rows: saved(rows, lineterminator="\r", quoting=csv.QUOTE_ALL),
-    "rearranged": lambda rows: saved([["Our links, 2026"], [], *(["note", *row[::-1], ""] for row in rows), [""] * 9]),
-    "numbers formatted": lambda rows: saved([["1,200.00" if cell == "1200" else cell for cell in row] for row in rows]),
+    "old mac lines": lambda rows: saved(
+        rows, lineterminator="\r", quoting=csv.QUOTE_ALL
+    ),
+    "rearranged": lambda rows: saved(
+        [["Our links, 2026"], [], *(["note", *row[::-1], ""] for row in rows), [""] * 9]
+    ),
+    "numbers formatted": lambda rows: saved(
+        [["1,200.00" if cell == "1200" else cell for cell in row] for row in rows]
+    ),
     "decomposed accents": lambda rows: normalize("NFD", saved(rows).decode()).encode(),
-    "guards dropped": lambda rows: saved([[cell.removeprefix("'") for cell in row] for row in rows]),
+    "guards dropped": lambda rows: saved(
+        [[cell.removeprefix("'") for cell in row] for row in rows]
+    ),
 }
 
 
@@ -118,34 +157,55 @@ def test_edits_are_laid_over_our_tables_however_the_file_was_saved(sheet, site, 
         ("Fen; Alda", "equivalent", "https://nla.gov.au/nla.party-1"),
     }
     assert {label for label, *_ in before - links(site)} == {"Wood", SYDNEY["title"]}
-    assert ["not UTF-8" in warning for warning in summary.warnings] == [True] * ("code page" in how)
+    assert ["not UTF-8" in warning for warning in summary.warnings] == [True] * (
+        "code page" in how
+    )
 
 
 def test_edits_survive_another_round_and_reach_an_index(sheet, site, linked_art_folder):
     cli("search", "hats", "--out", site.out)
     site.file.write_bytes(saved(edited(sheet)))
     cli("rebuild", "--out", site.out, "--alignments", site.file)
-    assert "Passed" in cli("validate", "--out", site.out, "--schemas", linked_art_folder).out
+    assert (
+        "Passed"
+        in cli("validate", "--out", site.out, "--schemas", linked_art_folder).out
+    )
     read(site)
     assert site.harvest(alignments=site.file).updated == 0
     assert "without --alignments" in site.harvest().warnings[0]
 
 
-def test_a_new_broader_concept_reindexes_objects_whose_documents_did_not_change(sheet, site):
+def test_a_new_broader_concept_reindexes_objects_whose_documents_did_not_change(
+    sheet, site
+):
     cli("search", "hats", "--out", site.out)
     site.file.write_text("kind,term,uri,match\ntype,quirk,300037334,broader\n")
     assert site.harvest(alignments=site.file).updated == 1
-    (hit,) = json_lines(cli("search", "--type", "quirks", "--json", "--out", site.out).stdout)
-    assert (hit["broader_types"], hit["within"]) == (["tokens"], ["New South Wales, Australia", "Australia"])
+    (hit,) = json_lines(
+        cli("search", "--type", "quirks", "--json", "--out", site.out).stdout
+    )
+    assert (hit["broader_types"], hit["within"]) == (
+        ["tokens"],
+        ["New South Wales, Australia", "Australia"],
+    )
 
 
 @pytest.mark.parametrize(
     ("row", "cause"),
     [
         ("colour,,Red,https://example.org/red,exact", "line 3: the kind 'colour'"),
-        ("type,,Hats,javascript:alert(1),exact", "line 3: 'javascript:alert.*not one http"),
-        ("type,,Hats,https://a.example/ https://b.example/,exact", "line 3: .*not one http"),
-        ("type,,Hats,https://www.wikidata.org/wiki/Special:Search,exact", "line 3: .*not the page of one entity"),
+        (
+            "type,,Hats,javascript:alert(1),exact",
+            "line 3: 'javascript:alert.*not one http",
+        ),
+        (
+            "type,,Hats,https://a.example/ https://b.example/,exact",
+            "line 3: .*not one http",
+        ),
+        (
+            "type,,Hats,https://www.wikidata.org/wiki/Special:Search,exact",
+            "line 3: .*not the page of one entity",
+        ),
         ("type,,Hats,https://example.org/hats,", "line 3: match must be"),
         ("type,,Hats,,exact", "line 3: .*write none"),
         ("place,,Sydney,https://example.org/s,exact", "line 3: a place needs its id"),
@@ -163,21 +223,43 @@ def test_a_bad_row_is_named_by_line(tmp_path, row, cause):
         harvester.transform(SYDNEY, alignments=file)
 
 
-@pytest.mark.parametrize(("content", "cause"), [(b"PK\x03\x04...", "Save it as CSV"), (b"a,b\n1,2\n", "headings")])
-def test_a_file_of_another_kind_stops_the_run_and_changes_nothing(sheet, site, content, cause):
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [(b"PK\x03\x04...", "Save it as CSV"), (b"a,b\n1,2\n", "headings")],
+)
+def test_a_file_of_another_kind_stops_the_run_and_changes_nothing(
+    sheet, site, content, cause
+):
     site.file.write_bytes(content)
-    assert cause in json.loads(cli(*site.flags, "--json", "--alignments", site.file, expect=2).out)["error"]
+    assert (
+        cause
+        in json.loads(
+            cli(*site.flags, "--json", "--alignments", site.file, expect=2).out
+        )["error"]
+    )
     assert site.harvest().updated == 0
 
 
 @pytest.mark.parametrize(
     ("typed", "uri"),
     [
-        ("https://www.getty.edu/vow/AATFullDisplay?find=hats&subjectid=300046106", AAT + "300046106"),
+        (
+            "https://www.getty.edu/vow/AATFullDisplay?find=hats&subjectid=300046106",
+            AAT + "300046106",
+        ),
         ("aat:300046106", AAT + "300046106"),
-        ("http://vocab.getty.edu/page/ulan/500000001", "http://vocab.getty.edu/ulan/500000001"),
-        ("https://m.wikidata.org/wiki/Q42#sitelinks", "http://www.wikidata.org/entity/Q42"),
-        ("https://www.geonames.org/2147714/sydney.html", "https://sws.geonames.org/2147714/"),
+        (
+            "http://vocab.getty.edu/page/ulan/500000001",
+            "http://vocab.getty.edu/ulan/500000001",
+        ),
+        (
+            "https://m.wikidata.org/wiki/Q42#sitelinks",
+            "http://www.wikidata.org/entity/Q42",
+        ),
+        (
+            "https://www.geonames.org/2147714/sydney.html",
+            "https://sws.geonames.org/2147714/",
+        ),
         ("https://example.org/wiki/Crêpe#it", "https://example.org/wiki/Cr%C3%AApe#it"),
     ],
 )

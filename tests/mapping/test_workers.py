@@ -17,5 +17,9 @@ async def test_each_job_gets_its_own_answer_though_others_are_cancelled():
             dropped = asyncio.create_task(mapper.map("party", sources(range(500))))
             await asyncio.sleep(0)
             dropped.cancel()
-        batches = await asyncio.gather(*(mapper.map("party", sources([number])) for number in range(5)))
-    assert [[row[0] for row in batch.records] for batch in batches] == [[str(number)] for number in range(5)]
+        batches = await asyncio.gather(
+            *(mapper.map("party", sources([number])) for number in range(5))
+        )
+    assert [[row[0] for row in batch.records] for batch in batches] == [
+        [str(number)] for number in range(5)
+    ]

@@ -10,7 +10,9 @@ def failures(site, expect=1, key=""):
     done = cli("check", *site.flags, "--json", expect=expect, env={"NMA_API_KEY": key})
     assert len(site.replica.requests) <= 20
     assert not site.out.exists()
-    return [check["name"] for check in json.loads(done.out)["checks"] if not check["passed"]]
+    return [
+        check["name"] for check in json.loads(done.out)["checks"] if not check["passed"]
+    ]
 
 
 @pytest.fixture(autouse=True)
@@ -44,13 +46,20 @@ def test_a_staff_key_is_noticed(site):
 
 def test_a_new_field_is_a_warning(site):
     site.edit("place", site.catalogue.live_ids("place")[0], altitude=3)
-    assert "warn  unknown fields    stored but not mapped: place.altitude" in cli("check", *site.flags).out
+    assert (
+        "warn  unknown fields    stored but not mapped: place.altitude"
+        in cli("check", *site.flags).out
+    )
 
 
 def test_a_wrong_key_is_noticed(site):
     site.replica.enforce_limits = True
-    done = cli("check", *site.flags, "--rate", "8/s", expect=1, env={"NMA_API_KEY": "wrong"})
-    assert [line.split()[1] for line in done.out.splitlines() if line.startswith("FAIL")] == ["key"]
+    done = cli(
+        "check", *site.flags, "--rate", "8/s", expect=1, env={"NMA_API_KEY": "wrong"}
+    )
+    assert [
+        line.split()[1] for line in done.out.splitlines() if line.startswith("FAIL")
+    ] == ["key"]
 
 
 def test_an_ignored_date_filter_is_noticed(site):
@@ -64,5 +73,7 @@ def test_an_ignored_date_filter_is_noticed(site):
 
 
 def test_a_failing_api_cannot_draw_more_than_twenty_requests(site):
-    site.on_request(lambda request, n: html_error(502) if n % 2 == 0 or n > 14 else None)
+    site.on_request(
+        lambda request, n: html_error(502) if n % 2 == 0 or n > 14 else None
+    )
     assert failures(site)

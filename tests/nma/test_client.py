@@ -69,7 +69,9 @@ FAULTS = {
     "no count": text(b'{"data": []}'),
     "short page": text(b'{"data": [], "meta": {"results": 5}}'),
     "a list": text(b"[]"),
-    "bad gzip": lambda request: web.Response(body=b"nonsense", headers={"Content-Encoding": "gzip"}),
+    "bad gzip": lambda request: web.Response(
+        body=b"nonsense", headers={"Content-Encoding": "gzip"}
+    ),
 }
 
 
@@ -87,7 +89,13 @@ async def test_a_fault_is_retried_and_never_taken_for_no_records(site, fault):
 
 async def test_an_empty_404_counts_only_when_it_is_repeated(site):
     site.replica.catalogue = parties(5)
-    site.on_request(lambda request, n: text(b'{"data": [], "meta": {"results": 0}}', 404)(request) if n != 3 else None)
+    site.on_request(
+        lambda request, n: (
+            text(b'{"data": [], "meta": {"results": 0}}', 404)(request)
+            if n != 3
+            else None
+        )
+    )
     async with connect(site.settings()) as api:
         assert len((await read_page(api, PARTY, 0)).ids) == 5
         with pytest.raises(EmptyListing):
@@ -101,7 +109,10 @@ async def test_requests_name_the_harvester_and_keep_the_key_in_its_header(site):
     async with connect(site.settings(api_key="k-1")) as api:
         await api.count(PARTY)
     ((headers, path),) = seen
-    assert (headers["User-Agent"], headers["apikey"]) == (f"nma-harvester/{harvester.__version__}", "k-1")
+    assert (headers["User-Agent"], headers["apikey"]) == (
+        f"nma-harvester/{harvester.__version__}",
+        "k-1",
+    )
     assert headers["Cache-Control"] == "no-cache"
     assert path == "/party?text=*&limit=1&offset=0&sort=id%20asc"
 
@@ -131,7 +142,11 @@ async def test_no_proxy_and_a_netrc_file_are_honoured(site, monkeypatch, tmp_pat
 
     site.replica.intercept = note
     with in_background(Replica(Catalogue())) as proxy:
-        for name, value in {"http_proxy": proxy.url, "no_proxy": "127.0.0.1", "HOME": str(tmp_path)}.items():
+        for name, value in {
+            "http_proxy": proxy.url,
+            "no_proxy": "127.0.0.1",
+            "HOME": str(tmp_path),
+        }.items():
             monkeypatch.setenv(name, value)
         monkeypatch.delenv("NETRC", raising=False)
         await ask()
@@ -144,8 +159,19 @@ def test_the_key_reaches_no_other_origin_log_or_file(site):
     key = "made-up-secret-7f3a"
     with in_background(Replica(Catalogue())) as elsewhere:
         redirect = {"Location": f"{elsewhere.url}{key}?apikey={key}"}
-        site.on_request(lambda request, n: web.Response(status=302, headers=redirect) if n > 3 else None)
-        done = cli(*site.flags, "--json", "--metrics-file", site.out / "m.prom", expect=1, env={"NMA_API_KEY": key})
+        site.on_request(
+            lambda request, n: (
+                web.Response(status=302, headers=redirect) if n > 3 else None
+            )
+        )
+        done = cli(
+            *site.flags,
+            "--json",
+            "--metrics-file",
+            site.out / "m.prom",
+            expect=1,
+            env={"NMA_API_KEY": key},
+        )
     assert "redirects" in done.err
     assert (elsewhere.requests, files_holding(site.out, key.encode())) == ([], [])
     assert key not in done.out + done.err
@@ -155,7 +181,10 @@ def test_an_internal_dataset_stops_the_run_before_anything_is_stored(site):
     with pytest.raises(SettingsError, match="--allow-internal"):
         site.harvest(api_key=STAFF_KEY)
     assert {
-        entity["records"] for entity in json.loads(cli("status", "--out", site.out, "--json").out)["entities"].values()
+        entity["records"]
+        for entity in json.loads(cli("status", "--out", site.out, "--json").out)[
+            "entities"
+        ].values()
     } == {0}
     assert site.harvest(api_key=STAFF_KEY, allow_internal=True).exit_code == 0
     with pytest.raises(SettingsError, match="holds the internal dataset"):
@@ -181,7 +210,11 @@ class VirtualTime:
 async def test_the_keyless_pace_is_57_to_60_a_minute_and_is_never_refused(monkeypatch):
     from harvester.replica.limits import RateLimiter
 
-    clock, pacer, limiter = VirtualTime(monkeypatch), pacing.Pacer(None, has_key=False), RateLimiter()
+    clock, pacer, limiter = (
+        VirtualTime(monkeypatch),
+        pacing.Pacer(None, has_key=False),
+        RateLimiter(),
+    )
     monkeypatch.setattr("harvester.replica.limits.time", clock)
     for _ in range(600):
         await pacer.wait()
@@ -194,7 +227,9 @@ async def test_a_retry_after_pauses_every_request(site):
 
     def refuse_first(request, n):
         arrivals.append(time.monotonic())
-        return web.Response(status=429, headers={"Retry-After": "1"}) if n == 1 else None
+        return (
+            web.Response(status=429, headers={"Retry-After": "1"}) if n == 1 else None
+        )
 
     site.on_request(refuse_first)
     async with connect(site.settings(concurrency=1)) as api:
@@ -204,15 +239,17 @@ async def test_a_retry_after_pauses_every_request(site):
 
 
 def test_retry_after_may_be_a_date_or_nonsense():
-    assert requested_pause({"Retry-After": formatdate(time.time() + 600, usegmt=True)}, False) == pytest.approx(
-        600, abs=30
-    )
+    assert requested_pause(
+        {"Retry-After": formatdate(time.time() + 600, usegmt=True)}, False
+    ) == pytest.approx(600, abs=30)
     assert requested_pause({"Retry-After": "soon"}, True) is None
     assert requested_pause({"RateLimit-Reset": "7"}, True) == 7
 
 
 async def test_a_very_long_retry_after_ends_the_run(site):
-    site.on_request(lambda request, n: web.Response(status=503, headers={"Retry-After": "7200"}))
+    site.on_request(
+        lambda request, n: web.Response(status=503, headers={"Retry-After": "7200"})
+    )
     async with connect(site.settings()) as api:
         with pytest.raises(ApiError, match="wait 120 minutes"):
             await api.count(PARTY)
@@ -227,10 +264,14 @@ async def test_repeated_429s_with_a_key_slow_the_run_and_warn(site, caplog):
     assert "may be wrong" in caplog.text
 
 
-@pytest.mark.parametrize("filler", [b" " * (40 << 20), b"[]," * 600_000], ids=["bytes", "values"])
+@pytest.mark.parametrize(
+    "filler", [b" " * (40 << 20), b"[]," * 600_000], ids=["bytes", "values"]
+)
 async def test_a_compressed_bomb_is_refused_without_a_retry(site, filler):
     bomb = gzip.compress(b'{"data": [' + filler, 1)
-    site.on_request(lambda request, n: web.Response(body=bomb, headers={"Content-Encoding": "gzip"}))
+    site.on_request(
+        lambda request, n: web.Response(body=bomb, headers={"Content-Encoding": "gzip"})
+    )
     async with connect(site.settings()) as api:
         with pytest.raises(ApiError, match="over the limit"):
             await api.count(PARTY)
@@ -239,14 +280,22 @@ async def test_a_compressed_bomb_is_refused_without_a_retry(site, filler):
 
 def depth(value):
     children = value.values() if isinstance(value, dict) else value
-    return 1 + max(map(depth, children), default=0) if isinstance(value, dict | list) else 0
+    return (
+        1 + max(map(depth, children), default=0)
+        if isinstance(value, dict | list)
+        else 0
+    )
 
 
 tricky = st.text('[]{}"\\a', max_size=6)
 
 
 @given(
-    st.recursive(tricky, lambda inner: st.lists(inner) | st.dictionaries(tricky, inner), max_leaves=12),
+    st.recursive(
+        tricky,
+        lambda inner: st.lists(inner) | st.dictionaries(tricky, inner),
+        max_leaves=12,
+    ),
     st.integers(1, 9),
 )
 def test_nesting_is_measured_exactly_however_the_text_is_split(value, size):
@@ -255,4 +304,6 @@ def test_nesting_is_measured_exactly_however_the_text_is_split(value, size):
         nesting.feed(data[start : start + size])
     assert nesting.deepest == depth(value)
     # An empty list or object counts as holding one.
-    assert nesting.values == sum(len(each) or 1 for each in walk(value) if not isinstance(each, str))
+    assert nesting.values == sum(
+        len(each) or 1 for each in walk(value) if not isinstance(each, str)
+    )

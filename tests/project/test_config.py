@@ -25,12 +25,18 @@ def assert_clear_of_the_reload(hour, minute, longest):
     assert timedelta(hours=12) <= start < start + longest < timedelta(hours=21)
 
 
-def test_the_settings_file_shows_every_lasting_setting_at_its_default(tmp_path, monkeypatch):
+def test_the_settings_file_shows_every_lasting_setting_at_its_default(
+    tmp_path, monkeypatch
+):
     for variable in ("HARVEST_API_URL", "HARVEST_BACKOFF"):
         monkeypatch.delenv(variable)
     text = re.sub(r"(?m)^#(?=\S)", "", config("harvest.toml"))
     (tmp_path / "all.toml").write_text(text)
-    assert PARSERS.keys() - set(re.findall(r"(?m)^\[*(\w+)", text)) == {"since", "full", "allow_deletes"}
+    assert PARSERS.keys() - set(re.findall(r"(?m)^\[*(\w+)", text)) == {
+        "since",
+        "full",
+        "allow_deletes",
+    }
     examples = (
         "out",
         "rate",
@@ -44,28 +50,43 @@ def test_the_settings_file_shows_every_lasting_setting_at_its_default(tmp_path, 
         "targets",
     )
     loaded = load_settings({"config": tmp_path / "all.toml"})
-    assert replace(loaded, **{name: getattr(Settings(), name) for name in examples}) == Settings()
+    assert (
+        replace(loaded, **{name: getattr(Settings(), name) for name in examples})
+        == Settings()
+    )
 
 
 def test_systemd():
     service = dict(re.findall(r"(?m)^(\w+)=(.*)", config("nma-harvester.service")))
     timer = dict(re.findall(r"(?m)^(\w+)=(.*)", config("nma-harvester.timer")))
-    assert parse(shlex.split(service["ExecStart"])[1:])["config"].endswith("/harvest.toml")
-    assert str(load_settings({"config": ROOT / "config/harvest.toml"}).out) == f"/var/lib/{service['StateDirectory']}"
+    assert parse(shlex.split(service["ExecStart"])[1:])["config"].endswith(
+        "/harvest.toml"
+    )
+    assert (
+        str(load_settings({"config": ROOT / "config/harvest.toml"}).out)
+        == f"/var/lib/{service['StateDirectory']}"
+    )
     metrics = re.search(r'metrics_file = "(.*)/', config("harvest.toml"))[1]
     assert f"-{metrics}" in service["ReadWritePaths"].split()
-    assert f"useradd --system --home-dir /var/lib/{service['StateDirectory']} {service['User']}" in doc("operations")
+    assert (
+        f"useradd --system --home-dir /var/lib/{service['StateDirectory']} {service['User']}"
+        in doc("operations")
+    )
     assert service["Type"] == "oneshot"
-    start = re.fullmatch(r"\*-\*-\* (\d+):(\d+):00 Australia/Sydney", timer["OnCalendar"])
+    start = re.fullmatch(
+        r"\*-\*-\* (\d+):(\d+):00 Australia/Sydney", timer["OnCalendar"]
+    )
     assert_clear_of_the_reload(
-        *start.groups(), duration(service["TimeoutStartSec"]) + duration(timer["RandomizedDelaySec"])
+        *start.groups(),
+        duration(service["TimeoutStartSec"]) + duration(timer["RandomizedDelaySec"]),
     )
 
 
 @pytest.mark.parametrize("canberra_offset", [10, 11])
 def test_cron(canberra_offset):
     minute, hour, limit, flags = re.search(
-        r"(?m)^(\d+) (\d+) \* \* \* timeout (\w+) \S+/harvest (.*) 2>>", config("crontab")
+        r"(?m)^(\d+) (\d+) \* \* \* timeout (\w+) \S+/harvest (.*) 2>>",
+        config("crontab"),
     ).groups()
     assert parse(shlex.split(flags))["config"].endswith("/harvest.toml")
     start = datetime(2025, 1, 1, int(hour), int(minute), tzinfo=UTC).astimezone(
@@ -79,12 +100,25 @@ def test_kubernetes():
     spec, job = cron_job["spec"], cron_job["spec"]["jobTemplate"]["spec"]
     pod = job["template"]["spec"]
     (container,) = pod["containers"]
-    assert (spec["concurrencyPolicy"], spec["timeZone"]) == ("Forbid", "Australia/Sydney")
+    assert (spec["concurrencyPolicy"], spec["timeZone"]) == (
+        "Forbid",
+        "Australia/Sydney",
+    )
     minute, hour = spec["schedule"].split()[:2]
     assert_clear_of_the_reload(
-        hour, minute, timedelta(seconds=spec["startingDeadlineSeconds"] + job["activeDeadlineSeconds"])
+        hour,
+        minute,
+        timedelta(
+            seconds=spec["startingDeadlineSeconds"] + job["activeDeadlineSeconds"]
+        ),
     )
     assert parse(container["args"])["out"] == container["volumeMounts"][0]["mountPath"]
-    assert pod["volumes"][0]["persistentVolumeClaim"]["claimName"] == claim["metadata"]["name"]
+    assert (
+        pod["volumes"][0]["persistentVolumeClaim"]["claimName"]
+        == claim["metadata"]["name"]
+    )
     assert container["image"].endswith(VERSION)
-    assert f"USER {pod['securityContext']['runAsUser']}:" in (ROOT / "Dockerfile").read_text()
+    assert (
+        f"USER {pod['securityContext']['runAsUser']}:"
+        in (ROOT / "Dockerfile").read_text()
+    )

@@ -15,7 +15,9 @@ DOCKERFILE = (ROOT / "Dockerfile").read_text().replace("\\\n", "")
 
 
 def run(*command, **options):
-    done = subprocess.run(command, capture_output=True, text=True, timeout=900, **options)
+    done = subprocess.run(
+        command, capture_output=True, text=True, timeout=900, **options
+    )
     assert done.returncode == 0, done.stdout + done.stderr
 
 
@@ -34,17 +36,38 @@ def test_the_dockerfiles_install_steps_give_a_working_command(tmp_path):
     for *names, target in map(str.split, re.findall(r"(?m)^COPY (.*)", build_stage)):
         for name in names:
             assert f"!{name}\n" in (ROOT / ".dockerignore").read_text()
-            (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, source / target)
+            (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(
+                ROOT / name, source / target
+            )
     (steps,) = re.findall(r"(?m)^RUN (.*)", build_stage)
-    run("sh", "-c", steps.replace("/opt/harvester", str(venv)).replace("python", sys.executable, 1), cwd=source)
+    run(
+        "sh",
+        "-c",
+        steps.replace("/opt/harvester", str(venv)).replace("python", sys.executable, 1),
+        cwd=source,
+    )
     shutil.rmtree(source)
-    for command in (["demo"], ["report", "--out", "demo-data"], ["search", "canoe", "--out", "demo-data"]):
+    for command in (
+        ["demo"],
+        ["report", "--out", "demo-data"],
+        ["search", "canoe", "--out", "demo-data"],
+    ):
         run(venv / "bin" / "harvest", *command, cwd=tmp_path)
     assert manifest(tmp_path / "demo-data")["complete"]
 
 
 def test_every_dependency_is_pinned():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    extras = [name for extra in ("test", "lint", "tools") for name in project["optional-dependencies"][extra]]
-    pinned = set(re.findall(r"(?m)^([\w-]+)==", (ROOT / "config" / "constraints.txt").read_text()))
-    assert {re.match(r"[\w-]+", name)[0] for name in project["dependencies"] + extras} <= pinned
+    extras = [
+        name
+        for extra in ("test", "lint", "tools")
+        for name in project["optional-dependencies"][extra]
+    ]
+    pinned = set(
+        re.findall(
+            r"(?m)^([\w-]+)==", (ROOT / "config" / "constraints.txt").read_text()
+        )
+    )
+    assert {
+        re.match(r"[\w-]+", name)[0] for name in project["dependencies"] + extras
+    } <= pinned

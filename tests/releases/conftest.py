@@ -30,9 +30,13 @@ class Release:
 
 def _install(commit, venv):
     try:
-        archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=True).stdout
+        archive = subprocess.run(
+            ["git", "archive", commit], cwd=ROOT, capture_output=True, check=True
+        ).stdout
     except (OSError, subprocess.CalledProcessError):
-        unavailable(f"release {commit} is not in this copy's history; the test needs git and a full clone")
+        unavailable(
+            f"release {commit} is not in this copy's history; the test needs git and a full clone"
+        )
     subprocess.run([sys.executable, "-m", "venv", "--clear", venv], check=True)
     with tarfile.open(fileobj=BytesIO(archive)) as files:
         files.extraction_filter = getattr(tarfile, "data_filter", None)
@@ -46,7 +50,12 @@ def _install(commit, venv):
         "--constraint",
         source / "config/constraints.txt",
     ]
-    done = subprocess.run([*pip, source], capture_output=True, text=True, env=os.environ | {"PYTHONPATH": ""})
+    done = subprocess.run(
+        [*pip, source],
+        capture_output=True,
+        text=True,
+        env=os.environ | {"PYTHONPATH": ""},
+    )
     if done.returncode:
         unavailable(f"release {commit} could not be installed: {done.stderr[-500:]}")
 

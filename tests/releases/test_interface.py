@@ -7,7 +7,16 @@ from datetime import UTC, datetime
 
 import pytest
 
-from tests.support import COMMAND, by_id, cli, json_lines, made_up, manifest, serving, walk
+from tests.support import (
+    COMMAND,
+    by_id,
+    cli,
+    json_lines,
+    made_up,
+    manifest,
+    serving,
+    walk,
+)
 
 pytestmark = pytest.mark.slow
 
@@ -57,8 +66,14 @@ def test_every_command_flag_setting_and_public_name_is_still_there(release):
 
 def key_paths(value, path=""):
     if isinstance(value, dict):
-        return {path}.union(*(key_paths(child, f"{path}/{key}") for key, child in value.items()))
-    return {path}.union(*(key_paths(child, path) for child in value)) if isinstance(value, list) else {path}
+        return {path}.union(
+            *(key_paths(child, f"{path}/{key}") for key, child in value.items())
+        )
+    return (
+        {path}.union(*(key_paths(child, path) for child in value))
+        if isinstance(value, list)
+        else {path}
+    )
 
 
 def outputs(command, site, out):
@@ -83,26 +98,51 @@ def outputs(command, site, out):
         "changes": run("changes", "--after", 0, "--out", out),
         "export": run("export", "--out", out),
         "bulk": run("export", "--format", "bulk", "--out", out),
-        "demo": run("demo", "--objects", 20, "--json", "--out", out.with_suffix(".demo")),
+        "demo": run(
+            "demo", "--objects", 20, "--json", "--out", out.with_suffix(".demo")
+        ),
     }
     found = key_paths({name: json_lines(done.stdout) for name, done in printed.items()})
-    found |= key_paths({"manifest": manifest(out), "log": json_lines(printed["harvest"].stderr)})
-    columns = run("export", "--format", "csv", "--out", out).out.partition("\r")[0].split(",")
+    found |= key_paths(
+        {"manifest": manifest(out), "log": json_lines(printed["harvest"].stderr)}
+    )
+    columns = (
+        run("export", "--format", "csv", "--out", out).out.partition("\r")[0].split(",")
+    )
     found |= {f"column {n} is {name}" for n, name in enumerate(columns)}
-    found |= {line.rpartition(" ")[0] for line in metrics.read_text().splitlines() if line[0] != "#"}
+    found |= {
+        line.rpartition(" ")[0]
+        for line in metrics.read_text().splitlines()
+        if line[0] != "#"
+    }
     with serving(out, command) as api:
-        one_of_each_kind = {uri.split("/")[-2]: "/" + uri.split("/", 3)[3] for uri in sorted(by_id(out))}
-        paths = {"/": "/", "/activity": "/activity", "/activity/0": "/activity/0", "gone": "/object/1500"}
+        one_of_each_kind = {
+            uri.split("/")[-2]: "/" + uri.split("/", 3)[3] for uri in sorted(by_id(out))
+        }
+        paths = {
+            "/": "/",
+            "/activity": "/activity",
+            "/activity/0": "/activity/0",
+            "gone": "/object/1500",
+        }
         for name, path in (paths | one_of_each_kind | {"unknown": "/object/0"}).items():
             for method in ("GET", "HEAD", "OPTIONS", "POST"):
                 answer = api.send(path, method)
-                found.add(f"{method} {name}: {answer.status} {answer.headers['Content-Type']}")
+                found.add(
+                    f"{method} {name}: {answer.status} {answer.headers['Content-Type']}"
+                )
                 found |= {f"{method} {name}: {header}" for header in answer.headers}
-                found |= key_paths({name: json.loads(answer.body or "{}")}) if name in paths else set()
+                found |= (
+                    key_paths({name: json.loads(answer.body or "{}")})
+                    if name in paths
+                    else set()
+                )
     return found
 
 
-def test_every_json_key_metric_route_and_exit_code_is_still_there(release, site, tmp_path):
+def test_every_json_key_metric_route_and_exit_code_is_still_there(
+    release, site, tmp_path
+):
     site.now = datetime.now(UTC)
     site.catalogue.garble("party", site.catalogue.live_ids("party")[0])
     theirs = outputs(release.command, site, tmp_path / "theirs")
@@ -111,22 +151,43 @@ def test_every_json_key_metric_route_and_exit_code_is_still_there(release, site,
 
 
 @pytest.mark.parametrize("source", ["made up", "real"])
-def test_every_document_keeps_its_id_class_and_paths(release, source, request, tmp_path):
+def test_every_document_keeps_its_id_class_and_paths(
+    release, source, request, tmp_path
+):
     if source == "real":
         files = sorted(request.getfixturevalue("records_folder").glob("*.jsonl"))
     else:
-        entries = (entry.text for each in made_up(2000).entries.values() for entry in each.values())
+        entries = (
+            entry.text
+            for each in made_up(2000).entries.values()
+            for entry in each.values()
+        )
         (files := [tmp_path / "records.jsonl"])[0].write_bytes(b"\n".join(entries))
-    theirs, ours = ({doc["id"]: doc for doc in json_lines(run("convert", *files).stdout)} for run in (release.cli, cli))
+    theirs, ours = (
+        {doc["id"]: doc for doc in json_lines(run("convert", *files).stdout)}
+        for run in (release.cli, cli)
+    )
     assert len(theirs) > 3000
-    assert {theirs[uri]["_label"] for uri in theirs.keys() - ours.keys()} <= CORRECTED_DOCUMENTS
+    assert {
+        theirs[uri]["_label"] for uri in theirs.keys() - ours.keys()
+    } <= CORRECTED_DOCUMENTS
     kept = {uri: doc for uri, doc in theirs.items() if uri in ours}
-    assert {uri for uri, doc in kept.items() if doc["type"] != ours[uri]["type"]} == set()
+    assert {
+        uri for uri, doc in kept.items() if doc["type"] != ours[uri]["type"]
+    } == set()
     for uri, doc in kept.items():
         lost = key_paths(doc) - key_paths(ours[uri])
         if "Date of publication" in str(doc.get("produced_by")):
             # Beside a date of making, that date and its note now stand in the publication alone.
-            lost = {path for path in lost if not path.startswith(("/produced_by/part/", "/produced_by/timespan/"))}
-        if CORRECTED_LINKS & {node["_label"] for node in walk(doc) if isinstance(node, dict) and "_label" in node}:
+            lost = {
+                path
+                for path in lost
+                if not path.startswith(("/produced_by/part/", "/produced_by/timespan/"))
+            }
+        if CORRECTED_LINKS & {
+            node["_label"]
+            for node in walk(doc)
+            if isinstance(node, dict) and "_label" in node
+        }:
             lost = {path for path in lost if "/equivalent" not in path}
         assert lost == set(), uri

@@ -8,7 +8,17 @@ from datetime import UTC, datetime
 
 import pytest
 
-from tests.support import BASE, by_id, cli, json_lines, made_up, manifest, replay, serving, stop_at
+from tests.support import (
+    BASE,
+    by_id,
+    cli,
+    json_lines,
+    made_up,
+    manifest,
+    replay,
+    serving,
+    stop_at,
+)
 
 pytestmark = pytest.mark.slow
 
@@ -30,7 +40,11 @@ def stored(request, release, site):
     release.cli(*site.flags)
     site.read_before = []
     if request.param == "a killed run":
-        site.edit("party", site.catalogue.live_ids("party")[0], name="Fetched but not published")
+        site.edit(
+            "party",
+            site.catalogue.live_ids("party")[0],
+            name="Fetched but not published",
+        )
         site.replica.requests.clear()
         assert stop_at(site, 20, "--full", command=release.command)[0] == -9
         site.read_before = site.replica.requests[:]
@@ -39,7 +53,9 @@ def stored(request, release, site):
 
 
 def store_version(site):
-    with closing(sqlite3.connect(f"{(site.out / 'store.sqlite').as_uri()}?mode=ro", uri=True)) as db:
+    with closing(
+        sqlite3.connect(f"{(site.out / 'store.sqlite').as_uri()}?mode=ro", uri=True)
+    ) as db:
         return db.execute("PRAGMA user_version").fetchone()
 
 
@@ -48,36 +64,60 @@ def test_every_reader_reads_it_before_any_migration(stored, release):
         return cli(*command, "--out", stored.out)
 
     version, documents = store_version(stored), by_id(stored.out)
-    assert len(documents) == sum(shard["records"] for shard in manifest(stored.out)["shards"])
+    assert len(documents) == sum(
+        shard["records"] for shard in manifest(stored.out)["shards"]
+    )
     state = json.loads(read("status", "--max-age", "1h", "--json").out)
     assert (state["run"], sum(state["counts"].values())) == (2, len(documents))
     assert replay({}, json_lines(read("changes").stdout)) == documents
-    assert replay(stored.copy, json_lines(read("changes", "--after", 1).stdout)) == documents
-    assert [hit["title"] for hit in json_lines(read("search", "quokka", "--json").stdout)] == [KEPT["title"]]
+    assert (
+        replay(stored.copy, json_lines(read("changes", "--after", 1).stdout))
+        == documents
+    )
+    assert [
+        hit["title"] for hit in json_lines(read("search", "quokka", "--json").stdout)
+    ] == [KEPT["title"]]
     assert read("search", "zyxwv", "--json").stdout == b""
-    assert f"<b>{state['counts']['object']:,}</b> objects" in read("report", "--file", "-").out
+    assert (
+        f"<b>{state['counts']['object']:,}</b> objects"
+        in read("report", "--file", "-").out
+    )
     theirs = json_lines(release.cli("export", "--out", stored.out).stdout)
     ours = json_lines(read("export").stdout)
-    assert [(doc["id"], doc["title"]) for doc in ours] == [(doc["id"], doc["title"]) for doc in theirs]
+    assert [(doc["id"], doc["title"]) for doc in ours] == [
+        (doc["id"], doc["title"]) for doc in theirs
+    ]
     assert KEPT["title"] in read("export", "--format", "ntriples").out
     assert KEPT["title"] in read("export", "--format", "sqlite").out
     with serving(stored.out) as api:
         assert all("<h1" in api.html(uri.removeprefix(BASE[:-1])) for uri in documents)
-        assert documents[BASE + "object/1501"].items() <= api.json("/object/1501").items()
+        assert (
+            documents[BASE + "object/1501"].items() <= api.json("/object/1501").items()
+        )
         assert api.send("/object/1500").status == 410
-        assert sum(len(page["orderedItems"]) for page in api.pages()) == api.json("/activity")["totalItems"]
+        assert (
+            sum(len(page["orderedItems"]) for page in api.pages())
+            == api.json("/activity")["totalItems"]
+        )
     assert store_version(stored) == version
 
 
 def test_it_validates_before_any_migration(stored, linked_art_folder):
-    assert "Passed" in cli("validate", "--out", stored.out, "--schemas", linked_art_folder).out
+    assert (
+        "Passed"
+        in cli("validate", "--out", stored.out, "--schemas", linked_art_folder).out
+    )
 
 
 def test_a_harvest_carries_on_with_no_full_read_and_so_does_a_consumer(stored):
     stored.edit("object", KEPT["id"], title="Numbat kept")
     stored.catalogue.withdraw(stored.catalogue.live_ids("object")[0], stored.today)
     assert json.loads(cli(*stored.flags, "--json").out)["outcome"] == "published"
-    pages = Counter(path for path in stored.read_before + stored.replica.requests if "text=*&limit=100" in path)
+    pages = Counter(
+        path
+        for path in stored.read_before + stored.replica.requests
+        if "text=*&limit=100" in path
+    )
     if stored.read_before:
         # Only the pages that were in flight at the kill.
         assert sum(pages.values()) - len(pages) <= 8
@@ -86,5 +126,8 @@ def test_a_harvest_carries_on_with_no_full_read_and_so_does_a_consumer(stored):
     stored.assert_same_bytes()
     changes = json_lines(cli("changes", "--after", 1, "--out", stored.out).stdout)
     assert replay(stored.copy, changes) == by_id(stored.out)
-    found = [cli("search", word, "--json", "--out", stored.out).out.count("\n") for word in ("numbat", "quokka")]
+    found = [
+        cli("search", word, "--json", "--out", stored.out).out.count("\n")
+        for word in ("numbat", "quokka")
+    ]
     assert found == [1, 0]

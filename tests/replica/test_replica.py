@@ -15,10 +15,14 @@ from harvester.replica.server import PUBLIC_KEY, STAFF_KEY
 
 @pytest.fixture
 def get(replica):
-    replica.catalogue = Catalogue({"id": str(n), "type": "object"} for n in range(1, 131))
+    replica.catalogue = Catalogue(
+        {"id": str(n), "type": "object"} for n in range(1, 131)
+    )
 
     def fetch(path, **headers):
-        request = urllib.request.Request(replica.url + path, headers={"Accept": "application/json", **headers})
+        request = urllib.request.Request(
+            replica.url + path, headers={"Accept": "application/json", **headers}
+        )
         try:
             response = urllib.request.urlopen(request)
         except urllib.error.HTTPError as error:
@@ -37,14 +41,24 @@ def test_the_envelope_and_headers(get):
     _, headers, body = get("object?text=*&limit=100&offset=0")
     page = json.loads(body)
     assert list(page) == ["data", "meta", "links"]
-    assert (page["meta"], page["links"]) == ({"results": 130}, {"next": "object?text=*&limit=100&offset=100"})
-    assert (headers["Result-Count"], headers["Dataset"], headers["Cache-Control"]) == ("130", "public", "max-age=43200")
+    assert (page["meta"], page["links"]) == (
+        {"results": 130},
+        {"next": "object?text=*&limit=100&offset=100"},
+    )
+    assert (headers["Result-Count"], headers["Dataset"], headers["Cache-Control"]) == (
+        "130",
+        "public",
+        "max-age=43200",
+    )
     assert headers["Content-Type"].startswith("application/vnd.api+json;profile=")
     assert "charset" not in headers["Content-Type"]
     assert "links" not in json.loads(get(page["links"]["next"])[2])
 
 
-@pytest.mark.parametrize(("limit", "size"), [("", 50), ("&limit=0", 1), ("&limit=500", 100), ("&limit=x", 50)])
+@pytest.mark.parametrize(
+    ("limit", "size"),
+    [("", 50), ("&limit=0", 1), ("&limit=500", 100), ("&limit=x", 50)],
+)
 def test_the_limit_is_held_between_1_and_100(get, limit, size):
     assert len(ids(get("object?text=*" + limit))) == size
 
@@ -57,7 +71,13 @@ def test_ids_sort_as_text_and_unsorted_order_shifts_on_a_rewrite(get, replica):
 
 @pytest.mark.parametrize(
     ("path", "status"),
-    [("object", 404), ("thing?text=*", 404), ("object?cursor=1", 400), ("object?text=a/b", 404), ("object/999", 404)],
+    [
+        ("object", 404),
+        ("thing?text=*", 404),
+        ("object?cursor=1", 400),
+        ("object?text=a/b", 404),
+        ("object/999", 404),
+    ],
 )
 def test_errors(get, path, status):
     assert get(path)[0] == status
@@ -71,24 +91,37 @@ def test_a_search_error_may_not_be_json(get):
 def test_datestamp_includes_both_ends_and_is_never_shown(get, replica):
     for day in (1, 2, 3):
         replica.catalogue.put({"id": str(day), "type": "object"}, date(2024, 1, day))
-    assert ids(get("object?datestamp=[2024-01-02%20TO%20*]")) == ids(get("object?datestamp=[2024-01-02%20TO%202999]"))
+    assert ids(get("object?datestamp=[2024-01-02%20TO%20*]")) == ids(
+        get("object?datestamp=[2024-01-02%20TO%202999]")
+    )
     answer = get("object?datestamp=[2024-01-01%20TO%202024-01-02]")
     assert ids(answer) == ["1", "2"]
     assert b"2024" not in answer[2]
-    assert get("object?datestamp=[2030-01-01%20TO%20*]")[::2] == (200, b'{"data": [], "meta": {"results": 0}}')
+    assert get("object?datestamp=[2030-01-01%20TO%20*]")[::2] == (
+        200,
+        b'{"data": [], "meta": {"results": 0}}',
+    )
 
 
 def test_a_tombstone_stays_in_the_results(get, replica):
     replica.catalogue.withdraw("7", date(2020, 1, 2))
     assert get("object?text=*")[1]["Result-Count"] == "130"
     meta = {"modified": "2020-01-02", "statusCode": "410", "reason": "Gone"}
-    assert json.loads(get("object?status_code=410")[2])["data"] == [{"id": "7", "type": "object", "_meta": meta}]
+    assert json.loads(get("object?status_code=410")[2])["data"] == [
+        {"id": "7", "type": "object", "_meta": meta}
+    ]
     status, _, body = get("object/7")
-    assert (status, json.loads(body)) == (410, {"data": None, "errors": [{"status": "410", "title": "Gone"}]})
+    assert (status, json.loads(body)) == (
+        410,
+        {"data": None, "errors": [{"status": "410", "title": "Gone"}]},
+    )
 
 
 def test_one_bad_record_or_a_bad_profile_gives_a_200_that_is_not_json(get, replica):
-    assert get("object?text=*", Accept='application/json;profile="x"')[::2] == (200, b'{"data": [ , ]}')
+    assert get("object?text=*", Accept='application/json;profile="x"')[::2] == (
+        200,
+        b'{"data": [ , ]}',
+    )
     replica.catalogue.garble("object", "130")
     status, _, body = get("object?text=*&offset=100")
     assert status == 200
@@ -108,11 +141,32 @@ def test_a_wrong_key_is_throttled_like_none_and_a_good_one_is_not(get, replica):
 
 def test_made_up_records_are_seeded_and_have_the_museums_frequencies():
     records = list(MadeUpMuseum(5000, seed=3).records())
-    assert records == list(MadeUpMuseum(5000, seed=3).records()) != list(MadeUpMuseum(5000, seed=4).records())
-    present = Counter(key for record in records if record["type"] == "object" for key in record)
-    expected = {"identifier": 99, "collection": 97, "medium": 85, "extent": 74, "spatial": 54, "contributor": 47}
-    expected |= {"significanceStatement": 37, "temporal": 34, "creator": 29, "hasVersion": 23, "isPartOf": 12}
-    assert {key: present[key] / 50 for key in expected} == pytest.approx(expected, abs=2)
+    assert (
+        records
+        == list(MadeUpMuseum(5000, seed=3).records())
+        != list(MadeUpMuseum(5000, seed=4).records())
+    )
+    present = Counter(
+        key for record in records if record["type"] == "object" for key in record
+    )
+    expected = {
+        "identifier": 99,
+        "collection": 97,
+        "medium": 85,
+        "extent": 74,
+        "spatial": 54,
+        "contributor": 47,
+    }
+    expected |= {
+        "significanceStatement": 37,
+        "temporal": 34,
+        "creator": 29,
+        "hasVersion": 23,
+        "isPartOf": 12,
+    }
+    assert {key: present[key] / 50 for key in expected} == pytest.approx(
+        expected, abs=2
+    )
 
 
 def test_made_up_images_and_lists_have_the_museums_shapes():
@@ -120,9 +174,14 @@ def test_made_up_images_and_lists_have_the_museums_shapes():
     media = {record["id"]: record for record in records if record["type"] == "media"}
     for record in (record for record in records if record["type"] == "object"):
         assert "source" not in record
-        assert record.get("additionalType", []) == sorted(record.get("additionalType", []))
+        assert record.get("additionalType", []) == sorted(
+            record.get("additionalType", [])
+        )
         for n, image in enumerate(images := record.get("hasVersion", [])):
-            assert ("rights" in image, "additionalType" in media[image["id"]]) == (True, n == 0)
+            assert ("rights" in image, "additionalType" in media[image["id"]]) == (
+                True,
+                n == 0,
+            )
             assert "isVersionOf" in media[image["id"]] or len(images) == 1
     assert {("rights" in each, "isVersionOf" in each) for each in media.values()} == {
         (True, True),

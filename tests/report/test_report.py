@@ -25,8 +25,18 @@ class Page(HTMLParser):
 
 
 def test_the_report_counts_what_is_there_and_keeps_record_text_as_text(site):
-    dirty = {"title": HOSTILE, "medium": [HOSTILE], HOSTILE: HOSTILE, "_meta": {"hasFormat": "javascript:alert(1)"}}
-    image = {**SPECIMEN["hasVersion"][0], "type": "media", "rightsTitle": HOSTILE, "odd": 1}
+    dirty = {
+        "title": HOSTILE,
+        "medium": [HOSTILE],
+        HOSTILE: HOSTILE,
+        "_meta": {"hasFormat": "javascript:alert(1)"},
+    }
+    image = {
+        **SPECIMEN["hasVersion"][0],
+        "type": "media",
+        "rightsTitle": HOSTILE,
+        "odd": 1,
+    }
     others = [
         {"id": "2", "type": "object", **dirty},
         {"id": "3", "type": "object"},

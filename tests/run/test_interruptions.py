@@ -15,7 +15,17 @@ import pytest
 
 import harvester
 from harvester.store.specimen import SPECIMEN
-from tests.support import by_id, cli, made_up, manifest, parties, party, shard_bytes, slow, stop_at
+from tests.support import (
+    by_id,
+    cli,
+    made_up,
+    manifest,
+    parties,
+    party,
+    shard_bytes,
+    slow,
+    stop_at,
+)
 from transforms.rules import Options, built_in_rules
 
 
@@ -31,7 +41,9 @@ from transforms.rules import Options, built_in_rules
         slow(signal.SIGTERM, 30, []),
     ],
 )
-def test_the_same_command_carries_on_and_ends_with_the_same_bytes(site, how, moment, flags):
+def test_the_same_command_carries_on_and_ends_with_the_same_bytes(
+    site, how, moment, flags
+):
     site.replica.catalogue = made_up(2000)
     code, errors = stop_at(site, moment, *flags, how=how)
     if how != signal.SIGKILL:
@@ -103,29 +115,52 @@ importlib.import_module("harvester.__main__").main()
         ("harvester.store.scrubbing:scrub", 2),
     ],
 )
-def test_a_kill_at_each_step_of_publishing_keeps_snapshot_and_log_in_agreement(harvested, step, run_shown):
+def test_a_kill_at_each_step_of_publishing_keeps_snapshot_and_log_in_agreement(
+    harvested, step, run_shown
+):
     def replayed():
-        return {c["id"]: c["document"] for c in harvester.changes(harvested.out) if c["op"] == "upsert"}
+        return {
+            c["id"]: c["document"]
+            for c in harvester.changes(harvested.out)
+            if c["op"] == "upsert"
+        }
 
-    harvested.catalogue.withdraw(harvested.catalogue.live_ids("object")[0], harvested.today)
-    killed = subprocess.run([sys.executable, "-c", KILL_BEFORE, step, *harvested.flags], capture_output=True)
+    harvested.catalogue.withdraw(
+        harvested.catalogue.live_ids("object")[0], harvested.today
+    )
+    killed = subprocess.run(
+        [sys.executable, "-c", KILL_BEFORE, step, *harvested.flags], capture_output=True
+    )
     assert killed.returncode == -9
-    assert (manifest(harvested.out)["run"], replayed()) == (run_shown, by_id(harvested.out))
+    assert (manifest(harvested.out)["run"], replayed()) == (
+        run_shown,
+        by_id(harvested.out),
+    )
     cli(*harvested.flags)
     assert replayed() == by_id(harvested.out)
-    assert {change["run"] for change in harvester.changes(harvested.out, after=1)} == {2 if run_shown == 2 else 3}
+    assert {change["run"] for change in harvester.changes(harvested.out, after=1)} == {
+        2 if run_shown == 2 else 3
+    }
     harvested.assert_same_bytes()
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("limit", [100_000, 1_500_000], ids=["in the store", "in a shard"])
+@pytest.mark.parametrize(
+    "limit", [100_000, 1_500_000], ids=["in the store", "in a shard"]
+)
 def test_a_full_disk_leaves_the_snapshot_whole(harvested, limit):
     before = shard_bytes(harvested.out)
     for record_id in harvested.catalogue.live_ids("object")[:20]:
         harvested.edit("object", record_id, description="long " * 9000)
-    with harvested.start(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))) as process:
+    with harvested.start(
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
+    ) as process:
         _, errors = process.communicate(timeout=60)
-    assert (process.returncode, b"no space left" in errors, b"Traceback" in errors) == (1, True, False)
+    assert (process.returncode, b"no space left" in errors, b"Traceback" in errors) == (
+        1,
+        True,
+        False,
+    )
     assert shard_bytes(harvested.out) == before
     assert os.listdir(harvested.out / "snapshots") == ["run-000001"]  # noqa: PTH208
     cli(*harvested.flags)
@@ -133,11 +168,18 @@ def test_a_full_disk_leaves_the_snapshot_whole(harvested, limit):
 
 
 def test_a_worker_that_is_paused_in_mid_answer_still_gives_all_of_it():
-    sources = [(str(n), json.dumps({**SPECIMEN, "id": str(n)}).encode()) for n in range(200)]
+    sources = [
+        (str(n), json.dumps({**SPECIMEN, "id": str(n)}).encode()) for n in range(200)
+    ]
     with subprocess.Popen(
-        [sys.executable, "-m", "harvester.mapping.worker_process"], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+        [sys.executable, "-m", "harvester.mapping.worker_process"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
     ) as worker:
-        worker.stdin.write(pickle.dumps((Options(built_in_rules()), b"")) + pickle.dumps(("object", sources)))
+        worker.stdin.write(
+            pickle.dumps((Options(built_in_rules()), b""))
+            + pickle.dumps(("object", sources))
+        )
         worker.stdin.close()
         length = int.from_bytes(worker.stdout.read(8))
         worker.send_signal(signal.SIGSTOP)

@@ -12,7 +12,9 @@ def health(site, expect):
 
 
 @pytest.mark.parametrize("only", [None, "place"])
-def test_a_run_dated_in_the_future_is_unhealthy_until_a_run_with_the_right_clock(site, only):
+def test_a_run_dated_in_the_future_is_unhealthy_until_a_run_with_the_right_clock(
+    site, only
+):
     site.now = datetime.now(UTC)
     site.harvest(days_later=0)
     site.harvest(days_later=365, only=only)
@@ -32,9 +34,21 @@ def test_an_unpublished_run_is_not_healthy_because_an_earlier_clock_was_ahead(si
 
 @pytest.mark.parametrize(
     ("answer", "delivered"),
-    [({"text": "OK"}, True), ({"text": "OK (not found)"}, False), ({"reason": "OK (rate limited)"}, False)],
+    [
+        ({"text": "OK"}, True),
+        ({"text": "OK (not found)"}, False),
+        ({"reason": "OK (rate limited)"}, False),
+    ],
 )
-def test_a_heartbeat_that_was_answered_but_not_recorded_is_pointed_out(site, answer, delivered):
-    site.on_request(lambda request, n: web.Response(**answer) if request.path == "/ping" else None)
-    summary = json.loads(cli(*site.flags, "--json", "--heartbeat-url", site.replica.url + "ping").out)
-    assert ["it answered OK (" in warning for warning in summary["warnings"]] == [True] * (not delivered)
+def test_a_heartbeat_that_was_answered_but_not_recorded_is_pointed_out(
+    site, answer, delivered
+):
+    site.on_request(
+        lambda request, n: web.Response(**answer) if request.path == "/ping" else None
+    )
+    summary = json.loads(
+        cli(*site.flags, "--json", "--heartbeat-url", site.replica.url + "ping").out
+    )
+    assert ["it answered OK (" in warning for warning in summary["warnings"]] == [
+        True
+    ] * (not delivered)

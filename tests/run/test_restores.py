@@ -11,7 +11,19 @@ from datetime import timedelta
 import pytest
 
 import harvester
-from tests.support import BASE, COMMAND, ROOT, by_id, cli, json_lines, manifest, replay, serving, shard_bytes, stop_at
+from tests.support import (
+    BASE,
+    COMMAND,
+    ROOT,
+    by_id,
+    cli,
+    json_lines,
+    manifest,
+    replay,
+    serving,
+    shard_bytes,
+    stop_at,
+)
 
 WITHDRAWN, PASSING = (BASE + "object/1500", BASE + "object/1501")
 
@@ -23,12 +35,21 @@ def changes(site, after, **options):
 
 def as_documented(site, heading):
     """Runs the commands under that heading of troubleshooting.md."""
-    section = (ROOT / "docs" / "troubleshooting.md").read_text().split(f"# {heading}\n")[1]
+    section = (
+        (ROOT / "docs" / "troubleshooting.md").read_text().split(f"# {heading}\n")[1]
+    )
     script = re.search(r"```sh\n(.*?)```", section, re.DOTALL)[1]
-    script = script.replace("/var/lib/nma-harvester", str(site.out)).replace("/backup/nma", str(site.backup))
+    script = script.replace("/var/lib/nma-harvester", str(site.out)).replace(
+        "/backup/nma", str(site.backup)
+    )
     script = re.sub(r"(?m)^harvest", shlex.join(COMMAND), script)
-    env = os.environ | {"HARVEST_API_URL": site.replica.url, "HARVEST_RATE": "unlimited"}
-    done = subprocess.run(["sh", "-ec", script], capture_output=True, text=True, env=env)
+    env = os.environ | {
+        "HARVEST_API_URL": site.replica.url,
+        "HARVEST_RATE": "unlimited",
+    }
+    done = subprocess.run(
+        ["sh", "-ec", script], capture_output=True, text=True, env=env
+    )
     assert done.returncode == 0, done.stderr
 
 
@@ -61,16 +82,31 @@ def test_nothing_is_published_or_read_from_an_older_store(restored):
     before, out = shard_bytes(restored.out), ("--out", restored.out)
     for partial in (["--only", "place"], ["--since", "yesterday"]):
         assert "older than its snapshot" in cli(*restored.flags, *partial, expect=2).err
-    for command in ("rebuild", "changes", "search zyxwv", "export", "report -o -", "serve", "status --max-age 999d"):
+    for command in (
+        "rebuild",
+        "changes",
+        "search zyxwv",
+        "export",
+        "report -o -",
+        "serve",
+        "status --max-age 999d",
+    ):
         done = cli(*command.split(), *out, expect=1)
-        assert ("older than its snapshot" in done.err, "Zyxwv" in done.out) == (True, False), command
-    assert "Run `harvest` once" in json.loads(cli("status", "--json", *out).out)["problem"]
+        assert ("older than its snapshot" in done.err, "Zyxwv" in done.out) == (
+            True,
+            False,
+        ), command
+    assert (
+        "Run `harvest` once" in json.loads(cli("status", "--json", *out).out)["problem"]
+    )
     assert shard_bytes(restored.out) == before
 
 
 def test_a_damaged_manifest_does_not_hide_that_the_store_is_older(restored):
     (restored.out / "current" / "manifest.json").write_text("{")
-    assert "older than its snapshot" in cli("rebuild", "--out", restored.out, expect=1).err
+    assert (
+        "older than its snapshot" in cli("rebuild", "--out", restored.out, expect=1).err
+    )
 
 
 @pytest.mark.slow
@@ -81,7 +117,10 @@ def test_a_later_snapshot_folder_also_shows_that_the_store_is_older(restored, cu
         subprocess.run(["cp", "-a", f"{restored.backup}/.", restored.out], check=True)
     for _ in range(2):
         for command in (["rebuild"], ["search", "zyxwv"]):
-            assert "older than its snapshot" in cli(*command, "--out", restored.out, expect=1).err
+            assert (
+                "older than its snapshot"
+                in cli(*command, "--out", restored.out, expect=1).err
+            )
         stop_at(restored, 3)
     assert restored.harvest().run > 3
     restored.assert_same_bytes()
@@ -98,13 +137,17 @@ def test_a_new_store_does_not_believe_that_a_small_entity_has_emptied(harvested)
     harvested.replica.empty_status = 404
     for record_id in harvested.catalogue.live_ids("narrative"):
         harvested.catalogue.remove("narrative", record_id)
-    with pytest.raises(harvester.HarvestError, match=r"0 narrative records.*--allow-deletes"):
+    with pytest.raises(
+        harvester.HarvestError, match=r"0 narrative records.*--allow-deletes"
+    ):
         harvested.harvest()
 
 
 @pytest.mark.slow
 def test_a_plain_harvest_catches_up_even_on_undated_edits_and_through_a_kill(restored):
-    restored.edit("party", restored.catalogue.live_ids("party")[0], dated=False, name="Undated")
+    restored.edit(
+        "party", restored.catalogue.live_ids("party")[0], dated=False, name="Undated"
+    )
     assert stop_at(restored, 5)[0] == -9
     cli("rebuild", "--out", restored.out, expect=1)
     cli(*restored.flags)
@@ -131,11 +174,17 @@ def test_a_consumer_of_the_lost_runs_is_refused_and_an_earlier_one_carries_on(re
     for after in (2, 3, restored.last[-1]["cursor"]):
         assert "start afresh" in changes(restored, after, expect=2)
     for after in (1, restored.first[-1]["cursor"]):
-        assert replay(replay({}, restored.first), changes(restored, after)) == by_id(restored.out)
+        assert replay(replay({}, restored.first), changes(restored, after)) == by_id(
+            restored.out
+        )
 
 
 def test_a_cursor_notices_run_numbers_that_were_used_again(backed_up):
-    lost = [backed_up.last[0]["cursor"], backed_up.last[-1]["cursor"], manifest(backed_up.out)["cursor"]]
+    lost = [
+        backed_up.last[0]["cursor"],
+        backed_up.last[-1]["cursor"],
+        manifest(backed_up.out)["cursor"],
+    ]
     shutil.rmtree(backed_up.out)
     shutil.copytree(backed_up.backup, backed_up.out, symlinks=True)
     # Even the publication times are the same as in the lost history.
@@ -173,24 +222,33 @@ def test_a_running_server_stops_answering_from_an_older_store(backed_up):
 
 def kill_with_a_log(site):
     for record_id in site.catalogue.live_ids("object"):
-        site.edit("object", record_id, dated=False, description=f"Long {record_id} " * 300)
+        site.edit(
+            "object", record_id, dated=False, description=f"Long {record_id} " * 300
+        )
     assert stop_at(site, 9, "--full", "--concurrency", "1")[0] == -9
     assert (site.out / "store.sqlite-wal").stat().st_size
 
 
 @pytest.mark.slow
-def test_a_backup_beside_a_killed_runs_log_is_noticed_and_the_advice_mends_it(backed_up):
+def test_a_backup_beside_a_killed_runs_log_is_noticed_and_the_advice_mends_it(
+    backed_up,
+):
     kill_with_a_log(backed_up)
     before = shard_bytes(backed_up.out)
     shutil.copy(backed_up.backup / "store.sqlite", backed_up.out)
-    assert "First delete store.sqlite*" in cli("rebuild", "--out", backed_up.out, expect=1).err
+    assert (
+        "First delete store.sqlite*"
+        in cli("rebuild", "--out", backed_up.out, expect=1).err
+    )
     assert shard_bytes(backed_up.out) == before
     as_documented(backed_up, "Restoring the store")
     backed_up.assert_same_bytes()
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("heading", ["Restoring the store", "Restoring the whole folder"])
+@pytest.mark.parametrize(
+    "heading", ["Restoring the store", "Restoring the whole folder"]
+)
 def test_the_documented_steps_work_after_a_kill(backed_up, heading):
     kill_with_a_log(backed_up)
     as_documented(backed_up, heading)

@@ -12,7 +12,16 @@ from tempfile import TemporaryDirectory
 
 import pytest
 
-from tests.support import COMMAND, cli, files_holding, html_error, json_lines, serving, stop_at, unavailable
+from tests.support import (
+    COMMAND,
+    cli,
+    files_holding,
+    html_error,
+    json_lines,
+    serving,
+    stop_at,
+    unavailable,
+)
 
 pytestmark = pytest.mark.slow
 
@@ -24,7 +33,14 @@ SECRET = "zyxwvsecret"
 def as_user(uid):
     # It may read anything, because Python may be installed in root's home. What it may write is up to the modes.
     reading = ("--inh-caps", "+dac_read_search", "--ambient-caps", "+dac_read_search")
-    return ["setpriv", f"--reuid={uid}", f"--regid={uid}", "--clear-groups", *reading, *COMMAND]
+    return [
+        "setpriv",
+        f"--reuid={uid}",
+        f"--regid={uid}",
+        "--clear-groups",
+        *reading,
+        *COMMAND,
+    ]
 
 
 def on_a_read_only_mount(out):
@@ -34,7 +50,12 @@ def on_a_read_only_mount(out):
 
 @pytest.fixture
 def owned(site):
-    if not shutil.which("setpriv") or subprocess.run([*as_user(OWNER), "--version"], capture_output=True).returncode:
+    if (
+        not shutil.which("setpriv")
+        or subprocess.run(
+            [*as_user(OWNER), "--version"], capture_output=True
+        ).returncode
+    ):
         unavailable("acting as other users needs root and setpriv")
     with TemporaryDirectory() as folder:
         Path(folder).chmod(0o755)
@@ -49,7 +70,9 @@ def owned(site):
 def reader(request, owned):
     if request.param == "another account":
         return as_user(OTHER)
-    if subprocess.run([*on_a_read_only_mount(owned.out), "--version"], capture_output=True).returncode:
+    if subprocess.run(
+        [*on_a_read_only_mount(owned.out), "--version"], capture_output=True
+    ).returncode:
         unavailable("this machine does not allow a private mount")
     return on_a_read_only_mount(owned.out)
 
@@ -78,7 +101,15 @@ def test_root_leaves_everything_to_the_owner(owned, first):
     for command in (["search", SECRET], ["status"], ["rebuild", "--compress", "gzip"]):
         cli(*command, "--out", owned.out)
     owned.on_request(lambda request, n: html_error(401))
-    cli("index", "--engine", "typesense", owned.replica.url, "--out", owned.out, expect=1)
+    cli(
+        "index",
+        "--engine",
+        "typesense",
+        owned.replica.url,
+        "--out",
+        owned.out,
+        expect=1,
+    )
     stop_at(owned, 3, "--full")
     assert strangers_files(owned) == []
     assert_the_owner_can_erase(owned)
@@ -90,11 +121,17 @@ def test_another_user_who_could_write_is_refused_with_the_command_to_use(owned):
     for side_file in owned.out.glob("store.sqlite-*"):
         side_file.unlink()
     engine = ["index", "--engine", "typesense", owned.replica.url]
-    for command in (owned.flags, ["rebuild", "--out", owned.out], [*engine, "--out", owned.out]):
+    for command in (
+        owned.flags,
+        ["rebuild", "--out", owned.out],
+        [*engine, "--out", owned.out],
+    ):
         error = cli(*command, command=as_user(OTHER), expect=2).err
         assert f"sudo -u '#{OWNER}'" in error
         assert " ".join(map(str, command)) in error
-    assert SECRET in cli("search", SECRET, "--out", owned.out, command=as_user(OTHER)).out
+    assert (
+        SECRET in cli("search", SECRET, "--out", owned.out, command=as_user(OTHER)).out
+    )
     assert strangers_files(owned) == []
 
 
@@ -116,8 +153,13 @@ def test_what_root_left_under_the_first_release_does_not_stop_publishing(owned):
     night(owned)
     summary = json.loads(night(owned, expect=3).out)
     (message,) = summary["attention"]
-    assert (summary["run"], message.endswith(f"sudo chown -R {OWNER} {old}")) == (3, True)
-    assert all(old in path.parents for path in files_holding(owned.out, SECRET[2:].encode()))
+    assert (summary["run"], message.endswith(f"sudo chown -R {OWNER} {old}")) == (
+        3,
+        True,
+    )
+    assert all(
+        old in path.parents for path in files_holding(owned.out, SECRET[2:].encode())
+    )
     subprocess.run(message.partition("sudo ")[2].split(), check=True)
     assert_the_owner_can_erase(owned)
 
@@ -126,7 +168,9 @@ def test_what_root_left_under_the_first_release_does_not_stop_publishing(owned):
 def test_an_error_names_the_whole_path_and_the_cure(owned, name):
     night(owned)
     os.chown(owned.out / name, 0, 0)
-    error = json.loads(night(owned, "--out", "out", cwd=owned.out.parent, expect=1).out)["error"]
+    error = json.loads(
+        night(owned, "--out", "out", cwd=owned.out.parent, expect=1).out
+    )["error"]
     assert error.endswith(f"sudo chown -R {OWNER} {owned.out / name}")
 
 
@@ -155,13 +199,18 @@ def read_everything(site, command):
         assert api.json("/object/1500")["_label"] == SECRET
 
 
-@pytest.mark.parametrize("moment", ["between runs", "with no side files", "after a kill", "copied after a kill"])
+@pytest.mark.parametrize(
+    "moment",
+    ["between runs", "with no side files", "after a kill", "copied after a kill"],
+)
 def test_every_reader_works_without_writing(owned, reader, moment):
     night(owned)
     if "kill" in moment:
         stop_at(owned, 5, "--full", command=as_user(OWNER))
     for side_file in owned.out.glob(
-        {"with no side files": "*.sqlite-*", "copied after a kill": "*-shm"}.get(moment, "-")
+        {"with no side files": "*.sqlite-*", "copied after a kill": "*-shm"}.get(
+            moment, "-"
+        )
     ):
         side_file.unlink()
     read_everything(owned, reader)
@@ -178,7 +227,9 @@ def test_every_reader_works_during_a_harvest(owned, reader):
             await asyncio.to_thread(release.wait, 100)
 
     owned.on_request(hold)
-    with owned.start(command=as_user(OWNER), env=os.environ | {"HARVEST_TIMEOUT": "100"}) as harvest:
+    with owned.start(
+        command=as_user(OWNER), env=os.environ | {"HARVEST_TIMEOUT": "100"}
+    ) as harvest:
         try:
             assert reached.wait(60)
             read_everything(owned, reader)
@@ -196,17 +247,25 @@ def test_a_server_that_cannot_write_answers_throughout_several_runs(owned, reade
             with owned.start(command=as_user(OWNER)) as harvest:
                 while harvest.poll() is None:
                     assert api.send("/object/1500").status == 200
-            assert (harvest.returncode, api.send(f"/party/{record_id}").status) == (0, 410)
+            assert (harvest.returncode, api.send(f"/party/{record_id}").status) == (
+                0,
+                410,
+            )
 
 
-def test_an_index_that_is_behind_and_cannot_be_written_says_so_and_holds_nothing_withdrawn(owned, reader):
+def test_an_index_that_is_behind_and_cannot_be_written_says_so_and_holds_nothing_withdrawn(
+    owned, reader
+):
     def search(word):
         done = cli("search", word, "--json", "--out", owned.out, command=reader)
         return [hit["title"] for hit in json_lines(done.stdout)], done.err
 
     night(owned)
     found, message = search(SECRET)
-    assert (found, f"{owned.out}/search.sqlite is missing" in message) == ([SECRET], True)
+    assert (found, f"{owned.out}/search.sqlite is missing" in message) == (
+        [SECRET],
+        True,
+    )
     cli("search", SECRET, "--out", owned.out, command=as_user(OWNER))
     assert search(SECRET) == ([SECRET], "")
     stale = (owned.out / "search.sqlite").read_bytes()

@@ -19,8 +19,15 @@ def test_a_first_start_shows_progress_and_serves_records_meanwhile(site):
 
 
 def test_a_damaged_index_is_built_again(api, site):
-    before = api.listed(f"{api.origin}/links/objectOwnedByAgent/group/national-museum-of-australia")
+    before = api.listed(
+        f"{api.origin}/links/objectOwnedByAgent/group/national-museum-of-australia"
+    )
     for name in ("links", "search"):
         (site.out / f"{name}.sqlite").write_bytes(b"not a database" * 1000)
-    assert api.listed(f"{api.origin}/links/objectOwnedByAgent/group/national-museum-of-australia") == before
+    assert (
+        api.listed(
+            f"{api.origin}/links/objectOwnedByAgent/group/national-museum-of-australia"
+        )
+        == before
+    )
     assert api.listed(f"{api.origin}/search?q=bark")

@@ -10,7 +10,9 @@ HOSTILE = "</script><script>alert(1)</script><img src=x onerror=alert(1)> \"'&"
 
 
 def embedded(page):
-    return json.loads(re.search(r'<script type="application/ld\+json">(.*?)</script>', page)[1])
+    return json.loads(
+        re.search(r'<script type="application/ld\+json">(.*?)</script>', page)[1]
+    )
 
 
 def test_only_a_client_that_asks_for_html_gets_it(api, site):
@@ -25,10 +27,18 @@ def test_only_a_client_that_asks_for_html_gets_it(api, site):
         "text/html,application/xml;q=0.9,*/*;q=0.8": True,
     }.items():
         response = api.send(path, Accept=accept)
-        assert (response.body.startswith(b"<"), response.headers["Vary"]) == (is_html, "Accept"), accept
+        assert (response.body.startswith(b"<"), response.headers["Vary"]) == (
+            is_html,
+            "Accept",
+        ), accept
         assert api.send("/", Accept=accept).status == (200 if is_html else 302)
     described_by = re.search(r'rel="describedby" href="(.*?)"', api.html(path))[1]
-    assert json.loads(api.send(described_by.removeprefix(api.origin), Accept="text/html").body)["id"] == BASE + path[1:]
+    assert (
+        json.loads(
+            api.send(described_by.removeprefix(api.origin), Accept="text/html").body
+        )["id"]
+        == BASE + path[1:]
+    )
 
 
 def test_every_page_has_its_notices_and_every_link_on_it_works(site):
@@ -49,14 +59,36 @@ def test_every_page_has_its_notices_and_every_link_on_it_works(site):
 
 
 def test_an_objects_page_tells_its_story(site):
-    maker = {"id": "2", "type": "Person", "title": "Ada", "roleName": "Maker", "interactionType": "Production"}
-    place = maker | {"id": "3", "type": "Place", "title": "Sydney", "roleName": "Place made"}
-    chair = {"id": "1", "type": "object", "title": "Chair", "additionalType": ["Chairs"], "identifier": "1984.0010"}
+    maker = {
+        "id": "2",
+        "type": "Person",
+        "title": "Ada",
+        "roleName": "Maker",
+        "interactionType": "Production",
+    }
+    place = maker | {
+        "id": "3",
+        "type": "Place",
+        "title": "Sydney",
+        "roleName": "Place made",
+    }
+    chair = {
+        "id": "1",
+        "type": "object",
+        "title": "Chair",
+        "additionalType": ["Chairs"],
+        "identifier": "1984.0010",
+    }
     site.replica.catalogue = Catalogue(
         [
             chair | {"creator": [maker], "spatial": [place]},
             {"id": "2", "type": "party", "name": "Ada"},
-            {"id": "3", "type": "place", "title": "Sydney, New South Wales, Australia", "geo": "-33.87,151.21"},
+            {
+                "id": "3",
+                "type": "place",
+                "title": "Sydney, New South Wales, Australia",
+                "geo": "-33.87,151.21",
+            },
         ]
     )
     site.harvest()
@@ -64,10 +96,18 @@ def test_an_objects_page_tells_its_story(site):
         page, data = api.html("/object/1"), embedded(api.html("/object/1"))
         assert '<a href="/object/1">Chair</a>' in api.html("/party/2")
     made = page.partition("<h2>Made</h2>")[2]
-    assert re.search(r'Maker.*href="/party/2".*Place made.*href="/place/3".*sws\.geonames\.org', made, re.S)
+    assert re.search(
+        r'Maker.*href="/party/2".*Place made.*href="/place/3".*sws\.geonames\.org',
+        made,
+        re.S,
+    )
     assert "vocab.getty.edu/aat/300037772" in page
     assert re.search(r"Last updated here \d{4}-", page)
-    assert (data["name"], data["identifier"][0], data["creator"][0]["name"]) == ("Chair", "1984.0010", "Ada")
+    assert (data["name"], data["identifier"][0], data["creator"][0]["name"]) == (
+        "Chair",
+        "1984.0010",
+        "Ada",
+    )
 
 
 def test_a_withdrawn_record_has_a_page_that_says_nothing_of_it(api, site):
@@ -77,7 +117,11 @@ def test_a_withdrawn_record_has_a_page_that_says_nothing_of_it(api, site):
     assert "Did you mean" in api.html("/search?q=quoka")
     site.catalogue.withdraw(record_id, site.today)
     site.harvest()
-    for page in (api.html(f"/object/{record_id}", 410), api.html("/search?q=quoka"), api.html("/search?q=teapot")):
+    for page in (
+        api.html(f"/object/{record_id}", 410),
+        api.html("/search?q=quoka"),
+        api.html("/search?q=teapot"),
+    ):
         assert "quokka" not in page.lower()
     assert "Not found" in api.html("/object/0", 404)
 
@@ -97,40 +141,80 @@ def test_text_from_records_and_visitors_stays_text(site):
                 **named,
             },
             {"id": "2", "type": "party", "name": HOSTILE},
-            {"id": "3", "type": "narrative", "title": HOSTILE, "description": f'<p><a href="javascript:x">{HOSTILE}'},
+            {
+                "id": "3",
+                "type": "narrative",
+                "title": HOSTILE,
+                "description": f'<p><a href="javascript:x">{HOSTILE}',
+            },
         ]
     )
     site.harvest()
     typed = "%22%3E%3Cimg+src%3Dx%3E"
     with serving(site.out) as api:
         records = [uri.removeprefix(BASE[:-1]) for uri in by_id(site.out)]
-        for path in ("/", "/search?q=alert", f"/search?q={typed}&type={typed}&having=type:{typed}", *records):
-            assert not re.search(r'<script>|<img|href="javascript', api.html(path)), path
+        for path in (
+            "/",
+            "/search?q=alert",
+            f"/search?q={typed}&type={typed}&having=type:{typed}",
+            *records,
+        ):
+            assert not re.search(r'<script>|<img|href="javascript', api.html(path)), (
+                path
+            )
         assert embedded(api.html("/object/1"))["name"] == HOSTILE
         policy = api.send("/", Accept="text/html").headers["Content-Security-Policy"]
     assert policy.startswith("default-src 'none'; style-src 'self';")
     assert "script" not in policy
 
 
-def test_an_image_that_is_not_open_is_never_shown_even_when_its_address_is_published(site):
+def test_an_image_that_is_not_open_is_never_shown_even_when_its_address_is_published(
+    site,
+):
     def pictured(number, rights):
         file = {
             "type": "StillImage",
             "version": "thumbnail image",
             "identifier": f"https://images.example/{number}.jpg",
         }
-        image = {"id": f"MA{number}", "type": "StillImage", "hasVersion": [file], **rights}
-        return {"id": str(number), "type": "object", "title": "Hat", "additionalType": ["Hats"], "hasVersion": [image]}
+        image = {
+            "id": f"MA{number}",
+            "type": "StillImage",
+            "hasVersion": [file],
+            **rights,
+        }
+        return {
+            "id": str(number),
+            "type": "object",
+            "title": "Hat",
+            "additionalType": ["Hats"],
+            "hasVersion": [image],
+        }
 
-    open_rights = {"rights": "https://creativecommons.org/licenses/by-sa/4.0/", "rightsTitle": "CC BY-SA 4.0"}
-    closed = {"rights": "https://rightsstatements.org/vocab/InC/1.0/", "rightsTitle": "All rights reserved"}
-    site.replica.catalogue = Catalogue([pictured(1, open_rights), pictured(2, closed), pictured(3, {})])
+    open_rights = {
+        "rights": "https://creativecommons.org/licenses/by-sa/4.0/",
+        "rightsTitle": "CC BY-SA 4.0",
+    }
+    closed = {
+        "rights": "https://rightsstatements.org/vocab/InC/1.0/",
+        "rightsTitle": "All rights reserved",
+    }
+    site.replica.catalogue = Catalogue(
+        [pictured(1, open_rights), pictured(2, closed), pictured(3, {})]
+    )
     site.harvest()
     cli("rebuild", "--out", site.out, "--restricted-image-urls")
     assert "images.example/2.jpg" in json.dumps(by_id(site.out))
     with serving(site.out) as api:
         pages = "".join(
-            map(api.html, ("/", "/search?q=hat", *(uri.removeprefix(BASE[:-1]) for uri in by_id(site.out))))
+            map(
+                api.html,
+                (
+                    "/",
+                    "/search?q=hat",
+                    *(uri.removeprefix(BASE[:-1]) for uri in by_id(site.out)),
+                ),
+            )
         )
         assert "CC BY-SA 4.0" in api.html("/search?q=hat")
     assert set(re.findall(r"images\.example/(\d)", pages)) == {"1"}

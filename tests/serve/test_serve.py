@@ -16,10 +16,16 @@ def test_a_consumer_of_the_feed_ends_each_run_with_exactly_the_snapshot(api, sit
         activities = [item for page in reversed(pages) for item in page["orderedItems"]]
         times = [item["endTime"] for item in activities]
         assert times == sorted(times)
-        assert all(re.fullmatch(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ", time) for time in times)
+        assert all(
+            re.fullmatch(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ", time) for time in times
+        )
         assert all(page["orderedItems"] for page in pages)
         assert all(closed.setdefault(page["id"], page) == page for page in pages[1:])
-        for uri, item in {item["object"]["id"]: item for item in activities if item["endTime"] >= seen_until}.items():
+        for uri, item in {
+            item["object"]["id"]: item
+            for item in activities
+            if item["endTime"] >= seen_until
+        }.items():
             kinds.add(item["type"])
             if item["type"] == "Delete":
                 assert api.send(urlsplit(uri).path).status == 410
@@ -45,10 +51,16 @@ def test_the_collection_and_its_pages_link_up(api):
         "http://iiif.io/api/discovery/1/context.json",
     ]
     assert collection["rights"] == "http://creativecommons.org/licenses/by-nc/4.0/"
-    assert "developed using the National Museum of Australia's Collection API" in collection["summary"]
+    assert (
+        "developed using the National Museum of Australia's Collection API"
+        in collection["summary"]
+    )
     link, items = collection["first"], 0
     while link:
-        last, items = api.json(link["id"]), items + len(api.json(link["id"])["orderedItems"])
+        last, items = (
+            api.json(link["id"]),
+            items + len(api.json(link["id"])["orderedItems"]),
+        )
         link = last.get("next")
     assert (items, last["id"]) == (collection["totalItems"], collection["last"]["id"])
     assert api.send("/activity/99").status == 404
@@ -57,21 +69,34 @@ def test_the_collection_and_its_pages_link_up(api):
 def test_the_protocol(api, site):
     path = "/object/" + site.catalogue.live_ids("object")[0]
     got, head = api.send(path), api.send(path, "HEAD")
-    assert got.headers["Content-Type"] == 'application/ld+json;profile="https://linked.art/ns/v1/linked-art.json"'
+    assert (
+        got.headers["Content-Type"]
+        == 'application/ld+json;profile="https://linked.art/ns/v1/linked-art.json"'
+    )
     assert (head.body, head.headers["ETag"], int(head.headers["Content-Length"])) == (
         b"",
         got.headers["ETag"],
         len(got.body),
     )
-    assert api.send(path, **{"If-None-Match": f'"x", W/{got.headers["ETag"]}'}).status == 304
-    assert [api.send(path, method).status for method in ("OPTIONS", "POST", "DELETE")] == [204, 405, 405]
+    assert (
+        api.send(path, **{"If-None-Match": f'"x", W/{got.headers["ETag"]}'}).status
+        == 304
+    )
+    assert [
+        api.send(path, method).status for method in ("OPTIONS", "POST", "DELETE")
+    ] == [204, 405, 405]
     site.edit("object", path.rpartition("/")[2], title="Changed")
     site.harvest()
     assert api.send(path, **{"If-None-Match": got.headers["ETag"]}).status == 200
 
 
 def test_no_path_reaches_a_file(api):
-    paths = ("/store.sqlite", "/current/manifest.json", "/../store.sqlite", "/object/..%2F..%2Fstore.sqlite")
+    paths = (
+        "/store.sqlite",
+        "/current/manifest.json",
+        "/../store.sqlite",
+        "/object/..%2F..%2Fstore.sqlite",
+    )
     for path in (
         *paths,
         "/object/%00",
@@ -88,9 +113,14 @@ def test_it_answers_during_a_harvest_with_only_what_is_published(api, site):
     record_id, seen = site.catalogue.live_ids("party")[0], []
     before = api.json(f"/party/{record_id}")["_label"]
     site.edit("party", record_id, name="Not yet published")
-    site.on_request(lambda request, n: seen.append(api.json(f"/party/{record_id}")["_label"]))
+    site.on_request(
+        lambda request, n: seen.append(api.json(f"/party/{record_id}")["_label"])
+    )
     site.harvest()
-    assert (set(seen), api.json(f"/party/{record_id}")["_label"]) == ({before}, "Not yet published")
+    assert (set(seen), api.json(f"/party/{record_id}")["_label"]) == (
+        {before},
+        "Not yet published",
+    )
 
 
 def test_its_advice_on_the_base_uri_works_with_no_restart(api, site):
@@ -103,7 +133,12 @@ def test_its_advice_on_the_base_uri_works_with_no_restart(api, site):
 
 
 def test_a_port_in_use_is_explained(api, site):
-    assert "another --port" in cli("serve", "--out", site.out, "--port", urlsplit(api.origin).port, expect=1).err
+    assert (
+        "another --port"
+        in cli(
+            "serve", "--out", site.out, "--port", urlsplit(api.origin).port, expect=1
+        ).err
+    )
 
 
 def test_crowded_requests_each_get_their_own_answer_and_none_is_stale(api, site):
@@ -118,4 +153,6 @@ def test_crowded_requests_each_get_their_own_answer_and_none_is_stale(api, site)
             for number in numbers:
                 site.edit("object", number, title=f"{night} {number}")
             site.harvest()
-            assert list(crowd.map(label, numbers)) == [f"{night} {number}" for number in numbers]
+            assert list(crowd.map(label, numbers)) == [
+                f"{night} {number}" for number in numbers
+            ]

@@ -64,13 +64,26 @@ def test_flags_beat_variables_which_beat_the_file(config, monkeypatch):
     monkeypatch.setenv("HARVEST_CONCURRENCY", "2")
     monkeypatch.setenv("HARVEST_RETRIES", "2")
     settings = load_settings(flags | {"concurrency": "3", "strict": None})
-    assert (settings.concurrency, settings.retries, settings.overlap_days, settings.strict) == (3, 2, 1, True)
+    assert (
+        settings.concurrency,
+        settings.retries,
+        settings.overlap_days,
+        settings.strict,
+    ) == (3, 2, 1, True)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
-def test_a_file_saved_on_windows_works_and_paths_start_from_it(config, tmp_path, encoding):
-    settings = load_settings(config('out = "données"\r\nsince = 2024-01-02\r\nrate = "30/min"\r\n', encoding))
-    assert (settings.out, settings.since, settings.rate) == (tmp_path / "données", date(2024, 1, 2), 0.5)
+def test_a_file_saved_on_windows_works_and_paths_start_from_it(
+    config, tmp_path, encoding
+):
+    settings = load_settings(
+        config('out = "données"\r\nsince = 2024-01-02\r\nrate = "30/min"\r\n', encoding)
+    )
+    assert (settings.out, settings.since, settings.rate) == (
+        tmp_path / "données",
+        date(2024, 1, 2),
+        0.5,
+    )
 
 
 @pytest.mark.parametrize(
@@ -89,7 +102,10 @@ def test_a_file_saved_on_windows_works_and_paths_start_from_it(config, tmp_path,
         ('base_uri = "https://example.org/a b"', "space"),
         ('full = true\nsince = "2024"', "one of them"),
         ('[[targets]]\nengine = "solr"\nurl = "http://127.0.0.1"', "typesense"),
-        ('[[targets]]\nengine = "typesense"\nurl = "http://127.0.0.1"\nout = "x"', "above the first"),
+        (
+            '[[targets]]\nengine = "typesense"\nurl = "http://127.0.0.1"\nout = "x"',
+            "above the first",
+        ),
     ],
 )
 def test_a_bad_file_says_what_to_do(config, text, advice):
@@ -102,19 +118,31 @@ def test_a_code_page_is_not_guessed_for_settings(config):
         load_settings(config('out = "données"', "cp1252"))
 
 
-@pytest.mark.parametrize("url", ["http://127.0.0.1/?apikey=hunter2", "http://me:hunter2@127.0.0.1/", "hunter2"])
+@pytest.mark.parametrize(
+    "url",
+    ["http://127.0.0.1/?apikey=hunter2", "http://me:hunter2@127.0.0.1/", "hunter2"],
+)
 def test_a_secret_in_a_url_is_refused_without_being_repeated(url):
     with pytest.raises(SettingsError) as refusal:
         load_settings({"api_url": url})
     assert "hunter2" not in str(refusal.value)
 
 
-def test_the_key_comes_from_a_variable_or_a_file_and_is_never_shown(tmp_path, monkeypatch):
+def test_the_key_comes_from_a_variable_or_a_file_and_is_never_shown(
+    tmp_path, monkeypatch
+):
     (tmp_path / "key").write_text("hunter2\r\n", "utf-8-sig")
     monkeypatch.setenv("NMA_API_KEY_FILE", str(tmp_path / "key"))
     settings = with_key(load_settings({}))
-    assert (settings.api_key, "hunter2" in repr(settings), settings.out) == ("hunter2", False, Path("data"))
-    for variable, value in (("NMA_API_KEY_FILE", "hunter2"), ("NMA_API_KEY", "hunter2\nHost: x")):
+    assert (settings.api_key, "hunter2" in repr(settings), settings.out) == (
+        "hunter2",
+        False,
+        Path("data"),
+    )
+    for variable, value in (
+        ("NMA_API_KEY_FILE", "hunter2"),
+        ("NMA_API_KEY", "hunter2\nHost: x"),
+    ):
         monkeypatch.setenv(variable, value)
         with pytest.raises(SettingsError) as refusal:
             with_key(load_settings({}))
@@ -131,5 +159,11 @@ def test_a_folder_and_titles_outside_the_locale_can_still_be_used(site):
     site.out = site.out.with_name("données")
     site.catalogue.put({"id": "1500", "type": "object", "title": "Yolŋu basket"})
     cli(*site.flags, "--json", **IN_ASCII)
-    assert json.loads(cli("status", "--json", "--out", site.out, **IN_ASCII).out)["run"] == 1
-    assert "u *basket*" in cli("search", "basket", "--limit", 999, "--out", site.out, **IN_ASCII).out
+    assert (
+        json.loads(cli("status", "--json", "--out", site.out, **IN_ASCII).out)["run"]
+        == 1
+    )
+    assert (
+        "u *basket*"
+        in cli("search", "basket", "--limit", 999, "--out", site.out, **IN_ASCII).out
+    )

@@ -14,12 +14,25 @@ from tests.support import BASE, by_id, cli, manifest, shard_bytes
 
 def test_the_manifest_describes_the_shards_and_carries_the_terms(harvested):
     found, shards = manifest(harvested.out), shard_bytes(harvested.out)
-    assert (found["format"], found["run"], found["complete"], found["demo"]) == (1, 1, True, False)
+    assert (found["format"], found["run"], found["complete"], found["demo"]) == (
+        1,
+        1,
+        True,
+        False,
+    )
     assert "by-nc/4.0" in found["licence"]
-    assert "was developed using the National Museum of Australia's Collection API" in found["credit"]
+    assert (
+        "was developed using the National Museum of Australia's Collection API"
+        in found["credit"]
+    )
     assert "Aboriginal and Torres Strait Islander" in found["cultural_warning"]
     assert found["shards"] == [
-        {"path": path, "records": data.count(b"\n"), "bytes": len(data), "sha256": hashlib.sha256(data).hexdigest()}
+        {
+            "path": path,
+            "records": data.count(b"\n"),
+            "bytes": len(data),
+            "sha256": hashlib.sha256(data).hexdigest(),
+        }
         for path, data in shards.items()
     ]
 
@@ -29,7 +42,8 @@ def test_gzip_is_repeatable_remembered_and_holds_the_same_lines(harvested):
     harvested.harvest(compress="gzip")
     harvested.harvest()
     assert {
-        path.removesuffix(".gz"): gzip.decompress(data) for path, data in shard_bytes(harvested.out).items()
+        path.removesuffix(".gz"): gzip.decompress(data)
+        for path, data in shard_bytes(harvested.out).items()
     } == plain
     harvested.assert_same_bytes(compress="gzip")
 
@@ -41,7 +55,12 @@ def test_shards_stay_under_the_limit_and_an_edit_rewrites_one(site, monkeypatch)
     assert max(map(len, shard_bytes(site.out).values())) <= 200_000
     site.edit("object", site.catalogue.live_ids("object")[0], description="Edited")
     site.harvest()
-    assert len({path.stat().st_ino for path in (site.out / "current").glob("*/*")} - before) == 1
+    assert (
+        len(
+            {path.stat().st_ino for path in (site.out / "current").glob("*/*")} - before
+        )
+        == 1
+    )
     for record_id in site.catalogue.live_ids("object")[:200]:
         site.catalogue.withdraw(record_id, site.today)
     site.harvest()
@@ -54,20 +73,30 @@ def test_a_copy_that_stands_in_for_a_hard_link_is_synced(harvested, monkeypatch)
 
     synced, before = set(), shard_bytes(harvested.out)
     monkeypatch.setattr("pathlib.Path.hardlink_to", refuse)
-    monkeypatch.setattr("os.fsync", lambda descriptor: synced.add(os.fstat(descriptor).st_ino))
+    monkeypatch.setattr(
+        "os.fsync", lambda descriptor: synced.add(os.fstat(descriptor).st_ino)
+    )
     harvested.harvest()
     assert shard_bytes(harvested.out) == before
-    assert {path.stat().st_ino for path in (harvested.out / "current").glob("*/*")} <= synced
+    assert {
+        path.stat().st_ino for path in (harvested.out / "current").glob("*/*")
+    } <= synced
 
 
 def test_a_reader_can_finish_the_snapshot_that_it_began(harvested):
-    expected, reader = list(harvester.documents(harvested.out)), harvester.documents(harvested.out)
+    expected, reader = (
+        list(harvester.documents(harvested.out)),
+        harvester.documents(harvested.out),
+    )
     first = next(reader)
     harvested.edit("place", harvested.catalogue.live_ids("place")[0], title="Moved")
     harvested.harvest()
     assert [first, *reader] == expected
     harvested.harvest()
-    assert sorted(path.name for path in (harvested.out / "snapshots").iterdir()) == ["run-000002", "run-000003"]
+    assert sorted(path.name for path in (harvested.out / "snapshots").iterdir()) == [
+        "run-000002",
+        "run-000003",
+    ]
 
 
 def test_a_line_separator_in_text_does_not_split_a_document(site):
@@ -77,7 +106,14 @@ def test_a_line_separator_in_text_does_not_split_a_document(site):
 
 
 @pytest.mark.parametrize(
-    "harm", ["shard deleted", "manifest spoilt", "link deleted", "link copied as a folder", "bit rot"]
+    "harm",
+    [
+        "shard deleted",
+        "manifest spoilt",
+        "link deleted",
+        "link copied as a folder",
+        "bit rot",
+    ],
 )
 def test_the_next_run_mends_a_harmed_snapshot(harvested, harm):
     current, before = harvested.out / "current", shard_bytes(harvested.out)
@@ -103,7 +139,9 @@ def test_a_folder_of_the_users_called_current_is_not_taken(site):
 
 
 def test_a_newer_manifest_is_refused(harvested):
-    (harvested.out / "current" / "manifest.json").write_text(json.dumps(manifest(harvested.out) | {"format": 2}))
+    (harvested.out / "current" / "manifest.json").write_text(
+        json.dumps(manifest(harvested.out) | {"format": 2})
+    )
     for action in (harvested.harvest, lambda: list(harvester.documents(harvested.out))):
         with pytest.raises(StorageError, match="newer"):
             action()
@@ -113,34 +151,60 @@ def validate(site, *flags, **options):
     return cli("validate", "--out", site.out, *flags, **options)
 
 
-def test_validate_passes_a_good_snapshot_and_counts_the_museums_dangling_links(site, linked_art_folder):
+def test_validate_passes_a_good_snapshot_and_counts_the_museums_dangling_links(
+    site, linked_art_folder
+):
     site.replica.catalogue.entries = {entity: {} for entity in site.catalogue.entries}
-    site.catalogue.put({"id": "1", "type": "object", "relation": [{"id": "1"}, {"id": "2"}, {"id": "3"}]})
+    site.catalogue.put(
+        {
+            "id": "1",
+            "type": "object",
+            "relation": [{"id": "1"}, {"id": "2"}, {"id": "3"}],
+        }
+    )
     site.edit("object", "1", creator=[{"id": "4", "type": "Organisation"}])
     site.catalogue.put({"id": "4", "type": "party", "name": "Smith and Jones"})
     site.harvest()
-    verdict = json.loads(validate(site, "--schemas", linked_art_folder / "schema", "--json").out)
-    assert (verdict["passed"], verdict["dangling_links"], verdict["class_mismatches"]) == (True, 2, 1)
+    verdict = json.loads(
+        validate(site, "--schemas", linked_art_folder / "schema", "--json").out
+    )
+    assert (
+        verdict["passed"],
+        verdict["dangling_links"],
+        verdict["class_mismatches"],
+    ) == (True, 2, 1)
 
 
-def test_part_of_as_a_list_is_remembered_and_validated(harvested, linked_art_folder, schemas):
+def test_part_of_as_a_list_is_remembered_and_validated(
+    harvested, linked_art_folder, schemas
+):
     cli("rebuild", "--out", harvested.out, "--part-of", "list")
     harvested.harvest()
-    parts = [doc for doc in harvester.documents(harvested.out, "object") if "part_of" in doc]
+    parts = [
+        doc for doc in harvester.documents(harvested.out, "object") if "part_of" in doc
+    ]
     assert {type(doc["part_of"]) for doc in parts} == {list}
     assert "Passed" in validate(harvested, "--schemas", linked_art_folder).out
     assert list(schemas.errors(parts[0], "one"))
-    assert list(schemas.errors(parts[0] | {"part_of": [*parts[0]["part_of"], {"type": "Place"}]}, "list"))
+    assert list(
+        schemas.errors(
+            parts[0] | {"part_of": [*parts[0]["part_of"], {"type": "Place"}]}, "list"
+        )
+    )
 
 
 def test_validate_finds_each_kind_of_problem(harvested, linked_art_folder):
     current = harvested.out / "current"
     (place,), (group,) = (current / "place").iterdir(), (current / "group").iterdir()
     line = place.read_bytes().split(b"\n")[0]
-    place.write_bytes(place.read_bytes() + line.replace(b'"_label"', b'"label"', 1) + b"\n")
+    place.write_bytes(
+        place.read_bytes() + line.replace(b'"_label"', b'"label"', 1) + b"\n"
+    )
     group.unlink()
     (current / "place" / "stray.jsonl").touch()
-    verdict = json.loads(validate(harvested, "--schemas", linked_art_folder, "--json", expect=1).out)
+    verdict = json.loads(
+        validate(harvested, "--schemas", linked_art_folder, "--json", expect=1).out
+    )
     assert verdict["problems"] == {
         "not in the manifest": 1,
         "bad checksum": 2,
@@ -165,10 +229,14 @@ def test_validate_does_not_pass_without_the_schemas(harvested):
 
 def test_the_schemas_are_downloaded_once(harvested, linked_art_folder):
     env = {"HARVEST_SCHEMAS_URL": harvested.replica.url}
-    harvested.on_request(lambda request, n: web.Response(text="<html>A captive portal</html>"))
+    harvested.on_request(
+        lambda request, n: web.Response(text="<html>A captive portal</html>")
+    )
     validate(harvested, env=env, expect=1)
     harvested.on_request(
-        lambda request, n: web.Response(body=(linked_art_folder / "schema" / request.path[1:]).read_bytes())
+        lambda request, n: web.Response(
+            body=(linked_art_folder / "schema" / request.path[1:]).read_bytes()
+        )
     )
     validate(harvested, env=env)
     harvested.replica.requests.clear()

@@ -21,22 +21,43 @@ def sql(site, statement):
 
 @pytest.mark.parametrize("how", ["withdrawn", "silent"])
 def test_removed_text_leaves_no_byte_behind_even_compressed(site, how):
-    fields = {"title": SECRET, "medium": [SECRET], "location": [SECRET], "surprise": SECRET}
+    fields = {
+        "title": SECRET,
+        "medium": [SECRET],
+        "location": [SECRET],
+        "surprise": SECRET,
+    }
     dates = [{"startDate": "1900", "roleName": "Date of event", "description": SECRET}]
-    site.catalogue.put({"id": "1500", "type": "object", **fields, "temporal": dates, "additionalType": ["Prints"]})
+    site.catalogue.put(
+        {
+            "id": "1500",
+            "type": "object",
+            **fields,
+            "temporal": dates,
+            "additionalType": ["Prints"],
+        }
+    )
     site.harvest()
     assert SECRET in cli("search", SECRET, "--out", site.out).out
     with read_store(site.out) as (store, _):
         frames = store.db.column(
             "SELECT body FROM documents UNION ALL SELECT source FROM records WHERE source NOT NULL"
         )
-        frames = [frame for frame in frames if SECRET.encode() in store.codec.unpack(frame)]
+        frames = [
+            frame for frame in frames if SECRET.encode() in store.codec.unpack(frame)
+        ]
     with closing(sqlite3.connect(site.out / "search.sqlite")) as db:
-        frames += [body for (body,) in db.execute("SELECT body FROM bodies") if SECRET.encode() in Codec().unpack(body)]
+        frames += [
+            body
+            for (body,) in db.execute("SELECT body FROM bodies")
+            if SECRET.encode() in Codec().unpack(body)
+        ]
     assert len(frames) == 7
     assert all(files_holding(site.out, frame[-40:]) for frame in frames)
 
-    site.catalogue.withdraw("1500", site.today) if how == "withdrawn" else site.catalogue.remove("object", "1500")
+    site.catalogue.withdraw(
+        "1500", site.today
+    ) if how == "withdrawn" else site.catalogue.remove("object", "1500")
     site.harvest()
     site.harvest()
     for trace in (SECRET[2:].encode(), *(frame[-40:] for frame in frames)):
@@ -48,7 +69,9 @@ def test_a_long_read_keeps_its_view_and_only_delays_the_erasing(harvested):
     reader = harvester.changes(harvested.out)
     first = next(reader)
     before = {doc["id"] for doc in harvester.documents(harvested.out)}
-    harvested.catalogue.withdraw(harvested.catalogue.live_ids("object")[-1], harvested.today)
+    harvested.catalogue.withdraw(
+        harvested.catalogue.live_ids("object")[-1], harvested.today
+    )
     summary = harvested.harvest()
     assert (summary.exit_code, "next run erases" in summary.warnings[0]) == (0, True)
     assert {change["document"]["id"] for change in (first, *reader)} == before
@@ -63,9 +86,15 @@ def test_a_newer_store_is_refused_untouched(harvested):
     assert (harvested.out / "store.sqlite").read_bytes() == before
 
 
-def test_a_store_is_migrated_step_by_step_and_a_failed_step_changes_nothing(harvested, monkeypatch):
+def test_a_store_is_migrated_step_by_step_and_a_failed_step_changes_nothing(
+    harvested, monkeypatch
+):
     steps = schema.MIGRATIONS
-    monkeypatch.setattr(schema, "MIGRATIONS", (*steps, "CREATE TABLE later (x); SELECT no_such_function();"))
+    monkeypatch.setattr(
+        schema,
+        "MIGRATIONS",
+        (*steps, "CREATE TABLE later (x); SELECT no_such_function();"),
+    )
     with pytest.raises(StorageError):
         harvested.harvest()
     assert sql(harvested, "PRAGMA user_version") == [(len(steps),)]
@@ -80,7 +109,11 @@ def test_a_damaged_store_says_what_to_do_and_doing_it_works(harvested, damage):
     data = path.read_bytes()
     half = len(data) // 2
     path.write_bytes(
-        {"header": b"x" * 99 + data[99:], "pages": data[:half] + b"\xff" * half, "truncated": data[:half]}[damage]
+        {
+            "header": b"x" * 99 + data[99:],
+            "pages": data[:half] + b"\xff" * half,
+            "truncated": data[:half],
+        }[damage]
     )
     assert "delete store.sqlite*" in cli(*harvested.flags, "--full", expect=1).err
     assert shard_bytes(harvested.out) == before

@@ -16,14 +16,29 @@ from tempfile import TemporaryDirectory
 import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    rule,
+    run_state_machine_as_test,
+)
 
 import harvester
 from harvester.errors import ApiError
 from harvester.replica.background import in_background
 from harvester.replica.made_up import MadeUpMuseum
 from harvester.replica.server import Replica
-from tests.support import Site, by_id, html_error, live_records, made_up, manifest, party, published_records, slow
+from tests.support import (
+    Site,
+    by_id,
+    html_error,
+    live_records,
+    made_up,
+    manifest,
+    party,
+    published_records,
+    slow,
+)
 
 HARVEST_AT = """
 import asyncio, datetime, sys
@@ -48,18 +63,34 @@ class History(RuleBasedStateMachine):
         self.garbled, self.removed_from, self.arrived_in = {}, set(), set()
         self.copy, self.copy_run = {}, 0
 
-    @initialize(sorting=st.sampled_from(["honoured", "honoured", "refused", "ignored"]), tombstones=st.booleans())
+    @initialize(
+        sorting=st.sampled_from(["honoured", "honoured", "refused", "ignored"]),
+        tombstones=st.booleans(),
+    )
     def choose_the_apis_quirks(self, sorting, tombstones):
-        self.site.replica.sorting, self.site.replica.lists_tombstones = sorting, tombstones
+        self.site.replica.sorting, self.site.replica.lists_tombstones = (
+            sorting,
+            tombstones,
+        )
 
     def change(self, random):
         entity = random.choice(["object", "party"])
-        victim = random.choice([key for key in self.catalogue.live_ids(entity) if (entity, key) not in self.garbled])
+        victim = random.choice(
+            [
+                key
+                for key in self.catalogue.live_ids(entity)
+                if (entity, key) not in self.garbled
+            ]
+        )
         day = random.choice([self.site.today, self.site.today, None])
         kind = random.choice(["edit", "edit", "add", "remove", "withdraw", "garble"])
         if kind in ("edit", "add"):
             key = victim if kind == "edit" else str(random.randrange(100_000, 120_000))
-            record = self.writer.object(key) if entity == "object" else party(key, f"Renamed {random.random()}")
+            record = (
+                self.writer.object(key)
+                if entity == "object"
+                else party(key, f"Renamed {random.random()}")
+            )
             self.catalogue.put(record, day)
             if kind == "add" and not day:
                 self.arrived_in.add(entity)
@@ -90,8 +121,12 @@ class History(RuleBasedStateMachine):
     def a_nightly_run_has_the_same_records(self, days):
         self.site.harvest(days, allow_deletes=True)
         excused = self.removed_from & self.arrived_in
-        differing = set(published_records(self.site.out)) ^ set(live_records(self.catalogue))
-        assert {key for key in differing - self.garbled.keys() if key[0] not in excused} == set()
+        differing = set(published_records(self.site.out)) ^ set(
+            live_records(self.catalogue)
+        )
+        assert {
+            key for key in differing - self.garbled.keys() if key[0] not in excused
+        } == set()
         still_off = {key[0] for key in differing - self.garbled.keys()}
         self.removed_from, self.arrived_in = set(still_off), set(still_off)
         self.check_the_change_log()
@@ -116,7 +151,9 @@ class History(RuleBasedStateMachine):
     def a_run_is_killed(self, at):
         self.site.now += timedelta(days=1)
         arguments = (self.site.out, self.site.replica.url, self.site.now.isoformat())
-        with subprocess.Popen([sys.executable, "-c", HARVEST_AT, *arguments]) as process:
+        with subprocess.Popen(
+            [sys.executable, "-c", HARVEST_AT, *arguments]
+        ) as process:
             self.site.on_request(lambda request, n: process.kill() if n == at else None)
             assert process.wait(60) in (0, -9)
         self.site.calm()
@@ -130,7 +167,9 @@ class History(RuleBasedStateMachine):
         for change in harvester.changes(self.site.out, self.copy_run):
             self.copy[change["id"]] = change.get("document")
         self.copy_run = manifest(self.site.out)["run"]
-        assert {uri: doc for uri, doc in self.copy.items() if doc} == by_id(self.site.out)
+        assert {uri: doc for uri, doc in self.copy.items() if doc} == by_id(
+            self.site.out
+        )
 
     def teardown(self):
         try:

@@ -5,12 +5,26 @@ import pytest
 
 import harvester
 from harvester.errors import ApiError, SettingsError
-from tests.support import BASE, by_id, html_error, made_up, manifest, parties, party, published_records, shard_bytes
+from tests.support import (
+    BASE,
+    by_id,
+    html_error,
+    made_up,
+    manifest,
+    parties,
+    party,
+    published_records,
+    shard_bytes,
+)
 from transforms.model import ENTITIES
 
 
 def whole_pages(site, entity="party"):
-    return [path for path in site.replica.requests if path.startswith(f"/{entity}?text=*&limit=100")]
+    return [
+        path
+        for path in site.replica.requests
+        if path.startswith(f"/{entity}?text=*&limit=100")
+    ]
 
 
 @pytest.fixture
@@ -25,9 +39,15 @@ def test_a_first_run_reads_everything_once_in_few_requests(site):
     summary = site.harvest(workers=2)
     site.assert_same_records()
     # Pages of 100 overlap by one record.
-    pages = sum(-(-(len(entries) - 1) // 99) for entries in site.catalogue.entries.values())
+    pages = sum(
+        -(-(len(entries) - 1) // 99) for entries in site.catalogue.entries.values()
+    )
     assert summary.requests == len(site.replica.requests) == pages
-    assert (summary.exit_code, summary.complete, summary.created) == (0, True, summary.documents)
+    assert (summary.exit_code, summary.complete, summary.created) == (
+        0,
+        True,
+        summary.documents,
+    )
     site.assert_same_bytes(workers=0, concurrency=1)
 
 
@@ -45,7 +65,11 @@ def test_a_reordered_record_is_no_change(harvested):
     for record_id in harvested.catalogue.live_ids("object"):
         record = harvested.catalogue.get("object", record_id)
         harvested.edit(
-            "object", record_id, **{key: record[key][::-1] for key in ("medium", "spatial") if key in record}
+            "object",
+            record_id,
+            **{
+                key: record[key][::-1] for key in ("medium", "spatial") if key in record
+            },
         )
     summary = harvested.harvest()
     assert (summary.created, summary.updated, summary.deleted) == (0, 0, 0)
@@ -53,13 +77,19 @@ def test_a_reordered_record_is_no_change(harvested):
 
 def test_an_edit_that_reaches_the_api_late_is_caught_by_the_overlap(harvested):
     harvested.catalogue.put(
-        party(harvested.catalogue.live_ids("party")[0], "Late"), harvested.today - timedelta(days=13)
+        party(harvested.catalogue.live_ids("party")[0], "Late"),
+        harvested.today - timedelta(days=13),
     )
     assert harvested.harvest().updated == 1
 
 
 def test_an_undated_edit_waits_for_the_weekly_full_read(harvested):
-    harvested.edit("collection", harvested.catalogue.live_ids("collection")[0], dated=False, title="Renamed")
+    harvested.edit(
+        "collection",
+        harvested.catalogue.live_ids("collection")[0],
+        dated=False,
+        title="Renamed",
+    )
     assert [harvested.harvest(days_later=3).updated for _ in range(3)] == [0, 0, 1]
 
 
@@ -103,7 +133,9 @@ def test_a_listing_that_only_looks_ordered_removes_nothing_live(large):
 
 @pytest.mark.parametrize("lists_tombstones", [True, False])
 @pytest.mark.parametrize("dated", [True, False])
-def test_a_withdrawal_and_a_return_are_seen_the_same_night(site, dated, lists_tombstones):
+def test_a_withdrawal_and_a_return_are_seen_the_same_night(
+    site, dated, lists_tombstones
+):
     site.replica.lists_tombstones = lists_tombstones
     site.harvest()
     record = site.catalogue.get("object", site.catalogue.live_ids("object")[3])
@@ -118,10 +150,21 @@ def test_a_withdrawal_and_a_return_are_seen_the_same_night(site, dated, lists_to
 
 def test_a_shared_document_lives_while_any_record_yields_it(site):
     def materials():
-        return [doc["_label"] for doc in harvester.documents(site.out, "concept") if doc["_label"] == "Unobtainium"]
+        return [
+            doc["_label"]
+            for doc in harvester.documents(site.out, "concept")
+            if doc["_label"] == "Unobtainium"
+        ]
 
     for record_id in ("a", "b"):
-        site.catalogue.put({"id": record_id, "type": "object", "medium": ["Unobtainium"], "additionalType": ["Prints"]})
+        site.catalogue.put(
+            {
+                "id": record_id,
+                "type": "object",
+                "medium": ["Unobtainium"],
+                "additionalType": ["Prints"],
+            }
+        )
     site.harvest()
     site.catalogue.withdraw("a", site.today)
     assert (site.harvest().deleted, materials()) == (2, ["Unobtainium"])
@@ -135,14 +178,21 @@ def test_a_mass_removal_is_held_until_allowed_and_the_rest_is_published(large):
     large.catalogue.put(party(15_000, "Edited"), large.today)
     for given, updated in (({}, 1), ({}, 0), ({"full": True}, 0)):
         summary = large.harvest(**given)
-        assert (summary.exit_code, summary.held_removals, summary.deleted, summary.updated) == (3, 301, 0, updated)
+        assert (
+            summary.exit_code,
+            summary.held_removals,
+            summary.deleted,
+            summary.updated,
+        ) == (3, 301, 0, updated)
         assert "--allow-deletes" in summary.attention[0]
     assert large.harvest(allow_deletes=True).deleted == 301
     assert large.harvest().exit_code == 0
 
 
 def test_the_guard_ignores_tiny_counts_and_tombstones(harvested):
-    harvested.catalogue.remove("narrative", harvested.catalogue.live_ids("narrative")[0])
+    harvested.catalogue.remove(
+        "narrative", harvested.catalogue.live_ids("narrative")[0]
+    )
     for record_id in harvested.catalogue.live_ids("object")[:150]:
         harvested.catalogue.withdraw(record_id, harvested.today)
     assert harvested.harvest().exit_code == 0
@@ -153,7 +203,10 @@ def test_the_guard_ignores_tiny_counts_and_tombstones(harvested):
 
 @pytest.mark.parametrize("given", [{"since": "2023"}, {"only": "place"}])
 def test_a_partial_first_run_is_marked_incomplete_until_a_plain_one(site, given):
-    assert (site.harvest(**given).exit_code, manifest(site.out)["complete"]) == (0, False)
+    assert (site.harvest(**given).exit_code, manifest(site.out)["complete"]) == (
+        0,
+        False,
+    )
     assert 0 < len(published_records(site.out)) < 200
     assert site.harvest().complete is manifest(site.out)["complete"] is True
     site.assert_same_bytes()
@@ -164,7 +217,11 @@ def test_a_partial_run_removes_nothing_unlisted_and_skips_no_gap(harvested, narr
     first, second = harvested.catalogue.live_ids("party")[:2]
     harvested.catalogue.remove("party", first)
     harvested.edit("party", second, name="In the gap")
-    given = {"since": harvested.today + timedelta(days=39)} if narrow == "since" else {"only": "object"}
+    given = (
+        {"since": harvested.today + timedelta(days=39)}
+        if narrow == "since"
+        else {"only": "object"}
+    )
     summary = harvested.harvest(days_later=40, **given)
     assert (summary.deleted, summary.updated) == (0, 0)
     harvested.harvest(full_every_days=365)
@@ -178,27 +235,42 @@ def test_an_empty_search_sent_as_404_is_believed_only_with_proof(harvested):
 
     def hide_changes(request, n):
         if request.query.get("datestamp", "").endswith("*]"):
-            return harvested.replica.answer(request.clone(rel_url="/party?title=nothing-has-this"))
+            return harvested.replica.answer(
+                request.clone(rel_url="/party?title=nothing-has-this")
+            )
         return None
 
-    harvested.edit("party", harvested.catalogue.live_ids("party")[0], name="Hidden by a fault")
+    harvested.edit(
+        "party", harvested.catalogue.live_ids("party")[0], name="Hidden by a fault"
+    )
     harvested.on_request(hide_changes)
     assert harvested.harvest().updated == 1
 
 
 def test_a_refused_date_filter_falls_back_to_reading_whole(harvested):
     harvested.edit("party", harvested.catalogue.live_ids("party")[0], name="Edited")
-    harvested.on_request(lambda request, n: html_error(400) if "datestamp" in request.query else None)
+    harvested.on_request(
+        lambda request, n: html_error(400) if "datestamp" in request.query else None
+    )
     assert harvested.harvest().updated == 1
 
 
 def test_an_outage_leaves_the_snapshot_whole_and_shows_readers_nothing_new(harvested):
     before = shard_bytes(harvested.out)
-    harvested.edit("party", harvested.catalogue.live_ids("party")[0], name="Fetched but not published")
-    harvested.on_request(lambda request, n: html_error(503) if "status_code" in request.query else None)
+    harvested.edit(
+        "party",
+        harvested.catalogue.live_ids("party")[0],
+        name="Fetched but not published",
+    )
+    harvested.on_request(
+        lambda request, n: html_error(503) if "status_code" in request.query else None
+    )
     with pytest.raises(ApiError, match="HTTP 503"):
         harvested.harvest()
-    assert (shard_bytes(harvested.out), list(harvester.changes(harvested.out, after=1))) == (before, [])
+    assert (
+        shard_bytes(harvested.out),
+        list(harvester.changes(harvested.out, after=1)),
+    ) == (before, [])
     harvested.calm()
     assert harvested.harvest().updated == 1
 
@@ -222,7 +294,11 @@ def test_new_mapping_settings_are_applied_by_the_next_harvest(harvested, monkeyp
 
 def test_rebuild_sends_nothing_and_the_base_uri_is_remembered(harvested):
     summary = harvested.harvest(rebuild=True, base_uri="https://example.org/nma/")
-    assert (harvested.replica.requests, summary.created, summary.deleted) == ([], summary.documents, summary.documents)
+    assert (harvested.replica.requests, summary.created, summary.deleted) == (
+        [],
+        summary.documents,
+        summary.documents,
+    )
     harvested.harvest()
     harvested.assert_same_bytes(base_uri="https://example.org/nma/")
     harvested.harvest(rebuild=True, base_uri=BASE)
@@ -280,7 +356,9 @@ def test_a_quiet_night_is_cheap_without_sorting_too(harvested):
 
 
 def test_a_sort_refused_with_a_500_is_done_without(site):
-    site.on_request(lambda request, n: html_error(500) if "sort" in request.query else None)
+    site.on_request(
+        lambda request, n: html_error(500) if "sort" in request.query else None
+    )
     site.harvest()
     site.assert_same_records()
 
@@ -292,13 +370,19 @@ def test_dropping_a_mapping_flag_is_pointed_out(site):
 
 
 @pytest.mark.parametrize("entities", [["narrative"], ENTITIES], ids=["one", "all"])
-def test_an_empty_404_for_a_whole_entity_is_believed_when_we_hold_none_of_it(site, entities):
+def test_an_empty_404_for_a_whole_entity_is_believed_when_we_hold_none_of_it(
+    site, entities
+):
     site.replica.empty_status = 404
     for entity in entities:
         site.catalogue.entries[entity].clear()
     for _ in range(2):
         summary = site.harvest()
-        assert (summary.exit_code, summary.complete, manifest(site.out)["source"]) == (0, True, site.replica.url)
+        assert (summary.exit_code, summary.complete, manifest(site.out)["source"]) == (
+            0,
+            True,
+            site.replica.url,
+        )
     site.catalogue.put({"id": "1", "type": "narrative"})
     site.harvest()
     site.assert_same_records()
@@ -311,7 +395,12 @@ def test_an_empty_404_for_a_whole_entity_holds_even_a_few_removals(harvested):
     harvested.edit("party", harvested.catalogue.live_ids("party")[0], name="Edited")
     for given, updated in (({}, 1), ({"full": True}, 0)):
         summary = harvested.harvest(**given)
-        assert (summary.exit_code, summary.held_removals, summary.deleted, summary.updated) == (
+        assert (
+            summary.exit_code,
+            summary.held_removals,
+            summary.deleted,
+            summary.updated,
+        ) == (
             3,
             len(stories),
             0,

@@ -4,21 +4,47 @@ import pytest
 
 from harvester.errors import ApiError
 from harvester.report.status import read_status
-from tests.support import BASE, by_id, cli, html_error, parties, party, published_records
+from tests.support import (
+    BASE,
+    by_id,
+    cli,
+    html_error,
+    parties,
+    party,
+    published_records,
+)
 
 BAD = {
     "xml with an id": (b'<map><string key="id">ID</string></map>', "not valid JSON"),
-    "xml with no id": (b'<error>Could not serialise, "sorry"</error>', "not valid JSON"),
+    "xml with no id": (
+        b'<error>Could not serialise, "sorry"</error>',
+        "not valid JSON",
+    ),
     "not utf-8": (b'{"id": "ID", "name": "\xff"}', "not valid JSON"),
     "empty": (b"", "it is empty"),
     "left open": (b'{"id": "ID", "alternativeNames": ["x"', "not valid JSON"),
     "no id": (b'{"type": "party"}', "no usable id"),
     "not an object": (b"7", "no usable id"),
-    "too deep": (b'{"id": "ID", "name": ' + b"[" * 100_000 + b"]" * 100_000 + b"}", "nested past the limit"),
-    "a level too deep": (b'{"id": "ID", "name": ' + b"[" * 64 + b"]" * 64 + b"}", "nested past the limit"),
-    "too deep to write": (b'{"id": "ID", "name": ' + b"[" * 500 + b"]" * 500 + b"}", "nested past the limit"),
-    "too deep to read": (b'{"id": "ID", "name": ' + b"[" * 5000 + b"]" * 5000 + b"}", "nested past the limit"),
-    "too large": (b'{"id": "ID", "name": "' + b"x" * (3 << 20) + b'"}', "over the limit"),
+    "too deep": (
+        b'{"id": "ID", "name": ' + b"[" * 100_000 + b"]" * 100_000 + b"}",
+        "nested past the limit",
+    ),
+    "a level too deep": (
+        b'{"id": "ID", "name": ' + b"[" * 64 + b"]" * 64 + b"}",
+        "nested past the limit",
+    ),
+    "too deep to write": (
+        b'{"id": "ID", "name": ' + b"[" * 500 + b"]" * 500 + b"}",
+        "nested past the limit",
+    ),
+    "too deep to read": (
+        b'{"id": "ID", "name": ' + b"[" * 5000 + b"]" * 5000 + b"}",
+        "nested past the limit",
+    ),
+    "too large": (
+        b'{"id": "ID", "name": "' + b"x" * (3 << 20) + b'"}',
+        "over the limit",
+    ),
 }
 
 
@@ -28,7 +54,9 @@ def three_hundred_parties(site):
 
 
 def spoil(site, record_id, kind="xml with an id", day=None):
-    site.catalogue.put_text("party", record_id, BAD[kind][0].replace(b"ID", record_id.encode()), day)
+    site.catalogue.put_text(
+        "party", record_id, BAD[kind][0].replace(b"ID", record_id.encode()), day
+    )
 
 
 def quarantine(site):
@@ -36,12 +64,20 @@ def quarantine(site):
 
 
 @pytest.mark.parametrize("kind", BAD)
-@pytest.mark.parametrize("record_id", ["10000", "10100", "10198", "10598"], ids=["first", "middle", "overlap", "last"])
+@pytest.mark.parametrize(
+    "record_id",
+    ["10000", "10100", "10198", "10598"],
+    ids=["first", "middle", "overlap", "last"],
+)
 def test_one_bad_record_costs_only_itself_and_is_retried(site, kind, record_id):
     spoil(site, record_id, kind)
     for _ in range(2):
         summary = site.harvest()
-        assert (summary.exit_code, summary.quarantined, len(published_records(site.out))) == (0, 1, 299)
+        assert (
+            summary.exit_code,
+            summary.quarantined,
+            len(published_records(site.out)),
+        ) == (0, 1, 299)
         assert BAD[kind][1] in quarantine(site)[0]["reason"]
     site.catalogue.put(party(record_id))
     assert site.harvest().quarantined == 0
@@ -55,7 +91,10 @@ def test_an_earlier_good_copy_is_kept(site, kind, full):
     spoil(site, "10100", kind, site.today)
     site.catalogue.remove("party", "10102")
     summary = site.harvest(full=full)
-    assert (summary.deleted, [entry["id"] for entry in quarantine(site)]) == (1, ["10100"])
+    assert (summary.deleted, [entry["id"] for entry in quarantine(site)]) == (
+        1,
+        ["10100"],
+    )
     assert by_id(site.out)[BASE + "party/10100"]["_label"] == "Person 10100"
     assert site.harvest().requests < 25
     site.catalogue.remove("party", "10100")
@@ -82,7 +121,9 @@ def test_a_record_that_trips_the_mapping_is_set_aside(site, monkeypatch):
 
 def test_narrowing_starts_again_if_the_page_shifts(site):
     spoil(site, "10100")
-    site.on_request(lambda request, n: site.catalogue.remove("party", "10000") if n == 2 else None)
+    site.on_request(
+        lambda request, n: site.catalogue.remove("party", "10000") if n == 2 else None
+    )
     site.harvest(only="party")
     assert [key for _, key in published_records(site.out)] == [
         k for k in site.catalogue.live_ids("party") if k != "10100"
@@ -91,7 +132,10 @@ def test_narrowing_starts_again_if_the_page_shifts(site):
 
 def test_strict_or_widespread_quarantine_needs_a_person(site):
     spoil(site, "10100")
-    assert json.loads(cli(*site.flags, "--strict", "--json", expect=3).out)["quarantined"] == 1
+    assert (
+        json.loads(cli(*site.flags, "--strict", "--json", expect=3).out)["quarantined"]
+        == 1
+    )
     assert "10100" in cli("status", "--out", site.out).out
     for record_id in site.catalogue.live_ids("party")[::15]:
         spoil(site, record_id)
@@ -118,7 +162,9 @@ def test_a_swap_between_two_bad_records_removes_nothing_live(site):
 
     site.on_request(swap)
     site.harvest(only="party", full=True, concurrency=1)
-    assert set(site.catalogue.live_ids("party")) - {"10501"} <= {key for _, key in published_records(site.out)}
+    assert set(site.catalogue.live_ids("party")) - {"10501"} <= {
+        key for _, key in published_records(site.out)
+    }
 
 
 def test_a_new_nameless_record_is_not_taken_for_an_old_one(site):
@@ -131,5 +177,7 @@ def test_a_new_nameless_record_is_not_taken_for_an_old_one(site):
 def test_a_record_that_the_api_chokes_on_does_not_fail_every_night(site):
     spoil(site, "10020")
     site.harvest()
-    site.on_request(lambda request, n: html_error(500) if request.path == "/party/10020" else None)
+    site.on_request(
+        lambda request, n: html_error(500) if request.path == "/party/10020" else None
+    )
     assert (site.harvest().exit_code, len(quarantine(site))) == (0, 1)

@@ -47,7 +47,11 @@ def test_a_listing_that_never_stops_shifting_is_still_read_when_it_is_ordered(si
 def test_one_that_is_also_unordered_needs_a_person_and_removes_nothing(site):
     site.replica.catalogue, site.replica.sorting = parties(600), "refused"
     site.harvest(only="party")
-    site.on_request(lambda request, n: site.catalogue.remove("party", site.catalogue.live_ids("party")[0]))
+    site.on_request(
+        lambda request, n: site.catalogue.remove(
+            "party", site.catalogue.live_ids("party")[0]
+        )
+    )
     summary = site.harvest(only="party", full=True)
     assert (summary.exit_code, summary.deleted) == (3, 0)
 
@@ -58,9 +62,9 @@ def test_a_jump_of_any_size_is_repaired(site, size):
 
     def jump(request, n):
         for k in range(abs(size) if n == 12 else 0):
-            site.catalogue.put(party(10_001 + 2 * k)) if size > 0 else site.catalogue.remove(
-                "party", str(10_000 + 2 * k)
-            )
+            site.catalogue.put(
+                party(10_001 + 2 * k)
+            ) if size > 0 else site.catalogue.remove("party", str(10_000 + 2 * k))
 
     site.on_request(jump)
     site.harvest(only="party", allow_deletes=True)
@@ -77,12 +81,18 @@ def test_a_swap_that_leaves_the_count_alone_skips_nothing(site):
 
     site.on_request(swap)
     site.harvest(only="party", concurrency=1)
-    assert set(site.catalogue.live_ids("party")) <= {record_id for _, record_id in published_records(site.out)}
+    assert set(site.catalogue.live_ids("party")) <= {
+        record_id for _, record_id in published_records(site.out)
+    }
 
 
 def test_rewrites_in_an_unsorted_listing_skip_nothing(site):
     site.replica.catalogue, site.replica.sorting = parties(1000), "refused"
-    site.on_request(lambda request, n: site.edit("party", str(10_000 + 2 * n), dated=False) if n < 15 else None)
+    site.on_request(
+        lambda request, n: (
+            site.edit("party", str(10_000 + 2 * n), dated=False) if n < 15 else None
+        )
+    )
     site.harvest(only="party")
     site.assert_same_records()
 
@@ -101,7 +111,9 @@ def test_one_wrong_count_does_not_drive_the_read(site, claimed):
     def exaggerate(request, n):
         response = site.replica.answer(request)
         response.body = (
-            response.body.replace(b'"results": 300', b'"results": %d' % claimed) if n == 1 else response.body
+            response.body.replace(b'"results": 300', b'"results": %d' % claimed)
+            if n == 1
+            else response.body
         )
         return response
 

@@ -4,7 +4,9 @@ AAT = "http://vocab.getty.edu/aat/"
 
 
 def mapped(entity="object", options=None, **fields):
-    return harvester.transform({"id": "1", "type": entity, "title": "Thing", **fields}, **(options or {}))
+    return harvester.transform(
+        {"id": "1", "type": entity, "title": "Thing", **fields}, **(options or {})
+    )
 
 
 def doc_of(entity="object", options=None, **fields):
@@ -16,7 +18,10 @@ def codes(entity="object", **fields):
 
 
 def statements(node):
-    return {each["classified_as"][0]["_label"]: each["content"] for each in node.get("referred_to_by", [])}
+    return {
+        each["classified_as"][0]["_label"]: each["content"]
+        for each in node.get("referred_to_by", [])
+    }
 
 
 def labels(nodes):

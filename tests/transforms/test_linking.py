@@ -19,12 +19,18 @@ SYDNEY = {"title": "Sydney, New South Wales, Australia", "geo": "-33.85,151.2"}
 def table(path):
     if not path.is_file():
         unavailable(f"{path.name} is not near NMA_RECORDS_DIR")
-    return list(csv.DictReader(path.read_text().split("\n"), delimiter="\t", quoting=csv.QUOTE_NONE))
+    return list(
+        csv.DictReader(
+            path.read_text().split("\n"), delimiter="\t", quoting=csv.QUOTE_NONE
+        )
+    )
 
 
 def links(field, term):
     value = [{"id": "1", "roleName": term}] if field == "spatial" else [term]
-    (concept,) = (doc for doc in mapped(**{field: value}).documents if doc["_label"] == term)
+    (concept,) = (
+        doc for doc in mapped(**{field: value}).documents if doc["_label"] == term
+    )
     return [
         (key, link["id"].removeprefix(AAT), link["_label"])
         for key in ("equivalent", "broader")
@@ -39,7 +45,11 @@ def links(field, term):
         ("additionalType", "Convict love tokens", [("broader", "300037334", "tokens")]),
         ("additionalType", "Spear  THROWER", [("equivalent", "300227045", "atlatls")]),
         ("additionalType", "Atlas", [("equivalent", "300028053", "atlases")]),
-        ("additionalType", "Biscuit cutters", [("equivalent", "300200699", "cookie cutters")]),
+        (
+            "additionalType",
+            "Biscuit cutters",
+            [("equivalent", "300200699", "cookie cutters")],
+        ),
         ("additionalType", "Grains", []),
         ("additionalType", "Ancestral remains", []),
         ("additionalType", "Plans", []),
@@ -57,16 +67,30 @@ def test_a_term_links_to_gettys_concept_under_gettys_label(field, term, expected
 def test_each_table_is_sorted_credited_and_says_one_thing_of_each_term(kind):
     rows = read_rows(f"aat/{kind}.tsv")
     assert rows == sorted(rows)
-    assert all(words in read_text(f"aat/{kind}.tsv") for words in ("Model-labelled", "Getty"))
+    assert all(
+        words in read_text(f"aat/{kind}.tsv") for words in ("Model-labelled", "Getty")
+    )
     for term, match, aat_id, label in rows:
-        assert built_in_rules().alignments[alignment_key(kind, term)] == ((AAT + aat_id, match, label),), term
+        assert built_in_rules().alignments[alignment_key(kind, term)] == (
+            (AAT + aat_id, match, label),
+        ), term
 
 
 def test_each_id_has_gettys_label_and_a_facet_that_suits_its_use(records_folder):
-    concepts = {row["id"]: row for row in table(records_folder.parents[1] / "aat" / "concepts.tsv")}
-    for kind, facet in (("type", "Objects"), ("material", "Materials"), ("role", "Activities")):
+    concepts = {
+        row["id"]: row
+        for row in table(records_folder.parents[1] / "aat" / "concepts.tsv")
+    }
+    for kind, facet in (
+        ("type", "Objects"),
+        ("material", "Materials"),
+        ("role", "Activities"),
+    ):
         for term, _, aat_id, label in read_rows(f"aat/{kind}.tsv"):
-            assert (concepts[aat_id]["preferred_label"], concepts[aat_id]["facet"]) == (label, facet), term
+            assert (concepts[aat_id]["preferred_label"], concepts[aat_id]["facet"]) == (
+                label,
+                facet,
+            ), term
 
 
 def test_most_uses_of_the_museums_types_are_linked(records_folder):
@@ -83,7 +107,16 @@ def rise(**place):
     documents = mapped("place", **place).documents
     by_id, doc, found = {each["id"]: each for each in documents}, documents[0], []
     while doc:
-        found.append((doc["_label"], *(link["id"] for link in doc.get("equivalent", []) if "geonames" in link["id"])))
+        found.append(
+            (
+                doc["_label"],
+                *(
+                    link["id"]
+                    for link in doc.get("equivalent", [])
+                    if "geonames" in link["id"]
+                ),
+            )
+        )
         doc = by_id[doc["part_of"][0]["id"]] if "part_of" in doc else None
     return found
 
@@ -100,9 +133,19 @@ def test_a_place_that_we_have_never_seen_rises_to_its_state_and_country():
 @pytest.mark.parametrize(
     ("title", "above"),
     [
-        ("Norlorn, Kent, England", ["Kent, England, United Kingdom", "England, United Kingdom", "United Kingdom"]),
+        (
+            "Norlorn, Kent, England",
+            [
+                "Kent, England, United Kingdom",
+                "England, United Kingdom",
+                "United Kingdom",
+            ],
+        ),
         ("Norlorn, Papua New Guinea, Oceania", ["Papua New Guinea"]),
-        ("Norlorn, Georgia, USA", ["Georgia, United States of America", "United States of America"]),
+        (
+            "Norlorn, Georgia, USA",
+            ["Georgia, United States of America", "United States of America"],
+        ),
         ("Norlorn, Georgia", []),
         ("Norlorn, Victoria, Africa", []),
         ("Norlorn, Kiribati, Micronesia, Pacific Ocean", ["Kiribati"]),
@@ -147,7 +190,9 @@ def test_a_place_is_itself_linked_only_if_name_region_and_distance_agree(place, 
     ],
 )
 def test_a_point_far_outside_its_region_is_a_finding_but_is_kept(title, geo, is_wrong):
-    assert codes("place", title=title, geo=geo) == ({"misplaced-coordinates"} if is_wrong else set())
+    assert codes("place", title=title, geo=geo) == (
+        {"misplaced-coordinates"} if is_wrong else set()
+    )
     assert "defined_by" in doc_of("place", title=title, geo=geo)
 
 
@@ -159,7 +204,9 @@ def test_most_uses_of_the_museums_places_are_linked_and_no_region_depends_on_who
         uses[row["place_id"]] += int(row["count"])
     for record in (record for record in real_records if record["type"] == "place"):
         doc, *shared = harvester.transform(record).documents
-        assert all(regions.setdefault(region["id"], region) == region for region in shared)
+        assert all(
+            regions.setdefault(region["id"], region) == region for region in shared
+        )
         found = rise(title=record.get("title"), geo=record.get("geo"))
         linked["itself"] += uses[record["id"]] * (len(doc["equivalent"]) > 1)
         linked["within"] += uses[record["id"]] * any(step[1:] for step in found)

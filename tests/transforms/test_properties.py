@@ -32,12 +32,29 @@ SAMPLES = [
         "rightsReason": "R",
         "isVersionOf": [{"id": "1"}],
     },
-    {"id": "2", "type": "party", "name": "A B", "givenName": "A", "middleName": "M", "familyName": "B", "gender": "x"},
-    {"id": "2", "type": "party", "name": "Club", "title": "The Club", "alternativeNames": ["Team", "Crew"]},
+    {
+        "id": "2",
+        "type": "party",
+        "name": "A B",
+        "givenName": "A",
+        "middleName": "M",
+        "familyName": "B",
+        "gender": "x",
+    },
+    {
+        "id": "2",
+        "type": "party",
+        "name": "Club",
+        "title": "The Club",
+        "alternativeNames": ["Team", "Crew"],
+    },
     {"id": "3", "type": "place", "title": "Norlorn", "geo": "-35.3,149.13"},
     {"id": "4", "type": "collection", "title": "Fenwick collection"},
     {
-        **{key: SPECIMEN[key] for key in ("title", "additionalType", "hasVersion", "_meta")},
+        **{
+            key: SPECIMEN[key]
+            for key in ("title", "additionalType", "hasVersion", "_meta")
+        },
         "id": "9",
         "type": "narrative",
         "description": "<p>Text</p>",
@@ -46,13 +63,48 @@ SAMPLES = [
         "aggregates": [{"id": "1", "_meta": {"hasFormat": "https://example.org/1"}}],
     },
 ]
-AWKWARD = ["", " ", "1904-02", "2992", "0000", "Production", "Person", "narrative", "Date of event", "Subject", "mm"]
-AWKWARD += ["http://a/b c%", "https://[x", "-35,149", "a; b", "\u2028", "\x00", "<b>", "Inward loan", "410", ".", "٣"]
-KEYS = sorted({key for node in walk(SAMPLES) if isinstance(node, dict) for key in node} | {"source"})
+AWKWARD = [
+    "",
+    " ",
+    "1904-02",
+    "2992",
+    "0000",
+    "Production",
+    "Person",
+    "narrative",
+    "Date of event",
+    "Subject",
+    "mm",
+]
+AWKWARD += [
+    "http://a/b c%",
+    "https://[x",
+    "-35,149",
+    "a; b",
+    "\u2028",
+    "\x00",
+    "<b>",
+    "Inward loan",
+    "410",
+    ".",
+    "٣",
+]
+KEYS = sorted(
+    {key for node in walk(SAMPLES) if isinstance(node, dict) for key in node}
+    | {"source"}
+)
 any_json = st.recursive(
-    st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=12) | st.sampled_from(AWKWARD),
+    st.none()
+    | st.booleans()
+    | st.integers()
+    | st.floats()
+    | st.text(max_size=12)
+    | st.sampled_from(AWKWARD),
     lambda inner: (
-        st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(KEYS) | st.text(max_size=3), inner, max_size=4)
+        st.lists(inner, max_size=3)
+        | st.dictionaries(
+            st.sampled_from(KEYS) | st.text(max_size=3), inner, max_size=4
+        )
     ),
     max_leaves=8,
 )
@@ -60,7 +112,9 @@ any_json = st.recursive(
 
 def leaves(value, path=()):
     if isinstance(value, dict | list):
-        for key, child in value.items() if isinstance(value, dict) else enumerate(value):
+        for key, child in (
+            value.items() if isinstance(value, dict) else enumerate(value)
+        ):
             yield from leaves(child, (*path, key))
     else:
         yield path, value
@@ -77,9 +131,13 @@ def lost_values(record):
             pieces = value.split(",")
         elif path == ("description",) and record["type"] == "narrative":
             pieces = [nh3.clean(value).strip()]
-        elif value == WORKFLOW_FLAG or (path[0] == "aggregates" and "hasVersion" in path):
+        elif value == WORKFLOW_FLAG or (
+            path[0] == "aggregates" and "hasVersion" in path
+        ):
             continue
-        if path[-1] not in ("type", "interactionType") and not all(piece in text for piece in pieces):
+        if path[-1] not in ("type", "interactionType") and not all(
+            piece in text for piece in pieces
+        ):
             yield path, value
 
 
@@ -96,7 +154,9 @@ def check_valid(record, schemas):
         assert all(right["classified_as"] for right in doc.get("subject_to", []))
         assert doc["identified_by"][0]["classified_as"][0]["_label"] == "Primary Name"
         assert {
-            uri for uri, _ in references(doc) if uri.startswith(tuple(BASE + k for k in DERIVED_KINDS))
+            uri
+            for uri, _ in references(doc)
+            if uri.startswith(tuple(BASE + k for k in DERIVED_KINDS))
         } <= docs.keys()
     return docs
 
@@ -112,17 +172,25 @@ def test_real_records_lose_nothing_and_have_no_unknown_field(real_records):
     for record in real_records:
         assert not list(lost_values(record))
         assert not [
-            each for each in harvester.transform(record).findings if each.code in ("unknown-field", "unknown-role")
+            each
+            for each in harvester.transform(record).findings
+            if each.code in ("unknown-field", "unknown-role")
         ]
 
 
-def test_every_shape_that_the_museum_emits_is_known_valid_and_whole(records_folder, schemas):
+def test_every_shape_that_the_museum_emits_is_known_valid_and_whole(
+    records_folder, schemas
+):
     if not (path := records_folder.parent / "shapes.jsonl").is_file():
         unavailable("shapes.jsonl is not beside NMA_RECORDS_DIR")
     for record in json_lines(path.read_bytes()):
         check_valid(record, schemas)
-        assert "unknown-field" not in [finding.code for finding in harvester.transform(record).findings]
-        assert [path for path, value in lost_values(record) if "; " not in str(value)] == []
+        assert "unknown-field" not in [
+            finding.code for finding in harvester.transform(record).findings
+        ]
+        assert [
+            path for path, value in lost_values(record) if "; " not in str(value)
+        ] == []
 
 
 @pytest.mark.parametrize("sample", SAMPLES, ids=lambda sample: sample["type"])
@@ -131,7 +199,9 @@ def test_each_value_reaches_the_output_by_itself(sample):
     for path, _ in leaves(sample):
         if path[-1] != "type":
             record = replaced(sample, path, "zq-marker")
-            assert "zq-marker" in json.dumps(harvester.transform(record, restricted_image_urls=True).documents), path
+            assert "zq-marker" in json.dumps(
+                harvester.transform(record, restricted_image_urls=True).documents
+            ), path
 
 
 def replaced(record, path, value):
@@ -146,14 +216,20 @@ def replaced(record, path, value):
 def damaged_records(draw):
     record = draw(st.sampled_from([*SAMPLES, SPECIMEN, SPECIMEN, SPECIMEN]))
     for _ in range(draw(st.integers(1, 3))):
-        paths = {path[:n] for path, _ in leaves(record) for n in range(1, len(path) + 1)} | {("source",)}
-        record = replaced(record, draw(st.sampled_from(sorted(paths, key=str))), draw(any_json))
+        paths = {
+            path[:n] for path, _ in leaves(record) for n in range(1, len(path) + 1)
+        } | {("source",)}
+        record = replaced(
+            record, draw(st.sampled_from(sorted(paths, key=str))), draw(any_json)
+        )
     return record
 
 
 @settings(max_examples=1500)
 @given(record=damaged_records())
-def test_any_json_in_any_field_gives_valid_documents_or_a_clear_rejection(schemas, record):
+def test_any_json_in_any_field_gives_valid_documents_or_a_clear_rejection(
+    schemas, record
+):
     try:
         docs = check_valid(record, schemas)
     except harvester.RecordRejected as error:
@@ -169,27 +245,52 @@ def shuffled(value, random, keep_first=None):
         return random.sample([shuffled(each, random) for each in value], len(value))
     if not isinstance(value, dict):
         return value
-    again = {key: shuffled(child, random) for key, child in random.sample(list(value.items()), len(value))}
+    again = {
+        key: shuffled(child, random)
+        for key, child in random.sample(list(value.items()), len(value))
+    }
     if items := value.get(keep_first):
         again[keep_first] = [shuffled(items[0], random), *shuffled(items[1:], random)]
     return again
 
 
 def test_reordering_lists_and_keys_changes_no_byte():
-    crowded = {**SPECIMEN, "isPartOf": [{"id": "5"}, {"id": "3"}, {"title": "x"}], "location": ["B", "A", "C"]}
+    crowded = {
+        **SPECIMEN,
+        "isPartOf": [{"id": "5"}, {"id": "3"}, {"title": "x"}],
+        "location": ["B", "A", "C"],
+    }
     random = Random(1)
     for record in [*SAMPLES, crowded] * 10 + list(MadeUpMuseum(1500).records()):
-        again = shuffled(record, random, None if record["type"] == "media" else "hasVersion")
-        assert json.dumps(harvester.transform(again).documents) == json.dumps(harvester.transform(record).documents)
+        again = shuffled(
+            record, random, None if record["type"] == "media" else "hasVersion"
+        )
+        assert json.dumps(harvester.transform(again).documents) == json.dumps(
+            harvester.transform(record).documents
+        )
 
 
-def test_documents_expand_to_cidoc_crm_with_no_key_dropped(linked_art_folder, real_records):
+def test_documents_expand_to_cidoc_crm_with_no_key_dropped(
+    linked_art_folder, real_records
+):
     context = json.loads((linked_art_folder / "linked-art.json").read_text())
     options = {
-        "documentLoader": lambda url, _: {"contextUrl": None, "documentUrl": url, "document": context, "tag": "static"}
+        "documentLoader": lambda url, _: {
+            "contextUrl": None,
+            "documentUrl": url,
+            "document": context,
+            "tag": "static",
+        }
     }
-    crowded = {**SPECIMEN, "isPartOf": [{"id": "5"}, {"id": "3"}], "location": ["B", "A"], "source": "Inward loan"}
-    crowded["contributor"] = [{"id": "2", "roleName": role} for role in ("Restorer", "Subject")]
+    crowded = {
+        **SPECIMEN,
+        "isPartOf": [{"id": "5"}, {"id": "3"}],
+        "location": ["B", "A"],
+        "source": "Inward loan",
+    }
+    crowded["contributor"] = [
+        {"id": "2", "roleName": role} for role in ("Restorer", "Subject")
+    ]
     richest = sorted(real_records, key=lambda record: -len(record))[:4]
     predicates, assigned = set(), set()
     for record in [*SAMPLES, crowded, *richest]:
@@ -202,14 +303,35 @@ def test_documents_expand_to_cidoc_crm_with_no_key_dropped(linked_art_folder, re
                 for key in node
                 if key not in ("@context", "id", "type")
             ]
-            iris = [key for node in walk(expanded) if isinstance(node, dict) for key in node if key[0] != "@"]
+            iris = [
+                key
+                for node in walk(expanded)
+                if isinstance(node, dict)
+                for key in node
+                if key[0] != "@"
+            ]
             assert len(iris) == len(keys), doc["id"]
             for triple in jsonld.to_rdf(expanded)["@default"]:
                 predicates.add(triple["predicate"]["value"].rpartition("/")[2])
                 if "P177" in triple["predicate"]["value"]:
                     assigned.add(triple["object"]["value"].rpartition("/")[2])
-    assert {"P108i_was_produced_by", "P9_consists_of", "P138_represents", "P31i_was_modified_by"} <= predicates
+    assert {
+        "P108i_was_produced_by",
+        "P9_consists_of",
+        "P138_represents",
+        "P31i_was_modified_by",
+    } <= predicates
     assert assigned == {
-        *("P46i_forms_part_of", "P46_is_composed_of", "P55_has_current_location", "P138_represents"),
-        *("P129_is_about", "has_member", "digitally_shown_by", "P138i_has_representation"),
+        *(
+            "P46i_forms_part_of",
+            "P46_is_composed_of",
+            "P55_has_current_location",
+            "P138_represents",
+        ),
+        *(
+            "P129_is_about",
+            "has_member",
+            "digitally_shown_by",
+            "P138i_has_representation",
+        ),
     }

@@ -50,16 +50,24 @@ def test_bounds_are_exact_and_an_open_end_stays_open(start, end, expected):
 def test_a_bad_date_is_kept_as_text(start, end, expected, code):
     found = span(start, end, title="about then")
     assert bounds(found) == expected
-    assert [name["content"] for name in found["identified_by"]] == ["about then", f"{start} - {end}"]
+    assert [name["content"] for name in found["identified_by"]] == [
+        "about then",
+        f"{start} - {end}",
+    ]
     assert codes(temporal=[{"startDate": start, "endDate": end}]) == {code}
 
 
 def test_the_overall_span_holds_every_part_and_keeps_an_open_end():
     def overall(*ranges):
-        entries = [{"startDate": start, "endDate": end, **MADE} for start, end in ranges]
+        entries = [
+            {"startDate": start, "endDate": end, **MADE} for start, end in ranges
+        ]
         return bounds(doc_of(temporal=entries)["produced_by"]["timespan"])
 
-    assert overall(("1930", "1931"), ("1910", "1920")) == ("1910-01-01T00:00:00Z", "1931-12-31T23:59:59Z")
+    assert overall(("1930", "1931"), ("1910", "1920")) == (
+        "1910-01-01T00:00:00Z",
+        "1931-12-31T23:59:59Z",
+    )
     assert overall(("1930", None), ("1910", "1920")) == ("1910-01-01T00:00:00Z", None)
 
 
@@ -67,7 +75,10 @@ def test_the_overall_span_holds_every_part_and_keeps_an_open_end():
     ("ranges", "name"),
     [
         ([("1930", "1931"), ("1910", "1920")], "1910 - 1931"),
-        ([("1930-04-03", "1930-04-03"), ("1930-06", "1930-06")], "3 April 1930 - June 1930"),
+        (
+            [("1930-04-03", "1930-04-03"), ("1930-06", "1930-06")],
+            "3 April 1930 - June 1930",
+        ),
         ([("1930", None), ("1910", "1920")], "1910 -"),
         ([("1930", "1930"), ("1930-06", "1930-06")], "1930"),
         ([("1930", None), (None, "1920")], "- 1920; 1930 -"),
@@ -75,13 +86,21 @@ def test_the_overall_span_holds_every_part_and_keeps_an_open_end():
 )
 def test_an_overall_span_of_several_dates_has_a_name(ranges, name):
     entries = [{"startDate": start, "endDate": end, **MADE} for start, end in ranges]
-    assert doc_of(temporal=entries)["produced_by"]["timespan"]["identified_by"][0]["content"] == name
+    assert (
+        doc_of(temporal=entries)["produced_by"]["timespan"]["identified_by"][0][
+            "content"
+        ]
+        == name
+    )
 
 
 def test_a_date_that_is_only_text_is_a_finding_and_still_names_the_production():
     entry = {"title": "c. 1900", **MADE}
     whole = doc_of(temporal=[entry])["produced_by"]["timespan"]
-    assert (whole["identified_by"][0]["content"], bounds(whole)) == ("c. 1900", (None, None))
+    assert (whole["identified_by"][0]["content"], bounds(whole)) == (
+        "c. 1900",
+        (None, None),
+    )
     assert codes(temporal=[entry]) == {"text-only-date"}
 
 
@@ -92,23 +111,43 @@ def year(number, role):
 def test_a_production_sums_up_its_places_but_no_part_ties_a_person_to_one():
     made = doc_of(
         creator=[{**PERSON, "roleName": "Maker"}],
-        spatial=[{**PLACE, "roleName": role} for role in ("Place made", "Place designed")],
+        spatial=[
+            {**PLACE, "roleName": role} for role in ("Place made", "Place designed")
+        ],
         temporal=[year("1900", "Date made")],
     )["produced_by"]
     assert labels(made["took_place_at"]) == ["Norlorn"]
-    assert [len(part.keys() & {"carried_out_by", "took_place_at", "timespan"}) for part in made["part"]] == [1] * 4
+    assert [
+        len(part.keys() & {"carried_out_by", "took_place_at", "timespan"})
+        for part in made["part"]
+    ] == [1] * 4
 
 
 @pytest.mark.parametrize("types", [["Photographs"], ["Books"]])
 def test_a_publication_is_an_activity_and_does_not_stretch_the_production(types):
     dates = [year("1900", "Date photographed"), year("1985", "Date of Publication")]
-    docs = mapped(additionalType=types, temporal=dates, creator=[{**PERSON, "roleName": "Publisher"}]).documents
-    assert bounds(docs[0]["produced_by"]["timespan"]) == ("1900-01-01T00:00:00Z", "1900-12-31T23:59:59Z")
+    docs = mapped(
+        additionalType=types,
+        temporal=dates,
+        creator=[{**PERSON, "roleName": "Publisher"}],
+    ).documents
+    assert bounds(docs[0]["produced_by"]["timespan"]) == (
+        "1900-01-01T00:00:00Z",
+        "1900-12-31T23:59:59Z",
+    )
     (holder,) = (doc for doc in docs if "used_for" in doc)
     (publication,) = holder["used_for"]
-    assert holder["type"] == ("VisualItem" if types == ["Photographs"] else "HumanMadeObject")
-    assert (publication["type"], publication["classified_as"][0]["id"][-9:]) == ("Activity", "300054686")
-    assert (labels(publication["carried_out_by"]), bounds(publication["timespan"])[0][:4]) == (["Alda"], "1985")
+    assert holder["type"] == (
+        "VisualItem" if types == ["Photographs"] else "HumanMadeObject"
+    )
+    assert (publication["type"], publication["classified_as"][0]["id"][-9:]) == (
+        "Activity",
+        "300054686",
+    )
+    assert (
+        labels(publication["carried_out_by"]),
+        bounds(publication["timespan"])[0][:4],
+    ) == (["Alda"], "1985")
 
 
 def test_a_publication_dates_the_production_when_nothing_else_does():
@@ -118,7 +157,9 @@ def test_a_publication_dates_the_production_when_nothing_else_does():
 
 def test_nor_does_it_when_the_date_of_making_lacks_the_museums_flag():
     photographed = year("1900", "Date photographed") | {"interactionType": None}
-    assert "produced_by" not in doc_of(temporal=[photographed, year("1985", "Date of publication")])
+    assert "produced_by" not in doc_of(
+        temporal=[photographed, year("1985", "Date of publication")]
+    )
 
 
 FOUND = {
@@ -130,21 +171,38 @@ FOUND = {
 
 def test_a_collector_a_place_and_a_date_are_one_find():
     (find,) = doc_of(**FOUND)["encountered_by"]
-    assert sorted(labels(find["classified_as"])) == ["Collector", "Date collected", "Place collected"]
-    assert (labels(find["carried_out_by"] + find["took_place_at"]), bounds(find["timespan"])[0][:4]) == (
+    assert sorted(labels(find["classified_as"])) == [
+        "Collector",
+        "Date collected",
+        "Place collected",
+    ]
+    assert (
+        labels(find["carried_out_by"] + find["took_place_at"]),
+        bounds(find["timespan"])[0][:4],
+    ) == (
         ["Alda", "Norlorn"],
         "1927",
     )
-    assert {note["identified_by"][0]["content"]: note["content"] for note in find["referred_to_by"]} == {
+    assert {
+        note["identified_by"][0]["content"]: note["content"]
+        for note in find["referred_to_by"]
+    } == {
         "Collector: Alda": "On foot",
         "Place collected: Norlorn": "By the ford",
     }
 
 
-@pytest.mark.parametrize(("field", "other"), [("spatial", {"id": "4"}), ("temporal", {"startDate": "1930"})])
+@pytest.mark.parametrize(
+    ("field", "other"), [("spatial", {"id": "4"}), ("temporal", {"startDate": "1930"})]
+)
 def test_with_a_second_place_or_date_nothing_is_tied_together(field, other):
-    finds = doc_of(**FOUND | {field: [*FOUND[field], FOUND[field][0] | other]})["encountered_by"]
-    assert [len(find.keys() & {"carried_out_by", "took_place_at", "timespan"}) for find in finds] == [1] * 4
+    finds = doc_of(**FOUND | {field: [*FOUND[field], FOUND[field][0] | other]})[
+        "encountered_by"
+    ]
+    assert [
+        len(find.keys() & {"carried_out_by", "took_place_at", "timespan"})
+        for find in finds
+    ] == [1] * 4
 
 
 @pytest.mark.parametrize(
@@ -164,14 +222,28 @@ def test_with_a_second_place_or_date_nothing_is_tied_together(field, other):
 )
 def test_an_entry_goes_where_its_role_means_with_role_and_note(role, flag, key):
     doc = doc_of(spatial=[{**PLACE, "roleName": role, "description": "A note", **flag}])
-    assert doc.keys() & {"produced_by", "attributed_by", "encountered_by", "used_for", "modified_by"} == {key}
+    assert doc.keys() & {
+        "produced_by",
+        "attributed_by",
+        "encountered_by",
+        "used_for",
+        "modified_by",
+    } == {key}
     (node,) = doc[key]["part"] if key == "produced_by" else doc[key]
-    assert (labels(node["classified_as"]), statements(node)) == ([role], {"Note": "A note"})
-    assert node["assigned" if key == "attributed_by" else "took_place_at"][0]["id"] == BASE + "place/3"
+    assert (labels(node["classified_as"]), statements(node)) == (
+        [role],
+        {"Note": "A note"},
+    )
+    assert (
+        node["assigned" if key == "attributed_by" else "took_place_at"][0]["id"]
+        == BASE + "place/3"
+    )
 
 
 def test_an_associated_date_is_not_the_date_of_the_assignment():
-    (node,) = doc_of(temporal=[{"startDate": "1900", "roleName": "Date awarded"}])["attributed_by"]
+    (node,) = doc_of(temporal=[{"startDate": "1900", "roleName": "Date awarded"}])[
+        "attributed_by"
+    ]
     assert "timespan" not in node
     assert bounds(node["assigned"][0]) == ("1900-01-01T00:00:00Z", None)
 
@@ -183,41 +255,80 @@ def test_a_party_of_no_stated_type_keeps_its_link_and_says_so():
 
 
 def test_a_dated_event_is_a_document_and_an_undated_one_is_not():
-    race = {"startDate": "1930", "endDate": "1930", "roleName": "Date of event", "description": "The race"}
+    race = {
+        "startDate": "1930",
+        "endDate": "1930",
+        "roleName": "Date of event",
+        "description": "The race",
+    }
     doc, event = mapped(temporal=[race]).documents[:2]
     assert doc["attributed_by"][0]["assigned"][0]["id"] == event["id"]
-    assert (event["type"], event["_label"], statements(event)) == ("Event", "Date of event: 1930", {"Note": "The race"})
-    assert event["id"] == BASE + "event/1-21473b60965a21117207", "ids must not change between releases"
-    undated = mapped(temporal=[{"roleName": "Date of event", "description": "The race"}]).documents
+    assert (event["type"], event["_label"], statements(event)) == (
+        "Event",
+        "Date of event: 1930",
+        {"Note": "The race"},
+    )
+    assert event["id"] == BASE + "event/1-21473b60965a21117207", (
+        "ids must not change between releases"
+    )
+    undated = mapped(
+        temporal=[{"roleName": "Date of event", "description": "The race"}]
+    ).documents
     assert "Event" not in [each["type"] for each in undated]
 
 
 def test_a_picture_shows_a_visual_work_created_by_its_artist_not_its_publisher():
-    makers = [{**PERSON, "roleName": "Photographer"}, {"id": "8", "type": "Organisation", "roleName": "Publisher"}]
-    doc, work = mapped(additionalType=["Glass plate negatives"], creator=makers).documents[:2]
+    makers = [
+        {**PERSON, "roleName": "Photographer"},
+        {"id": "8", "type": "Organisation", "roleName": "Publisher"},
+    ]
+    doc, work = mapped(
+        additionalType=["Glass plate negatives"], creator=makers
+    ).documents[:2]
     assert doc["shows"][0]["id"] == work["id"] == BASE + "visual/1"
-    assert (work["_label"], labels(work["classified_as"])) == ("Thing", ["Glass plate negatives"])
+    assert (work["_label"], labels(work["classified_as"])) == (
+        "Thing",
+        ["Glass plate negatives"],
+    )
     assert labels(work["created_by"]["part"]) == ["Photographer"]
     assert "shows" not in doc_of(additionalType=["Painting equipment"])
 
 
 def test_any_object_that_depicts_something_shows_a_visual_work():
     depicted = {**PLACE, "roleName": "Place depicted", "description": "From the hill"}
-    work = mapped(spatial=[depicted], contributor=[{**PERSON, "roleName": "Subject"}]).documents[1]
-    assert (labels(work["represents"]), labels(work["about"])) == (["Norlorn"], ["Alda"])
+    work = mapped(
+        spatial=[depicted], contributor=[{**PERSON, "roleName": "Subject"}]
+    ).documents[1]
+    assert (labels(work["represents"]), labels(work["about"])) == (
+        ["Norlorn"],
+        ["Alda"],
+    )
     assert {"Note": "From the hill"} in map(statements, work["attributed_by"])
 
 
 def test_users_can_add_rules_and_alignments(tmp_path):
     rules = tmp_path / "rules.toml"
-    rules.write_text('[roles]\nuse = ["Cricketer"]\n[aat.material]\nOchre = "aat:300000001"\n')
-    doc = doc_of(options={"rules": rules}, contributor=[{**PERSON, "roleName": "cricketer"}], medium=["ochre"])
+    rules.write_text(
+        '[roles]\nuse = ["Cricketer"]\n[aat.material]\nOchre = "aat:300000001"\n'
+    )
+    doc = doc_of(
+        options={"rules": rules},
+        contributor=[{**PERSON, "roleName": "cricketer"}],
+        medium=["ochre"],
+    )
     assert labels(doc["used_for"]) == ["cricketer"]
     assert doc["made_of"][0]["equivalent"][0]["id"].endswith("/300000001")
 
 
 @pytest.mark.parametrize(
-    "text", ['[roles]\nmade = ["X"]', '[roles]\nuse = "X"', "[aat.type]\nX = 12", "aat = 1", "x = 1"]
+    "text",
+    [
+        '[roles]\nmade = ["X"]',
+        '[roles]\nuse = "X"',
+        "[aat.type]\nX = 12",
+        "aat = 1",
+        "x = 1",
+    ],
 )
 def test_a_bad_rules_file_is_refused_by_name(tmp_path, text):
     (tmp_path / "rules.toml").write_text(text)
@@ -230,13 +341,22 @@ def test_the_table_covers_the_museums_roles_and_agrees_with_their_flags(records_
         unavailable("roles.tsv is not beside NMA_RECORDS_DIR")
     only_production = defaultdict(lambda: True)
     for row in csv.DictReader(path.read_text().splitlines(), delimiter="\t"):
-        always = row["count"] == row["with_interactionType_Production"] if row["count"] else row["field"] == "creator"
+        always = (
+            row["count"] == row["with_interactionType_Production"]
+            if row["count"]
+            else row["field"] == "creator"
+        )
         only_production[fold(row["roleName"])] &= always
     placements = built_in_rules().placements
     assert len(only_production) > 60
-    assert {role: placements[role] in ("production", "modification") for role in only_production} == only_production
+    assert {
+        role: placements[role] in ("production", "modification")
+        for role in only_production
+    } == only_production
 
 
 def test_a_pictures_creator_with_no_role_created_its_visual_work():
-    work = mapped(additionalType=["Paintings"], creator=[{**PERSON, **MADE}]).documents[1]
+    work = mapped(additionalType=["Paintings"], creator=[{**PERSON, **MADE}]).documents[
+        1
+    ]
     assert labels(work["created_by"]["part"][0]["carried_out_by"]) == ["Alda"]

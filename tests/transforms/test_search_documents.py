@@ -5,7 +5,11 @@ from transforms.views.search import search_document
 
 
 def flatten(record, *others):
-    docs = {doc["id"]: doc for each in (record, *others) for doc in harvester.transform(each).documents}
+    docs = {
+        doc["id"]: doc
+        for each in (record, *others)
+        for doc in harvester.transform(each).documents
+    }
     return search_document(next(iter(docs.values())), BASE, docs.get)
 
 
@@ -17,11 +21,24 @@ def test_an_object_is_flat_with_its_places_joined():
         "title": "Photograph of a canoe",
         "accession_number": "1985.0001.0001",
         "text": "\n".join(
-            [SPECIMEN[key] for key in ("description", "physicalDescription", "significanceStatement")]
-            + [SPECIMEN["acknowledgement"], SPECIMEN["educationalSignificance"], "Signed"]
+            [
+                SPECIMEN[key]
+                for key in (
+                    "description",
+                    "physicalDescription",
+                    "significanceStatement",
+                )
+            ]
+            + [
+                SPECIMEN["acknowledgement"],
+                SPECIMEN["educationalSignificance"],
+                "Signed",
+            ]
         ),
         "types": ["Photographs"],
-        "materials": sorted(["Paper", "Metal - non specific"], key=flatten(SPECIMEN)["materials"].index),
+        "materials": sorted(
+            ["Paper", "Metal - non specific"], key=flatten(SPECIMEN)["materials"].index
+        ),
         "makers": ["Alda Fenwick"],
         "people": ["Rowing Club"],
         "places": ["Norlorn, New South Wales, Australia"],
@@ -41,7 +58,12 @@ def test_an_object_is_flat_with_its_places_joined():
         "own_text": "\n".join(
             [
                 SPECIMEN[key]
-                for key in ("description", "physicalDescription", "acknowledgement", "educationalSignificance")
+                for key in (
+                    "description",
+                    "physicalDescription",
+                    "acknowledgement",
+                    "educationalSignificance",
+                )
             ]
             + ["Signed"]
         ),
@@ -61,23 +83,39 @@ def test_subjects_depictions_and_events_count():
             "id": "1",
             "type": "object",
             "spatial": [{"id": "3", "roleName": "Place depicted"}],
-            "contributor": [{"id": "2", "type": "Person", "title": "Ivo", "roleName": "Subject"}],
+            "contributor": [
+                {"id": "2", "type": "Person", "title": "Ivo", "roleName": "Subject"}
+            ],
             "temporal": [{"startDate": "1915", "roleName": "Date of event"}],
         },
         {"id": "3", "type": "place", "title": "Norlorn"},
     )
-    assert (flat["people"], flat["places"], flat["year_first"]) == (["Ivo"], ["Norlorn"], 1915)
+    assert (flat["people"], flat["places"], flat["year_first"]) == (
+        ["Ivo"],
+        ["Norlorn"],
+        1915,
+    )
     assert "year_last" not in flat
 
 
 def test_a_narrative_is_plain_text():
-    flat = flatten({"id": "1", "type": "narrative", "description": "<p>Fish &amp; <em>chip</em>s</p><p>Next</p>"})
+    flat = flatten(
+        {
+            "id": "1",
+            "type": "narrative",
+            "description": "<p>Fish &amp; <em>chip</em>s</p><p>Next</p>",
+        }
+    )
     assert flat["text"] == "Fish & chips Next"
 
 
 def test_a_restricted_image_and_a_bad_date_are_left_out():
     flat = flatten(
-        {**SPECIMEN, "hasVersion": [{**SPECIMEN["hasVersion"][0], "rights": ""}], "_meta": {"modified": "2018-02-31"}}
+        {
+            **SPECIMEN,
+            "hasVersion": [{**SPECIMEN["hasVersion"][0], "rights": ""}],
+            "_meta": {"modified": "2018-02-31"},
+        }
     )
     assert flat["has_image"] is False
     assert flat.keys().isdisjoint({"thumbnail", "modified"})
@@ -85,24 +123,45 @@ def test_a_restricted_image_and_a_bad_date_are_left_out():
 
 
 def test_an_open_ended_date_does_not_hide_the_others():
-    dates = [{"startDate": "1890", "endDate": "1890"}, {"endDate": "1927"}, {"startDate": "1931"}]
+    dates = [
+        {"startDate": "1890", "endDate": "1890"},
+        {"endDate": "1927"},
+        {"startDate": "1931"},
+    ]
     flat = flatten({"id": "1", "type": "object", "temporal": dates})
     assert (flat["year_first"], flat["year_last"]) == (1890, 1931)
 
 
 def test_a_name_part_that_the_name_lacks_is_in_the_text():
     assert (
-        flatten({"id": "1", "type": "party", "name": "Ivo Fen", "givenName": "Ivo", "middleName": "Bram"})["text"]
+        flatten(
+            {
+                "id": "1",
+                "type": "party",
+                "name": "Ivo Fen",
+                "givenName": "Ivo",
+                "middleName": "Bram",
+            }
+        )["text"]
         == "Bram"
     )
 
 
 def test_enclosing_places_and_broader_types_are_added_and_a_misplaced_point_is_left_out():
-    place = {"id": "3", "type": "place", "title": "Norlorn, Ballarat, Victoria, Australia", "geo": "38.9,-123.5"}
+    place = {
+        "id": "3",
+        "type": "place",
+        "title": "Norlorn, Ballarat, Victoria, Australia",
+        "geo": "38.9,-123.5",
+    }
     flat = flatten({**SPECIMEN, "additionalType": ["Convict love tokens"]}, place)
     assert (
         flat["within"]
         == flatten(place)["within"]
         == ["Ballarat, Victoria, Australia", "Victoria, Australia", "Australia"]
     )
-    assert (flat["broader_types"], flat["coordinates"], flatten(place)["coordinates"]) == (["tokens"], [], [])
+    assert (
+        flat["broader_types"],
+        flat["coordinates"],
+        flatten(place)["coordinates"],
+    ) == (["tokens"], [], [])

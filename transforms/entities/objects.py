@@ -20,7 +20,9 @@ _STATEMENTS = {
 _LINKS = (
     Link("collection", "collection", "Collection", direct="member_of"),
     Link("isAggregatedBy", "narrative", "Narrative", direct="member_of"),
-    Link("isPartOf", "object", "Part of", direct="part_of", assigned_property="part_of"),
+    Link(
+        "isPartOf", "object", "Part of", direct="part_of", assigned_property="part_of"
+    ),
     Link("hasPart", "object", "Has part", assigned_property=HAS_PART),
     Link("relation", "object", "Related object"),
 )
@@ -36,7 +38,15 @@ _UNORDERED = (
     *(key for key, _ in _ACTIVITIES.values()),
 )
 FIELDS = frozenset(
-    {"title", "identifier", "additionalType", "medium", "extent", "educationalSignificance", "source"}
+    {
+        "title",
+        "identifier",
+        "additionalType",
+        "medium",
+        "extent",
+        "educationalSignificance",
+        "source",
+    }
     | {
         "location",
         "seeAlso",
@@ -77,7 +87,9 @@ def _identity(draft: Draft, record: Json, types: terms.Types) -> Json:
         title = f"{', '.join(types.labels) or 'Object'} {accession or draft.source_id}"
     doc = draft.document("HumanMadeObject", title)
     if accession:
-        doc["identified_by"].insert(1, nodes.identifier(accession, aat.ACCESSION_NUMBER))
+        doc["identified_by"].insert(
+            1, nodes.identifier(accession, aat.ACCESSION_NUMBER)
+        )
     doc["classified_as"] = [*types.references, aat.COLLECTION_ITEM]
     return doc
 
@@ -91,7 +103,9 @@ def _add_descriptions(draft: Draft, doc: Json, record: Json) -> None:
                 statement = nodes.titled(statement, "Significance of the collection")
                 statement["classified_as"].append(aat.SIGNIFICANCE_ASSESSMENT)
             nodes.add(doc, "referred_to_by", statement)
-    if text := draft.text(record.get("educationalSignificance"), "educationalSignificance"):
+    if text := draft.text(
+        record.get("educationalSignificance"), "educationalSignificance"
+    ):
         kind = terms.concept(draft, "statement", "Educational significance")
         nodes.add(doc, "referred_to_by", nodes.statement(text, kind))
 
@@ -117,14 +131,24 @@ def _add_history(draft: Draft, doc: Json, record: Json, types: terms.Types) -> N
 def _add_custody(draft: Draft, doc: Json, record: Json) -> None:
     source = draft.text(record.get("source"), "source")
     if source:
-        nodes.add(doc, "referred_to_by", nodes.statement(source, aat.PROVENANCE_STATEMENT))
+        nodes.add(
+            doc, "referred_to_by", nodes.statement(source, aat.PROVENANCE_STATEMENT)
+        )
     if not source:
         doc["current_owner"] = [terms.museum(draft)]
     elif "inward loan" in source.lower():
         doc["current_custodian"] = [terms.museum(draft)]
     else:
         draft.find("unknown-value", "source", source)
-    for label in sorted(draft.terms(record["location"], "location")) if "location" in record else ():
+    for label in (
+        sorted(draft.terms(record["location"], "location"))
+        if "location" in record
+        else ()
+    ):
         gallery = terms.gallery(draft, label)
         if doc.setdefault("current_location", gallery) is not gallery:
-            nodes.add(doc, "attributed_by", nodes.assignment("Current location", gallery, "current_location"))
+            nodes.add(
+                doc,
+                "attributed_by",
+                nodes.assignment("Current location", gallery, "current_location"),
+            )

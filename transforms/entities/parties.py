@@ -7,20 +7,33 @@ from transforms.linked_art import aat, nodes
 from transforms.model import Json
 from transforms.rules import attach_links
 
-_NAME_PARTS = {"givenName": aat.GIVEN_NAME, "middleName": aat.MIDDLE_NAME, "familyName": aat.FAMILY_NAME}
+_NAME_PARTS = {
+    "givenName": aat.GIVEN_NAME,
+    "middleName": aat.MIDDLE_NAME,
+    "familyName": aat.FAMILY_NAME,
+}
 FIELDS = frozenset({"name", "title", "alternativeNames", "gender", *_NAME_PARTS})
 
 
 def map_party(draft: Draft, record: Json) -> Json:
     title = draft.name(record.get("title"), "title")
     parts = [
-        nodes.name(text, kind) for field, kind in _NAME_PARTS.items() if (text := draft.text(record.get(field), field))
+        nodes.name(text, kind)
+        for field, kind in _NAME_PARTS.items()
+        if (text := draft.text(record.get(field), field))
     ]
-    label = draft.name(record.get("name"), "name") or title or " ".join(part["content"] for part in parts)
+    label = (
+        draft.name(record.get("name"), "name")
+        or title
+        or " ".join(part["content"] for part in parts)
+    )
     doc = draft.document("Group" if title and not parts else "Person", label)
     if parts:
         doc["identified_by"][0]["part"] = parts
-    for other in sorted({title, *draft.terms(record.get("alternativeNames"), "alternativeNames")} - {"", label}):
+    for other in sorted(
+        {title, *draft.terms(record.get("alternativeNames"), "alternativeNames")}
+        - {"", label}
+    ):
         doc["identified_by"].append(nodes.name(other, aat.ALTERNATE_NAME))
     if doc["type"] == "Group":
         doc["classified_as"] = [aat.ORGANIZATION]

@@ -17,7 +17,9 @@ def map_place(draft: Draft, record: Json) -> Json:
         doc["defined_by"] = position
     elif position:
         doc["referred_to_by"] = [nodes.statement(position, aat.COORDINATES)]
-    if (point := coordinates.latitude_longitude(position)) and gazetteer.is_misplaced(title, point):
+    if (point := coordinates.latitude_longitude(position)) and gazetteer.is_misplaced(
+        title, point
+    ):
         draft.find("misplaced-coordinates", "geo", record["geo"])
     if above := regions.parent(draft, gazetteer.read_title(title)):
         doc["part_of"] = [above]
@@ -31,5 +33,7 @@ def map_place(draft: Draft, record: Json) -> Json:
 
 
 def built_in_links(doc: Json) -> tuple[Link, ...]:
-    found = gazetteer.identify(doc["_label"], coordinates.latitude_longitude(doc.get("defined_by", "")))
+    found = gazetteer.identify(
+        doc["_label"], coordinates.latitude_longitude(doc.get("defined_by", ""))
+    )
     return (regions.geonames_link(found),) if found else ()

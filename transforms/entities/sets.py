@@ -16,7 +16,14 @@ _LINKS = (
 )
 COLLECTION_FIELDS = frozenset({"title"})
 NARRATIVE_FIELDS = frozenset(
-    {"title", "additionalType", "description", "hasVersion", "_meta", *(link.field for link in _LINKS)}
+    {
+        "title",
+        "additionalType",
+        "description",
+        "hasVersion",
+        "_meta",
+        *(link.field for link in _LINKS),
+    }
 )
 
 
@@ -28,7 +35,9 @@ def map_collection(draft: Draft, record: Json) -> Json:
 
 def map_narrative(draft: Draft, record: Json) -> Json:
     doc = draft.document("Set", draft.name(record.get("title"), "title"))
-    if types := terms.types(draft, record.get("additionalType"), "narrative").references:
+    if types := terms.types(
+        draft, record.get("additionalType"), "narrative"
+    ).references:
         doc["classified_as"] = types
     add_description(draft, doc, record.get("description"))
     add_links(draft, doc, record, _LINKS)

@@ -53,12 +53,18 @@ def timespan(draft: Draft, entry: Json) -> Json | None:
             start = end = title
         else:
             draft.find("text-only-date", "temporal.title", title)
-    first, last = _usable(draft, start, "temporal.startDate"), _usable(draft, end, "temporal.endDate")
+    first, last = (
+        _usable(draft, start, "temporal.startDate"),
+        _usable(draft, end, "temporal.endDate"),
+    )
     written = start if start == end else f"{start} - {end}".strip()
     if first and last and first[0] > last[1]:
         draft.find("reversed-dates", "temporal", written)
         first = last = None
-    span: Json = {"type": "TimeSpan", "identified_by": [nodes.name(title or written, aat.DISPLAY_NAME)]}
+    span: Json = {
+        "type": "TimeSpan",
+        "identified_by": [nodes.name(title or written, aat.DISPLAY_NAME)],
+    }
     if first:
         span[BEGIN] = first[0]
     if last:
@@ -88,12 +94,18 @@ def overall(spans: list[Json]) -> Json:
     if len(spans) < 2:
         return spans[0]
     ends = ((BEGIN, min), (END, max))
-    limits = {key: outermost(span[key] for span in spans) for key, outermost in ends if all(key in s for s in spans)}
+    limits = {
+        key: outermost(span[key] for span in spans)
+        for key, outermost in ends
+        if all(key in s for s in spans)
+    }
     if limits:
         first, last = _written(limits.get(BEGIN), BEGIN), _written(limits.get(END), END)
         title = first if first == last else f"{first} - {last}".strip()
     else:
-        title = "; ".join(sorted({span["identified_by"][0]["content"] for span in spans}))
+        title = "; ".join(
+            sorted({span["identified_by"][0]["content"] for span in spans})
+        )
     return nodes.titled({"type": "TimeSpan"}, title) | limits
 
 

@@ -51,7 +51,9 @@ def add_dimensions(draft: Draft, doc: Json, value: Any) -> None:
         if "weight" in extent or "unitTextWeight" in extent:
             as_text += _add_measures(draft, doc, extent, "unitTextWeight")
         if text := "; ".join(filter(None, as_text)):
-            nodes.add(doc, "referred_to_by", nodes.statement(text, aat.DIMENSIONS_STATEMENT))
+            nodes.add(
+                doc, "referred_to_by", nodes.statement(text, aat.DIMENSIONS_STATEMENT)
+            )
 
 
 def _add_measures(draft: Draft, doc: Json, extent: Json, unit_field: str) -> list[str]:
@@ -73,7 +75,13 @@ def _add_measures(draft: Draft, doc: Json, extent: Json, unit_field: str) -> lis
             draft.find("bad-measurement", "extent." + key, text)
         as_text.append(label)
         if unit is not None and number is not None:
-            node = {"type": "Dimension", "_label": label, "classified_as": [kind], "value": number, "unit": unit}
+            node = {
+                "type": "Dimension",
+                "_label": label,
+                "classified_as": [kind],
+                "value": number,
+                "unit": unit,
+            }
             nodes.add(doc, "dimension", node)
     return as_text
 

@@ -22,7 +22,9 @@ def add_events(draft: Draft, doc: Json, entries: list[Involvement]) -> None:
         words = [node["content"] for node in (*span["identified_by"], *entry.notes)]
         limits = [value for key, value in span.items() if "_of_the_" in key]
         uri = f"{draft.uri('event', draft.source_id)}-{text_hash(entry.role.name, *words, *limits)}"
-        event = entry.described(nodes.document(uri, "Event", f"{entry.role.name}: {when}"), entry.notes)
+        event = entry.described(
+            nodes.document(uri, "Event", f"{entry.role.name}: {when}"), entry.notes
+        )
         event["timespan"] = span
         event["attributed_by"] = [nodes.assignment("Related object", back)]
         events[uri] = event

@@ -19,7 +19,9 @@ RIGHTS_KEYS = frozenset({"rights", "rightsTitle", "rightsReason"})
 FILE_KEYS = frozenset({"type", "version", "identifier"})
 IMAGE_KEYS = FILE_KEYS | RIGHTS_KEYS | {"id", "hasVersion"}
 _USUAL_FILES, _MOST_REPEATED_BYTES = 3, 1 << 20
-_OPEN = re.compile(r"https?://creativecommons\.org/(publicdomain/(mark|zero)|licenses/by(-nc)?(-sa)?)/\S*")
+_OPEN = re.compile(
+    r"https?://creativecommons\.org/(publicdomain/(mark|zero)|licenses/by(-nc)?(-sa)?)/\S*"
+)
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,9 @@ class Rights:
     def as_right(self, draft: Draft) -> Json:
         # With no licence to point to, the term is our own: "In Copyright" would say more than the museum does.
         kinds = self.licences or [terms.concept(draft, "right", self.label)]
-        node = nodes.titled({"type": "Right", "_label": self.label}, self.label) | {"classified_as": kinds}
+        node = nodes.titled({"type": "Right", "_label": self.label}, self.label) | {
+            "classified_as": kinds
+        }
         return {**node, "referred_to_by": self.reasons} if self.reasons else node
 
 
@@ -42,7 +46,13 @@ def is_open(licences: list[str]) -> bool:
 
 
 def read_rights(draft: Draft, image: Json, prefix: str) -> Rights:
-    return _rights(draft, prefix, image.get("rights"), image.get("rightsTitle"), image.get("rightsReason"))
+    return _rights(
+        draft,
+        prefix,
+        image.get("rights"),
+        image.get("rightsTitle"),
+        image.get("rightsReason"),
+    )
 
 
 @remembered
@@ -55,28 +65,58 @@ def _rights(draft: Draft, prefix: str, *values: Any) -> Rights:
     licences, reasons = [], [nodes.statement(reason)] if reason else []
     for address in addresses:
         if url := urls.web_url(draft, address, prefix + "rights"):
-            licences.append({"id": url, "type": "Type", "_label": title if title and address == text else url})
+            licences.append(
+                {
+                    "id": url,
+                    "type": "Type",
+                    "_label": title if title and address == text else url,
+                }
+            )
         else:
             reasons.append(nodes.statement(address))
     if title and not addresses and title.lower() != ALL_RIGHTS_RESERVED.lower():
         reasons.append(nodes.statement(title))
     label = (title or text) if addresses else ALL_RIGHTS_RESERVED
-    statement = {**nodes.statement(label), "classified_as": [aat.RIGHTS_STATEMENT, *licences]}
-    return Rights(label, licences, reasons, statement, is_open(addresses) or draft.options.restricted_image_urls)
+    statement = {
+        **nodes.statement(label),
+        "classified_as": [aat.RIGHTS_STATEMENT, *licences],
+    }
+    return Rights(
+        label,
+        licences,
+        reasons,
+        statement,
+        is_open(addresses) or draft.options.restricted_image_urls,
+    )
 
 
 def files(draft: Draft, value: Any, field: str, rights: Rights) -> list[Json]:
     entries = draft.entries(value, field, FILE_KEYS, "identifier")
-    if len(entries) > _USUAL_FILES and len(entries) * len(nodes.canonical(rights.statement)) > _MOST_REPEATED_BYTES:
-        raise RecordRejected("an image's rights, repeated on each of its files, are over the limit of 1 MiB")
+    if (
+        len(entries) > _USUAL_FILES
+        and len(entries) * len(nodes.canonical(rights.statement)) > _MOST_REPEATED_BYTES
+    ):
+        raise RecordRejected(
+            "an image's rights, repeated on each of its files, are over the limit of 1 MiB"
+        )
     found = [_file(draft, entry, field, rights) for entry in entries]
     # Files of different versions first differ there, so that is a quick way to the settled order.
-    by_version = {file["classified_as"][1]["id"]: file for file in found if "_label" in file}
-    return [by_version[uri] for uri in sorted(by_version)] if len(by_version) == len(found) else nodes.settled(found)
+    by_version = {
+        file["classified_as"][1]["id"]: file for file in found if "_label" in file
+    }
+    return (
+        [by_version[uri] for uri in sorted(by_version)]
+        if len(by_version) == len(found)
+        else nodes.settled(found)
+    )
 
 
 def _file(draft: Draft, entry: Json, field: str, rights: Rights) -> Json:
-    address = draft.text(entry.get("identifier"), field + ".identifier") if rights.show_files else ""
+    address = (
+        draft.text(entry.get("identifier"), field + ".identifier")
+        if rights.show_files
+        else ""
+    )
     node = urls.digital_object(draft, aat.DIGITAL_IMAGE, address, field + ".identifier")
     if version := draft.text(entry.get("version"), field + ".version"):
         node["_label"] = version
@@ -87,9 +127,15 @@ def _file(draft: Draft, entry: Json, field: str, rights: Rights) -> Json:
 
 def add_representations(draft: Draft, doc: Json, value: Any) -> None:
     """The preferred image comes first, and nothing else marks it. The museum's order of the rest shifts."""
-    if images := [_image(draft, doc, each) for each in draft.entries(value, "hasVersion", IMAGE_KEYS, "identifier")]:
+    if images := [
+        _image(draft, doc, each)
+        for each in draft.entries(value, "hasVersion", IMAGE_KEYS, "identifier")
+    ]:
         preferred, *rest = images
-        doc["representation"] = [preferred, *(image for image in nodes.settled(rest) if image != preferred)]
+        doc["representation"] = [
+            preferred,
+            *(image for image in nodes.settled(rest) if image != preferred),
+        ]
 
 
 def _image(draft: Draft, doc: Json, image: Json) -> Json:
@@ -101,7 +147,9 @@ def _image(draft: Draft, doc: Json, image: Json) -> Json:
     if draft.entity == "object" and record_id(number) and not joined_ids(number):
         # The schema allows a `representation` no id, and the media record may not name its object.
         media = {"id": draft.uri("media", number), "type": "VisualItem"}
-        nodes.add(doc, "attributed_by", nodes.assignment("Image", media, "representation"))
+        nodes.add(
+            doc, "attributed_by", nodes.assignment("Image", media, "representation")
+        )
     sizes = files(draft, image.get("hasVersion"), "hasVersion.hasVersion", rights)
     address = draft.text(image.get("identifier"), "hasVersion.identifier")
     names_its_record = bool(number) and address.endswith(f"/media/{number}#")

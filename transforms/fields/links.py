@@ -37,9 +37,15 @@ def add_links(draft: Draft, doc: Json, record: Json, links: tuple[Link, ...]) ->
         if link.field not in record:
             continue
         known = MEMBER_KEYS if link.field == "aggregates" else KEYS
-        entries = draft.entries(record[link.field], link.field, known, "id", many=link.field != "collection")
+        entries = draft.entries(
+            record[link.field], link.field, known, "id", many=link.field != "collection"
+        )
         if len(entries) != 1 or not is_plain_id(entries[0].get("id")):
-            singles = (single for entry in entries for single in _split_joined(draft, entry, link.field))
+            singles = (
+                single
+                for entry in entries
+                for single in _split_joined(draft, entry, link.field)
+            )
             entries = sorted(singles, key=_lowest_id_first)
         for entry in entries:
             _add_link(draft, doc, entry, link)
@@ -69,8 +75,12 @@ def _add_link(draft: Draft, doc: Json, entry: Json, link: Link) -> None:
     elif fits and link.direct and not is_single:
         nodes.add(doc, link.direct, target)
     else:
-        node = nodes.assignment(link.relation, target, link.assigned_property if fits else "")
+        node = nodes.assignment(
+            link.relation, target, link.assigned_property if fits else ""
+        )
         meta = entry.get("_meta")
-        if isinstance(meta, dict) and (page := draft.text(meta.get("hasFormat"), link.field + "._meta")):
+        if isinstance(meta, dict) and (
+            page := draft.text(meta.get("hasFormat"), link.field + "._meta")
+        ):
             node["referred_to_by"] = [nodes.statement(page, aat.NOTE)]
         nodes.add(doc, "attributed_by", node)

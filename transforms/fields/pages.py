@@ -11,7 +11,10 @@ from transforms.remembering import remembered
 
 RECORD_LABEL = "Catalogue record"
 MODIFIED_LABEL = "Record modified"
-_DATES = {"_meta.modified": ("modified", MODIFIED_LABEL), "_meta.issued": ("issued", "Record issued")}
+_DATES = {
+    "_meta.modified": ("modified", MODIFIED_LABEL),
+    "_meta.issued": ("issued", "Record issued"),
+}
 META_KEYS = frozenset({"hasFormat", "copyright", "licence", "modified", "issued"})
 LINK_KEYS = frozenset({"type", "title", "identifier"})
 
@@ -23,11 +26,15 @@ def add_catalogue_record(draft: Draft, doc: Json, value: Any) -> None:
         statements = [*_terms_of_use(draft, meta.get("copyright"), meta.get("licence"))]
         for field, (key, label) in _DATES.items():
             if text := draft.text(meta.get(key), field):
-                statements.append(nodes.statement(text, terms.concept(draft, "statement", label)))
+                statements.append(
+                    nodes.statement(text, terms.concept(draft, "statement", label))
+                )
         if statements:
             node["referred_to_by"] = statements
         if address := draft.text(meta.get("hasFormat"), "_meta.hasFormat"):
-            node["digitally_carried_by"] = [urls.digital_object(draft, aat.WEB_PAGE, address, "_meta.hasFormat")]
+            node["digitally_carried_by"] = [
+                urls.digital_object(draft, aat.WEB_PAGE, address, "_meta.hasFormat")
+            ]
         elif statements:
             node["digitally_carried_by"] = [_api_record(draft)]
         else:
@@ -41,24 +48,37 @@ def _terms_of_use(draft: Draft, credit: Any, licence: Any) -> list[Json]:
     if text := draft.text(credit, "_meta.copyright"):
         statements.append(nodes.statement(text, aat.RIGHTS_STATEMENT))
     if text := draft.text(licence, "_meta.licence"):
-        statements.append(nodes.statement(text, terms.concept(draft, "statement", "Record licence")))
+        statements.append(
+            nodes.statement(text, terms.concept(draft, "statement", "Record licence"))
+        )
     return statements
 
 
 def _api_record(draft: Draft) -> Json:
     """The Linked Art API requires a carrier, and a narrative has no web page."""
     address = draft.options.museum_uri + record_path(draft.entity, draft.source_id)
-    node = {"type": "DigitalObject", "access_point": [{"id": address, "type": "DigitalObject"}]}
+    node = {
+        "type": "DigitalObject",
+        "access_point": [{"id": address, "type": "DigitalObject"}],
+    }
     return nodes.titled(node, "Record in the Collection API")
 
 
 def add_web_links(draft: Draft, doc: Json, value: Any) -> None:
     for link in draft.entries(value, "seeAlso", LINK_KEYS, "identifier"):
         title = draft.text(link.get("title"), "seeAlso.title")
-        add_web_link(draft, doc, draft.text(link.get("identifier"), "seeAlso.identifier"), "seeAlso.identifier", title)
+        add_web_link(
+            draft,
+            doc,
+            draft.text(link.get("identifier"), "seeAlso.identifier"),
+            "seeAlso.identifier",
+            title,
+        )
 
 
-def add_web_link(draft: Draft, doc: Json, address: str, field: str, title: str = "") -> None:
+def add_web_link(
+    draft: Draft, doc: Json, address: str, field: str, title: str = ""
+) -> None:
     if not (address or title):
         return
     node: Json = {"type": "LinguisticObject", "_label": "Web link"}

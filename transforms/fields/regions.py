@@ -23,14 +23,20 @@ def parent(draft: Draft, address: Address) -> Json | None:
     if not address.regions:
         # With no known country the commas may mean anything, as in "Smith, Jones and Co. factory".
         return None
-    local, regions = (address.local[1:], address.regions) if address.local else ((), address.regions[1:])
+    local, regions = (
+        (address.local[1:], address.regions)
+        if address.local
+        else ((), address.regions[1:])
+    )
     if not regions:
         return None
     name, label = name_and_label(Address(local, regions))
     doc = nodes.document(f"{draft.options.base_uri}region/{name}", "Place", label)
     reference = nodes.reference_to(doc)
     if not local:
-        doc["equivalent"] = reference["equivalent"] = [geonames_link(regions[0]).reference("Place")]
+        doc["equivalent"] = reference["equivalent"] = [
+            geonames_link(regions[0]).reference("Place")
+        ]
     if above := parent(draft, Address(local, regions)):
         doc["part_of"] = [above]
     draft.shared[doc["id"]] = doc

@@ -12,7 +12,14 @@ from transforms.model import Json
 
 # Embeds are inside one value, so no limit on a record counts them.
 _MOST_EMBEDS = 1000
-_EMBEDS = {"iframe": "src", "embed": "src", "video": "src", "audio": "src", "source": "src", "object": "data"}
+_EMBEDS = {
+    "iframe": "src",
+    "embed": "src",
+    "video": "src",
+    "audio": "src",
+    "source": "src",
+    "object": "data",
+}
 
 
 class _Embeds(HTMLParser):
@@ -33,11 +40,19 @@ class _Embeds(HTMLParser):
 def add_description(draft: Draft, doc: Json, value: Any) -> None:
     source = draft.text(value, "description")
     if html := nh3.clean(source).strip():
-        doc["referred_to_by"] = [{**nodes.statement(html, aat.DESCRIPTION), "format": "text/html"}]
+        doc["referred_to_by"] = [
+            {**nodes.statement(html, aat.DESCRIPTION), "format": "text/html"}
+        ]
     embeds = _Embeds()
     if any(f"<{tag}" in source.lower() for tag in _EMBEDS):
         embeds.feed(source)
     for tag, address, title in sorted(embeds.found)[:_MOST_EMBEDS]:
         draft.find("removed-embed", "description", address or f"<{tag}>")
         if address:
-            add_web_link(draft, doc, "https:" * address.startswith("//") + address, "description", title)
+            add_web_link(
+                draft,
+                doc,
+                "https:" * address.startswith("//") + address,
+                "description",
+                title,
+            )

@@ -16,19 +16,27 @@ from transforms.rules import Options, attach_links
 WORKFLOW_FLAG = "Collection Explorer publish"
 _LONGEST_CACHED = 200
 _CLASSES = {"material": "Material", "unit": "MeasurementUnit"}
-_METATYPES = {"type": aat.TYPE_OF_WORK, "gender": aat.GENDER, "statement": aat.BRIEF_TEXT}
+_METATYPES = {
+    "type": aat.TYPE_OF_WORK,
+    "gender": aat.GENDER,
+    "statement": aat.BRIEF_TEXT,
+}
 
 
 def concept(draft: Draft, kind: str, label: str) -> Json:
     """A reference to the term, whose document joins the record's."""
-    doc, reference = (_usual_concept if len(label) <= _LONGEST_CACHED else _concept)(draft.options, kind, label)
+    doc, reference = (_usual_concept if len(label) <= _LONGEST_CACHED else _concept)(
+        draft.options, kind, label
+    )
     draft.shared[doc["id"]] = doc
     return reference
 
 
 def _concept(options: Options, kind: str, label: str) -> tuple[Json, Json]:
     of_class = _CLASSES.get(kind, "Type")
-    doc = nodes.document(f"{options.base_uri}concept/{kind}-{text_hash(label)}", of_class, label)
+    doc = nodes.document(
+        f"{options.base_uri}concept/{kind}-{text_hash(label)}", of_class, label
+    )
     reference = nodes.reference_to(doc)
     if metatype := _METATYPES.get(kind):
         doc["classified_as"] = reference["classified_as"] = [metatype]
@@ -51,9 +59,17 @@ class Types(NamedTuple):
 @remembered
 def types(draft: Draft, value: Any, kind: str) -> Types:
     """The museum lists them alphabetically, so none is the primary one."""
-    labels = sorted(label for label in draft.terms(value, "additionalType") if label != WORKFLOW_FLAG)
+    labels = sorted(
+        label
+        for label in draft.terms(value, "additionalType")
+        if label != WORKFLOW_FLAG
+    )
     references = [concept(draft, kind, label) for label in labels]
-    return Types(labels, references, [each for each in references if draft.options.rules.is_picture(each["_label"])])
+    return Types(
+        labels,
+        references,
+        [each for each in references if draft.options.rules.is_picture(each["_label"])],
+    )
 
 
 @remembered
@@ -72,7 +88,9 @@ def gallery(draft: Draft, label: str) -> Json:
 @remembered
 def museum(draft: Draft) -> Json:
     name = MUSEUM_NAME if draft.options.museum_uri == MUSEUM_URI else "Demo Museum"
-    return _share(draft, "group/national-museum-of-australia", "Group", name, aat.MUSEUM)
+    return _share(
+        draft, "group/national-museum-of-australia", "Group", name, aat.MUSEUM
+    )
 
 
 def _share(draft: Draft, path: str, of_class: str, label: str, kind: Json) -> Json:

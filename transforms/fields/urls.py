@@ -7,7 +7,9 @@ from transforms.draft import Draft
 from transforms.linked_art import nodes
 from transforms.model import Json
 
-_URL = re.compile(r"(?i:(https?://[a-z0-9_.-]+(?::[0-9]{1,5})?))([/?#].*)?", re.ASCII | re.DOTALL)
+_URL = re.compile(
+    r"(?i:(https?://[a-z0-9_.-]+(?::[0-9]{1,5})?))([/?#].*)?", re.ASCII | re.DOTALL
+)
 _CLEAN = re.compile(r"https?://[a-z0-9.-]+/[\w./~-]*", re.ASCII)
 _JOIN = re.compile(r";\s+(?=https?://)", re.IGNORECASE)
 _STRAY_PERCENT = re.compile(r"%(?![0-9A-Fa-f]{2})")
@@ -21,7 +23,9 @@ _FORMATS = {
     "mp4": "video/mp4",
 }
 _ENDING = re.compile(r"https?://[^/?#]+/[^?#]*\.(\w{3,4})(?:[?#]|$)", re.IGNORECASE)
-_MUSEUM_PAGE = re.compile(r"https?://collectionsearch\.nma\.gov\.au/(?:object|s/hw/EMU\.EMUIRN)/\w+")
+_MUSEUM_PAGE = re.compile(
+    r"https?://collectionsearch\.nma\.gov\.au/(?:object|s/hw/EMU\.EMUIRN)/\w+"
+)
 
 
 def web_url(draft: Draft, text: str, field: str) -> str | None:

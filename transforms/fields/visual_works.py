@@ -9,11 +9,16 @@ _PROPERTIES = {"depiction": "represents", "subject": "about"}
 
 
 def add_visual_work(
-    draft: Draft, doc: Json, types: terms.Types, placed: dict[str, list[roles.Involvement]]
+    draft: Draft,
+    doc: Json,
+    types: terms.Types,
+    placed: dict[str, list[roles.Involvement]],
 ) -> Json | None:
     if not types.pictures and placed.keys().isdisjoint(_PROPERTIES):
         return None
-    work = nodes.document(draft.uri("visual", draft.source_id), "VisualItem", doc["_label"])
+    work = nodes.document(
+        draft.uri("visual", draft.source_id), "VisualItem", doc["_label"]
+    )
     if types.references:
         work["classified_as"] = types.pictures or types.references
     # A printer or publisher made the copy, not the image.

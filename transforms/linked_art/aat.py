@@ -5,7 +5,9 @@ from transforms.model import Json
 URI = "http://vocab.getty.edu/aat/"
 
 
-def term(aat_id: int | str, label: str, metatype: Json | None = None, of_class: str = "Type") -> Json:
+def term(
+    aat_id: int | str, label: str, metatype: Json | None = None, of_class: str = "Type"
+) -> Json:
     node: Json = {"id": f"{URI}{aat_id}", "type": of_class, "_label": label}
     if metatype:
         node["classified_as"] = [metatype]

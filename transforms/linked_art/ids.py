@@ -9,7 +9,12 @@ MAX_ID_LENGTH = 100
 
 def is_plain_id(value: Any) -> bool:
     """As nearly all are: it goes into a URI as it is."""
-    return type(value) is str and value.isalnum() and value.isascii() and len(value) <= MAX_ID_LENGTH
+    return (
+        type(value) is str
+        and value.isalnum()
+        and value.isascii()
+        and len(value) <= MAX_ID_LENGTH
+    )
 
 
 def record_id(value: Any) -> str | None:
@@ -20,11 +25,32 @@ def record_id(value: Any) -> str | None:
         return None
     text = value.strip()
     # Dots alone would be read as a relative path.
-    return text if text.strip(".") and len(text) <= MAX_ID_LENGTH and text.isprintable() else None
+    return (
+        text
+        if text.strip(".") and len(text) <= MAX_ID_LENGTH and text.isprintable()
+        else None
+    )
 
 
 def record_path(kind: str, source_id: str) -> str:
-    return f"{kind}/{source_id if is_plain_id(source_id) else quote(source_id, safe='')}"
+    return (
+        f"{kind}/{source_id if is_plain_id(source_id) else quote(source_id, safe='')}"
+    )
+
+
+def path_of(uri: str) -> str:
+    """Such as "object/7". Read from the end, so that it holds for any base URI."""
+    return "/".join(uri.split("/")[-2:])
+
+
+def kind_of(uri: str) -> str:
+    """Such as "object", from a document's id or path."""
+    return uri.split("/")[-2]
+
+
+def name_of(uri: str) -> str:
+    """Such as "7": the last part of a document's id or path."""
+    return uri.rpartition("/")[2]
 
 
 def text_hash(*parts: str) -> str:

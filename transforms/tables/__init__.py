@@ -9,4 +9,8 @@ def read_text(name: str) -> str:
 
 
 def read_rows(name: str) -> list[list[str]]:
-    return [line.split("\t") for line in read_text(name).split("\n") if line and line[0] != "#"]
+    return [
+        line.split("\t")
+        for line in read_text(name).split("\n")
+        if line and line[0] != "#"
+    ]

@@ -25,11 +25,15 @@ def targets(activities: Iterable[Json], *classes: str) -> Iterator[Json]:
         if "timespan" in node and "TimeSpan" in classes:
             yield node["timespan"]
         for key in ("carried_out_by", "took_place_at", "assigned"):
-            yield from (target for target in node.get(key, ()) if target["type"] in classes)
+            yield from (
+                target for target in node.get(key, ()) if target["type"] in classes
+            )
 
 
 def content(nodes: Iterable[Json], kind: str) -> str | None:
-    found = (node["content"] for node in nodes if node["classified_as"][0]["_label"] == kind)
+    found = (
+        node["content"] for node in nodes if node["classified_as"][0]["_label"] == kind
+    )
     return next(found, None)
 
 
@@ -38,7 +42,14 @@ def date_text(span: Json) -> str | None:
 
 
 def statement_text(doc: Json, kind: Json) -> str | None:
-    return next((plain_text(each) for each in doc.get("referred_to_by", ()) if each["classified_as"][0] == kind), None)
+    return next(
+        (
+            plain_text(each)
+            for each in doc.get("referred_to_by", ())
+            if each["classified_as"][0] == kind
+        ),
+        None,
+    )
 
 
 def plain_text(statement: Json) -> str:
@@ -48,4 +59,6 @@ def plain_text(statement: Json) -> str:
     # Imported here, because a search that only reads the index should start quickly.
     import nh3
 
-    return " ".join(html.unescape(nh3.clean(_BLOCK_TAG.sub(" <", text), tags=set())).split())
+    return " ".join(
+        html.unescape(nh3.clean(_BLOCK_TAG.sub(" <", text), tags=set())).split()
+    )

@@ -11,14 +11,39 @@ from transforms.linked_art import aat
 from transforms.model import MADE_UP_CREDIT, MUSEUM_NAME, MUSEUM_URI, Json
 from transforms.spelling import is_placeholder
 from transforms.views.pictures import pictures
-from transforms.views.reading import content, date_text, is_publication, plain_text, targets
+from transforms.views.reading import (
+    content,
+    date_text,
+    is_publication,
+    plain_text,
+    targets,
+)
 
 # Raise this whenever a document would flatten differently: every index is then loaded again.
-SEARCH_VERSION = 5
+SEARCH_VERSION = 6
 KINDS = ("collection", "narrative", "object", "party", "place")
 FIELDS = (
-    *("id", "kind", "title", "accession_number", "text", "types", "materials", "makers", "people", "places"),
-    *("coordinates", "year_first", "year_last", "collection", "gallery", "has_image", "thumbnail"),
+    *(
+        "id",
+        "kind",
+        "title",
+        "accession_number",
+        "text",
+        "types",
+        "materials",
+        "makers",
+        "people",
+        "places",
+    ),
+    *(
+        "coordinates",
+        "year_first",
+        "year_last",
+        "collection",
+        "gallery",
+        "has_image",
+        "thumbnail",
+    ),
     *("thumbnail_rights", "url", "modified", "credit", "broader_types", "within"),
     *("own_text", "dates", "has_title", "thumbnail_is_open"),
 )
@@ -42,18 +67,33 @@ def search_document(doc: Json, base_uri: str, lookup: Lookup) -> Json:
         "id": doc["id"],
         "kind": doc["id"][len(base_uri) :].partition("/")[0],
         "title": doc["_label"],
-        "accession_number": content(doc["identified_by"], aat.ACCESSION_NUMBER["_label"]),
+        "accession_number": content(
+            doc["identified_by"], aat.ACCESSION_NUMBER["_label"]
+        ),
         "text": "\n".join(texts),
         "own_text": "\n".join(text for text, is_own in texts.items() if is_own),
-        "dates": list(dict.fromkeys(filter(None, map(date_text, targets(activities, "TimeSpan"))))),
+        "dates": list(
+            dict.fromkeys(filter(None, map(date_text, targets(activities, "TimeSpan"))))
+        ),
         "types": _labels(types),
-        "broader_types": _labels(link for kind in types for link in (lookup(kind["id"]) or {}).get("broader", ())),
+        "broader_types": _labels(
+            link
+            for kind in types
+            for link in (lookup(kind["id"]) or {}).get("broader", ())
+        ),
         "materials": _labels(doc.get("made_of", [])),
         "makers": _labels(targets(making, "Person", "Group")),
         "people": _labels(targets(others, "Person", "Group")),
         **_places(doc, activities, lookup),
         **(_years(making) or _years(others)),
-        "collection": next(iter(_labels(m for m in members if m["id"].startswith(base_uri + "collection/"))), None),
+        "collection": next(
+            iter(
+                _labels(
+                    m for m in members if m["id"].startswith(base_uri + "collection/")
+                )
+            ),
+            None,
+        ),
         "gallery": doc.get("current_location", {}).get("_label"),
         **_image(doc),
         **catalogue_record(doc),
@@ -71,16 +111,24 @@ def years(flat: Json) -> str:
 def _is_fallback(flat: Json) -> bool:
     """Whether the title is the one that the mapping gives a record that has none."""
     number = flat["accession_number"] or flat["id"].rpartition("/")[2]
-    return bool(flat["title"] == f"{', '.join(flat['types']) or flat['kind'].capitalize()} {number}")
+    return bool(
+        flat["title"]
+        == f"{', '.join(flat['types']) or flat['kind'].capitalize()} {number}"
+    )
 
 
 def _other_activities(doc: Json, lookup: Lookup) -> Iterator[Json]:
     for key in ("encountered_by", "used_for", "modified_by", "attributed_by"):
         yield from doc.get(key, [])
-    for link in (*doc.get("shows", []), *targets(doc.get("attributed_by", []), "Event")):
+    for link in (
+        *doc.get("shows", []),
+        *targets(doc.get("attributed_by", []), "Event"),
+    ):
         if found := lookup(link["id"]):
             yield from (
-                [found] if found["type"] == "Event" else found.get("attributed_by", []) + found.get("used_for", [])
+                [found]
+                if found["type"] == "Event"
+                else found.get("attributed_by", []) + found.get("used_for", [])
             )
 
 
@@ -90,21 +138,40 @@ def _labels(references: Iterable[Json]) -> list[str]:
 
 
 def _is_type(concept: Json, base_uri: str) -> bool:
-    return bool(concept["id"].startswith((base_uri + "concept/type-", base_uri + "concept/narrative-")))
+    return bool(
+        concept["id"].startswith(
+            (base_uri + "concept/type-", base_uri + "concept/narrative-")
+        )
+    )
 
 
 def _texts(doc: Json, activities: list[Json]) -> dict[str, bool]:
     """Each piece, and whether it is about this record. A significance statement is shared by a whole collection."""
-    pieces = [name["content"] for name in doc["identified_by"] if aat.ALTERNATE_NAME in name["classified_as"]]
+    pieces = [
+        name["content"]
+        for name in doc["identified_by"]
+        if aat.ALTERNATE_NAME in name["classified_as"]
+    ]
     pieces += (
-        part["content"] for part in doc["identified_by"][0].get("part", []) if part["content"] not in doc["_label"]
+        part["content"]
+        for part in doc["identified_by"][0].get("part", [])
+        if part["content"] not in doc["_label"]
     )
     texts = dict.fromkeys(pieces, True)
-    statements = [statement for node in (doc, *activities) for statement in node.get("referred_to_by", [])]
+    statements = [
+        statement
+        for node in (doc, *activities)
+        for statement in node.get("referred_to_by", [])
+    ]
     for statement in (*statements, *targets(activities, "LinguisticObject")):
-        if statement["classified_as"][0] in _NOT_PROSE or statement["content"] == UNSURE_PARTY["content"]:
+        if (
+            statement["classified_as"][0] in _NOT_PROSE
+            or statement["content"] == UNSURE_PARTY["content"]
+        ):
             continue
-        texts.setdefault(plain_text(statement), statement["classified_as"][0] != aat.SIGNIFICANCE)
+        texts.setdefault(
+            plain_text(statement), statement["classified_as"][0] != aat.SIGNIFICANCE
+        )
     return texts
 
 
@@ -116,19 +183,27 @@ def _places(doc: Json, activities: list[Json], lookup: Lookup) -> Json:
         for link in targets([node], "Place"):
             place = lookup(link["id"]) or link
             names.append(link if "_label" in link else place)
-            embedded = content(node.get("referred_to_by", []), aat.COORDINATES["_label"])
+            embedded = content(
+                node.get("referred_to_by", []), aat.COORDINATES["_label"]
+            )
             places.append({"defined_by": embedded, **place} if embedded else place)
     positions = dict.fromkeys(filter(None, map(believable_point, places)))
     return {
         "places": _labels([doc] if doc["type"] == "Place" else names),
-        "within": _labels(above for place in places for above in _enclosing(place, lookup)),
+        "within": _labels(
+            above for place in places for above in _enclosing(place, lookup)
+        ),
         "coordinates": [{"lat": lat, "lon": lon} for lat, lon in positions],
     }
 
 
 def believable_point(place: Json) -> gazetteer.Point | None:
     point = latitude_longitude(place.get("defined_by", ""))
-    return None if point and gazetteer.is_misplaced(place.get("_label", ""), point) else point
+    return (
+        None
+        if point and gazetteer.is_misplaced(place.get("_label", ""), point)
+        else point
+    )
 
 
 def _enclosing(place: Json, lookup: Lookup) -> Iterator[Json]:
@@ -141,9 +216,18 @@ def _enclosing(place: Json, lookup: Lookup) -> Iterator[Json]:
 def _years(activities: list[Json]) -> dict[str, int]:
     """The outermost known years, so that one open-ended date does not hide the others."""
     spans = list(targets(activities, "TimeSpan"))
-    years = [int(span[bound][:4]) for span in spans for bound in (dates.BEGIN, dates.END) if bound in span]
+    years = [
+        int(span[bound][:4])
+        for span in spans
+        for bound in (dates.BEGIN, dates.END)
+        if bound in span
+    ]
     ends = (("year_first", dates.BEGIN, min), ("year_last", dates.END, max))
-    return {field: outermost(years) for field, bound, outermost in ends if any(bound in span for span in spans)}
+    return {
+        field: outermost(years)
+        for field, bound, outermost in ends
+        if any(bound in span for span in spans)
+    }
 
 
 def _image(doc: Json) -> dict[str, Any]:
@@ -158,15 +242,28 @@ def _image(doc: Json) -> dict[str, Any]:
 
 
 def catalogue_record(doc: Json) -> Json:
-    record: Json = next((node for node in doc.get("subject_of", []) if node["_label"] == pages.RECORD_LABEL), {})
+    record: Json = next(
+        (
+            node
+            for node in doc.get("subject_of", [])
+            if node["_label"] == pages.RECORD_LABEL
+        ),
+        {},
+    )
     statements = record.get("referred_to_by", [])
-    links = [link["id"] for page in record.get("digitally_carried_by", []) for link in page.get("access_point", [])]
+    links = [
+        link["id"]
+        for page in record.get("digitally_carried_by", [])
+        for link in page.get("access_point", [])
+    ]
     modified = content(statements, pages.MODIFIED_LABEL) or ""
     source = doc["equivalent"][0]["id"].removesuffix("#")
     credit = DEFAULT_CREDIT if source.startswith(MUSEUM_URI) else MADE_UP_CREDIT
     return {
         "url": links[0] if links else source,
         # An engine refuses a whole document over one bad date.
-        "modified": modified if len(modified) == 10 and dates.bounds(modified) else None,
+        "modified": modified
+        if len(modified) == 10 and dates.bounds(modified)
+        else None,
         "credit": content(statements, aat.RIGHTS_STATEMENT["_label"]) or credit,
     }

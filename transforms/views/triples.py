@@ -27,7 +27,10 @@ _PREFIXES = {
 
 def _iris(**names: str) -> dict[str, str]:
     parts = {term: name.rpartition(":") for term, name in names.items()}
-    return {term: f"<{_PREFIXES[prefix]}{local}>" for term, (prefix, _, local) in parts.items()}
+    return {
+        term: f"<{_PREFIXES[prefix]}{local}>"
+        for term, (prefix, _, local) in parts.items()
+    }
 
 
 CLASSES = _iris(
@@ -107,7 +110,9 @@ _BY_CLASS = {
     "Production": _iris(part="P9_consists_of"),
     "Set": _iris(member_of="la:member_of"),
 }
-PROPERTIES = {of_class: _EVERYWHERE | _BY_CLASS.get(of_class, {}) for of_class in CLASSES}
+PROPERTIES = {
+    of_class: _EVERYWHERE | _BY_CLASS.get(of_class, {}) for of_class in CLASSES
+}
 _PLAIN_TEXT = frozenset(("_label", "content", "format", "defined_by"))
 _MOST_REMEMBERED = 50_000
 
@@ -130,15 +135,21 @@ class TripleWriter:
         for key, value in node.items():
             if type(value) is list:
                 for child in value:
-                    lines.append(f"{subject} {properties[key]} {self._name(child, lines)} .\n")
+                    lines.append(
+                        f"{subject} {properties[key]} {self._name(child, lines)} .\n"
+                    )
             elif key in _PLAIN_TEXT:
                 lines.append(f"{subject} {properties[key]} {quoted(value)} .\n")
             elif key == "type":
                 lines.append(f"{subject} {properties[key]} {CLASSES[value]} .\n")
             elif type(value) is dict:
-                lines.append(f"{subject} {properties[key]} {self._name(value, lines)} .\n")
+                lines.append(
+                    f"{subject} {properties[key]} {self._name(value, lines)} .\n"
+                )
             elif key not in ("id", "@context"):
-                lines.append(f"{subject} {properties[key]} {_other_value(key, value, properties)} .\n")
+                lines.append(
+                    f"{subject} {properties[key]} {_other_value(key, value, properties)} .\n"
+                )
 
     def _name(self, node: Json, lines: list[str]) -> str:
         """Describes the node too, unless it is one of the references that recur in document after document."""

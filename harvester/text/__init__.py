@@ -1,0 +1,1 @@
+"""Folding and synonyms, which the embedded search and the engines share."""

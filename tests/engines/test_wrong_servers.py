@@ -1,0 +1,72 @@
+"""`harvest index` against servers that are no engine."""
+
+import pytest
+from aiohttp import web
+
+from tests.support import cli, files_holding, html_error, in_between
+
+
+@pytest.mark.parametrize(
+    ("engine", "env", "header", "value"),
+    [
+        (
+            "typesense",
+            {"TYPESENSE_API_KEY": "hunter2"},
+            "X-TYPESENSE-API-KEY",
+            "hunter2",
+        ),
+        (
+            "elasticsearch",
+            {"ELASTICSEARCH_API_KEY": "hunter2"},
+            "Authorization",
+            "ApiKey hunter2",
+        ),
+        (
+            "opensearch",
+            {"OPENSEARCH_USERNAME": "me", "OPENSEARCH_PASSWORD": "hunter2"},
+            "Authorization",
+            "Basic bWU6aHVudGVyMg==",
+        ),
+    ],
+)
+def test_credentials_come_from_the_environment_and_are_never_shown(
+    harvested, engine, env, header, value
+):
+    seen = []
+
+    async def echo(request):
+        seen.append(request.headers[header])
+        return web.Response(status=400, text=f"Bad header {seen[-1]}")
+
+    with in_between(echo) as proxy:
+        done = cli(
+            "index",
+            "--out",
+            harvested.out,
+            "--engine",
+            engine,
+            proxy.url,
+            env=env,
+            expect=1,
+        )
+    assert (
+        seen,
+        value.split()[-1] in done.err,
+        files_holding(harvested.out, b"hunter2"),
+    ) == ([value], False, [])
+
+
+def test_something_that_is_no_engine_is_explained(harvested):
+    harvested.on_request(lambda request, n: html_error(200))
+    assert (
+        "does not answer as"
+        in cli(
+            "index",
+            "--out",
+            harvested.out,
+            "--engine",
+            "typesense",
+            harvested.replica.url,
+            expect=1,
+        ).err
+    )

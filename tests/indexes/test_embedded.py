@@ -1,0 +1,134 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from harvester.cli.asking import ask
+from harvester.indexes import finding
+from harvester.indexes.fulltext import FullText
+from harvester.indexes.positions import position_of
+from harvester.indexes.query import Search
+from harvester.replica.catalogue import Catalogue
+from harvester.store.specimen import SPECIMEN
+from tests.support import cli, json_lines
+
+
+def thing(record_id, title, **fields):
+    return {"id": record_id, "type": "object", "title": title, **fields}
+
+
+@pytest.fixture
+def find(site):
+    site.replica.catalogue = Catalogue(
+        [
+            SPECIMEN,
+            thing("prose", "Paddle", description="Bark canoe. " * 30),
+            thing(
+                "title",
+                "Old bark canoes of the long river",
+                description="Other words. " * 200,
+                medium=["Bark"],
+            ),
+            thing(
+                "heart",
+                "Phar Lap\u2019s heart",
+                identifier="2001.0203.0405",
+                description="Large. " * 50,
+            ),
+            thing(
+                "part",
+                "Stand",
+                identifier="2001.0203.0405.001",
+                temporal=[{"startDate": "1980"}],
+            ),
+            thing("cafe", "Café sign [bold]\x1b[31m"),
+            {"id": "3", "type": "place", "title": "Norlorn"},
+        ]
+    )
+    site.harvest()
+
+    def search(text="", **filters):
+        return [
+            hit["id"].rpartition("/")[2]
+            for hit in ask(site.out, finding.find, Search(text, **filters)).hits
+        ]
+
+    return search
+
+
+def test_titles_and_accession_numbers_rank_first(find):
+    assert find("bark canoe") == ["title", "prose"]
+    assert find("2001.0203.0405") == ["heart", "part"]
+
+
+def test_accents_stems_and_punctuation_do_not_matter(find):
+    assert find("CAFE signs") == find("cafe\u0301") == ["cafe"]
+    assert find("phar lap's heart") == find("phar lap heart") == ["heart"]
+    assert find('"bark') == find("bark*") == find("bark") != []
+    assert find("title:(") == find("bark OR heart") == find('"') == []
+
+
+def test_filters(find):
+    assert find("norlorn", kind="place") == ["3"]
+    assert (
+        find(type="photograph")
+        == find(place="new south wales", kind="object")
+        == find(has_image=True)
+        == ["1"]
+    )
+    assert find("canoe", material="bark") == ["title"]
+    assert (
+        find(from_year=1935, to_year=1979),
+        find(from_year=1936),
+        find(to_year=1929),
+    ) == (["1"], ["part"], [])
+    assert find(type="?") == []
+    assert find(place="Australia, Nørlorn") == find("photograph,canoe") == ["1"]
+
+
+def test_any_query_is_just_text(find):
+    @given(
+        st.text(
+            st.characters()
+            | st.sampled_from("\"'*:(){}^-+ _|.1a\x00")
+            | st.just("\ud800")
+        ),
+        st.text(),
+    )
+    def ask(text, facet):
+        assert len(find(text, place=facet)) <= 7
+
+    ask()
+
+
+def test_the_command_shows_a_safe_table_or_json(find, site):
+    table = cli("search", "sign", "-canoe", "--out", site.out).out
+    assert ("Café *sign* [bold]" in table, "\x1b" in table) == (True, False)
+    assert [
+        hit["title"]
+        for hit in json_lines(
+            cli("search", "stand", "--json", "--out", site.out).stdout
+        )
+    ] == ["Stand"]
+    assert "Old *bark*" in cli("search", "--out", site.out, "--", "--bark").out
+    for wrong in (
+        [],
+        ["x" * 1001],
+        ["--knd", "place"],
+        ["x", "-n", "5"],
+        ["--from", "1990", "--to", "1900"],
+    ):
+        cli("search", *wrong, "--out", site.out, expect=2)
+
+
+def test_a_harvest_keeps_it_current_but_does_not_build_it(find, site):
+    assert not (site.out / "search.sqlite").exists()
+    assert find("paddle") == ["prose"]
+    site.edit("object", "prose", title="Oar")
+    site.harvest()
+    assert position_of(FullText, site.out).run == 2
+    assert (find("paddle"), find("oar")) == ([], ["prose"])
+
+
+def test_a_damaged_index_is_built_again(find, site):
+    (site.out / "search.sqlite").write_bytes(b"junk" * 9999)
+    assert find("stand") == ["part"]

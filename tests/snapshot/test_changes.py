@@ -1,0 +1,46 @@
+from tests.support import BASE, by_id, cli, json_lines
+
+
+def test_replaying_changes_onto_any_older_copy_gives_the_snapshot(harvested):
+    copies = {0: {}, 1: by_id(harvested.out)}
+    first, second = harvested.catalogue.live_ids("object")[:2]
+    original = harvested.catalogue.get("object", second)
+    for night in (
+        lambda: (
+            harvested.edit("object", first, title="Once"),
+            harvested.catalogue.withdraw(second, harvested.today),
+        ),
+        lambda: (
+            harvested.edit("object", first, title="Twice"),
+            harvested.catalogue.put(original, harvested.today),
+        ),
+        lambda: harvested.catalogue.withdraw(first, harvested.today),
+    ):
+        night()
+        run = harvested.harvest().run
+        copies[run] = by_id(harvested.out)
+    current = by_id(harvested.out)
+    for run, copy in copies.items():
+        changes = json_lines(
+            cli("changes", "--after", run, "--out", harvested.out).stdout
+        )
+        assert len({change["id"] for change in changes}) == len(changes)
+        for change in changes:
+            assert change["run"] > run
+            copy.update({change["id"]: change["document"]}) if change[
+                "op"
+            ] == "upsert" else copy.pop(change["id"], None)
+        assert copy == current
+    deletion = {
+        "op": "delete",
+        "id": f"{BASE}object/{first}",
+        "type": "HumanMadeObject",
+        "run": 4,
+    }
+    lines = json_lines(cli("changes", "--after", 3, "--out", harvested.out).stdout)
+    assert deletion in [
+        {key: line[key] for key in line.keys() - {"cursor"}} for line in lines
+    ]
+    assert (
+        "no run 9" in cli("changes", "--after", 9, "--out", harvested.out, expect=2).err
+    )
