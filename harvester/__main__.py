@@ -21,7 +21,7 @@ def main() -> None:
     except KeyboardInterrupt:
         sys.exit("Stopped on request.")
     finally:
-        # Otherwise Python walks every module's objects on its way out, which slows the quick commands.
+        # Python would walk every object on its way out, which slows quick commands.
         gc.freeze()
 
 

@@ -38,7 +38,7 @@ def pytest_collection_modifyitems(config, items):
 
 @pytest.fixture(autouse=True)
 def own_environment(monkeypatch, tmp_path):
-    """No test may pick up a developer's key, proxy or settings, or fall back on a real host."""
+    """No test may use a developer's key, proxy or settings, or reach a real host."""
     for name in list(os.environ):
         ours = name.startswith(
             (
@@ -52,7 +52,7 @@ def own_environment(monkeypatch, tmp_path):
         )
         if ours or name.lower().endswith("_proxy"):
             monkeypatch.delenv(name)
-    # Tests start the command hundreds of times, and compiling it each time would double their length.
+    # Compiling the command at each start would double the length of some tests.
     monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
     monkeypatch.setenv("HARVEST_API_URL", "http://127.0.0.1:9/")
     monkeypatch.setenv("HARVEST_SCHEMAS_URL", "http://127.0.0.1:9/")
@@ -62,7 +62,7 @@ def own_environment(monkeypatch, tmp_path):
 
 @pytest.fixture(scope="session")
 def listening_replica():
-    """A folder is tied to its API's address, so tests that share a harvest share this."""
+    """A folder is tied to its API's address, so a shared harvest needs one address."""
     with in_background(Replica(Catalogue(), enforce_limits=False)) as running:
         yield running
 

@@ -1,4 +1,4 @@
-"""Shared by the tests. Every record in the tests is made up, unless it is read from NMA_RECORDS_DIR."""
+"""Shared by the tests. Every record is made up, unless it is from NMA_RECORDS_DIR."""
 
 import asyncio
 import http.client
@@ -72,12 +72,12 @@ def party(number, name=None):
 
 
 def parties(count):
-    """Even ids of one length, so that a test can put an arrival anywhere in the order."""
+    """Even ids of one length, so that a test can put an arrival anywhere among them."""
     return Catalogue(party(10_000 + 2 * n) for n in range(count))
 
 
 def launch(arguments, command=None, **options):
-    """Forks `harvest`, unless a command is given or an option needs a new interpreter."""
+    """Forks `harvest`, unless a command or an option calls for a new interpreter."""
     arguments = [str(argument) for argument in arguments]
     if not command and options.keys() <= {"env", "cwd"}:
         return Forked(arguments, **options)
@@ -220,7 +220,7 @@ class Site:
         )
 
     def on_request(self, action):
-        """`action(request, number)` may change the catalogue, or return a response to send instead."""
+        """`action(request, number)` may change the catalogue, or return a response."""
         count = 0
 
         async def intercept(request):
@@ -261,7 +261,7 @@ def stop_at(site, request_number, *flags, how=signal.SIGKILL, **options):
     with site.start(*flags, **options) as process:
         assert reached.wait(60)
         process.send_signal(how)
-        # This also waits for the workers, which share the pipe: none may outlive its parent.
+        # The workers share the pipes, so this also proves that none outlives it.
         _, errors = process.communicate(timeout=60)
     site.calm()
     assert b"Traceback" not in errors

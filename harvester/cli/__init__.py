@@ -1,4 +1,7 @@
-"""The `harvest` command. Each subcommand imports its own machinery, so that the quick ones start quickly."""
+"""The `harvest` command.
+
+Each subcommand imports its own machinery, so that the quick ones start quickly.
+"""
 
 from harvester.cli import (
     changes,

@@ -18,7 +18,8 @@ from harvester.cli.output import print_json_lines
     "--after",
     metavar="CURSOR",
     default="0",
-    help="The cursor of the last line that you applied, or the number of a run.  [default: everything]",
+    help="The cursor of the last line that you applied, or the number of a run.  "
+    "[default: everything]",
 )
 def changes(after: str, **flags: Any) -> None:
     """Print one JSON line for each document changed since you last looked."""

@@ -29,15 +29,18 @@ def check(as_json: bool, **flags: Any) -> None:
         async for result in run_checks(settings):
             results.append(result)
             if not as_json:
-                verdict = (
-                    "warn" if result.warning else "pass" if result.passed else "FAIL"
-                )
+                verdict = _verdict(result.passed, result.warning)
                 click.echo(f"{verdict}  {result.name:<17} {plain(result.detail)}")
 
     run_until_stopped(run())
     passed = all(result.passed for result in results)
     if as_json:
-        print_json_lines(
-            [{"passed": passed, "checks": [result._asdict() for result in results]}]
-        )
+        checks = [result._asdict() for result in results]
+        print_json_lines([{"passed": passed, "checks": checks}])
     sys.exit(0 if passed else 1)
+
+
+def _verdict(passed: bool, warning: bool) -> str:
+    if warning:
+        return "warn"
+    return "pass" if passed else "FAIL"

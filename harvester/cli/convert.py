@@ -1,7 +1,7 @@
 """`harvest convert`."""
 
 import sys
-from collections import Counter
+from dataclasses import dataclass, field
 from typing import Any
 
 import click
@@ -49,69 +49,81 @@ def convert(
 ) -> None:
     """Print the documents for saved records, one a line.
 
-    Reads JSON Lines, a JSON array, one record, API pages or a TinyDB file, gzipped or not, from FILE or stdin.
-    It needs no store and no network. Exits 3 if some records were bad, and 1 if all were.
+    Reads JSON Lines, a JSON array, one record, API pages or a TinyDB file, gzipped or
+    not, from FILE or stdin. It needs no store and no network. Exits 3 if some records
+    were bad, and 1 if all were.
     """
     from harvester.mapping.converting import options_for
 
     if encoding:
-        try:
-            "{}".encode(encoding)
-        except (LookupError, UnicodeError):
-            raise SettingsError(
-                f"--encoding: {encoding!r} is not a text encoding such as cp1252 or utf-8."
-            ) from None
+        _check_encoding(encoding)
     if not files and sys.stdin.isatty():
         raise SettingsError("Name a file to convert, or pipe records in.")
-    converter = _Converter(
-        options_for(options.settings_from(flags), say), entity, encoding, findings
-    )
+    mapping = options_for(options.settings_from(flags), say)
+    converter = _Converter(mapping, entity, encoding, lists_findings=findings)
     for name in files or ("-",):
         with click.open_file(name, "rb") as stream:
-            converter.convert("stdin" if name == "-" else name, stream)
-    good, bad = converter.tally["good"], converter.tally["bad"]
-    if bad:
-        say(f"Converted {good:,} records, and could not convert {bad:,}.")
-        sys.exit(NEEDS_ATTENTION if good else 1)
-    if not good:
+            converter.convert_file("stdin" if name == "-" else name, stream)
+    if converter.bad:
+        say(
+            f"Converted {converter.good:,} records, "
+            f"and could not convert {converter.bad:,}."
+        )
+        sys.exit(NEEDS_ATTENTION if converter.good else 1)
+    if not converter.good:
         say("There were no records to convert.")
 
 
-class _Converter:
-    def __init__(
-        self, mapping: Options, entity: str | None, encoding: str | None, findings: bool
-    ) -> None:
-        self._mapping, self._entity, self._encoding, self._findings = (
-            mapping,
-            entity,
-            encoding,
-            findings,
-        )
-        self._shared: set[str] = set()
-        self.tally: Counter[str] = Counter()
+def _check_encoding(encoding: str) -> None:
+    try:
+        "{}".encode(encoding)
+    except (LookupError, UnicodeError):
+        raise SettingsError(
+            f"--encoding: {encoding!r} is not a text encoding such as cp1252 or utf-8."
+        ) from None
 
-    def convert(self, name: str, stream: Any) -> None:
-        from harvester.mapping.converting import convert_record
+
+@dataclass
+class _Converter:
+    mapping: Options
+    entity: str | None
+    encoding: str | None
+    lists_findings: bool
+    good: int = 0
+    bad: int = 0
+    printed_shared_ids: set[str] = field(default_factory=set)
+
+    def convert_file(self, name: str, stream: Any) -> None:
         from harvester.parsing.saved_records import read_records
 
         def warn() -> None:
             say(
-                f"{name}: not UTF-8, so read as Windows-1252. If accents look wrong, pass --encoding."
+                f"{name}: not UTF-8, so read as Windows-1252. "
+                "If accents look wrong, pass --encoding."
             )
 
-        for line, record, problem in read_records(stream, self._encoding, warn):
-            try:
-                if problem:
-                    raise RecordRejected(problem)
-                mapped = convert_record(record, self._mapping, self._entity)
-            except RecordRejected as error:
-                say(f"{name}:{line}: {error}")
-                self.tally["bad"] += 1
-                continue
-            self.tally["good"] += 1
-            print_json_lines(mapped.documents(without=self._shared))
-            self._shared.update(mapped.shared)
-            for finding in mapped.findings if self._findings else ():
-                say(
-                    f"{name}:{line}: {finding.code} in {finding.field}: {finding.value}"
-                )
+        for found in read_records(stream, self.encoding, warn):
+            where = f"{name}:{found.line}"
+            if found.problem:
+                self._reject(where, found.problem)
+            else:
+                self._convert(where, found.record)
+
+    def _convert(self, where: str, record: Any) -> None:
+        from harvester.mapping.converting import convert_record
+
+        try:
+            mapped = convert_record(record, self.mapping, self.entity)
+        except RecordRejected as error:
+            self._reject(where, str(error))
+            return
+        self.good += 1
+        print_json_lines(mapped.documents(without=self.printed_shared_ids))
+        self.printed_shared_ids.update(mapped.shared)
+        if self.lists_findings:
+            for finding in mapped.findings:
+                say(f"{where}: {finding.code} in {finding.field}: {finding.value}")
+
+    def _reject(self, where: str, reason: str) -> None:
+        self.bad += 1
+        say(f"{where}: {reason}")

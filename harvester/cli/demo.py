@@ -15,6 +15,20 @@ from harvester.cli.output import out_flag
 from harvester.cli.run_summary import run_and_report
 from harvester.errors import HarvestError
 from harvester.settings.loading import parse_settings
+from transforms.linked_art.ids import name_of
+
+_NEXT_STEPS = """
+Try next:
+  {harvest} search bark --facets {out}
+  {harvest} status {out}
+  {harvest} report {out}
+
+For the real collection:
+  {harvest} check
+  {harvest}
+
+To browse the demo, open http://127.0.0.1:8000/ after:
+  {harvest} serve {out}"""
 
 
 @click.command(
@@ -62,8 +76,9 @@ def demo(
 ) -> None:
     """Harvest a made-up museum, offline, in a few seconds.
 
-    It starts an imitation of the API on 127.0.0.1 and runs the real crawler against it. Variables and settings
-    files are ignored, so it cannot touch a real harvest or its indexes.
+    It starts an imitation of the API on 127.0.0.1 and runs the real crawler against it.
+    Variables and settings files are ignored, so it cannot touch a real harvest or its
+    indexes.
     """
     from harvester.replica.background import in_background
     from harvester.replica.catalogue import Catalogue
@@ -73,47 +88,46 @@ def demo(
     from harvester.snapshot.notices import DEMO_NOTICES
 
     flags["out"] = flags["out"] or before.get("out", "demo-data")
-    settings = parse_settings(
-        {**flags, "rate": "unlimited", "full": True, "allow_deletes": True}
-    )
-    origin = "folder" if records else "made-up"
-    catalogue = (
-        load_folder(records)
-        if records
-        else Catalogue(MadeUpMuseum(objects, seed).records())
-    )
+    flags |= {"rate": "unlimited", "full": True, "allow_deletes": True}
+    settings = parse_settings(flags)
+    if records:
+        origin = "folder"
+        catalogue = load_folder(records)
+    else:
+        origin = "made-up"
+        catalogue = Catalogue(MadeUpMuseum(objects, seed).records())
     _warn_of_replacing(settings.out, catalogue.live_ids("object"))
     with in_background(Replica(catalogue)) as replica:
-        summary = run_and_report(
-            replace(settings, api_url=replica.url, api_key=PUBLIC_KEY, demo=origin),
-            as_json,
+        settings = replace(
+            settings, api_url=replica.url, api_key=PUBLIC_KEY, demo=origin
         )
+        summary = run_and_report(settings, as_json)
     if not summary.error and not as_json:
-        # scripts/harvest says how it was called, since `harvest` is then not on the PATH.
-        command, out = (
-            os.environ.get("NMA_HARVESTER_COMMAND", "harvest"),
-            out_flag(settings.out),
-        )
+        click.echo(DEMO_NOTICES[origin])
         click.echo(
-            f"{DEMO_NOTICES[origin]}\n{summary.documents:,} documents are in {settings.out / 'current'}.\n\nTry next:"
+            f"{summary.documents:,} documents are in {settings.out / 'current'}."
         )
-        for line in (f"search bark --facets {out}", f"status {out}", f"report {out}"):
-            click.echo(f"  {command} {line}")
-        click.echo(f"\nFor the real collection:\n  {command} check\n  {command}")
-        click.echo(
-            f"\nTo browse the demo, open http://127.0.0.1:8000/ after:\n  {command} serve {out}"
-        )
+        _suggest_next_steps(settings.out)
     sys.exit(summary.exit_code)
 
 
-def _warn_of_replacing(out: Path, objects: list[str]) -> None:
+def _suggest_next_steps(out: Path) -> None:
+    # scripts/harvest says how it was called, since `harvest` is then not on the PATH.
+    command = os.environ.get("NMA_HARVESTER_COMMAND", "harvest")
+    click.echo(_NEXT_STEPS.format(harvest=command, out=out_flag(out)))
+
+
+def _warn_of_replacing(out: Path, object_ids: list[str]) -> None:
     from harvester.cli.progress import reporting
     from harvester.snapshot.published import open_published
     from harvester.system.logs import log
 
     # The run itself reports a folder that cannot be read, or that holds a real harvest.
     with suppress(HarvestError), open_published(out) as view, reporting():
-        held = {unquote(uri.rpartition("/")[2]) for uri in view.ids("object")}
-        if view.is_demo and held != set(objects):
-            message = f"{out} holds other demo data, with {len(held):,} objects. It will be replaced."
-            log.warning("replacing_demo", message=message)
+        held = {unquote(name_of(uri)) for uri in view.ids("object")}
+        if view.is_demo and held != set(object_ids):
+            log.warning(
+                "replacing_demo",
+                message=f"{out} holds other demo data, with {len(held):,} objects. "
+                "It will be replaced.",
+            )

@@ -1,14 +1,13 @@
 """`harvest export`."""
 
-import sys
 from pathlib import Path
 from typing import Any
 
 import click
 
 from harvester.cli import options
-from harvester.cli.output import say, write
-from harvester.cli.query_options import FILTERS, TakesAnyText, words_and_filters
+from harvester.cli.output import is_terminal, say, write
+from harvester.cli.search_options import FILTERS, TakesAnyText, ask, words_and_filters
 from harvester.errors import SettingsError
 from harvester.export import formats
 from harvester.settings import values
@@ -49,37 +48,39 @@ def export(
 ) -> None:
     """Write the collection as CSV, JSON Lines, SQLite or N-Triples.
 
-    The file's name chooses the format: .csv, .jsonl, .sqlite or .nt. Words and filters narrow the export as they do a
-    search, in any format but N-Triples.
+    The file's name chooses the format: .csv, .jsonl, .sqlite or .nt. Words and filters
+    narrow the export as they do a search, in any format but N-Triples.
     """
-    from harvester.cli.asking import ask
     from harvester.cli.progress import reporting
     from harvester.export import exporting
-    from harvester.indexes.finding import matching_paths
-    from harvester.indexes.query import Search
+    from harvester.indexes.search.query import Search
+    from harvester.indexes.search.results import matching_paths
 
-    wanted = Search(
-        " ".join(query).strip(), **{each: flags.pop(each) for each in FILTERS}
-    )
-    file_format, out = (
-        file_format or formats.format_of(file),
-        options.settings_from(flags).out,
-    )
-    to_terminal = (not file or str(file) == "-") and sys.stdout.isatty()
+    filters = {each: flags.pop(each) for each in FILTERS}
+    search = Search(" ".join(query).strip(), **filters)
+    is_narrowed = search != Search()
+    file_format = file_format or formats.format_of(file)
+    out = options.settings_from(flags).out
+    to_terminal = is_terminal(file)
     if file_format == "sqlite" and to_terminal:
         raise SettingsError(
             "A database is not for reading on a terminal. Add --file nma.sqlite."
         )
-    if file_format == "ntriples" and wanted != Search():
+    if file_format == "ntriples" and is_narrowed:
         raise SettingsError(
             "N-Triples holds the whole snapshot, so it takes no words or filters."
         )
-    paths = None if wanted == Search() else ask(out, matching_paths, wanted)
+    paths = ask(out, matching_paths, search) if is_narrowed else None
     with reporting(bars=not to_terminal) as progress:
         chunks = exporting.export(out, file_format, paths, name, progress)
         write(gzipped(chunks) if formats.is_gzip(file) else chunks, file)
     if paths == []:
-        hint = f" To write a file of that name, pass --file {wanted.text}." * bool(
-            Path(wanted.text).suffix[1:].isalpha()
-        )
-        say(f"Nothing matches, so the export holds no records.{hint}")
+        _say_nothing_matches(search.text)
+
+
+def _say_nothing_matches(text: str) -> None:
+    message = "Nothing matches, so the export holds no records."
+    looks_like_a_file = Path(text).suffix[1:].isalpha()
+    if looks_like_a_file:
+        message += f" To write a file of that name, pass --file {text}."
+    say(message)

@@ -12,7 +12,7 @@ from harvester.system.files import file_error
 
 
 class Commands(click.Group):
-    """Expected failures end in their message and exit code, never a traceback. Help lists commands by purpose."""
+    """An expected failure ends in its message and exit code, never in a traceback."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -20,18 +20,19 @@ class Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            try:
-                return super().invoke(ctx)
-            except BrokenPipeError:
-                raise
-            except OSError as error:
-                # What could not be written would otherwise be tried again, noisily, at exit.
-                with suppress(OSError):
-                    sys.stdout.close()
-                raise file_error(error, "the output") from None
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            # Click ends quietly when a reader such as `head` has had enough.
+            raise
+        except OSError as error:
+            # What could not be written would otherwise be tried again at exit.
+            with suppress(OSError):
+                sys.stdout.close()
+            failure: HarvestError = file_error(error, "the output")
         except HarvestError as error:
-            say(f"Error: {error}")
-            ctx.exit(error.exit_code)
+            failure = error
+        say(f"Error: {failure}")
+        sys.exit(failure.exit_code)
 
     def add_section(self, purpose: str, *commands: click.Command) -> None:
         self._sections[purpose] = commands
@@ -43,10 +44,9 @@ class Commands(click.Group):
     ) -> None:
         width = max(map(len, self.commands))
         for purpose, commands in self._sections.items():
+            rows = [
+                (f"{command.name:{width}}", command.get_short_help_str(100))
+                for command in commands
+            ]
             with formatter.section(f"{purpose} commands"):
-                formatter.write_dl(
-                    [
-                        (f"{each.name:{width}}", each.get_short_help_str(100))
-                        for each in commands
-                    ]
-                )
+                formatter.write_dl(rows)

@@ -54,21 +54,27 @@ from harvester.version import VERSION
 @click.version_option(VERSION, prog_name="nma-harvester")
 @click.pass_context
 def harvest(ctx: click.Context, /, as_json: bool, **flags: Any) -> None:
-    """Bring a Linked Art copy of the National Museum of Australia's collection up to date.
+    """Bring a Linked Art copy of the National Museum of Australia's collection up to
+    date.
 
-    The first run reads everything; later ones read what changed. A run that is stopped carries on when you
-    give the same command. An API key is optional, and comes from NMA_API_KEY or NMA_API_KEY_FILE.
+    The first run reads everything; later ones read what changed. A run that is stopped
+    carries on when you give the same command. An API key is optional, and comes from
+    NMA_API_KEY or NMA_API_KEY_FILE.
 
-    Exit codes: 0 published and current; 1 failed, and the next run resumes; 2 wrong usage or settings;
-    3 published, but something needs a person.
+    Exit codes: 0 published and current; 1 failed, and the next run resumes; 2 wrong
+    usage or settings; 3 published, but something needs a person.
     """
     if not ctx.invoked_subcommand:
-        ctx.exit(run_and_report(options.settings_from(flags), as_json).exit_code)
+        summary = run_and_report(options.settings_from(flags), as_json)
+        ctx.exit(summary.exit_code)
+    # Only --out and --config may stand before a subcommand, which finds them here.
     ctx.obj = {key: value for key, value in flags.items() if value is not None}
-    if misplaced := (ctx.obj.keys() - {"out", "config"}) | (
-        {"json"} if as_json else set()
-    ):
+    misplaced = ctx.obj.keys() - {"out", "config"}
+    if as_json:
+        misplaced.add("json")
+    if misplaced:
         flag = "--" + min(misplaced).replace("_", "-")
         raise SettingsError(
-            f"{flag} stands before `{ctx.invoked_subcommand}`. A command's options go after its name."
+            f"{flag} stands before `{ctx.invoked_subcommand}`. "
+            "A command's options go after its name."
         )

@@ -1,4 +1,7 @@
-"""Options that several commands share. Values stay text here: `settings` parses them, wherever they come from."""
+"""Options that several commands share.
+
+Values stay text here: `settings` parses them, wherever they come from.
+"""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -14,13 +17,13 @@ DEFAULT_NAME = "[default: nma, or nma-demo for demo data]"
 
 
 def examples(*lines: str) -> str:
-    return f"\b\nExample{'s' * (len(lines) > 1)}:\n" + "\n".join(
-        f"  {line}" for line in lines
-    )
+    heading = "Examples:" if len(lines) > 1 else "Example:"
+    # The backspace tells click not to reflow what follows.
+    return "\n  ".join([f"\b\n{heading}", *lines])
 
 
 def switch(name: str, text: str) -> Callable[[F], F]:
-    """A flag that is None when absent, so that it does not override a variable or the file."""
+    """A flag that is None when absent, so that it does not override other settings."""
     return click.option(name, is_flag=True, default=None, help=text)
 
 
@@ -56,13 +59,15 @@ api = together(
 part_of = click.option(
     "--part-of",
     metavar="one|list",
-    help="An object's part_of: one suits the schemas, list suits Yale's LUX. A folder remembers it.  [default: one]",
+    help="An object's part_of: one suits the schemas, list suits Yale's LUX. "
+    "A folder remembers it.  [default: one]",
 )
 mapping = together(
     click.option(
         "--base-uri",
         metavar="URI",
-        help="The prefix of document ids. A folder remembers it.  [default: the museum's]",
+        help="The prefix of document ids. A folder remembers it.  "
+        "[default: the museum's]",
     ),
     part_of,
     click.option(

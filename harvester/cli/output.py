@@ -29,23 +29,30 @@ def say(message: str) -> None:
     click.echo(plain(message), err=True)
 
 
-def write(chunks: Iterable[bytes], file: Path | None = None) -> bool:
-    """To the file, or to stdout if there is none or it is "-". True if it went to a file."""
-    if file and str(file) != "-":
+def is_stdout(file: Path | None) -> bool:
+    return file is None or str(file) == "-"
+
+
+def is_terminal(file: Path | None) -> bool:
+    return is_stdout(file) and sys.stdout.isatty()
+
+
+def write(chunks: Iterable[bytes], file: Path | None = None) -> None:
+    if file and not is_stdout(file):
         _refuse_a_harvests_file(file)
         with replacing(file) as stream:
             stream.writelines(chunks)
-        return True
-    sys.stdout.buffer.writelines(chunks)
-    sys.stdout.buffer.flush()
-    return False
+    else:
+        sys.stdout.buffer.writelines(chunks)
+        sys.stdout.buffer.flush()
 
 
 def _refuse_a_harvests_file(file: Path) -> None:
     target = Path(os.path.realpath(file))
-    for place in (target, *target.parents):
-        is_ours = place.name == "snapshots" or place.name.startswith(_OWN_FILES)
-        if is_ours and (place.parent / "current").is_symlink():
+    for path in (target, *target.parents):
+        has_our_name = path.name == "snapshots" or path.name.startswith(_OWN_FILES)
+        is_in_a_harvest = (path.parent / "current").is_symlink()
+        if has_our_name and is_in_a_harvest:
             raise SettingsError(
                 f"{file} is among the harvester's own files. Choose another name."
             )
@@ -55,23 +62,24 @@ def print_json_lines(values: Iterable[Any]) -> None:
     write(map(json_line, values))
 
 
-def print_table(
-    headings: Sequence[str], rows: Iterable[Sequence[object]], right: Sequence[str] = ()
-) -> None:
+def print_table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
     table = Table(box=None, header_style="bold", pad_edge=False)
-    for heading in headings:
+    for column, heading in enumerate(headings):
+        has_numbers = any(type(row[column]) is int for row in rows)
         table.add_column(
-            heading, justify="right" if heading in right else "left", overflow="fold"
+            heading, justify="right" if has_numbers else "left", overflow="fold"
         )
     for row in rows:
-        table.add_row(
-            *(Text(f"{cell:,}" if type(cell) is int else plain(cell)) for cell in row)
-        )
+        table.add_row(*(Text(_cell(value)) for value in row))
     Console(width=None if sys.stdout.isatty() else 200).print(table)
+
+
+def _cell(value: object) -> str:
+    return f"{value:,}" if type(value) is int else plain(value)
 
 
 def out_flag(out: Path) -> str:

@@ -34,40 +34,42 @@ def _logging_to(handler: logging.Handler) -> Iterator[None]:
 
 @contextmanager
 def reporting(bars: bool = True) -> Iterator[Progress]:
-    if not (bars and sys.stderr.isatty()):
+    if bars and sys.stderr.isatty():
+        with _progress_bars() as progress:
+            yield progress
+    else:
         with _logging_to(logging.StreamHandler(sys.stderr)):
             yield no_progress
-        return
 
+
+@contextmanager
+def _progress_bars() -> Iterator[Progress]:
     from rich import progress as rich
     from rich.console import Console
 
-    columns = (
+    console = Console(stderr=True)
+    display = rich.Progress(
         rich.TextColumn("{task.description}"),
         rich.BarColumn(),
         rich.MofNCompleteColumn(),
         rich.TimeRemainingColumn(),
+        console=console,
+        transient=True,
+        redirect_stdout=False,
     )
-    tasks: dict[str, rich.TaskID] = {}
-    with rich.Progress(
-        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
-    ) as display:
+    bars: dict[str, rich.TaskID] = {}
 
-        def update(step: str, done: int, total: int) -> None:
-            if step not in tasks:
-                tasks[step] = display.add_task(step, total=None)
-            display.update(
-                tasks[step],
-                completed=done,
-                total=total or None,
-                visible=bool(total) or step == "publishing",
-            )
+    def update(step: str, done: int, total: int) -> None:
+        if step not in bars:
+            bars[step] = display.add_task(step, total=None)
+        # A step of unknown size is over in a moment, unless it is publishing.
+        is_visible = total > 0 or step == "publishing"
+        display.update(
+            bars[step], completed=done, total=total or None, visible=is_visible
+        )
 
-        with _logging_to(
-            _Warnings(
-                lambda text: display.console.print(
-                    text, style="yellow", markup=False, highlight=False
-                )
-            )
-        ):
-            yield update
+    def warn(text: str) -> None:
+        console.print(text, style="yellow", markup=False, highlight=False)
+
+    with display, _logging_to(_Warnings(warn)):
+        yield update

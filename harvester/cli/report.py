@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from harvester.cli import options
-from harvester.cli.output import say, write
+from harvester.cli.output import is_stdout, say, write
 
 
 @click.command(
@@ -18,5 +18,7 @@ def report(file: Path, **flags: Any) -> None:
     """Write one self-contained HTML page about the collection."""
     from harvester.report.page import render_report
 
-    if write([render_report(options.settings_from(flags)).encode()], file):
+    page = render_report(options.settings_from(flags))
+    write([page.encode()], file)
+    if not is_stdout(file):
         say(f"Wrote {file.absolute()}")

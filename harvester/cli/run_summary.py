@@ -13,7 +13,6 @@ def run_and_report(settings: Settings, as_json: bool, rebuild: bool = False) -> 
     from harvester.cli.progress import reporting
     from harvester.cli.signals import run_until_stopped
     from harvester.run.run import Run
-    from harvester.system.logs import log
 
     with reporting() as progress:
         run = Run(settings, rebuild, progress)
@@ -23,14 +22,7 @@ def run_and_report(settings: Settings, as_json: bool, rebuild: bool = False) -> 
         except HarvestError as error:
             summary.fail(error)
         if not sys.stderr.isatty():
-            level = (
-                log.error
-                if summary.error
-                else log.warning
-                if summary.attention
-                else log.info
-            )
-            level("run_failed" if summary.error else "run_finished", **asdict(summary))
+            _log(summary)
     if sys.stderr.isatty():
         _describe(summary, settings)
     if as_json:
@@ -38,15 +30,28 @@ def run_and_report(settings: Settings, as_json: bool, rebuild: bool = False) -> 
     return summary
 
 
+def _log(summary: Summary) -> None:
+    from harvester.system.logs import log
+
+    if summary.error:
+        log.error("run_failed", **asdict(summary))
+    elif summary.attention:
+        log.warning("run_finished", **asdict(summary))
+    else:
+        log.info("run_finished", **asdict(summary))
+
+
 def _describe(summary: Summary, settings: Settings) -> None:
     if summary.error:
         say(f"Error: {summary.error}")
     else:
         say(
-            f"Run {summary.run} published {summary.documents:,} documents to {settings.out / 'current'}."
+            f"Run {summary.run} published {summary.documents:,} documents "
+            f"to {settings.out / 'current'}."
         )
         say(
-            f"{summary.created:,} new, {summary.updated:,} changed, {summary.deleted:,} removed. "
+            f"{summary.created:,} new, {summary.updated:,} changed, "
+            f"{summary.deleted:,} removed. "
             f"{summary.requests:,} requests in {summary.seconds:,.1f} s."
         )
     for message in summary.warnings:

@@ -6,9 +6,9 @@ import click
 
 from harvester.cli import options
 from harvester.cli.output import print_json_lines, say
-from harvester.cli.query_options import TakesAnyText, words_and_filters
+from harvester.cli.search_options import TakesAnyText, ask, words_and_filters
 
-_FACET_VALUES = 10
+_VALUES_A_FACET = 10
 
 
 @click.command(
@@ -50,32 +50,25 @@ def search(
 ) -> None:
     """Search the snapshot, with no server.
 
-    Every word must match. Write "red cross" in quotes for a phrase, boomer* for a prefix, and -bat to leave a word
-    out. The index is built on first use, and later harvests keep it current.
+    Every word must match. Write "red cross" in quotes for a phrase, boomer* for a
+    prefix, and -bat to leave a word out. The index is built on first use, and later
+    harvests keep it current.
     """
-    from harvester.cli.asking import ask
     from harvester.cli.search_results import print_results
-    from harvester.indexes.finding import find
-    from harvester.indexes.query import Search
+    from harvester.indexes.search.query import Search
+    from harvester.indexes.search.results import find
 
-    wanted = Search(" ".join(query).strip(), facets=_FACET_VALUES * facets, **filters)
+    text = " ".join(query).strip()
+    wanted = Search(text, facets=_VALUES_A_FACET if facets else 0, **filters)
     if not query and wanted == Search(limit=wanted.limit, offset=wanted.offset):
         raise click.UsageError("Give some words or a filter to search by.")
     folder = options.settings_from({"out": out, "config": config}).out
     results = ask(folder, find, wanted)
     if as_json:
         print_json_lines(results.hits)
-        print_json_lines(
-            [
-                {
-                    "total": results.total,
-                    "facets": {
-                        name: dict(counts) for name, counts in results.facets.items()
-                    },
-                }
-            ]
-            * facets
-        )
+        if facets:
+            counts = {name: dict(values) for name, values in results.facets.items()}
+            print_json_lines([{"total": results.total, "facets": counts}])
     else:
         print_results(results, wanted.offset)
     if results.suggestion:

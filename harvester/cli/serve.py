@@ -2,14 +2,15 @@
 
 import shlex
 from contextlib import closing, suppress
+from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import click
 
 from harvester.cli import options
 from harvester.cli.output import out_flag, say
-from harvester.errors import HarvestError, Interrupted
-from harvester.summary import Progress
+from harvester.errors import Interrupted
 
 
 @click.command(epilog=options.examples("harvest serve --port 8000"))
@@ -26,58 +27,55 @@ from harvester.summary import Progress
 )
 def serve(host: str, port: int, **flags: Any) -> None:
     """Serve the snapshot to browsers, and as a Linked Art API."""
-    from urllib.parse import urlsplit
-
-    from aiohttp import web
-
     from harvester.cli.progress import reporting
     from harvester.cli.signals import run_until_stopped
-    from harvester.serve.app import make_app
-    from harvester.serve.indexes import Indexes
+    from harvester.indexes.following import Follower
+    from harvester.indexes.owner import Indexes
+    from harvester.serve.app import listening
     from harvester.snapshot.published import open_published
+    from harvester.system.logs import log
 
     out = options.settings_from(flags).out
     config = flags["config"] or click.get_current_context().obj.get("config")
-    where = out_flag(out) + (f" --config {shlex.quote(config)}" if config else "")
     with open_published(out) as view:
-        base = urlsplit(view.base_uri)
+        base_uri = view.base_uri
 
-    async def listen(indexes: Indexes) -> None:
-        runner = web.AppRunner(make_app(indexes), access_log=None, shutdown_timeout=2)
-        await runner.setup()
-        try:
-            await web.TCPSite(runner, host, port).start()
-            origin = f"http://{f'[{host}]' if ':' in host else host}:{runner.addresses[0][1]}"
-            say(
-                f"Serving {out} at {origin}{base.path} with its feed at {origin}{base.path}activity"
-            )
-            if f"{base.scheme}://{base.netloc}" != origin:
-                say(
-                    f"Note: ids begin with {base.geturl()}, so programs that follow them will not come here unless "
-                    f"a proxy answers there. To change them: harvest rebuild {where} --base-uri {origin}/"
-                )
+    def warn(message: str) -> None:
+        log.warning("private_index", message=message)
+
+    async def run(indexes: Indexes) -> None:
+        follower = Follower(indexes, _SaysEachTenth())
+        async with listening(follower, host, port) as origin:
+            _greet(out, config, origin, base_uri)
             with reporting(bars=False):
-                await indexes.follow(_say_progress())
-        except (OSError, UnicodeError) as error:
-            reason = getattr(error, "strerror", None) or error
-            raise HarvestError(
-                f"Cannot listen on {host} port {port}: {reason}. Try another --port or --host."
-            ) from None
-        finally:
-            await runner.cleanup()
+                await follower.run()
 
-    with suppress(Interrupted), closing(Indexes(out)) as indexes:
-        run_until_stopped(listen(indexes))
+    with suppress(Interrupted), closing(Indexes(out, warn)) as indexes:
+        run_until_stopped(run(indexes))
 
 
-def _say_progress() -> Progress:
-    said: dict[str, int] = {}
+def _greet(out: Path, config: str | None, origin: str, base_uri: str) -> None:
+    root = origin + urlsplit(base_uri).path
+    say(f"Serving {out} at {root} with its feed at {root}activity")
+    if root == base_uri:
+        return
+    folder_flags = out_flag(out)
+    if config:
+        folder_flags += f" --config {shlex.quote(config)}"
+    say(
+        f"Note: ids begin with {base_uri}, so programs that follow them will not come "
+        "here unless a proxy answers there. To change them: "
+        f"harvest rebuild {folder_flags} --base-uri {origin}/"
+    )
 
-    def say_each_tenth(step: str, done: int, total: int) -> None:
-        if said.get(step) != (tenths := 10 * done // total):
-            said[step] = tenths
-            say(
-                f"Building {step}: {10 * tenths}% of {total:,} documents. Records are served meanwhile."
-            )
 
-    return say_each_tenth
+class _SaysEachTenth:
+    def __init__(self) -> None:
+        self._last_message = ""
+
+    def __call__(self, index: str, done: int, total: int) -> None:
+        percent = 10 * (10 * done // total)
+        message = f"Building the {index}: {percent}% of {total:,} documents."
+        if message != self._last_message:
+            self._last_message = message
+            say(f"{message} Records are served meanwhile.")

@@ -1,6 +1,7 @@
 """`harvest show`."""
 
 import json
+import re
 import sys
 from typing import Any
 from urllib.parse import unquote
@@ -12,6 +13,8 @@ from harvester.cli.output import plain, print_json_lines
 from harvester.errors import HarvestError, SettingsError
 from transforms.linked_art.ids import record_path
 from transforms.model import DERIVED_KINDS, ENTITIES
+
+_FOLDER_OF_THE_MUSEUMS_PAGES = "EMU.EMUIRN"
 
 
 @click.command(
@@ -34,36 +37,33 @@ def show(name: str, source: bool, **flags: Any) -> None:
         )
     path = record_path(kind, source_id)
     with open_published(options.settings_from(flags).out) as view:
-        doc = view.document(view.base_uri + path)
+        uri = view.base_uri + path
+        doc = view.document(uri)
+        if not doc and not view.was_deleted(uri):
+            raise HarvestError(
+                f"There is no {path} in this snapshot. "
+                "`harvest search` finds records by name."
+            )
         if doc and source:
             doc = view.source_record(kind, source_id)
-        elif not doc and not view.was_deleted(view.base_uri + path):
-            raise HarvestError(
-                f"There is no {path} in this snapshot. `harvest search` finds records by name."
-            )
     if not doc:
         raise HarvestError(f"{path} was removed.")
     if sys.stdout.isatty():
-        click.echo(
-            "\n".join(
-                map(plain, json.dumps(doc, indent=2, ensure_ascii=False).split("\n"))
-            )
-        )
+        for line in json.dumps(doc, indent=2, ensure_ascii=False).split("\n"):
+            click.echo(plain(line))
     else:
         print_json_lines([doc])
 
 
 def _read_id(name: str) -> tuple[str, str]:
+    """The kind of document, and the museum's id for it."""
     text = name.strip().encode(errors="replace").decode()
-    *folders, last = (
-        (text.partition("#")[0].partition("?")[0] if "://" in text else text)
-        .rstrip("/")
-        .split("/")
-    )
-    # The museum's web pages are under EMU.EMUIRN.
-    kind = (
-        "object" if not folders or folders[-1] == "EMU.EMUIRN" else folders[-1].lower()
-    )
+    if "://" in text:
+        text = re.split("[?#]", text)[0]
+    *folders, last = text.rstrip("/").split("/")
+    kind = "object"
+    if folders and folders[-1] != _FOLDER_OF_THE_MUSEUMS_PAGES:
+        kind = folders[-1].lower()
     if not last or kind not in ENTITIES + DERIVED_KINDS:
         raise SettingsError(
             f"{name[:100]!r} is not an id. Write object/7, 7, or a document's URI."

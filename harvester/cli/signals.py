@@ -15,10 +15,14 @@ def run_until_stopped(job: Coroutine[Any, Any, T]) -> T:
 
     async def main() -> T:
         task = asyncio.ensure_future(job)
+
+        def stop() -> None:
+            # A second signal must not cut short the cleaning up after the first.
+            if not task.cancelling():
+                task.cancel()
+
         for number in (signal.SIGINT, signal.SIGTERM):
-            asyncio.get_running_loop().add_signal_handler(
-                number, lambda: task.cancelling() or task.cancel()
-            )
+            asyncio.get_running_loop().add_signal_handler(number, stop)
         return await task
 
     try:

@@ -1,5 +1,6 @@
 """`harvest status`."""
 
+from datetime import timedelta
 from typing import Any
 
 import click
@@ -10,7 +11,29 @@ from harvester.errors import HarvestError
 from harvester.settings.values import duration
 from harvester.system import clock
 
+Status = dict[str, Any]
+
 _QUARANTINE_SHOWN = 20
+# Each table's headings, and the key of each column.
+_ENTITY_COLUMNS = {
+    "Entity": "entity",
+    "Records": "records",
+    "Withdrawn": "withdrawn",
+    "Watermark": "watermark",
+    "Last full read": "last_full",
+}
+_RUN_COLUMNS = {
+    "Run": "run",
+    "Started": "started",
+    "Mode": "mode",
+    "Outcome": "outcome",
+    "Requests": "requests",
+    "Created": "created",
+    "Updated": "updated",
+    "Deleted": "deleted",
+}
+_INDEX_COLUMNS = {"Index": "name", "At run": "run", "Changes behind": "changes_behind"}
+_QUARANTINE_COLUMNS = {"Entity": "entity", "Id": "id", "Reason": "reason"}
 
 
 @click.command(
@@ -24,97 +47,88 @@ _QUARANTINE_SHOWN = 20
     help="Exit 1 unless the copy was current this recently: 36h, 2d.",
 )
 @options.as_json
-def status(max_age: Any, as_json: bool, **flags: Any) -> None:
+def status(max_age: timedelta | None, as_json: bool, **flags: Any) -> None:
     """Show runs, counts, watermarks, quarantine and index lag."""
     from harvester.report.status import read_status
 
     state = read_status(options.settings_from(flags), clock.now())
+    complaint = None
     if max_age is not None:
-        age = state["age_seconds"]
-        state["healthy"] = (
-            not state["problem"] and age is not None and age <= max_age.total_seconds()
-        )
+        complaint = _why_unhealthy(state, max_age)
+        state["healthy"] = not complaint
     if as_json:
         print_json_lines([state])
     else:
         _print(state)
-    if state.get("healthy") is False:
-        since = (
-            f"was last current at {state['current_as_of']}"
-            if state["current_as_of"]
-            else "has never been current"
-        )
-        raise HarvestError(
-            state["problem"]
-            or f"The snapshot {since}, which --max-age does not allow. Run `harvest`, and see why it fails."
-        )
+    if complaint:
+        raise HarvestError(complaint)
 
 
-def _print(state: dict[str, Any]) -> None:
+def _why_unhealthy(state: Status, max_age: timedelta) -> str | None:
+    if state["problem"]:
+        return str(state["problem"])
+    if not state["current_as_of"]:
+        history = "has never been current"
+    elif state["age_seconds"] > max_age.total_seconds():
+        history = f"was last current at {state['current_as_of']}"
+    else:
+        return None
+    return (
+        f"The snapshot {history}, which --max-age does not allow. "
+        "Run `harvest`, and see why it fails."
+    )
+
+
+def _print(state: Status) -> None:
+    _print_snapshot(state)
+    entities = [{"entity": name, **row} for name, row in state["entities"].items()]
+    _print_section(_ENTITY_COLUMNS, entities)
+    _print_section(_RUN_COLUMNS, state["runs"])
+    if state["runs"]:
+        _print_messages(state["runs"][0])
+    indexes = [each | {"run": each["run"] or "not loaded"} for each in state["indexes"]]
+    _print_section(_INDEX_COLUMNS, indexes)
+    _print_quarantine(state["quarantine"])
+
+
+def _print_snapshot(state: Status) -> None:
+    out = plain(state["out"])
     if state["run"]:
-        currency = (
-            f"current as of {state['current_as_of']}"
-            if state["current_as_of"]
-            else "not known to be current"
-        )
+        documents = sum(state["counts"].values())
+        extent = "complete" if state["complete"] else "incomplete"
+        currency = "not known to be current"
+        if state["current_as_of"]:
+            currency = f"current as of {state['current_as_of']}"
         click.echo(
-            f"{plain(state['out'])}: {sum(state['counts'].values()):,} documents from run {state['run']}, "
-            f"{'complete' if state['complete'] else 'incomplete'}, {currency}."
+            f"{out}: {documents:,} documents from run {state['run']}, "
+            f"{extent}, {currency}."
         )
         click.echo(state["notice"] or f"Source: {state['source']}")
     else:
-        click.echo(f"{plain(state['out'])}: nothing is published yet.")
+        click.echo(f"{out}: nothing is published yet.")
     if state["problem"]:
         click.echo(plain(state["problem"]))
     if state["unfinished_reads"]:
-        click.echo(
-            f"Partly read, and the next run carries on: {', '.join(state['unfinished_reads'])}."
-        )
-    _section(
-        ("Entity", "Records", "Withdrawn", "Watermark", "Last full read"),
-        [(name, *facts.values()) for name, facts in state["entities"].items()],
-    )
-    keys = (
-        "run",
-        "started",
-        "mode",
-        "outcome",
-        "requests",
-        "created",
-        "updated",
-        "deleted",
-    )
-    _section(
-        [key.capitalize() for key in keys],
-        [[run.get(key) for key in keys] for run in state["runs"]],
-    )
-    for run in state["runs"][:1]:
-        for message in filter(None, (run.get("error"), *run.get("attention", ()))):
+        entities = ", ".join(state["unfinished_reads"])
+        click.echo(f"Partly read, and the next run carries on: {entities}.")
+
+
+def _print_messages(run: dict[str, Any]) -> None:
+    for message in (run.get("error"), *run.get("attention", ())):
+        if message:
             click.echo(f"\nRun {run['run']}: {plain(message)}")
-    _section(
-        ("Index", "At run", "Changes behind"),
-        [
-            (index["name"], index["run"] or "not loaded", index["changes_behind"])
-            for index in state["indexes"]
-        ],
-    )
-    quarantine = state["quarantine"]
-    more = f"; the first {_QUARANTINE_SHOWN} follow, and --json lists all" * (
-        len(quarantine) > _QUARANTINE_SHOWN
-    )
-    click.echo(f"\nRecords in quarantine: {len(quarantine):,}{more}.")
-    _section(
-        ("Entity", "Id", "Reason"),
-        [(q["entity"], q["id"], q["reason"]) for q in quarantine[:_QUARANTINE_SHOWN]],
-    )
 
 
-def _section(headings: Any, rows: list[Any]) -> None:
-    if rows:
+def _print_quarantine(entries: list[dict[str, Any]]) -> None:
+    heading = f"Records in quarantine: {len(entries):,}"
+    if len(entries) > _QUARANTINE_SHOWN:
+        heading += f"; the first {_QUARANTINE_SHOWN} follow, and --json lists all"
+    click.echo(f"\n{heading}.")
+    _print_section(_QUARANTINE_COLUMNS, entries[:_QUARANTINE_SHOWN])
+
+
+def _print_section(columns: dict[str, str], entries: list[dict[str, Any]]) -> None:
+    if entries:
         click.echo()
-        numeric = [
-            heading
-            for n, heading in enumerate(headings)
-            if any(type(row[n]) is int for row in rows)
-        ]
-        print_table(headings, rows, right=numeric)
+        rows = [[entry.get(key) for key in columns.values()] for entry in entries]
+        print_table(list(columns), rows)

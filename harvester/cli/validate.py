@@ -2,12 +2,15 @@
 
 import sys
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from harvester.cli import options
 from harvester.cli.output import plain, print_json_lines, say
+
+if TYPE_CHECKING:
+    from harvester.snapshot.validation import Verdict
 
 
 @click.command(
@@ -43,28 +46,27 @@ def validate(schemas: Path | None, as_json: bool, **flags: Any) -> None:
     if as_json:
         print_json_lines([{"passed": verdict.passed, **vars(verdict)}])
     else:
-        for example in verdict.examples:
-            click.echo(plain(example))
-        click.echo(
-            f"Read {verdict.documents:,} documents in {verdict.shards:,} shards."
-        )
-        click.echo(
-            f"The museum's own links to records that are not here: {verdict.dangling_links:,}."
-        )
-        click.echo(
-            f"References whose class differs from their target's: {verdict.class_mismatches:,}."
-        )
-        if verdict.problems:
-            counts = ", ".join(
-                f"{kind} ({count:,})" for kind, count in verdict.problems.items()
-            )
-            click.echo(
-                f"Failed: {counts}. `harvest rebuild` writes damaged shards again."
-            )
-        else:
-            click.echo(
-                "Passed."
-                if verdict.passed
-                else "Incomplete: the documents were not checked against the schemas."
-            )
+        _print(verdict)
     sys.exit(0 if verdict.passed else 1)
+
+
+def _print(verdict: "Verdict") -> None:
+    for example in verdict.examples:
+        click.echo(plain(example))
+    click.echo(f"Read {verdict.documents:,} documents in {verdict.shards:,} shards.")
+    click.echo(
+        "The museum's own links to records that are not here: "
+        f"{verdict.dangling_links:,}."
+    )
+    click.echo(
+        "References whose class differs from their target's: "
+        f"{verdict.class_mismatches:,}."
+    )
+    if verdict.problems:
+        counts = [f"{kind} ({count:,})" for kind, count in verdict.problems.items()]
+        advice = "`harvest rebuild` writes damaged shards again."
+        click.echo(f"Failed: {', '.join(counts)}. {advice}")
+    elif verdict.passed:
+        click.echo("Passed.")
+    else:
+        click.echo("Incomplete: the documents were not checked against the schemas.")

@@ -1,1 +1,4 @@
-"""From the published store to search: the change log, flat documents, and the indexes that hold them."""
+"""The embedded indexes: search, and reverse links. Start at `owner.py`.
+
+Each is a SQLite file that is made from the snapshot, and can always be made again.
+"""

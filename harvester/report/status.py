@@ -4,92 +4,103 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from harvester.engines.target_state import all_states, default_alias
-from harvester.indexes.fulltext import FullText
-from harvester.indexes.positions import position_of
+from harvester.indexes.links import LinkIndex
+from harvester.indexes.owner import Indexes
+from harvester.indexes.search.index import SearchIndex
 from harvester.settings import Settings
 from harvester.snapshot.history import StoreBehind
 from harvester.snapshot.manifest import count_by_kind, read_manifest
 from harvester.snapshot.published import read_store
 from harvester.store.records import LIVE, UNLISTED, WITHDRAWN
+from harvester.store.store import Store
 from harvester.system.clock import stamp
 from transforms.model import ENTITIES
 
 # Two machines that share a folder never agree to the second.
 _CLOCK_SLACK = timedelta(minutes=5)
+# Programs and metrics know the embedded indexes by these names.
+_INDEX_NAMES = {SearchIndex.FILE: "embedded", LinkIndex.FILE: "embedded links"}
 
 
 def read_status(settings: Settings, now: datetime, runs: int = 10) -> dict[str, Any]:
-    with read_store(settings.out) as (store, shown):
-        published = store.runs.published or (settings.out / "current").exists()
-        manifest = read_manifest(settings.out / "current") if published else {}
-        marks = store.checkpoints.marks()
-        entities = {
-            entity: {
-                "records": store.records.count(entity, LIVE),
-                "withdrawn": store.records.count(entity, WITHDRAWN, UNLISTED),
-                "watermark": stamp(marks[entity].watermark)
-                if entity in marks
-                else None,
-                "last_full": stamp(marks[entity].last_full)
-                if entity in marks
-                else None,
-            }
-            for entity in ENTITIES
-        }
-        behind = shown.is_ahead_of(store)
-        times = [] if behind else store.runs.times_of_currency(shown.run)
+    out = settings.out
+    with read_store(out) as (store, current):
+        manifest = {}
+        if store.runs.published or (out / "current").exists():
+            manifest = read_manifest(out / "current")
+        if current.is_ahead_of(store):
+            times = []
+            problem: str | None = str(StoreBehind(out))
+        else:
+            times = store.runs.times_of_currency(current.run)
+            problem = _wrong_clock(times, now)
         current_as_of = min(times, default=None)
         return {
-            "out": str(settings.out),
+            "out": str(out),
             "source": store.db.fact("source"),
-            **{
-                key: manifest.get(key)
-                for key in ("run", "published", "complete", "notice")
-            },
+            "run": manifest.get("run"),
+            "published": manifest.get("published"),
+            "complete": manifest.get("complete"),
+            "notice": manifest.get("notice"),
             "cursor": manifest.get("cursor"),
-            "problem": str(StoreBehind(settings.out))
-            if behind
-            else _wrong_clock(times, now),
+            "problem": problem,
             "current_as_of": current_as_of,
-            "age_seconds": current_as_of
-            and int((now - datetime.fromisoformat(current_as_of)).total_seconds()),
+            "age_seconds": _age_seconds(current_as_of, now),
             "counts": count_by_kind(manifest),
-            "entities": entities,
+            "entities": _entities(store),
             "unfinished_reads": store.checkpoints.unfinished(),
             "quarantine": [entry._asdict() for entry in store.quarantine.entries()],
-            "indexes": [
-                {
-                    "name": name,
-                    "run": run,
-                    "changes_behind": store.runs.count_changes_after(run or 0),
-                }
-                for name, run in _indexes(settings, bool(manifest.get("demo"))).items()
-            ],
+            "indexes": _indexes(store, settings, is_demo=bool(manifest.get("demo"))),
             "runs": store.runs.recent(runs),
         }
+
+
+def _age_seconds(since: str | None, now: datetime) -> int | None:
+    if not since:
+        return None
+    return int((now - datetime.fromisoformat(since)).total_seconds())
 
 
 def _wrong_clock(times: list[str], now: datetime) -> str | None:
     if not times or max(times) <= stamp(now + _CLOCK_SLACK):
         return None
     return (
-        f"A run is dated {max(times)}, which is in the future: the clock was wrong then, or is now. "
-        "Set it right and run `harvest`."
+        f"A run is dated {max(times)}, which is in the future: the clock was wrong "
+        "then, or is now. Set it right and run `harvest`."
     )
 
 
-def _indexes(settings: Settings, is_demo: bool) -> dict[str, int | None]:
-    """The run that each has reached; None if there is nothing to search."""
-    out = settings.out
-    reached: dict[str, int | None] = {}
-    if (out / FullText.FILE).exists():
-        reached["embedded"] = (
-            position.run if (position := position_of(FullText, out)) else None
-        )
+def _entities(store: Store) -> dict[str, dict[str, Any]]:
+    all_marks = store.checkpoints.marks()
+    entities = {}
+    for entity in ENTITIES:
+        marks = all_marks.get(entity)
+        entities[entity] = {
+            "records": store.records.count(entity, LIVE),
+            "withdrawn": store.records.count(entity, WITHDRAWN, UNLISTED),
+            "watermark": stamp(marks.watermark) if marks else None,
+            "last_full": stamp(marks.last_full) if marks else None,
+        }
+    return entities
+
+
+def _indexes(store: Store, settings: Settings, is_demo: bool) -> list[dict[str, Any]]:
+    """An index's run is None if there is nothing in it to search."""
+    runs: dict[str, int | None] = {}
+    embedded = Indexes(settings.out)
+    for kind in embedded.existing():
+        position = embedded.position(kind)
+        runs[_INDEX_NAMES[kind.FILE]] = position.run if position else None
     for target in settings.targets:
-        reached[
-            f"{target.engine} {target.url}{target.name or default_alias(is_demo)}"
-        ] = None
-    for cursor in all_states(out):
-        reached[f"{cursor.engine} {cursor.url}{cursor.alias}"] = cursor.alias_run
-    return reached
+        alias = target.name or default_alias(is_demo)
+        runs[f"{target.engine} {target.url}{alias}"] = None
+    for state in all_states(settings.out):
+        runs[f"{state.engine} {state.url}{state.alias}"] = state.alias_run
+    return [
+        {
+            "name": name,
+            "run": run,
+            "changes_behind": store.runs.count_changes_after(run or 0),
+        }
+        for name, run in runs.items()
+    ]

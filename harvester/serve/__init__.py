@@ -1,1 +1,4 @@
-"""The published snapshot as a read-only Linked Art API for programs, and as pages for people. Start at `routes.py`."""
+"""The published snapshot over HTTP. Start at `routes.py`.
+
+`api/` answers programs with Linked Art, and `pages/` answers people with HTML.
+"""

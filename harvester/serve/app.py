@@ -1,19 +1,29 @@
-"""The HTTP side: methods, and the headers that every answer has."""
+"""Takes each HTTP request to its route, on a worker thread."""
 
+import asyncio
+from collections.abc import AsyncIterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, asynccontextmanager
 from functools import partial
 
 from aiohttp import web
+from yarl import URL
 
 from harvester.errors import HarvestError
+from harvester.indexes.file import IndexDamaged
+from harvester.indexes.following import Follower
+from harvester.indexes.owner import INDEXES
 from harvester.serve import responses
-from harvester.serve.indexes import Indexes
-from harvester.serve.lanes import Lane
-from harvester.serve.routes import route
-from harvester.serve.visit import IndexBehind, Reading, Refusal, Visit, wants_html
+from harvester.serve.address import Address, read_address
+from harvester.serve.pages import rendering
+from harvester.serve.request import IndexNotCurrent, Request, RequestError, wants_html
+from harvester.serve.routes import ROUTES, Route
+from harvester.snapshot.manifest import current_manifest
+from harvester.snapshot.published import open_published
 from harvester.system.logs import log
 
 _METHODS = "GET, HEAD, OPTIONS"
-_HEADERS = {
+_HEADERS_OF_EVERY_ANSWER = {
     "Access-Control-Allow-Origin": "*",
     "Access-Control-Allow-Methods": _METHODS,
     "Access-Control-Allow-Headers": "*",
@@ -22,45 +32,134 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
 }
 _WAIT_FOR_INDEX_SECONDS = 10
+# Room for the longest query that we take, escaped. A longer one gets our own answer.
+_LONGEST_REQUEST_LINE = 32_000
 
 
-def _answer(request: web.Request, has_waited: bool, reading: Reading) -> web.Response:
-    visit = Visit(request, reading, has_waited)
+@asynccontextmanager
+async def listening(follower: Follower, host: str, port: int) -> AsyncIterator[str]:
+    """Serves while it is open. Gives the origin, such as http://127.0.0.1:8000."""
+    app = web.Application(handler_args={"max_line_size": _LONGEST_REQUEST_LINE})
+    app.router.add_route("*", r"/{path:[\s\S]*}", _Server(follower).handle)
+    app.on_response_prepare.append(_add_headers)
+    runner = web.AppRunner(app, access_log=None, shutdown_timeout=2)
+    await runner.setup()
     try:
-        return route(visit)
-    except Refusal as refusal:
-        return responses.error(
-            refusal.status, str(refusal), visit.is_for_a_person, visit
-        )
+        yield await _listen(runner, host, port)
+    finally:
+        await runner.cleanup()
 
 
-def make_app(indexes: Indexes) -> web.Application:
-    # Searches have their own threads, so that slow ones never hold up a record.
-    pages, searches = Lane(indexes, threads=1), Lane(indexes, threads=2)
+async def _listen(runner: web.AppRunner, host: str, port: int) -> str:
+    try:
+        await web.TCPSite(runner, host, port).start()
+    except (OSError, UnicodeError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise HarvestError(
+            f"Cannot listen on {host} port {port}: {reason}. "
+            "Try another --port or --host."
+        ) from None
+    chosen_port = runner.addresses[0][1]
+    if ":" in host:
+        return f"http://[{host}]:{chosen_port}"
+    return f"http://{host}:{chosen_port}"
 
-    async def handle(request: web.Request) -> web.Response:
-        if request.method == "OPTIONS":
+
+async def _add_headers(http: web.Request, response: web.StreamResponse) -> None:
+    response.headers.update(_HEADERS_OF_EVERY_ANSWER)
+
+
+class _Server:
+    def __init__(self, follower: Follower) -> None:
+        self._follower = follower
+        self._out = follower.indexes.out
+        # Slow searches have their own workers, so that they never hold up a record.
+        self._quick_workers = ThreadPoolExecutor(1)
+        self._slow_workers = ThreadPoolExecutor(2)
+        # The routes lie under the base URI's path, which a rebuild can change at any
+        # time. So they have a router of their own, which sees paths without it.
+        self._router = web.UrlDispatcher()
+        self._routes = {
+            self._router.add_route("*", route.pattern, self.handle): route
+            for route in ROUTES
+        }
+
+    async def handle(self, http: web.Request) -> web.Response:
+        if http.method == "OPTIONS":
             return web.Response(status=204, headers={"Allow": _METHODS})
-        if request.method not in ("GET", "HEAD"):
-            return responses.error(405, "This API is read-only.", Allow=_METHODS)
-        lane = searches if request.path.rstrip("/").endswith("/search") else pages
+        if http.method not in ("GET", "HEAD"):
+            response = responses.error(405, "This API is read-only.")
+            response.headers["Allow"] = _METHODS
+            return response
         try:
-            try:
-                return await lane.answer(partial(_answer, request, False))
-            except IndexBehind:
-                await indexes.catch_up(_WAIT_FOR_INDEX_SECONDS)
-                return await lane.answer(partial(_answer, request, True))
+            return await self._get(http)
         except HarvestError as error:
             log.error("unavailable", message=str(error))
-            return responses.error(
-                503, "The snapshot cannot be read just now.", wants_html(request)
-            )
+            message = "The snapshot cannot be read just now."
+            if wants_html(http):
+                return rendering.error_page(None, 503, message)
+            return responses.error(503, message)
 
-    async def add_headers(request: web.Request, response: web.StreamResponse) -> None:
-        response.headers.update(_HEADERS)
+    async def _get(self, http: web.Request) -> web.Response:
+        address = read_address(http, self._base_uri())
+        within_base = URL.build(path=f"/{address.path}", encoded=True)
+        match = await self._router.resolve(http.clone(rel_url=within_base))
+        route = self._routes[match.route]
+        workers = self._slow_workers if route.may_be_slow else self._quick_workers
+        answer = partial(self._answer, route, http, address, dict(match))
+        loop = asyncio.get_running_loop()
+        try:
+            return await loop.run_in_executor(workers, partial(answer, may_wait=True))
+        except IndexNotCurrent:
+            await self._follower.catch_up(_WAIT_FOR_INDEX_SECONDS)
+            return await loop.run_in_executor(workers, partial(answer, may_wait=False))
 
-    # Room for the longest query that we take, escaped, so that a longer one gets our own answer.
-    app = web.Application(handler_args={"max_line_size": 32_000})
-    app.router.add_route("*", "/{path:.*}", handle)
-    app.on_response_prepare.append(add_headers)
-    return app
+    def _base_uri(self) -> str:
+        manifest = current_manifest(self._out)
+        if manifest:
+            return str(manifest["base_uri"])
+        with open_published(self._out) as view:
+            return view.base_uri
+
+    def _answer(
+        self,
+        route: Route,
+        http: web.Request,
+        address: Address,
+        parts: dict[str, str],
+        may_wait: bool,
+    ) -> web.Response:
+        """A damaged index is discarded, and the request is answered without it."""
+
+        def attempt() -> web.Response:
+            # Opened for each request, so that an idle server holds nothing open.
+            with open_published(self._out) as view, ExitStack() as held:
+                request = Request(
+                    http=http,
+                    address=address,
+                    parts=parts,
+                    view=view,
+                    follower=self._follower,
+                    may_wait=may_wait,
+                    held=held,
+                )
+                return _answer_or_refuse(route, request)
+
+        for _ in INDEXES:
+            try:
+                return attempt()
+            except IndexDamaged as damage:
+                log.warning("index_damaged", message=f"{damage} Building it again.")
+                self._follower.indexes.discard(damage)
+        return attempt()
+
+
+def _answer_or_refuse(route: Route, request: Request) -> web.Response:
+    try:
+        if request.wants_html and route.for_people:
+            return route.for_people(request)
+        return route.for_programs(request)
+    except RequestError as error:
+        if request.wants_html:
+            return rendering.error_page(request, error.status, str(error))
+        return responses.error(error.status, str(error))

@@ -1,43 +1,42 @@
-"""One page of a list: its links for people, and the Linked Art API's search response for programs."""
+"""Which page of a list a request asks for."""
 
+import math
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
-from aiohttp import web
+from harvester.serve.request import Request, RequestError
 
-from harvester.serve import responses
-from harvester.serve.visit import Refusal, Visit
-from transforms.linked_art.ids import path_of
+Parameters = list[tuple[str, str]]
+"""Of a URL's query, in order."""
 
-SEARCH_CONTEXT = "https://linked.art/ns/v1/search.json"
-_CARDS_A_PAGE, _ITEMS_A_PAGE = 24, 100
+_CARDS_A_PAGE = 24
+_ITEMS_A_PAGE = 100
+_PAGE_NUMBER = re.compile(r"[1-9][0-9]{0,8}")
 
 
 @dataclass
 class Paging:
-    visit: Visit
-    query: list[tuple[str, str]]
-    """What says which list it is."""
+    request: Request
+    parameters: Parameters
+    """Those that say which list it is."""
     number: int
     size: int
     depth: int
+    """How far into the list one may go."""
     total: int = 0
 
     @classmethod
-    def of(cls, visit: Visit, query: list[tuple[str, str]], depth: int) -> "Paging":
-        """`depth` is how far into a list one may go."""
-        size, text = (
-            _CARDS_A_PAGE if visit.is_for_a_person else _ITEMS_A_PAGE,
-            visit.request.query.get("page") or "1",
-        )
-        if not re.fullmatch(r"[1-9][0-9]{0,8}", text) or int(text) * size > depth:
-            raise Refusal(
+    def of(cls, request: Request, parameters: Parameters, depth: int) -> "Paging":
+        size = _CARDS_A_PAGE if request.wants_html else _ITEMS_A_PAGE
+        most_pages = depth // size
+        text = request.http.query.get("page") or "1"
+        if not _PAGE_NUMBER.fullmatch(text) or int(text) > most_pages:
+            raise RequestError(
                 400,
-                f"page must be a number from 1 to {depth // size:,}. To go further, narrow the search.",
+                f"page must be a number from 1 to {most_pages:,}. "
+                "To go further, narrow the search.",
             )
-        return cls(visit, query, int(text), size, depth)
+        return cls(request, parameters, number=int(text), size=size, depth=depth)
 
     @property
     def offset(self) -> int:
@@ -45,52 +44,18 @@ class Paging:
 
     @property
     def last(self) -> int:
-        return max(1, min(-(-self.total // self.size), self.depth // self.size))
+        """An empty list has one page too."""
+        reachable = min(self.total, self.depth)
+        return max(1, math.ceil(reachable / self.size))
 
     def set_total(self, total: int) -> None:
         self.total = total
         if self.number > self.last:
-            raise Refusal(404, "This list has no such page.")
+            raise RequestError(404, "This list has no such page.")
 
-    def url(self, number: int | None, absolute: bool = False) -> str:
-        return self.visit.url(
-            self.visit.path,
-            self.query + [("page", str(number))] * bool(number),
-            absolute,
-        )
-
-    def as_data(
-        self, label: str, items: Iterable[tuple[str, str]], **extra: Any
-    ) -> web.Response:
-        """With no page asked for it is still the first page, which holds the collection."""
-
-        def link(number: int) -> dict[str, str]:
-            return {
-                "id": self.url(number, absolute=True),
-                "type": "OrderedCollectionPage",
-            }
-
-        def item(uri: str, of_class: str) -> dict[str, Any]:
-            # An id is the record's own, which need not lead here.
-            here = self.visit.url(path_of(uri), absolute=True)
-            return {"id": uri, "type": of_class} | (
-                {} if here == uri else {"_links": {"self": {"href": here}}}
-            )
-
-        collection = {
-            "id": self.url(None, absolute=True),
-            "type": "OrderedCollection",
-            "first": link(1),
-            "last": link(self.last),
-        }
-        content = {
-            "@context": SEARCH_CONTEXT,
-            **link(self.number),
-            "partOf": collection
-            | {"totalItems": self.total, "label": {"en": [label]}, **extra},
-            **({"next": link(self.number + 1)} if self.number < self.last else {}),
-            **({"prev": link(self.number - 1)} if self.number > 1 else {}),
-            "startIndex": self.offset,
-            "orderedItems": [item(*each) for each in items],
-        }
-        return responses.data(self.visit, content, SEARCH_CONTEXT)
+    def url(self, number: int | None) -> str:
+        """Of that page, or with None of the whole list."""
+        parameters = list(self.parameters)
+        if number:
+            parameters.append(("page", str(number)))
+        return self.request.url(self.request.address.path, parameters)

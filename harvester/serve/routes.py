@@ -1,58 +1,46 @@
-"""Which answer a path gets. A path is only ever a key into the store, never the name of a file."""
+"""Which answer each path gets. A path is a key into the store, never a file's name."""
 
-import re
-from functools import cache
+from collections.abc import Callable
+from typing import NamedTuple
 
 from aiohttp import web
 
-from harvester.serve import activity, responses
-from harvester.serve.demo_pictures import answer_picture
-from harvester.serve.documents import answer_document, find_document
-from harvester.serve.home import answer_home
-from harvester.serve.link_lists import answer_list, describe_relation
-from harvester.serve.record_page import answer_record
-from harvester.serve.searching import answer_search
-from harvester.serve.visit import Visit
+from harvester.serve.api import activity, documents
+from harvester.serve.api import lists as api_lists
+from harvester.serve.pages import assets, demo_pictures, home, record, results
+from harvester.serve.pages import lists as page_lists
+from harvester.serve.request import NoSuchRecord, Request
 
-_FEED = re.compile(r"activity(?:/(0|[1-9][0-9]{0,11}))?/?")
-_ASSETS = {"site.css": "text/css; charset=utf-8", "icon.svg": "image/svg+xml"}
+Answer = Callable[[Request], web.Response]
 
 
-def route(visit: Visit) -> web.Response:
-    if match := _FEED.fullmatch(visit.path):
-        url = visit.url("activity", absolute=True)
-        content = (
-            activity.page(visit.view, url, int(match[1]))
-            if match[1]
-            else activity.collection(visit.view, url)
-        )
-        if content:
-            return responses.data(visit, content, activity.DISCOVERY_CONTEXT)
-    match visit.path.split("/", 2):
-        case [""] if visit.is_for_a_person:
-            return answer_home(visit)
-        case [""]:
-            return responses.error(
-                302, "See the activity feed.", Location=visit.url("activity")
-            )
-        case ["search"] | ["search", ""]:
-            return answer_search(visit)
-        case ["links", relation, path]:
-            return answer_list(visit, relation, find_document(visit, path))
-        case ["rels", relation]:
-            return describe_relation(visit, relation)
-        case ["pictures", name]:
-            return answer_picture(visit, name)
-        case [name] if name in _ASSETS:
-            return responses.found(visit, _asset(name), _ASSETS[name])
-    doc = find_document(visit, visit.path)
-    return (
-        answer_record(visit, doc)
-        if visit.is_for_a_person
-        else answer_document(visit, doc)
-    )
+class Route(NamedTuple):
+    pattern: str
+    """In the syntax of aiohttp's router, and relative to the base URI's path."""
+    for_programs: Answer
+    for_people: Answer | None = None
+    """If it differs."""
+    may_be_slow: bool = False
 
 
-@cache
-def _asset(name: str) -> bytes:
-    return responses.TEMPLATES.get_template(name).render().encode()
+def _not_found(request: Request) -> web.Response:
+    raise NoSuchRecord
+
+
+_DOCUMENT = "{kind}/{name:.+}"
+_PAGE_NUMBER = "{number:0|[1-9][0-9]{0,11}}"
+_ANY_SLASH = "{slash:/?}"
+
+ROUTES = (
+    Route("/", activity.redirect, home.home),
+    Route(f"/activity{_ANY_SLASH}", activity.collection),
+    Route(f"/activity/{_PAGE_NUMBER}{_ANY_SLASH}", activity.page),
+    Route(f"/search{_ANY_SLASH}", api_lists.search, results.results, may_be_slow=True),
+    Route(f"/links/{{relation}}/{_DOCUMENT}", api_lists.links, page_lists.links),
+    Route("/rels/{relation}", api_lists.relation, page_lists.relation),
+    Route("/pictures/{name}", demo_pictures.picture),
+    Route("/site.css", assets.style_sheet),
+    Route("/icon.svg", assets.icon),
+    Route(f"/{_DOCUMENT}", documents.document, record.record),
+    Route(r"/{anything:[\s\S]*}", _not_found),
+)

@@ -357,7 +357,7 @@ WHOLE_COMMANDS = {
 
 @pytest.mark.slow
 def test_every_command_works_in_a_new_interpreter(harvested, tmp_path):
-    """Other tests fork a process that has every module, which would hide an import cycle."""
+    """A forked process has every module, which would hide an import cycle."""
 
     def run(*arguments, expect=0):
         env = {"HARVEST_OUT": str(harvested.out)}

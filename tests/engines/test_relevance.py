@@ -1,4 +1,4 @@
-"""The same queries on the embedded index, and on each engine with the query that the docs give."""
+"""The same queries on the embedded index, and on each engine as the docs show."""
 
 import json
 import re
@@ -7,9 +7,9 @@ from urllib.parse import urlencode
 
 import pytest
 
-from harvester.cli.asking import ask
-from harvester.indexes import finding
-from harvester.indexes.query import Search
+from harvester.cli.search_options import ask
+from harvester.indexes.search import results
+from harvester.indexes.search.query import Search
 from harvester.replica.catalogue import Catalogue
 from tests.engines.test_engines import index
 from tests.project.test_docs import blocks, doc
@@ -46,7 +46,7 @@ SYNONYMS = [
 
 def searcher(engine, site, request):
     if engine == "embedded":
-        return lambda text: ask(site.out, finding.find, Search(text)).hits
+        return lambda text: ask(site.out, results.find, Search(text)).hits
     server, alias = request.getfixturevalue(engine), request.getfixturevalue("alias")
     index(site, server, alias)
     example = dict(

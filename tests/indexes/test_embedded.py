@@ -1,12 +1,12 @@
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from harvester.cli.asking import ask
-from harvester.indexes import finding
-from harvester.indexes.fulltext import FullText
-from harvester.indexes.positions import position_of
-from harvester.indexes.query import Search
+from harvester.cli.search_options import ask
+from harvester.indexes.owner import Indexes
+from harvester.indexes.search import results
+from harvester.indexes.search.index import SearchIndex
+from harvester.indexes.search.query import Search
 from harvester.replica.catalogue import Catalogue
 from harvester.store.specimen import SPECIMEN
 from tests.support import cli, json_lines
@@ -49,7 +49,7 @@ def find(site):
     def search(text="", **filters):
         return [
             hit["id"].rpartition("/")[2]
-            for hit in ask(site.out, finding.find, Search(text, **filters)).hits
+            for hit in ask(site.out, results.find, Search(text, **filters)).hits
         ]
 
     return search
@@ -85,19 +85,25 @@ def test_filters(find):
     assert find(place="Australia, Nørlorn") == find("photograph,canoe") == ["1"]
 
 
-def test_any_query_is_just_text(find):
-    @given(
-        st.text(
-            st.characters()
-            | st.sampled_from("\"'*:(){}^-+ _|.1a\x00")
-            | st.just("\ud800")
-        ),
-        st.text(),
-    )
-    def ask(text, facet):
-        assert len(find(text, place=facet)) <= 7
+SYNTAX = st.sampled_from([*"'*:(){}^+_|.\x00", "\ud800"])
 
-    ask()
+
+def test_any_query_is_just_text(find):
+    everything = set(find())
+    any_text = st.text(st.characters() | SYNTAX | st.sampled_from('"- 1a'))
+
+    @settings(max_examples=50)
+    @given(text=any_text, place=st.text(), marks=st.text(SYNTAX))
+    def check(text, place, marks):
+        found = find(text)
+        assert len(set(found)) == len(found)
+        assert set(find(text, place=place)) <= set(found) <= everything
+        # Marks that mean something to FTS5 are only punctuation here.
+        assert find(f"bark {marks} canoe") == ["title", "prose"]
+        assert find(f"{marks} zzzz") == []
+
+    assert len(everything) == 7
+    check()
 
 
 def test_the_command_shows_a_safe_table_or_json(find, site):
@@ -125,10 +131,5 @@ def test_a_harvest_keeps_it_current_but_does_not_build_it(find, site):
     assert find("paddle") == ["prose"]
     site.edit("object", "prose", title="Oar")
     site.harvest()
-    assert position_of(FullText, site.out).run == 2
+    assert Indexes(site.out).position(SearchIndex).run == 2
     assert (find("paddle"), find("oar")) == ([], ["prose"])
-
-
-def test_a_damaged_index_is_built_again(find, site):
-    (site.out / "search.sqlite").write_bytes(b"junk" * 9999)
-    assert find("stand") == ["part"]

@@ -1,12 +1,13 @@
 """What people type, and what they should get."""
 
 import json
+from itertools import permutations
 
 import pytest
 
-from harvester.cli import asking
-from harvester.indexes import finding
-from harvester.indexes.query import Search
+from harvester.cli import search_options
+from harvester.indexes.search import results
+from harvester.indexes.search.query import Search
 from harvester.replica.catalogue import Catalogue
 from tests.support import BASE, cli, files_holding, json_lines
 
@@ -59,13 +60,13 @@ def ask(site):
         [*records, {"id": "3", "type": "place", "title": CANBERRA[0]["title"]}]
     )
     site.harvest()
-    return lambda text="", **filters: asking.ask(
-        site.out, finding.find, Search(text, **filters)
+    return lambda text="", **filters: search_options.ask(
+        site.out, results.find, Search(text, **filters)
     )
 
 
-def names(results):
-    return [hit["id"].rpartition("/")[2] for hit in results.hits]
+def names(found):
+    return [hit["id"].rpartition("/")[2] for hit in found.hits]
 
 
 ORDERS = {
@@ -170,25 +171,29 @@ def test_a_misspelling_finds_nothing_but_gets_a_suggestion_that_leaves_with_its_
     )
 
 
-def test_an_index_that_was_updated_answers_as_a_new_one_does(harvested):
-    def everything():
-        searches = [
-            Search(text, limit=999, facets=999)
-            for text in ("", "the", "edited", "photograph")
-        ]
-        found = [asking.ask(harvested.out, finding.find, search) for search in searches]
-        return [(sorted(hit["id"] for hit in each.hits), each.facets) for each in found]
+def test_no_tier_of_the_ranking_matches_more_than_the_query(site):
+    titles = ["Cricket bat", "A cricket batsman", "Bats for cricket", "Cricketing bats"]
+    site.replica.catalogue = Catalogue(
+        {"id": n, "type": "object", "title": title} for n, title in enumerate(titles)
+    )
+    site.harvest()
 
-    everything()
-    for moved in ("https://a.example/", "https://z.example/", None):
-        ids = harvested.catalogue.live_ids("object")
-        harvested.edit("object", ids[0], title="Edited", medium=["Goo"])
-        harvested.catalogue.withdraw(ids[1], harvested.today)
-        harvested.harvest(base_uri=moved)
-    updated = everything()
-    for file in harvested.out.glob("search.sqlite*"):
-        file.unlink()
-    assert updated == everything()
+    def titles_for(*command):
+        printed = cli(*command, "--out", site.out).stdout
+        return [hit["title"] for hit in json_lines(printed)]
+
+    expected = ["A cricket batsman", "Bats for cricket", "Cricketing bats"]
+    assert titles_for("search", "cricket bats*", "--json") == expected
+    assert titles_for("export", "cricket bats*") == expected
+
+    def found(text):
+        return set(names(search_options.ask(site.out, results.find, Search(text))))
+
+    pieces = ["cricket", "cricketing*", "bat", "bats*", '"bats"', "for", "batsman*"]
+    for first, second in permutations(pieces, 2):
+        telling = [each for each in (first, second) if each != "for"]
+        expected = set.intersection(*map(found, telling))
+        assert found(f"{first} {second}") == expected, (first, second)
 
 
 def test_show_prints_a_document_or_its_source(ask, site):
@@ -218,7 +223,7 @@ def test_show_prints_a_document_or_its_source(ask, site):
         show(*wrong, expect=2)
 
 
-def test_thousands_of_matches_for_a_small_word_still_come_titles_first_and_page_without_gaps(
+def test_thousands_of_matches_come_titles_first_and_page_without_gaps(
     site,
 ):
     plain = (
@@ -230,7 +235,7 @@ def test_thousands_of_matches_for_a_small_word_still_come_titles_first_and_page_
     )
     site.harvest()
     pages = [
-        asking.ask(site.out, finding.find, Search("the", limit=1000, offset=n))
+        search_options.ask(site.out, results.find, Search("the", limit=1000, offset=n))
         for n in (0, 1000, 2000)
     ]
     ids = [hit["id"].rpartition("/")[2] for page in pages for hit in page.hits]

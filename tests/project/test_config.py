@@ -68,10 +68,8 @@ def test_systemd():
     )
     metrics = re.search(r'metrics_file = "(.*)/', config("harvest.toml"))[1]
     assert f"-{metrics}" in service["ReadWritePaths"].split()
-    assert (
-        f"useradd --system --home-dir /var/lib/{service['StateDirectory']} {service['User']}"
-        in doc("operations")
-    )
+    home = f"/var/lib/{service['StateDirectory']}"
+    assert f"useradd --system --home-dir {home} {service['User']}" in doc("operations")
     assert service["Type"] == "oneshot"
     start = re.fullmatch(
         r"\*-\*-\* (\d+):(\d+):00 Australia/Sydney", timer["OnCalendar"]

@@ -26,7 +26,7 @@ def tour(api, paths):
     )
 
 
-def test_a_visitor_gets_from_home_to_a_makers_other_objects_and_no_page_has_a_serious_fault(
+def test_a_visitor_finds_a_makers_objects_and_no_page_has_a_serious_fault(
     site,
 ):
     maker = {
@@ -50,7 +50,7 @@ def test_a_visitor_gets_from_home_to_a_makers_other_objects_and_no_page_has_a_se
     site.harvest()
     site.catalogue.withdraw(gone, site.today)
     site.harvest()
-    # As a demo's folder says, so that the pictures are generated ones and the test needs no network.
+    # As in a demo's folder, so that the pictures are drawn and need no network.
     with closing(sqlite3.connect(site.out / "store.sqlite")) as db, db:
         db.execute(
             "UPDATE facts SET value = ? WHERE name = 'source'", (MADE_UP_SOURCE,)

@@ -1,21 +1,40 @@
+import re
 import time
 
-from tests.support import BASE, made_up, serving
+from tests.support import BASE, parties, serving
+
+REFRESH = '<meta http-equiv="refresh"'
 
 
 def test_a_first_start_shows_progress_and_serves_records_meanwhile(site):
-    site.replica.catalogue = made_up(3000)
+    site.replica.catalogue = parties(12_000)
     site.harvest()
-    path, waits = "/object/" + site.catalogue.live_ids("object")[0], 0
+    home_pages = []
     with serving(site.out, may_log=True) as api:
-        while (response := api.send("/search?q=bark")).status == 503:
-            assert response.headers["Retry-After"]
-            assert api.json(path)["id"] == BASE + path[1:]
-            assert api.html(path)
-            waits += 1
-            time.sleep(0.3)
-        assert (response.status, waits > 0) == (200, True)
+        while "Getting ready" in (home := api.html("/")):
+            home_pages.append(home)
+            assert api.json("/party/10000")["id"] == BASE + "party/10000"
+            assert "Person 10000" in api.html("/party/10000")
+            waiting = api.send("/search?q=person", Accept="text/html")
+            if waiting.status != 200:
+                assert waiting.status == 503
+                assert waiting.headers["Retry-After"]
+                assert REFRESH in waiting.body.decode()
+            time.sleep(0.1)
+        assert REFRESH not in home
+        assert "12,000 records" in api.html("/search?q=person")
+    assert REFRESH in home_pages[0]
+    assert re.search(r"search index .* \d+% through 12,000 documents", home_pages[0])
     assert "Records are served meanwhile" in api.logged
+
+
+def test_a_python_that_prints_as_it_starts_does_not_upset_the_builder(
+    harvested, tmp_path, monkeypatch
+):
+    (tmp_path / "sitecustomize.py").write_text("print('Welcome. ' * 20_000)")
+    monkeypatch.syspath_prepend(tmp_path)
+    with serving(harvested.out) as api:
+        assert api.listed(f"{api.origin}/search?q=bark")
 
 
 def test_a_damaged_index_is_built_again(api, site):

@@ -1,4 +1,4 @@
-"""HAL links and search responses. What each list should hold is worked out here from the museum's records."""
+"""HAL links and search responses, against lists worked out from the source records."""
 
 import json
 from collections import defaultdict

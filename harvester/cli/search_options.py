@@ -1,0 +1,118 @@
+"""The words and filters that `search` and `export` both take, and how to ask them."""
+
+import re
+from collections.abc import Callable
+from contextlib import closing
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from harvester.cli.options import together
+from harvester.cli.output import say
+from transforms.views.search import KINDS
+
+if TYPE_CHECKING:
+    from harvester.indexes.search.index import SearchIndex
+    from harvester.indexes.search.query import Search
+
+Answer = TypeVar("Answer")
+
+FILTERS = (
+    "kind",
+    "type",
+    "material",
+    "place",
+    "from_year",
+    "to_year",
+    "has_image",
+    "having",
+)
+_LOOKS_LIKE_AN_OPTION = re.compile(r"-[a-z]|--[a-z][a-z-]*")
+
+
+def _words(flag: str, text: str) -> Any:
+    return click.option(flag, metavar="WORDS", help=text)
+
+
+def _year(*flags: str, text: str) -> Any:
+    return click.option(*flags, metavar="YEAR", type=click.IntRange(0, 9999), help=text)
+
+
+words_and_filters = together(
+    click.argument("query", nargs=-1, type=click.UNPROCESSED),
+    click.option("--kind", type=click.Choice(KINDS), help="Only this kind of record."),
+    _words("--type", "Only objects whose type has these words."),
+    _words("--material", "Only objects whose material has these words."),
+    _words("--place", "Only records with these words in a place name."),
+    _year("--from-year", "--from", text="Only objects dated in or after this year."),
+    _year("--to-year", "--to", text="Only objects dated in or before this year."),
+    click.option(
+        "--has-image/--no-image",
+        default=None,
+        help="Only records with, or without, an image URL.",
+    ),
+    click.option(
+        "--having",
+        metavar="FACET:VALUE",
+        multiple=True,
+        help="Only objects with this whole facet value.",
+    ),
+)
+
+
+class TakesAnyText(click.Command):
+    """A query may begin with a hyphen. What looks just like an option is a slip."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        takes_value = self._flags(ctx)
+        remaining = iter(args)
+        safe: list[str] = []
+        for word in remaining:
+            name = word.partition("=")[0]
+            is_short_flag_with_path = word[:2] in takes_value and re.search(
+                "[./]", word
+            )
+            if word == "--":
+                safe += [word, *remaining]
+            elif takes_value.get(word):
+                safe += [word, *islice(remaining, 1)]
+            elif name in takes_value or is_short_flag_with_path:
+                safe.append(word)
+            elif _LOOKS_LIKE_AN_OPTION.fullmatch(name):
+                advice = "To search for it, put -- before the query."
+                raise click.UsageError(f"No such option: {name}. {advice}", ctx)
+            elif word.startswith("-"):
+                # Click would read -hat as -h, and -old as -o with a file.
+                safe.append(f" {word}")
+            else:
+                safe.append(word)
+        return super().parse_args(ctx, safe)
+
+    def _flags(self, ctx: click.Context) -> dict[str, bool]:
+        """Each flag, and whether it takes a value."""
+        flags = {}
+        for param in self.get_params(ctx):
+            if isinstance(param, click.Option):
+                for flag in (*param.opts, *param.secondary_opts):
+                    flags[flag] = not param.is_flag
+        return flags
+
+
+def ask(
+    out: Path, question: Callable[["SearchIndex", "Search"], Answer], search: "Search"
+) -> Answer:
+    """Puts the search to the embedded index, which is built first if need be."""
+    from harvester.cli.signals import run_until_stopped
+    from harvester.indexes.owner import Indexes
+    from harvester.indexes.search.index import SearchIndex
+
+    def announce(step: str, done: int, total: int) -> None:
+        if done == 0:
+            say(f"Indexing {total:,} records, once...")
+
+    search.check()
+    with closing(Indexes(out, warn=say)) as indexes:
+        job = indexes.ask(SearchIndex, lambda index: question(index, search), announce)
+        return run_until_stopped(job)

@@ -1,0 +1,84 @@
+"""Writes an index: from nothing, or from the changes since its position."""
+
+import asyncio
+import os
+import time
+from pathlib import Path
+
+from harvester.errors import FolderBusy
+from harvester.indexes.base import Index
+from harvester.indexes.file import IndexDamaged, IndexFile, delete_index, index_errors
+from harvester.snapshot.position import published_position
+from harvester.snapshot.published import Published, open_published
+from harvester.store import opening
+from harvester.store.database import STORE_NAME, family
+from harvester.store.scrubbing import scrub
+from harvester.summary import Progress
+
+# Long enough for another process to build a whole index.
+_LONGEST_WAIT_SECONDS = 600
+_DOCUMENTS_A_STEP = 500
+
+
+async def build(kind: type[Index], out: Path, path: Path, progress: Progress) -> None:
+    """Brings the file at `path` up to the snapshot. A damaged one is built afresh."""
+    try:
+        await _write_when_free(kind, out, path, progress)
+    except IndexDamaged:
+        delete_index(path)
+        await _write_when_free(kind, out, path, progress)
+
+
+async def _write_when_free(
+    kind: type[Index], out: Path, path: Path, progress: Progress
+) -> None:
+    deadline = time.monotonic() + _LONGEST_WAIT_SECONDS
+    while True:
+        try:
+            return await _write(kind, out, path, progress)
+        except FolderBusy:
+            if time.monotonic() > deadline:
+                raise
+            # A wait inside SQLite could not be interrupted.
+            await asyncio.sleep(0.1)
+
+
+async def _write(kind: type[Index], out: Path, path: Path, progress: Progress) -> None:
+    # Asked first, so that a folder with no harvest gets no index file.
+    with open_published(out) as view:
+        wanted = published_position(view)
+    if any(file.exists() and not os.access(file, os.W_OK) for file in family(path)):
+        # Another user left it, and it would keep withdrawn words for ever.
+        delete_index(path)
+    with index_errors(path), opening.writing(path, like=out / STORE_NAME, wait=2) as db:
+        index = kind(IndexFile(db, path))
+        if index.position() != wanted:
+            opening.prepare_for_writing(db)
+            # One transaction, so a kill leaves the index as it was. The view opens
+            # inside it, so it is never older than what another process has indexed.
+            with db.transaction(), open_published(out) as view:
+                await _catch_up(index, view, progress)
+        await scrub(db)
+
+
+async def _catch_up(index: Index, view: Published, progress: Progress) -> None:
+    position = index.position()
+    if position and position.leads_to(view):
+        total = 0
+        updates = index.updates(view, position.run)
+    else:
+        total = index.count(view)
+        progress(index.NAME, 0, total)
+        index.clear()
+        updates = index.everything(view)
+    done = 0
+    for update in updates:
+        index.apply(update)
+        done += 1
+        if done % _DOCUMENTS_A_STEP == 0:
+            progress(index.NAME, done, total)
+            # Lets a request to stop get through.
+            await asyncio.sleep(0)
+    if done:
+        index.finish()
+    index.set_position(published_position(view))

@@ -1,0 +1,124 @@
+"""Keeps a server's indexes following the snapshot, in the background."""
+
+import asyncio
+import json
+import socket
+from asyncio.subprocess import DEVNULL
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from harvester.errors import HarvestError
+from harvester.indexes import builder_process
+from harvester.indexes.owner import INDEXES, Indexes, IndexState
+from harvester.snapshot.history import StoreBehind
+from harvester.summary import Progress
+from harvester.system.logs import log
+from harvester.system.processes import start_module
+
+# A smaller index is built in seconds, which requests can wait for.
+_LONG_BUILD_DOCUMENTS = 5000
+_LOOK_EVERY_SECONDS = 2
+_REST_AFTER_FAILURE_SECONDS = 30
+
+
+class LongBuild(NamedTuple):
+    name: str
+    done: int
+    total: int
+
+    @property
+    def percent(self) -> int:
+        """Never 100, since the last document is not the last of the work."""
+        return min(99, 100 * self.done // self.total)
+
+
+class Follower:
+    def __init__(self, indexes: Indexes, progress: Progress) -> None:
+        self.indexes = indexes
+        self.long_build: LongBuild | None = None
+        self._progress = progress
+        self._is_resting = False
+        self._look_now = asyncio.Event()
+        self._stop_waiting = asyncio.Event()
+
+    async def catch_up(self, seconds: float) -> None:
+        """Waits that long at most. A long build or a failure is not waited for."""
+        if self.long_build or self._is_resting:
+            return
+        self._stop_waiting.clear()
+        self._look_now.set()
+        await _wait(self._stop_waiting, seconds)
+
+    async def run(self) -> None:
+        while True:
+            self._look_now.clear()
+            try:
+                await self._refresh_all()
+            except StoreBehind:
+                # Requests report that, and a harvest will mend it.
+                pass
+            except (HarvestError, OSError) as error:
+                log.error("index_failed", message=f"Could not update an index. {error}")
+                await self._rest()
+            # A request that came meanwhile may have seen a later run than we did.
+            if not self._look_now.is_set():
+                self._stop_waiting.set()
+                await _wait(self._look_now, _LOOK_EVERY_SECONDS)
+
+    async def _rest(self) -> None:
+        self._is_resting = True
+        self._stop_waiting.set()
+        await asyncio.sleep(_REST_AFTER_FAILURE_SECONDS)
+        self._is_resting = False
+
+    async def _refresh_all(self) -> None:
+        await asyncio.to_thread(self.indexes.drop_scratch_if_unneeded)
+        for kind in INDEXES:
+            state = await asyncio.to_thread(self.indexes.state, kind)
+            if state is not IndexState.CURRENT:
+                path = await asyncio.to_thread(self.indexes.path_to_write, kind)
+                await self._build(path)
+
+    async def _build(self, path: Path) -> None:
+        ours, theirs = socket.socketpair()
+        reports, channel = await asyncio.open_connection(sock=ours)
+        with closing(channel):
+            with theirs:
+                builder = await start_module(
+                    builder_process.__name__,
+                    str(self.indexes.out),
+                    str(path),
+                    str(theirs.fileno()),
+                    pass_fds=[theirs.fileno()],
+                    stdin=DEVNULL,
+                    stdout=DEVNULL,
+                )
+            try:
+                async for line in reports:
+                    self._take_report(line)
+                await builder.wait()
+            finally:
+                self.long_build = None
+                with suppress(ProcessLookupError):
+                    builder.kill()
+                await builder.wait()
+        if builder.returncode:
+            raise HarvestError(
+                f"The process that built {path.name} died, perhaps for lack of memory."
+            )
+
+    def _take_report(self, line: bytes) -> None:
+        report = json.loads(line)
+        if "error" in report:
+            raise HarvestError(report["error"])
+        if report["total"] > _LONG_BUILD_DOCUMENTS:
+            self.long_build = LongBuild(**report)
+            self._stop_waiting.set()
+            self._progress(*self.long_build)
+
+
+async def _wait(event: asyncio.Event, seconds: float) -> None:
+    with suppress(TimeoutError):
+        async with asyncio.timeout(seconds):
+            await event.wait()

@@ -1,0 +1,191 @@
+"""The one owner of a harvest's embedded indexes.
+
+It opens an index, says whether it is current, behind or missing, and heals it. Where
+the output folder cannot be written, it keeps indexes of its own in a scratch folder.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from enum import Enum
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from harvester.errors import StorageError
+from harvester.indexes import building
+from harvester.indexes.base import Index
+from harvester.indexes.file import (
+    IndexDamaged,
+    IndexFile,
+    delete_index,
+    index_errors,
+    inode_of,
+)
+from harvester.indexes.links import LinkIndex
+from harvester.indexes.search.index import SearchIndex
+from harvester.snapshot.position import Position, published_position
+from harvester.snapshot.published import Published, open_published
+from harvester.store import opening
+from harvester.summary import Progress
+from harvester.system.scratch import scratch_folder
+
+# In the order that they are built. A visitor's first page needs the search index.
+INDEXES: tuple[type[Index], ...] = (SearchIndex, LinkIndex)
+# A harvest may publish again while we catch up with its last run.
+_TRIES_TO_CATCH_UP = 3
+
+AnyIndex = TypeVar("AnyIndex", bound=Index)
+Answer = TypeVar("Answer")
+
+
+class IndexState(Enum):
+    CURRENT = "current"
+    BEHIND = "behind"
+    """It may list records that were withdrawn since."""
+    MISSING = "missing"
+    """Or of no use: damaged, or made from another store or by another release."""
+
+
+@dataclass(frozen=True)
+class OpenIndex(Generic[AnyIndex]):
+    state: IndexState
+    index: AnyIndex | None
+    """None if it is missing."""
+
+
+class Indexes:
+    def __init__(self, out: Path, warn: Callable[[str], None] | None = None) -> None:
+        self.out = out
+        self._warn = warn
+        self._scratch: Path | None = None
+        self._scratch_in_use = ExitStack()
+        self._damaged_inodes: set[int | None] = set()
+        """Of files that we found damaged and may not delete."""
+
+    @contextmanager
+    def open(
+        self, kind: type[AnyIndex], view: Published
+    ) -> Iterator[OpenIndex[AnyIndex]]:
+        """A query may still raise IndexDamaged. Pass that to `discard`."""
+        scratch = self._scratch
+        with ExitStack() as held:
+            opened = self._open_file(kind, self.out, view, held)
+            if scratch and opened.state is not IndexState.CURRENT:
+                opened = self._open_file(kind, scratch, view, held)
+            yield opened
+
+    def state(self, kind: type[Index]) -> IndexState:
+        with open_published(self.out) as view, self.open(kind, view) as opened:
+            return opened.state
+
+    def existing(self) -> list[type[Index]]:
+        """Those that someone has asked for. A harvest keeps them current."""
+        return [kind for kind in INDEXES if (self.out / kind.FILE).exists()]
+
+    def position(self, kind: type[Index]) -> Position | None:
+        """Of the output folder's own file. None if that is missing or unreadable."""
+        with suppress(StorageError), ExitStack() as held:
+            return self._connect(kind, self.out, held).position()
+        return None
+
+    async def refresh(self, kind: type[Index], progress: Progress) -> None:
+        await building.build(kind, self.out, self.path_to_write(kind), progress)
+
+    def discard(self, damage: IndexDamaged) -> None:
+        """The index then counts as missing, so the next refresh builds it afresh."""
+        if inode_of(damage.path) != damage.inode:
+            # Someone else has replaced it already.
+            return
+        if damage.path.parent == self.out and not opening.may_write(self.out):
+            self._damaged_inodes.add(damage.inode)
+        else:
+            delete_index(damage.path)
+
+    async def ask(
+        self,
+        kind: type[AnyIndex],
+        question: Callable[[AnyIndex], Answer],
+        progress: Progress,
+    ) -> Answer:
+        """Builds, updates or heals the index first, if need be."""
+        for _ in range(_TRIES_TO_CATCH_UP):
+            try:
+                with open_published(self.out) as view, self.open(kind, view) as opened:
+                    if opened.index and opened.state is IndexState.CURRENT:
+                        return question(opened.index)
+            except IndexDamaged as damage:
+                self.discard(damage)
+            await self.refresh(kind, progress)
+        raise StorageError(
+            f"The {kind.NAME} in {self.out.absolute()} was built, but is still of no "
+            "use. Check the disk, and run the command again."
+        )
+
+    def path_to_write(self, kind: type[Index]) -> Path:
+        """In the output folder if we may write there, and else in a scratch folder."""
+        shared = self.out / kind.FILE
+        if opening.may_write(self.out):
+            return shared
+        if not self._scratch:
+            self._scratch = self._scratch_in_use.enter_context(scratch_folder())
+        private = self._scratch / kind.FILE
+        if not private.exists():
+            self._start_private_copy(kind, shared, private)
+        return private
+
+    def drop_scratch_if_unneeded(self) -> None:
+        """The folder's owner may have caught its own indexes up."""
+        if not self._scratch:
+            return
+        with open_published(self.out) as view:
+            wanted = published_position(view)
+        if all(self.position(kind) == wanted for kind in INDEXES):
+            self.close()
+
+    def close(self) -> None:
+        """Deletes any scratch indexes."""
+        self._scratch = None
+        self._scratch_in_use.close()
+
+    def _start_private_copy(
+        self, kind: type[Index], shared: Path, private: Path
+    ) -> None:
+        is_usable = self.position(kind) is not None
+        if self._warn:
+            state = IndexState.BEHIND if is_usable else IndexState.MISSING
+            self._warn(
+                f"The index {shared.absolute()} is {state.value} and cannot be written "
+                "from here, so a temporary one is used. To save that time, have the "
+                "folder's owner run this command once."
+            )
+        if not is_usable:
+            return
+        with (
+            index_errors(private),
+            opening.reading(shared) as theirs,
+            opening.writing(private) as ours,
+        ):
+            theirs.backup(ours)
+
+    def _open_file(
+        self, kind: type[AnyIndex], folder: Path, view: Published, held: ExitStack
+    ) -> OpenIndex[AnyIndex]:
+        try:
+            index = self._connect(kind, folder, held)
+            position = index.position()
+        except StorageError:
+            return OpenIndex(IndexState.MISSING, None)
+        wanted = published_position(view)
+        if position == wanted:
+            return OpenIndex(IndexState.CURRENT, index)
+        if position and position.has_same_origin(wanted):
+            return OpenIndex(IndexState.BEHIND, index)
+        return OpenIndex(IndexState.MISSING, None)
+
+    def _connect(self, kind: type[AnyIndex], folder: Path, held: ExitStack) -> AnyIndex:
+        path = folder / kind.FILE
+        if self._damaged_inodes and inode_of(path) in self._damaged_inodes:
+            raise IndexDamaged(path, "as we found before")
+        with index_errors(path):
+            db = held.enter_context(opening.reading(path))
+        return kind(IndexFile(db, path))

@@ -1,0 +1,1 @@
+"""The embedded search. `index.py` holds the words, and `results.py` runs a search."""

@@ -1,0 +1,94 @@
+"""A search document as the text that FTS5 indexes, in one column for each weight."""
+
+import re
+
+from harvester.text import words
+from transforms.model import Json
+
+WEIGHTS = {
+    "title": 12,
+    "accession": 12,
+    "types": 4,
+    "materials": 2,
+    "places": 2,
+    "names": 3,
+    "context": 1,
+    "text": 1,
+    # The significance statement, which a whole collection shares.
+    "shared": 0.1,
+    # A token for each facet value, to filter by.
+    "facets": 0,
+}
+# A bar between two values keeps a phrase from spanning them. An underscore begins a
+# facet's token. Neither can come from a record or a query.
+TOKENIZER = "ascii tokenchars '|_'"
+
+_NOT_A_WORD = re.compile(r"[^\w\n]|_")
+_WITH_JOINER = re.compile(r"\b\w+(?:[-']\w+)+")
+_LONGEST_KEY = 200
+
+
+def columns(doc: Json, facet_numbers: list[int]) -> dict[str, str]:
+    title = words.fold(doc["title"])
+    accession = doc.get("accession_number", "")
+    holders = [doc.get("collection", ""), doc.get("gallery", "")]
+    return {
+        # Whole in both spellings, so that a phrase finds either.
+        "title": _tokens(_distinct(title, words.joined(title))),
+        "accession": _tokens(_distinct(accession, words.without_zeros(accession))),
+        "types": _tokens(doc["types"]),
+        "materials": _tokens(doc["materials"]),
+        "places": _tokens(doc["places"]),
+        "names": _tokens(doc["makers"] + doc["people"] + holders),
+        "context": _tokens(doc["dates"] + doc["broader_types"] + doc["within"]),
+        "text": _tokens([doc["own_text"]]),
+        "shared": _tokens([shared_text(doc)]),
+        "facets": " ".join(map(facet_token, facet_numbers)),
+    }
+
+
+def facet_token(number: int) -> str:
+    return f"_{number}"
+
+
+def shared_text(doc: Json) -> str:
+    """The part of its text that is not about this record alone."""
+    if doc["text"] == doc["own_text"]:
+        return ""
+    own_lines = set(doc["own_text"].split("\n"))
+    return "\n".join(line for line in doc["text"].split("\n") if line not in own_lines)
+
+
+def title_key(title: str) -> str:
+    """The same for titles that differ only in case, accents or punctuation."""
+    return " ".join(words.split(words.fold(title[:_LONGEST_KEY])))
+
+
+def accession_key(number: str) -> str:
+    return words.without_zeros(title_key(number))
+
+
+def _distinct(*values: str) -> list[str]:
+    return list(dict.fromkeys(values))
+
+
+def _tokens(values: list[str]) -> str:
+    text = "\n".join(values).strip()
+    if not text:
+        return ""
+    folded = words.fold(text)
+    folded = "\n".join([folded, *_joined_spellings(folded)])
+    if folded.isascii():
+        # The tokenizer knows the rest of ASCII's punctuation.
+        folded = folded.replace("_", " ").replace("|", " ")
+    else:
+        folded = _NOT_A_WORD.sub(" ", folded)
+    return folded.replace("\n", " | ")
+
+
+def _joined_spellings(folded: str) -> list[str]:
+    """Such as "dugout", for each word such as "dug-out"."""
+    if "-" not in folded and "'" not in folded:
+        return []
+    found = _WITH_JOINER.findall(folded)
+    return [words.joined(word) for word in found if words.joined(word) != word]

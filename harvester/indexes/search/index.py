@@ -1,0 +1,185 @@
+"""What the search index holds: FTS5 over folded words, and facet values."""
+
+import json
+from collections import Counter
+from collections.abc import Iterable
+
+import orjson
+from zstandard import ZstdError
+
+from harvester.indexes.base import Index
+from harvester.indexes.file import IndexDamaged, IndexFile
+from harvester.indexes.search import columns, vocabulary
+from harvester.indexes.search.facets import Facets, FacetValue, commonest, facet_values
+from harvester.snapshot.published import Published
+from harvester.snapshot.search_documents import SearchDocuments, Update
+from harvester.store.packing import Codec
+from transforms.linked_art.ids import path_of
+from transforms.model import Json
+
+_LONGEST_CACHED_VALUE = 200
+
+
+class SearchIndex(Index):
+    """A record has the same number, `n`, in `entries`, `bodies` and `words`."""
+
+    NAME = "search index"
+    FILE = "search.sqlite"
+    VERSION = 4
+    TABLES = (
+        # Kept narrow, because a query joins every match to it.
+        """CREATE TABLE entries (
+            n INTEGER PRIMARY KEY,
+            path TEXT UNIQUE,
+            kind TEXT,
+            is_untitled INTEGER,
+            title_key TEXT,
+            accession_key TEXT,
+            year_first INTEGER,
+            year_last INTEGER,
+            has_image INTEGER,
+            facet_numbers TEXT -- rows of facet_values, with spaces between
+        )""",
+        "CREATE INDEX entries_by_title ON entries (is_untitled, title_key, path)",
+        "CREATE INDEX entries_by_accession ON entries (accession_key)",
+        "CREATE TABLE bodies (n INTEGER PRIMARY KEY, body BLOB)",
+        """CREATE TABLE facet_values (
+            n INTEGER PRIMARY KEY, facet TEXT, value TEXT, records INTEGER,
+            UNIQUE (facet, value)
+        )""",
+        f"""CREATE VIRTUAL TABLE words USING fts5(
+            {", ".join(columns.WEIGHTS)}, content = '', tokenize = "{columns.TOKENIZER}"
+        )""",
+        *vocabulary.TABLES,
+    )
+
+    def __init__(self, file: IndexFile) -> None:
+        super().__init__(file)
+        self._codec = Codec()
+        self._facet_numbers: dict[FacetValue, int] = {}
+        self._facet_changes: Counter[int] = Counter()
+
+    # Reading
+
+    def document(self, n: int) -> Json:
+        body = self.file.one("SELECT body FROM bodies WHERE n = ?", (n,))
+        try:
+            doc: Json = orjson.loads(self._codec.unpack(body))
+        except (ZstdError, TypeError, ValueError, MemoryError) as error:
+            raise IndexDamaged(self.file.path, "a record is unreadable") from error
+        return doc
+
+    def path(self, n: int) -> str:
+        return str(self.file.one("SELECT path FROM entries WHERE n = ?", (n,)))
+
+    def number_of(self, path: str) -> int | None:
+        n: int | None = self.file.one("SELECT n FROM entries WHERE path = ?", (path,))
+        return n
+
+    def facet_number(self, value: FacetValue) -> int | None:
+        sql = "SELECT n FROM facet_values WHERE facet = ? AND value = ?"
+        n: int | None = self.file.one(sql, value)
+        return n
+
+    def facets_of_everything(self, most: int) -> Facets:
+        return self._commonest(
+            "SELECT facet, value, records FROM facet_values", (), most
+        )
+
+    def facets_of(self, facet_numbers: str, most: int) -> Facets:
+        """From the `facet_numbers` of some entries, joined with spaces."""
+        counts = Counter(facet_numbers.split())
+        sql = """SELECT facet, facet_values.value, counts.value
+            FROM json_each(?) AS counts CROSS JOIN facet_values ON n = counts.key"""
+        return self._commonest(sql, (json.dumps(counts),), most)
+
+    def _commonest(self, sql: str, parameters: tuple[str, ...], most: int) -> Facets:
+        rows = self.file.rows(sql, parameters)
+        counts = ((FacetValue(facet, value), records) for facet, value, records in rows)
+        try:
+            return commonest(counts, most)
+        except TypeError as error:
+            raise IndexDamaged(self.file.path, "a facet is unreadable") from error
+
+    # Writing
+
+    def count(self, view: Published) -> int:
+        return SearchDocuments(view).count()
+
+    def everything(self, view: Published) -> Iterable[Update]:
+        return SearchDocuments(view).everything()
+
+    def updates(self, view: Published, after_run: int) -> Iterable[Update]:
+        return SearchDocuments(view).updates(after_run)
+
+    def apply(self, update: Update) -> None:
+        path = path_of(update.id)
+        n = self.number_of(path)
+        if n is not None:
+            indexed = self.document(n)
+            if indexed == update.document:
+                return
+            if update.document is None:
+                # After a new base URI, the old id's removal must spare the new id.
+                if indexed["id"] != update.id:
+                    return
+                self.mark_for_scrubbing()
+            self._remove(n, indexed)
+        if update.document:
+            self._add(path, update.document)
+
+    def _add(self, path: str, doc: Json) -> None:
+        facet_numbers = self._number_facets(doc)
+        self._facet_changes.update(facet_numbers)
+        entry = {
+            "path": path,
+            "kind": doc["kind"],
+            "is_untitled": not doc["has_title"],
+            "title_key": columns.title_key(doc["title"]),
+            "accession_key": columns.accession_key(doc.get("accession_number", "")),
+            # An open range counts as its one known year.
+            "year_first": doc.get("year_first", doc.get("year_last")),
+            "year_last": doc.get("year_last", doc.get("year_first")),
+            "has_image": doc["has_image"],
+            "facet_numbers": " ".join(map(str, facet_numbers)),
+        }
+        n = self.file.insert("entries", entry)
+        self.file.insert(
+            "bodies", {"n": n, "body": self._codec.pack(orjson.dumps(doc))}
+        )
+        self.file.insert("words", {"rowid": n, **columns.columns(doc, facet_numbers)})
+
+    def _remove(self, n: int, doc: Json) -> None:
+        facet_numbers = self._number_facets(doc)
+        self._facet_changes.subtract(facet_numbers)
+        # FTS5 keeps no text here, so its delete command must be told every word.
+        command = {"words": "delete", "rowid": n}
+        self.file.insert("words", command | columns.columns(doc, facet_numbers))
+        self.file.execute("DELETE FROM entries WHERE n = ?", (n,))
+        self.file.execute("DELETE FROM bodies WHERE n = ?", (n,))
+
+    def _number_facets(self, doc: Json) -> list[int]:
+        return [self._number_facet(value) for value in facet_values(doc)]
+
+    def _number_facet(self, value: FacetValue) -> int:
+        if value in self._facet_numbers:
+            return self._facet_numbers[value]
+        n = self.facet_number(value)
+        if n is None:
+            n = self.file.insert("facet_values", {**value._asdict(), "records": 0})
+        if len(value.value) < _LONGEST_CACHED_VALUE:
+            self._facet_numbers[value] = n
+        return n
+
+    def finish(self) -> None:
+        self.file.execute_many(
+            "UPDATE facet_values SET records = records + ? WHERE n = ?",
+            [(change, n) for n, change in self._facet_changes.items()],
+        )
+        self.file.execute("DELETE FROM facet_values WHERE records = 0")
+        # FTS5 keeps a deleted row's words until its segments are merged. Merged
+        # segments are also quicker to search, which a new index is worth.
+        is_new = not self.file.one("SELECT 1 FROM vocabulary")
+        if is_new or self.file.fact("scrub"):
+            self.file.execute("INSERT INTO words (words) VALUES ('optimize')")
+        vocabulary.rebuild(self.file)

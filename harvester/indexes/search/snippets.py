@@ -1,0 +1,163 @@
+"""Shows why a record matched."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from harvester.indexes.search.columns import shared_text
+from harvester.indexes.search.expressions import Expressions
+from harvester.indexes.search.query import Phrase
+from harvester.text import words
+from transforms.model import Json
+
+_SNIPPET_CHARACTERS = 160
+_CHARACTERS_BEFORE_A_MATCH = 45
+_LONGEST_SEARCHED = 20_000
+_NUMBER_WITH_STOPS = r"[0-9]+(?:\.[0-9]+)+"
+_LETTERS = r"(?:[^\W_]|[\u0300-\u036f])+"
+_WORD = re.compile(
+    rf"{_NUMBER_WITH_STOPS}|{_LETTERS}(?:[-'{words.APOSTROPHES}][^\W_]+)*"
+)
+_LIST_HEADINGS = {
+    "types": "Type",
+    "materials": "Material",
+    "makers": "Maker",
+    "people": "People",
+    "places": "Place",
+    "dates": "Date",
+    "within": "Within",
+    "broader_types": "Kind of",
+}
+_SINGLE_HEADINGS = {"collection": "Collection", "gallery": "Gallery"}
+
+
+class Piece(NamedTuple):
+    text: str
+    is_match: bool
+
+
+Marked = list[Piece]
+
+
+class Snippet(NamedTuple):
+    heading: str
+    """Empty for the record's own description."""
+    text: Marked
+
+
+class _Occurrence(NamedTuple):
+    """A word in a record's text that matches the query."""
+
+    start: int
+    end: int
+    terms: frozenset[int]
+
+
+class Highlighter:
+    """The query's terms are given by their numbers."""
+
+    def __init__(self, text: Expressions) -> None:
+        self._all_terms = set(range(len(text.query.wanted)))
+        self._term_of_word: dict[str, int] = {}
+        self._term_of_prefix: dict[str, int] = {}
+        self._cache: dict[str, frozenset[int]] = {}
+        for number, term in enumerate(text.query.wanted):
+            for phrase in text.phrases(term):
+                self._term_of_word.update(dict.fromkeys(_telling(phrase), number))
+                if term.is_prefix:
+                    self._term_of_prefix[phrase[-1]] = number
+
+    def mark(self, text: str) -> Marked:
+        pieces = []
+        done = 0
+        for found in self._occurrences(text):
+            pieces.append(Piece(text[done : found.start], is_match=False))
+            pieces.append(Piece(text[found.start : found.end], is_match=True))
+            done = found.end
+        pieces.append(Piece(text[done:], is_match=False))
+        return [piece for piece in pieces if piece.text]
+
+    def snippet(self, doc: Json) -> Snippet | None:
+        """The part that shows most of the terms that the title and number do not.
+
+        If they show all, it is the start of the description.
+        """
+        missing = self._all_terms - self._terms_in(doc["title"])
+        missing -= self._terms_in(doc.get("accession_number", ""))
+        heading, text = self._best_part(doc, missing)
+        if not text:
+            return None
+        starts = (
+            each.start for each in self._occurrences(text) if each.terms & missing
+        )
+        return Snippet(heading, self.mark(_excerpt(text, around=next(starts, 0))))
+
+    def _best_part(self, doc: Json, missing: set[int]) -> tuple[str, str]:
+        best = ("", doc["own_text"])
+        best_score = 0
+        for heading, text in _parts(doc):
+            if best_score == len(missing):
+                break
+            score = len(self._terms_in(text) & missing)
+            if score > best_score:
+                best = (heading, text)
+                best_score = score
+        return best
+
+    def _terms_in(self, text: str) -> set[int]:
+        return {term for found in self._occurrences(text) for term in found.terms}
+
+    def _occurrences(self, text: str) -> Iterator[_Occurrence]:
+        if not self._all_terms:
+            return
+        for match in _WORD.finditer(text, 0, _LONGEST_SEARCHED):
+            word = match[0]
+            if word not in self._cache:
+                self._cache[word] = self._terms_of(word)
+            if self._cache[word]:
+                yield _Occurrence(match.start(), match.end(), self._cache[word])
+
+    def _terms_of(self, word: str) -> frozenset[int]:
+        folded = words.fold(word)
+        forms = {words.joined(folded), *words.split(folded)}
+        forms.update(words.split(words.without_zeros(folded)))
+        terms = {self._term_of_word[form] for form in forms & self._term_of_word.keys()}
+        for prefix, term in self._term_of_prefix.items():
+            if any(form.startswith(prefix) for form in forms):
+                terms.add(term)
+        return frozenset(terms)
+
+
+def _telling(phrase: Phrase) -> Phrase:
+    """Without its small words, unless it has no others."""
+    return tuple(word for word in phrase if word not in words.SMALL_WORDS) or phrase
+
+
+def _parts(doc: Json) -> Iterator[tuple[str, str]]:
+    """Each heading and text that a snippet may come from."""
+    for field, heading in _LIST_HEADINGS.items():
+        for value in doc[field]:
+            yield heading, value
+    for field, heading in _SINGLE_HEADINGS.items():
+        if field in doc:
+            yield heading, doc[field]
+    yield "", doc["own_text"]
+    yield "Significance of the collection", shared_text(doc)
+
+
+def _excerpt(text: str, around: int) -> str:
+    """Cut between words, where there is a space to cut at."""
+    start = 0
+    if around > _CHARACTERS_BEFORE_A_MATCH:
+        space = text.find(" ", around - _CHARACTERS_BEFORE_A_MATCH, around)
+        start = around if space < 0 else space + 1
+    end = start + _SNIPPET_CHARACTERS
+    if end < len(text):
+        space = text.rfind(" ", around, end)
+        end = space if space > 0 else end
+    excerpt = " ".join(text[start:end].split())
+    if start > 0:
+        excerpt = f"…{excerpt}"
+    if end < len(text):
+        excerpt = f"{excerpt}…"
+    return excerpt

@@ -1,0 +1,1 @@
+"""The answers for programs: a read-only Linked Art API."""

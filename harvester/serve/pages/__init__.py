@@ -1,0 +1,1 @@
+"""The answers for people: pages that need no script."""

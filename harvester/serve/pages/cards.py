@@ -1,0 +1,89 @@
+"""What lists are made of: a record in brief, and a link to a search."""
+
+from typing import NamedTuple
+
+from harvester.indexes.search.index import SearchIndex
+from harvester.indexes.search.snippets import Highlighter, Marked, Piece, Snippet
+from harvester.serve.pages.demo_pictures import image_source
+from harvester.serve.request import Request
+from harvester.snapshot.search_documents import SearchDocuments
+from transforms.linked_art.ids import kind_of, name_of, path_of
+from transforms.model import Json
+from transforms.views.search import KINDS, years
+
+KIND_NAMES = {
+    "object": "Object",
+    "party": "Person or organisation",
+    "place": "Place",
+    "region": "Place",
+    "gallery": "Gallery",
+    "collection": "Collection",
+    "narrative": "Narrative",
+    "media": "Image",
+    "visual": "Visual work",
+    "event": "Event",
+    "concept": "Term",
+    "group": "Organisation",
+}
+
+
+class Card(NamedTuple):
+    url: str
+    title: Marked
+    facts: str
+    thumbnail: str | None = None
+    rights: str | None = None
+    snippet: Snippet | None = None
+
+
+class SearchLink(NamedTuple):
+    label: str
+    url: str
+    records: int = 0
+
+
+def card_of_hit(
+    request: Request, hit: Json, highlighter: Highlighter | None = None
+) -> Card:
+    """From a search document."""
+    what = KIND_NAMES[hit["kind"]]
+    if hit["kind"] == "object" and hit["types"]:
+        what = ", ".join(hit["types"])
+    facts = [what, years(hit), hit.get("accession_number")]
+    card = Card(
+        url=request.url(path_of(hit["id"])),
+        title=[Piece(hit["title"], is_match=False)],
+        facts=" · ".join(fact for fact in facts if fact),
+    )
+    if hit.get("thumbnail_is_open"):
+        thumbnail = image_source(request, hit["thumbnail"])
+        card = card._replace(thumbnail=thumbnail, rights=hit["thumbnail_rights"])
+    if highlighter:
+        title = highlighter.mark(hit["title"])
+        card = card._replace(title=title, snippet=highlighter.snippet(hit))
+    return card
+
+
+def cards_at(request: Request, paths: list[str]) -> list[Card]:
+    cards = [_card_at(request, path) for path in paths]
+    return [card for card in cards if card]
+
+
+def _card_at(request: Request, path: str) -> Card | None:
+    if kind_of(path) == "visual":
+        # People know a visual work as its object.
+        path = f"object/{name_of(path)}"
+    is_searchable = kind_of(path) in KINDS
+    if is_searchable and request.is_current(SearchIndex):
+        # The index has the search document ready, which is quicker than making it.
+        index = request.needed_index(SearchIndex)
+        number = index.number_of(path)
+        if number:
+            return card_of_hit(request, index.document(number))
+    doc = request.view.document(request.view.base_uri + path)
+    if not doc:
+        return None
+    if is_searchable:
+        return card_of_hit(request, SearchDocuments(request.view).flatten(doc))
+    title = [Piece(doc["_label"], is_match=False)]
+    return Card(request.url(path), title, facts=KIND_NAMES[kind_of(path)])

@@ -1,0 +1,75 @@
+"""The home page: totals, and ways into the collection."""
+
+from aiohttp import web
+
+from harvester.indexes.search.facets import Facets
+from harvester.indexes.search.index import SearchIndex
+from harvester.indexes.search.query import Search
+from harvester.serve.pages import rendering
+from harvester.serve.pages.cards import Card, SearchLink, card_of_hit
+from harvester.serve.request import Request
+from harvester.serve.search import run_search
+from harvester.snapshot.manifest import count_by_kind, current_manifest
+
+_TOTALS = {
+    "object": "objects",
+    "party": "people and organisations",
+    "place": "places",
+    "collection": "collections",
+}
+_VALUES_A_FACET = 10
+_DECADES = 26
+_FEATURED_OBJECTS = 4
+
+
+def home(request: Request) -> web.Response:
+    if not request.is_current(SearchIndex):
+        return rendering.page(
+            request,
+            "building.html",
+            totals=_totals(request),
+            build=request.follower.long_build,
+            index_progress=request.index_progress(),
+        )
+    facets = request.needed_index(SearchIndex).facets_of_everything(_DECADES)
+    links = _facet_links(request, facets)
+    return rendering.page(
+        request,
+        "home.html",
+        totals=_totals(request),
+        facets=links,
+        featured=_featured(request, [link.label for link in links["type"]]),
+    )
+
+
+def _totals(request: Request) -> list[SearchLink]:
+    counts = count_by_kind(current_manifest(request.follower.indexes.out) or {})
+    return [
+        SearchLink(label, request.url("search", {"kind": kind}), counts.get(kind, 0))
+        for kind, label in _TOTALS.items()
+    ]
+
+
+def _facet_links(request: Request, facets: Facets) -> dict[str, list[SearchLink]]:
+    links: dict[str, list[SearchLink]] = {}
+    for facet, counts in facets.items():
+        links[facet] = []
+        most = _DECADES if facet == "decade" else _VALUES_A_FACET
+        for value, records in counts[:most]:
+            url = request.url("search", {"having": f"{facet}:{value}"})
+            links[facet].append(SearchLink(value, url, records))
+    return links
+
+
+def _featured(request: Request, types: list[str]) -> list[Card]:
+    """One pictured object each, of the commonest types."""
+    cards: list[Card] = []
+    # Each comes from further down its list, so that the titles do not all begin alike.
+    for depth, object_type in enumerate(types, 1):
+        if len(cards) == _FEATURED_OBJECTS:
+            break
+        search = Search(having=(f"type:{object_type}",), has_image=True, limit=depth)
+        hits = run_search(request, search).hits
+        if hits and hits[-1]["thumbnail_is_open"]:
+            cards.append(card_of_hit(request, hits[-1]))
+    return cards

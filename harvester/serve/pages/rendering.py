@@ -1,0 +1,57 @@
+"""Fills a page's template, and adds what every page has."""
+
+from pathlib import Path
+from typing import Any
+
+from aiohttp import web
+
+from harvester.serve import responses
+from harvester.serve.request import Request
+from harvester.snapshot import notices
+from harvester.system.templates import templates
+
+TEMPLATES = templates(Path(__file__).with_name("templates"))
+# Images are all that a page takes from elsewhere, and their addresses are the museum's.
+_POLICY = (
+    "default-src 'none'; style-src 'self'; img-src 'self' https: http:; "
+    "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+)
+_HEADERS = {"Content-Security-Policy": _POLICY, "Referrer-Policy": "no-referrer"}
+_HTML = "text/html; charset=utf-8"
+
+
+def page(
+    request: Request, template: str, described_by: str | None = None, **values: Any
+) -> web.Response:
+    """`described_by` is the URL of the same thing as data."""
+    headers = dict(_HEADERS)
+    if described_by:
+        link = f'<{described_by}>; rel="describedby"; type="application/ld+json"'
+        headers["Link"] = link
+    body = _render(request, template, described_by=described_by, **values)
+    return responses.found(request, body, _HTML, headers)
+
+
+def error_page(request: Request | None, status: int, message: str) -> web.Response:
+    """There is no request if the snapshot could not be read."""
+    body = _render(
+        request, "error.html", status=status, message=message, described_by=None
+    )
+    headers = {**responses.error_headers(status), **_HEADERS, "Content-Type": _HTML}
+    return web.Response(status=status, body=body, headers=headers)
+
+
+def _render(request: Request | None, template: str, **values: Any) -> bytes:
+    source = request.view.source if request else ""
+    site = {
+        "root": request.url("") if request else "/",
+        "current_as_of": request.view.current_as_of if request else None,
+        "is_made_up": source == notices.MADE_UP_SOURCE,
+        "notice": notices.demo_notice(source),
+        "credit": notices.credit(source),
+        "warning": notices.CULTURAL_WARNING,
+        "licence": notices.LICENCE,
+        "authorities": notices.AUTHORITIES_CREDIT,
+    }
+    html = TEMPLATES.get_template(template).render(site=site, **values)
+    return html.encode(errors="replace")

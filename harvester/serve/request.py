@@ -1,0 +1,129 @@
+"""One request, with a steady view of the snapshot and its indexes."""
+
+import re
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+from urllib.parse import urlencode
+
+from aiohttp import web
+
+from harvester.indexes.base import Index
+from harvester.indexes.following import Follower
+from harvester.indexes.owner import AnyIndex, IndexState, OpenIndex
+from harvester.serve.address import Address
+from harvester.snapshot.published import Published
+from transforms.linked_art.ids import record_path
+from transforms.model import Json
+
+_QUALITY = re.compile(r";\s*q=([01](?:\.[0-9]{0,3})?)")
+_JSON_TYPES = ("application/json", "application/ld+json", "application/hal+json")
+
+
+class RequestError(Exception):
+    """The message goes to the client."""
+
+    def __init__(self, status: int, message: str) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+class NoSuchRecord(RequestError):
+    def __init__(self) -> None:
+        super().__init__(404, "No such record.")
+
+
+class IndexNotCurrent(Exception):
+    """The request is answered again, after a short wait for the index."""
+
+
+def wants_html(http: web.Request) -> bool:
+    """Only a client that names HTML gets it, so `*/*` means data."""
+    named_format = http.query.get("format")
+    if named_format in ("html", "json"):
+        return named_format == "html"
+    quality = {}
+    for offer in http.headers.get("Accept", "").lower().split(","):
+        media_type = offer.partition(";")[0].strip()
+        stated = _QUALITY.search(offer)
+        quality[media_type] = float(stated[1]) if stated else 1
+    best_json = max(quality.get(media_type, 0) for media_type in _JSON_TYPES)
+    return quality.get("text/html", 0) > best_json
+
+
+@dataclass
+class Request:
+    http: web.Request
+    address: Address
+    parts: dict[str, str]
+    """The named parts of its route's pattern."""
+    view: Published
+    follower: Follower
+    may_wait: bool
+    """False once it has waited for the indexes."""
+    held: ExitStack
+    """Closes the indexes that it opens."""
+    _opened: dict[type[Index], OpenIndex[Any]] = field(default_factory=dict)
+
+    @cached_property
+    def wants_html(self) -> bool:
+        return wants_html(self.http)
+
+    def url(self, path: str, query: Any = ()) -> str:
+        """For a link on a page."""
+        url = self.address.prefix + path
+        return f"{url}?{urlencode(query)}" if query else url
+
+    def absolute_url(self, path: str, query: Any = ()) -> str:
+        return self.address.origin + self.url(path, query)
+
+    def own_path(self, uri: str) -> str | None:
+        """None for a URI that is not ours."""
+        if not uri.startswith(self.view.base_uri):
+            return None
+        return uri.removeprefix(self.view.base_uri)
+
+    def document(self) -> Json:
+        """The one that its path names."""
+        # Clients escape more or less than we do, so the name is spelt our way again.
+        uri = self.view.base_uri + record_path(self.parts["kind"], self.parts["name"])
+        doc = self.view.document(uri)
+        if doc:
+            return doc
+        if self.view.was_deleted(uri):
+            raise RequestError(410, "This record was removed.")
+        raise NoSuchRecord
+
+    def index(self, kind: type[AnyIndex]) -> AnyIndex | None:
+        """None while it is being built. It may be behind: see `is_current`."""
+        return self._open(kind).index
+
+    def is_current(self, kind: type[Index]) -> bool:
+        """If not, whatever the index lists must be checked against the view."""
+        return self._open(kind).state is IndexState.CURRENT
+
+    def needed_index(self, kind: type[AnyIndex]) -> AnyIndex:
+        index = self.index(kind)
+        if not index:
+            message = f"{self.index_progress()} Records can be read meanwhile."
+            raise RequestError(503, message)
+        return index
+
+    def index_progress(self) -> str:
+        build = self.follower.long_build
+        if not build:
+            return "The index is being built."
+        return (
+            f"The {build.name} is being built, and is {build.percent}% through "
+            f"{build.total:,} documents."
+        )
+
+    def _open(self, kind: type[AnyIndex]) -> OpenIndex[AnyIndex]:
+        if kind not in self._opened:
+            opening = self.follower.indexes.open(kind, self.view)
+            self._opened[kind] = self.held.enter_context(opening)
+        opened = self._opened[kind]
+        if self.may_wait and opened.state is not IndexState.CURRENT:
+            raise IndexNotCurrent
+        return opened
