@@ -2,5 +2,5 @@
 
 
 def compact(written: bytes) -> bytes:
-    """A copy of what orjson wrote, whose own bytes keep the many times larger room that it reserved for them."""
+    """A tight copy. orjson's own bytes keep all the spare room that it reserved."""
     return bytes(memoryview(written))

@@ -1,16 +1,25 @@
-"""One record on its way through the mapping: tolerant reading in, documents and findings out."""
+"""One record on its way through the mapping.
+
+A draft reads the record's values tolerantly, and gathers documents and findings.
+"""
 
 import re
 from typing import Any
 
 from transforms.linked_art import aat, nodes
-from transforms.linked_art.ids import MAX_ID_LENGTH, is_plain_id, record_id, record_path
+from transforms.linked_art.ids import (
+    MAX_ID_LENGTH,
+    is_plain_id,
+    name_of,
+    record_id,
+    record_path,
+)
 from transforms.model import Finding, Json
 from transforms.rules import Options
 from transforms.spelling import is_placeholder
 
 _FINDING_LENGTH = 200
-# Up to this many entries, comparing each with each is the quickest way to see that none repeats.
+# Up to this many entries, comparing each with each is the quickest check for repeats.
 _FEW = 8
 _TERM_KEYS = frozenset({"type", "title"})
 # What UTF-8 looks like once it has been read as Latin-1, Windows-1252 or Mac Roman.
@@ -19,7 +28,7 @@ _BARE_ID = re.compile(r"\s*[A-Z]{0,3}[0-9]+\s*")
 
 
 def _gist(entry: Json) -> Any:
-    """Enough to recognise an entry by. The whole of it could hold a restricted image's URL."""
+    """Enough to recognise an entry by. The whole may hold a restricted image's URL."""
     return entry.get("title") or entry.get("id") or entry.get("version") or ""
 
 
@@ -28,11 +37,17 @@ def joined_ids(value: Any) -> list[str]:
     if type(value) is not str or value.isalnum() or len(value) > MAX_ID_LENGTH:
         return []
     pieces = re.split("[,;]", value)
-    return (
-        sorted({piece.strip() for piece in pieces})
-        if pieces[1:] and all(map(_BARE_ID.fullmatch, pieces))
-        else []
-    )
+    if len(pieces) < 2 or not all(map(_BARE_ID.fullmatch, pieces)):
+        return []
+    return sorted({piece.strip() for piece in pieces})
+
+
+def _may_repeat(entries: list[Json]) -> bool:
+    if len(entries) < 2:
+        return False
+    if len(entries) > _FEW:
+        return True
+    return max(map(entries.count, entries)) > 1
 
 
 class Draft:
@@ -46,6 +61,7 @@ class Draft:
         self.findings: set[Finding] = set()
 
     def find(self, code: str, field: str, value: Any = "") -> None:
+        """Notes a finding: something odd in the record."""
         text = value if isinstance(value, str) else nodes.canonical(value).decode()
         self.findings.add(Finding(code, field, text[:_FINDING_LENGTH]))
 
@@ -55,16 +71,17 @@ class Draft:
     def document(self, of_class: str, label: str) -> Json:
         """The record's own document, with what every entity has."""
         path = record_path(self.entity, self.source_id)
-        uri, theirs = self.options.base_uri + path, self.options.museum_uri + path
+        uri = self.options.base_uri + path
         if not label:
             self.find("missing-name", "name" if self.entity == "party" else "title")
             label = f"{self.entity.capitalize()} {self.source_id}"
         doc = nodes.document(uri, of_class, label)
         doc["identified_by"].append(nodes.identifier(self.source_id, aat.RECORD_NUMBER))
-        # Where the museum's URL is already our id, its RDF name for the thing still says something.
-        doc["equivalent"] = [
-            {"id": theirs + "#" if theirs == uri else theirs, "type": of_class}
-        ]
+        museums_uri = self.options.museum_uri + path
+        if museums_uri == uri:
+            # The museum's URL is already our id, so give its RDF name for the thing.
+            museums_uri += "#"
+        doc["equivalent"] = [{"id": museums_uri, "type": of_class}]
         return doc
 
     def text(self, value: Any, field: str) -> str:
@@ -81,7 +98,8 @@ class Draft:
             return ""
         self.find("unexpected-type", field, value)
         if isinstance(value, list):
-            return "; ".join(sorted({self.text(item, field) for item in value} - {""}))
+            texts = {self.text(item, field) for item in value}
+            return "; ".join(sorted(texts - {""}))
         return nodes.canonical(value).decode()
 
     def name(self, value: Any, field: str) -> str:
@@ -95,55 +113,56 @@ class Draft:
         value: Any,
         field: str,
         known: frozenset[str],
-        scalar: str,
+        bare_key: str,
         many: bool = True,
     ) -> list[Json]:
-        """A list field as distinct objects. A bare value stands for the `scalar` key of an entry."""
+        """A field's entries, as distinct objects whose keys should be in `known`.
+
+        A bare value is read as the `bare_key` of an entry. `many` says whether the
+        museum serves the field as a list.
+        """
         if value is None:
             return []
         if not many and value and type(value) is dict and known.issuperset(value):
             return [value]
-        if isinstance(value, list) != many and value not in ("", [], {}):
-            self.find(
-                "unexpected-type",
-                field,
-                _gist(value) if isinstance(value, dict) else value,
-            )
+        is_list = isinstance(value, list)
+        if is_list != many and value not in ("", [], {}):
+            example = _gist(value) if isinstance(value, dict) else value
+            self.find("unexpected-type", field, example)
+
+        items = value if is_list else [value]
         entries = []
-        for item in value if isinstance(value, list) else [value]:
+        for item in items:
             if item and type(item) is dict:
                 if not known.issuperset(item):
                     self.find_unknown_keys(item, known, field + ".")
                 entries.append(item)
-            elif item not in (None, "", {}, []):
-                is_name = scalar == "id" and not _BARE_ID.fullmatch(str(item))
-                entries.append({"title" if is_name else scalar: item})
-        if len(entries) < 2 or (
-            len(entries) <= _FEW and max(map(entries.count, entries)) == 1
-        ):
-            return entries
-        return self._distinct(entries, field)
+            elif item in (None, "", {}, []):
+                continue
+            elif bare_key == "id" and not _BARE_ID.fullmatch(str(item)):
+                entries.append({"title": item})
+            else:
+                entries.append({bare_key: item})
+        if _may_repeat(entries):
+            return self._distinct(entries, field)
+        return entries
 
     def _distinct(self, entries: list[Json], field: str) -> list[Json]:
-        found: dict[bytes, Json] = {}
+        by_json: dict[bytes, Json] = {}
         for entry in entries:
-            if (spelling := nodes.canonical(entry)) in found:
+            as_json = nodes.canonical(entry)
+            if as_json in by_json:
                 self.find("repeated-entry", field, _gist(entry))
-            found[spelling] = entry
-        return list(found.values())
+            by_json[as_json] = entry
+        return list(by_json.values())
 
     def terms(self, value: Any, field: str) -> list[str]:
-        """A list of words, served as strings or as objects with a title, in the order served."""
+        """Distinct words, in the order served: as strings, or objects with a title."""
         if value is None:
             return []
         entries = self.entries(value, field, _TERM_KEYS, "title")
-        return [
-            *{
-                text: None
-                for entry in entries
-                if (text := self.name(entry.get("title"), field))
-            }
-        ]
+        names = [self.name(entry.get("title"), field) for entry in entries]
+        return [name for name in dict.fromkeys(names) if name]
 
     def find_unknown_keys(
         self, entry: Json, known: frozenset[str], prefix: str = ""
@@ -154,25 +173,26 @@ class Draft:
     def reference(
         self, entry: Json, field: str, entity: str, of_class: str
     ) -> Json | None:
-        """A link to another record, or its name as a statement when the id is missing or unusable."""
+        """A link to another record. With no usable id, its name as a statement."""
         label = self.name(entry.get("title"), field + ".title")
-        given = entry.get("id")
-        if is_plain_id(given):
-            uri = f"{self.options.base_uri}{entity}/{given}"
-        elif not joined_ids(given) and (source_id := record_id(given)):
-            uri = self.uri(entity, source_id)
+        given_id = entry.get("id")
+        if is_plain_id(given_id):
+            uri = f"{self.options.base_uri}{entity}/{given_id}"
         else:
-            text = " ".join(filter(None, (label, self.text(given, field + ".id"))))
-            self.find(
-                "joined-ids" if joined_ids(given) else "reference-without-id",
-                field,
-                text,
-            )
-            return nodes.statement(text) if text else None
+            source_id = record_id(given_id)
+            if source_id is None or joined_ids(given_id):
+                return self._unlinked_name(label, given_id, field)
+            uri = self.uri(entity, source_id)
         if entity == "place":
-            self.places.add(uri.rpartition("/")[2])
-        return (
-            {"id": uri, "type": of_class, "_label": label}
-            if label
-            else {"id": uri, "type": of_class}
-        )
+            self.places.add(name_of(uri))
+        link = {"id": uri, "type": of_class}
+        if label:
+            link["_label"] = label
+        return link
+
+    def _unlinked_name(self, label: str, given_id: Any, field: str) -> Json | None:
+        id_text = self.text(given_id, field + ".id")
+        text = " ".join(filter(None, (label, id_text)))
+        code = "joined-ids" if joined_ids(given_id) else "reference-without-id"
+        self.find(code, field, text)
+        return nodes.statement(text) if text else None

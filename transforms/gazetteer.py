@@ -1,6 +1,7 @@
-"""What a title such as "Eden, New South Wales, Australia" says, read against our GeoNames tables.
+"""What a title such as "Eden, New South Wales, Australia" says, by our GeoNames tables.
 
-Everything follows from the title and the point alone, so it holds for places that we have never seen.
+Everything follows from the title and the point alone, so it holds for places that we
+have never seen.
 """
 
 import math
@@ -20,7 +21,8 @@ NEAR_KM = 30
 FAR_KM = 600
 """From the extent of a region's towns, which stops well short of its deserts."""
 _KM_PER_DEGREE = 111.2
-_LONGEST_TITLE, _MOST_PARTS = 300, 8
+_LONGEST_TITLE = 300
+_MOST_PARTS = 8
 _LARGER_THAN_COUNTRIES = frozenset(
     {
         "africa",
@@ -31,8 +33,6 @@ _LARGER_THAN_COUNTRIES = frozenset(
         "southamerica",
         "middleeast",
         "southeastasia",
-    }
-    | {
         "oceania",
         "melanesia",
         "micronesia",
@@ -47,7 +47,8 @@ _LARGER_THAN_COUNTRIES = frozenset(
 _IMPLIED_COUNTRIES = ("AU", "GB")
 # As the last word of a name, or before "of". Sea Lake is a town.
 _OFFSHORE = re.compile(
-    r"(?i)\b(isl(and|e|et)s?|atolls?|cays?|reefs?|seas?|ocean|strait|gulf|territory)\b(?! (?!of\b)\w)"
+    r"(?i)\b(isl(and|e|et)s?|atolls?|cays?|reefs?|seas?|ocean|strait|gulf|territory)\b"
+    r"(?! (?!of\b)\w)"
 )
 _ASIDE = re.compile(r"(.+?)\s*\((.+)\)")
 
@@ -59,6 +60,7 @@ class Region(NamedTuple):
     id: str
     name: str
     extent: tuple[int, ...]
+    """South, north, west and east, in degrees."""
     is_also_a_town: bool
 
 
@@ -77,121 +79,162 @@ class Address:
 
     @property
     def around_town(self) -> Region | None:
-        """Where to look for a town of the title's first name. "Berlin, Germany" may be the city."""
-        if self.local and self.regions:
+        """The region in which to look for a town of the title's first name."""
+        if not self.regions:
+            return None
+        if self.local:
             return self.regions[0]
-        return (
-            self.regions[1] if self.regions and self.regions[0].is_also_a_town else None
-        )
+        if self.regions[0].is_also_a_town:
+            # "Berlin, Germany" may be the city and not the state.
+            return self.regions[1]
+        return None
 
     @property
     def town_keys(self) -> set[str]:
         """Both names in "Gunbalanya (Oenpelli)" count."""
         name = self.local[0] if self.local else self.regions[0].name
         both = _ASIDE.fullmatch(name)
-        return {place_key(each) for each in (both.groups() if both else (name,))}
+        names = both.groups() if both else (name,)
+        return {place_key(each) for each in names}
+
+
+class _Regions(NamedTuple):
+    countries: dict[str, Region]
+    """By name."""
+    states: dict[str, dict[str, Region]]
+    """By the code of their country, and then by name."""
+    by_code: dict[str, Region]
 
 
 @cache
-def _regions() -> dict[str, dict[str, Region]]:
-    """By the code of their country, which is "" for countries themselves, and then by name."""
-    found: dict[str, dict[str, Region]] = defaultdict(dict)
+def _regions() -> _Regions:
+    regions = _Regions(countries={}, states={}, by_code={})
     for code, geonames_id, names, extent, town in read_rows("geonames/regions.tsv"):
+        all_names = names.split("|")
         region = Region(
-            code,
-            geonames_id,
-            names.split("|")[0],
-            tuple(map(int, extent.split())),
-            bool(town),
+            code=code,
+            id=geonames_id,
+            name=all_names[0],
+            extent=tuple(map(int, extent.split())),
+            is_also_a_town=bool(town),
         )
-        found[code.rpartition(".")[0]].update(
-            (place_key(name), region) for name in names.split("|")
-        )
-        found["code"][code] = region
-    return dict(found)
+        regions.by_code[code] = region
+        by_name = {place_key(name): region for name in all_names}
+        country_code = code.rpartition(".")[0]
+        if country_code:
+            regions.states.setdefault(country_code, {}).update(by_name)
+        else:
+            regions.countries.update(by_name)
+    return regions
 
 
 @cache
 def _towns() -> dict[tuple[str, str], list[Town]]:
-    found = defaultdict(list)
+    """By the code of their region, and their name."""
+    towns = defaultdict(list)
     for code, name, geonames_id, latitude, longitude in read_rows("geonames/towns.tsv"):
-        found[code, place_key(name)].append(
-            Town(geonames_id, name, (float(latitude), float(longitude)))
-        )
-    return dict(found)
+        point = (float(latitude), float(longitude))
+        town = Town(id=geonames_id, name=name, point=point)
+        towns[code, place_key(name)].append(town)
+    return dict(towns)
 
 
 def read_title(title: str) -> Address:
-    return (
-        _read_title(title)
-        if len(title) <= _LONGEST_TITLE and title.count(",") < _MOST_PARTS
-        else Address()
-    )
+    if len(title) > _LONGEST_TITLE or title.count(",") >= _MOST_PARTS:
+        return Address()
+    return _read_title(title)
 
 
 @lru_cache(maxsize=8192)
 def _read_title(title: str) -> Address:
-    parts, regions = (
-        [name for part in title.split(",") if (name := " ".join(part.split()))],
-        _regions(),
-    )
-    implied: tuple[str, ...] = _IMPLIED_COUNTRIES
+    """Reads from the end: any continent, the country, then the state."""
+    tidied = [" ".join(part.split()) for part in title.split(",")]
+    parts = [part for part in tidied if part]
+    if not parts:
+        return Address()
+
+    possible_countries: tuple[str, ...] = _IMPLIED_COUNTRIES
     while len(parts) > 1 and place_key(parts[-1]) in _LARGER_THAN_COUNTRIES:
         parts.pop()
-        implied = ()
-    if country := parts and regions[""].get(place_key(parts[-1])):
+        possible_countries = ()
+
+    country = _regions().countries.get(place_key(parts[-1]))
+    if country:
         parts.pop()
-    for code in [country.code] if country else implied:
-        if state := parts and _state(regions.get(code, {}), parts[-1]):
-            return Address(tuple(parts[:-1]), (state, regions["code"][code]))
-    return Address(tuple(parts), (country,) if country else ())
+        possible_countries = (country.code,)
+
+    for code in possible_countries:
+        state = _state(code, parts[-1]) if parts else None
+        if state:
+            regions = (state, _regions().by_code[code])
+            return Address(local=tuple(parts[:-1]), regions=regions)
+    return Address(local=tuple(parts), regions=(country,) if country else ())
 
 
-def _state(states: dict[str, Region], name: str) -> Region | None:
+def _state(country_code: str, name: str) -> Region | None:
+    states = _regions().states.get(country_code, {})
     key = place_key(name)
     return states.get(key) or states.get(key.removesuffix("province"))
 
 
 def is_near(one: Point, other: Point) -> bool:
-    return (
-        _km(one[0] - other[0], (one[1] - other[1] + 180) % 360 - 180, one[0]) <= NEAR_KM
-    )
+    latitude, longitude = one
+    other_latitude, other_longitude = other
+    north = latitude - other_latitude
+    # The shorter way round the Earth.
+    east = (longitude - other_longitude + 180) % 360 - 180
+    return _km(north, east, latitude) <= NEAR_KM
 
 
 def _km(north: float, east: float, latitude: float) -> float:
+    """The length of a step of so many degrees north and east, at this latitude."""
     return _KM_PER_DEGREE * math.hypot(north, east * math.cos(math.radians(latitude)))
 
 
 def _is_far(region: Region, point: Point) -> bool:
-    (south, north, west, east), (latitude, longitude) = region.extent, point
-    past_west = (longitude - west) % 360
-    outside = max(0, min(past_west - (east - west) % 360, 360 - past_west))
-    return _km(max(0, south - latitude, latitude - north), outside, latitude) > FAR_KM
+    south, north, west, east = region.extent
+    latitude, longitude = point
+    latitude_gap = max(0, south - latitude, latitude - north)
+    # Longitudes are counted from the west edge, since a region may cross 180 degrees.
+    width = (east - west) % 360
+    from_west_edge = (longitude - west) % 360
+    past_east_edge = from_west_edge - width
+    before_west_edge = 360 - from_west_edge
+    longitude_gap = max(0, min(past_east_edge, before_west_edge))
+    return _km(latitude_gap, longitude_gap, latitude) > FAR_KM
 
 
 def is_misplaced(title: str, point: Point) -> bool:
-    """Whether the point is far outside the title's own state or country. Islands, seas and territories may be."""
+    """Whether the point is far outside the title's own state or country.
+
+    Islands, seas and territories may rightly be far away.
+    """
     address = read_title(title)
     if not address.regions or not _is_far(address.regions[0], point):
         return False
-    is_territory = any(place_key(name) in _regions()[""] for name in address.local)
-    return not (is_territory or _OFFSHORE.search(",".join(address.local)))
+    countries = _regions().countries
+    is_territory = any(place_key(name) in countries for name in address.local)
+    is_offshore = _OFFSHORE.search(",".join(address.local))
+    return not (is_territory or is_offshore)
 
 
 def identify(title: str, point: Point | None) -> Town | Region | None:
     """The town, state or country that the place itself is."""
     address = read_title(title)
-    if region := address.around_town:
-        named = (
-            town
-            for key in address.town_keys
-            for town in _towns().get((region.code, key), ())
-        )
-        near = {town for town in named if point and is_near(point, town.point)}
-        return near.pop() if len(near) == 1 else None
-    is_region = (
-        address.regions
-        and not address.local
-        and not (point and is_misplaced(title, point))
-    )
-    return address.regions[0] if is_region else None
+    region = address.around_town
+    if region:
+        return _only_town_near(point, region, address.town_keys) if point else None
+    if address.local or not address.regions:
+        return None
+    if point and is_misplaced(title, point):
+        return None
+    return address.regions[0]
+
+
+def _only_town_near(point: Point, region: Region, keys: set[str]) -> Town | None:
+    near = set()
+    for key in keys:
+        for town in _towns().get((region.code, key), ()):
+            if is_near(point, town.point):
+                near.add(town)
+    return near.pop() if len(near) == 1 else None

@@ -11,7 +11,8 @@ MADE_UP_CREDIT = "Made up for the nma-harvester demo"
 ENTITIES = ("object", "narrative", "party", "place", "collection", "media")
 DERIVED_KINDS = ("visual", "event", "concept", "gallery", "group", "region")
 
-# Raise this whenever a record would map to different bytes: stored records are then mapped again.
+# Raise this whenever a record would map to different bytes. Stored records are then
+# mapped again.
 MAPPING_VERSION = 3
 
 
@@ -28,18 +29,17 @@ class Finding(NamedTuple):
 
 
 class Mapped(NamedTuple):
-    """The documents of one record. Nodes are shared between results, so treat them as read-only."""
+    """The documents of one record. Results share nodes, so treat them as read-only."""
 
     own: list[Json]
-    """The record's document, then those derived from it alone. Empty for a tombstone."""
+    """The record's document, then those made from it alone. Empty for a tombstone."""
     shared: dict[str, Json]
-    """By id, the documents that other records may yield too, always with the same content."""
+    """By id, the documents that other records may yield too, with the same content."""
     places: set[str]
     """The places that it refers to, each as the last part of its id."""
     findings: list[Finding]
 
     def documents(self, without: Container[str] = ()) -> list[Json]:
-        """Its own, then the shared ones in order of id, less those that the caller already has."""
-        return self.own + [
-            self.shared[uri] for uri in sorted(self.shared) if uri not in without
-        ]
+        """Its own, then the shared ones in id order, less the ids in `without`."""
+        wanted = [uri for uri in sorted(self.shared) if uri not in without]
+        return self.own + [self.shared[uri] for uri in wanted]

@@ -1,7 +1,7 @@
 """The way in: one record of any entity to its documents."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from transforms.draft import Draft
 from transforms.entities import media, objects, parties, places, sets
@@ -9,15 +9,21 @@ from transforms.linked_art.ids import MAX_ID_LENGTH, record_id
 from transforms.model import ENTITIES, Json, Mapped, RecordRejected
 from transforms.rules import Options
 
-_MAPPERS: dict[str, tuple[Callable[[Draft, Json], Json], frozenset[str]]] = {
-    "object": (objects.map_object, objects.FIELDS),
-    "narrative": (sets.map_narrative, sets.NARRATIVE_FIELDS),
-    "party": (parties.map_party, parties.FIELDS),
-    "place": (places.map_place, places.FIELDS),
-    "collection": (sets.map_collection, sets.COLLECTION_FIELDS),
-    "media": (media.map_media, media.FIELDS),
+
+class _Mapper(NamedTuple):
+    make_document: Callable[[Draft, Json], Json]
+    fields: frozenset[str]
+
+
+_MAPPERS = {
+    "object": _Mapper(objects.map_object, objects.FIELDS),
+    "narrative": _Mapper(sets.map_narrative, sets.NARRATIVE_FIELDS),
+    "party": _Mapper(parties.map_party, parties.FIELDS),
+    "place": _Mapper(places.map_place, places.FIELDS),
+    "collection": _Mapper(sets.map_collection, sets.COLLECTION_FIELDS),
+    "media": _Mapper(media.map_media, media.FIELDS),
 }
-FIELDS = {entity: fields | {"id", "type"} for entity, (_, fields) in _MAPPERS.items()}
+FIELDS = {entity: mapper.fields | {"id", "type"} for entity, mapper in _MAPPERS.items()}
 
 
 def is_tombstone(record: Json) -> bool:
@@ -32,23 +38,29 @@ def map_record(record: Any, options: Options, entity: str | None = None) -> Mapp
     source_id = record_id(record.get("id"))
     if source_id is None:
         raise RecordRejected(
-            f"the record needs an id: a number, or text of up to {MAX_ID_LENGTH} characters"
+            "the record needs an id: a number, "
+            f"or text of up to {MAX_ID_LENGTH} characters"
         )
-    named = record.get("type")
-    named = named.strip().lower() if isinstance(named, str) else named
-    entity = entity or named
+    stated_type = record.get("type")
+    if isinstance(stated_type, str):
+        stated_type = stated_type.strip().lower()
+    entity = entity or stated_type
     if not isinstance(entity, str) or entity not in _MAPPERS:
         raise RecordRejected(
             f"the type of record {source_id} is not one of {', '.join(ENTITIES)}"
         )
     if is_tombstone(record):
-        return Mapped([], {}, set(), [])
+        return Mapped(own=[], shared={}, places=set(), findings=[])
+
     draft = Draft(entity, source_id, options)
     if not FIELDS[entity].issuperset(record):
         draft.find_unknown_keys(record, FIELDS[entity])
-    if named and named != entity:
+    if stated_type and stated_type != entity:
         draft.find("unknown-value", "type", record["type"])
-    doc = _MAPPERS[entity][0](draft, record)
+    doc = _MAPPERS[entity].make_document(draft, record)
     return Mapped(
-        [doc, *draft.derived], draft.shared, draft.places, sorted(draft.findings)
+        own=[doc, *draft.derived],
+        shared=draft.shared,
+        places=draft.places,
+        findings=sorted(draft.findings),
     )

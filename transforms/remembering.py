@@ -1,9 +1,14 @@
-"""Steps that meet the same values in record after record, such as a list of materials or a licence."""
+"""A cache for steps that meet the same values in record after record.
+
+A list of materials is one such value, and a licence is another.
+"""
 
 import marshal
+import weakref
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import lru_cache, wraps
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from transforms.draft import Draft
 from transforms.model import Finding, Json
@@ -12,32 +17,46 @@ from transforms.rules import Options
 T = TypeVar("T")
 _MOST_KEPT = 512
 _LONGEST_KEPT = 300
-# The last version that spells equal values alike. It is quicker than JSON, and tells 1 from 1.0 and true.
+# The last version of marshal that writes equal values alike. It is quicker than JSON,
+# and tells 1 from 1.0 and true.
 _PLAIN_MARSHAL = 2
 
 
-def remembered(step: Callable[..., T]) -> Callable[..., T]:
-    """Takes the step once for each recent set of values, and gives its shared documents and findings to every draft.
+@dataclass(slots=True)
+class _Outcome(Generic[T]):
+    """What a step returned, and what it added to its draft."""
 
-    The step is given a draft and JSON values. It must not depend on whose draft that is, and its result is read-only.
+    result: T
+    shared: dict[str, Json]
+    findings: set[Finding]
+
+
+def remembered(step: Callable[..., T]) -> Callable[..., T]:
+    """Runs the step once for each recent set of values.
+
+    Every draft still gets the step's shared documents and findings. The step takes a
+    draft and JSON values. It must not depend on whose draft that is, and its result is
+    read-only.
     """
 
+    # The key holds the options weakly, or each entry could keep its own tables alive.
     @lru_cache(_MOST_KEPT)
-    def take(
-        options: Options, values: bytes
-    ) -> tuple[T, dict[str, Json], set[Finding]]:
+    def run_once(weak_options: weakref.ref[Options], marshalled: bytes) -> _Outcome[T]:
+        options = weak_options()
+        assert options is not None
         blank = Draft("", "", options)
-        return step(blank, *marshal.loads(values)), blank.shared, blank.findings
+        result = step(blank, *marshal.loads(marshalled))
+        return _Outcome(result=result, shared=blank.shared, findings=blank.findings)
 
     @wraps(step)
     def recall(draft: Draft, *values: Any) -> T:
-        spelling = marshal.dumps(values, _PLAIN_MARSHAL)
-        if len(spelling) > _LONGEST_KEPT:
+        marshalled = marshal.dumps(values, _PLAIN_MARSHAL)
+        if len(marshalled) > _LONGEST_KEPT:
             return step(draft, *values)
-        result, shared, findings = take(draft.options, spelling)
-        draft.shared |= shared
-        if findings:
-            draft.findings |= findings
-        return result
+        outcome = run_once(weakref.ref(draft.options), marshalled)
+        draft.shared |= outcome.shared
+        if outcome.findings:
+            draft.findings |= outcome.findings
+        return outcome.result
 
     return recall

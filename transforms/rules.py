@@ -1,4 +1,4 @@
-"""The tables that steer the mapping: where roles go, what a picture is, and what links to which authority."""
+"""The tables that steer the mapping: roles, pictures and links to authorities."""
 
 import re
 import tomllib
@@ -39,9 +39,10 @@ class Link(NamedTuple):
     """The authority's own, where we know it."""
 
     def reference(self, of_class: str) -> Json:
-        return {"id": self.uri, "type": of_class} | (
-            {"_label": self.label} if self.label else {}
-        )
+        node = {"id": self.uri, "type": of_class}
+        if self.label:
+            node["_label"] = self.label
+        return node
 
 
 Alignments = Mapping[tuple[str, str], tuple[Link, ...]]
@@ -55,11 +56,8 @@ def alignment_key(kind: str, name: str) -> tuple[str, str]:
 
 def attach_links(doc: Json, links: tuple[Link, ...], broader: str = "broader") -> None:
     for link in links:
-        nodes.add(
-            doc,
-            "equivalent" if link.match == "exact" else broader,
-            link.reference(doc["type"]),
-        )
+        key = "equivalent" if link.match == "exact" else broader
+        nodes.add(doc, key, link.reference(doc["type"]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,103 +69,135 @@ class Rules:
     publication_roles: frozenset[str]
 
     def extended(self, table: Mapping[str, Any]) -> "Rules":
-        """These rules with `table` laid over them. Raises ValueError, naming the entry at fault."""
-        _only_keys(table, ("roles", "aat", *_WORD_LISTS), "the rules")
-        placements, alignments = (
-            dict(self.placements),
-            dict[tuple[str, str], tuple[Link, ...]](),
+        """These rules with a rules file's content laid over them.
+
+        Raises ValueError, naming the entry at fault.
+        """
+        _check_keys(table, ("roles", "aat", *_WORD_LISTS), "the rules")
+        placements = _read_placements(table.get("roles", {}))
+        alignments = _read_aat_ids(table.get("aat", {}))
+        words = {key: _read_terms(table.get(key, []), key) for key in _WORD_LISTS}
+        rules = Rules(
+            placements={**self.placements, **placements},
+            alignments=self.alignments,
+            picture_types=self.picture_types | words["picture_types"],
+            creative_roles=self.creative_roles | words["creative_roles"],
+            publication_roles=self.publication_roles | words["publication_roles"],
         )
-        for placement, roles in _only_keys(
-            table.get("roles", {}), PLACEMENTS, "[roles]"
-        ).items():
-            placements.update(
-                dict.fromkeys(_terms(roles, f"roles.{placement}"), placement)
-            )
-        for kind, terms in _only_keys(
-            table.get("aat", {}), ALIGNED_KINDS, "[aat]"
-        ).items():
-            if not isinstance(terms, dict):
-                raise ValueError(f"aat.{kind} must be a table of term = AAT id")
-            for term, aat_id in terms.items():
-                if not (match := _AAT_ID.fullmatch(str(aat_id).strip())):
-                    raise ValueError(
-                        f"aat.{kind}.{term}: {aat_id!r} is not an AAT id such as 300033618"
-                    )
-                alignments[alignment_key(kind, term)] = (
-                    Link(aat.URI + match[1], "exact"),
-                )
-        lists = (
-            getattr(self, key) | _terms(table.get(key, []), key) for key in _WORD_LISTS
-        )
-        return Rules(placements, self.alignments, *lists).aligned(alignments)
+        return rules.aligned(alignments)
 
     def aligned(self, given: Alignments) -> "Rules":
-        """These rules with other links laid over them. A term's singular or plural follows it, unless also given."""
-        labels = {
-            link.uri: link.label
-            for links in self.alignments.values()
-            for link in links
-            if link.label
-        }
-        changed = {
-            key: tuple(
-                link._replace(label=link.label or labels.get(link.uri))
-                for link in sorted(links)
-            )
-            for key, links in given.items()
-            if key not in self.alignments
-            or {link[:2] for link in links}
-            != {link[:2] for link in self.alignments[key]}
-        }
-        others = {
-            (kind, other): links
-            for (kind, key), links in sorted(changed.items())
-            for other in (other_numbers(key) if kind in ALIGNED_KINDS else ())
-            if (kind, other) not in given
-        }
-        return replace(self, alignments={**self.alignments, **others, **changed})
+        """These rules with other links laid over them.
+
+        A term's singular or plural follows the term, unless it is given too.
+        """
+        labels = self._labels_by_uri()
+        changed = {}
+        for key, links in given.items():
+            ours = self.alignments.get(key)
+            if ours is None or _without_labels(ours) != _without_labels(links):
+                changed[key] = _with_labels(links, labels)
+
+        following = {}
+        for (kind, term), links in sorted(changed.items()):
+            if kind not in ALIGNED_KINDS:
+                continue
+            for other in other_numbers(term):
+                if (kind, other) not in given:
+                    following[kind, other] = links
+        return replace(self, alignments={**self.alignments, **following, **changed})
+
+    def _labels_by_uri(self) -> dict[str, str]:
+        labels = {}
+        for links in self.alignments.values():
+            for link in links:
+                if link.label:
+                    labels[link.uri] = link.label
+        return labels
 
     def links(self, kind: str, name: str) -> tuple[Link, ...] | None:
         """None if no table speaks of it."""
         return self.alignments.get(alignment_key(kind, name))
 
     def is_picture(self, object_type: str) -> bool:
-        """Whether the type ends in a listed one: "Bark paintings" does, "Painting equipment" does not."""
+        """Whether the type ends in a listed one.
+
+        "Bark paintings" does, and "Painting equipment" does not.
+        """
         words = fold(object_type).split()
-        return any(
-            " ".join(words[start:]) in self.picture_types for start in range(len(words))
-        )
+        endings = (" ".join(words[start:]) for start in range(len(words)))
+        return not self.picture_types.isdisjoint(endings)
 
 
-def _only_keys(table: Any, known: tuple[str, ...], where: str) -> Mapping[str, Any]:
+def _without_labels(links: tuple[Link, ...]) -> set[tuple[str, str]]:
+    return {(link.uri, link.match) for link in links}
+
+
+def _with_labels(links: tuple[Link, ...], labels: dict[str, str]) -> tuple[Link, ...]:
+    labelled = []
+    for link in sorted(links):
+        label = link.label or labels.get(link.uri)
+        labelled.append(link._replace(label=label))
+    return tuple(labelled)
+
+
+def _read_placements(table: Any) -> dict[str, str]:
+    _check_keys(table, PLACEMENTS, "[roles]")
+    placements = {}
+    for placement, roles in table.items():
+        for role in _read_terms(roles, f"roles.{placement}"):
+            placements[role] = placement
+    return placements
+
+
+def _read_aat_ids(table: Any) -> Alignments:
+    _check_keys(table, ALIGNED_KINDS, "[aat]")
+    alignments = {}
+    for kind, terms in table.items():
+        if not isinstance(terms, dict):
+            raise ValueError(f"aat.{kind} must be a table of term = AAT id")
+        for term, aat_id in terms.items():
+            match = _AAT_ID.fullmatch(str(aat_id).strip())
+            if not match:
+                raise ValueError(
+                    f"aat.{kind}.{term}: {aat_id!r} is not an AAT id such as 300033618"
+                )
+            link = Link(uri=aat.URI + match[1], match="exact")
+            alignments[alignment_key(kind, term)] = (link,)
+    return alignments
+
+
+def _check_keys(table: Any, known: tuple[str, ...], where: str) -> None:
     if not isinstance(table, Mapping):
         raise ValueError(f"{where} must be a table")
     for key in table:
         if key not in known:
             raise ValueError(f"unknown key {key!r} in {where}; use {', '.join(known)}")
-    return table
 
 
-def _terms(values: Any, where: str) -> frozenset[str]:
-    if not isinstance(values, list) or not all(
-        isinstance(value, str) for value in values
-    ):
-        raise ValueError(f"{where} must be a list of strings")
-    return frozenset(map(fold, values))
+def _read_terms(values: Any, where: str) -> frozenset[str]:
+    if isinstance(values, list) and all(isinstance(value, str) for value in values):
+        return frozenset(map(fold, values))
+    raise ValueError(f"{where} must be a list of strings")
 
 
 @cache
 def built_in_rules() -> Rules:
-    rules = Rules({}, {}, frozenset(), frozenset(), frozenset())
+    rules = Rules(
+        placements={},
+        alignments={},
+        picture_types=frozenset(),
+        creative_roles=frozenset(),
+        publication_roles=frozenset(),
+    )
     for name in ("roles.toml", "pictures.toml"):
         rules = rules.extended(tomllib.loads(tables.read_text(name)))
-    return rules.aligned(
-        {
-            alignment_key(kind, term): (Link(aat.URI + aat_id, match, label),)
-            for kind in ALIGNED_KINDS
-            for term, match, aat_id, label in tables.read_rows(f"aat/{kind}.tsv")
-        }
-    )
+    alignments = {}
+    for kind in ALIGNED_KINDS:
+        for term, match, aat_id, label in tables.read_rows(f"aat/{kind}.tsv"):
+            link = Link(uri=aat.URI + aat_id, match=match, label=label)
+            alignments[alignment_key(kind, term)] = (link,)
+    return rules.aligned(alignments)
 
 
 @dataclass(frozen=True, eq=False)
@@ -185,14 +215,17 @@ class Options:
     def describe(self) -> list[Any]:
         """Plain data that is equal exactly when two sets of options are."""
         rules = self.rules
+        alignments = []
+        for key, links in sorted(rules.alignments.items()):
+            alignments.append((key, [tuple(link) for link in links]))
         return [
-            *(self.base_uri, self.restricted_image_urls, self.museum_uri, self.part_of),
-            *(
-                sorted(rules.placements.items()),
-                [
-                    (key, [*map(tuple, links)])
-                    for key, links in sorted(rules.alignments.items())
-                ],
-            ),
-            *(sorted(getattr(rules, key)) for key in _WORD_LISTS),
+            self.base_uri,
+            self.restricted_image_urls,
+            self.museum_uri,
+            self.part_of,
+            sorted(rules.placements.items()),
+            alignments,
+            sorted(rules.picture_types),
+            sorted(rules.creative_roles),
+            sorted(rules.publication_roles),
         ]

@@ -16,9 +16,19 @@ _PLACEHOLDERS = frozenset(
     }
 )
 _SHORT_FORMS = {"st": "saint", "mt": "mount"}
+# The ending of a singular, and of its plural.
 _PLURALS = (
-    *((ending, ending + "es") for ending in ("ss", "as", "sh", "ch", "x", "o")),
-    *(("", "s"), ("y", "ies"), ("f", "ves"), ("fe", "ves"), ("tooth", "teeth")),
+    ("", "s"),
+    ("ss", "sses"),
+    ("as", "ases"),
+    ("sh", "shes"),
+    ("ch", "ches"),
+    ("x", "xes"),
+    ("o", "oes"),
+    ("y", "ies"),
+    ("f", "ves"),
+    ("fe", "ves"),
+    ("tooth", "teeth"),
 )
 
 
@@ -32,33 +42,29 @@ def is_placeholder(name: str) -> bool:
 
 def term_key(term: str) -> str:
     """Without case, spaces, hyphens or apostrophes. "Metal - non specific" is metal."""
-    return "".join(
-        _NON_SPECIFIC.sub("", unicodedata.normalize("NFC", fold(term))).split()
-    ).translate(_IGNORED)
+    text = unicodedata.normalize("NFC", fold(term))
+    words = _NON_SPECIFIC.sub("", text).split()
+    return "".join(words).translate(_IGNORED)
 
 
 def other_numbers(key: str) -> set[str]:
-    """The key's possible singulars and plurals. Stemming would take capes for caps, and planes for plans."""
-    singulars = {
-        key.removesuffix(many) + one
-        for one, many in _PLURALS
-        if key.endswith(many) and key[-2:] != "ss"
-    }
-    plurals = {
-        key.removesuffix(one) + many
-        for one, many in _PLURALS
-        if key.endswith(one) and (one or key[-1:] != "s")
-    }
-    return singulars | plurals
+    """The key's possible singulars and plurals.
+
+    Stemming would take capes for caps, and planes for plans.
+    """
+    forms = set()
+    for singular, plural in _PLURALS:
+        if key.endswith(plural) and not key.endswith("ss"):
+            forms.add(key.removesuffix(plural) + singular)
+        would_double_s = singular == "" and key.endswith("s")
+        if key.endswith(singular) and not would_double_s:
+            forms.add(key.removesuffix(singular) + plural)
+    return forms
 
 
 def place_key(name: str) -> str:
     """Without case, accents or punctuation, and with St and Mt written out."""
-    letters = "".join(
-        c
-        for c in unicodedata.normalize("NFKD", name.casefold())
-        if not unicodedata.combining(c)
-    )
-    return "".join(
-        _SHORT_FORMS.get(word, word) for word in re.findall(r"[^\W_]+", letters)
-    )
+    decomposed = unicodedata.normalize("NFKD", name.casefold())
+    unaccented = "".join(c for c in decomposed if not unicodedata.combining(c))
+    words = re.findall(r"[^\W_]+", unaccented)
+    return "".join(_SHORT_FORMS.get(word, word) for word in words)

@@ -1,4 +1,7 @@
-"""A party record as a Person or a Group. Only an organisation has a `title`, and only a person has name parts."""
+"""A party record as a Person or a Group.
+
+Only an organisation has a `title`, and only a person has name parts.
+"""
 
 from transforms.draft import Draft
 from transforms.fields import terms
@@ -17,31 +20,38 @@ FIELDS = frozenset({"name", "title", "alternativeNames", "gender", *_NAME_PARTS}
 
 def map_party(draft: Draft, record: Json) -> Json:
     title = draft.name(record.get("title"), "title")
-    parts = [
-        nodes.name(text, kind)
-        for field, kind in _NAME_PARTS.items()
-        if (text := draft.text(record.get(field), field))
-    ]
-    label = (
-        draft.name(record.get("name"), "name")
-        or title
-        or " ".join(part["content"] for part in parts)
-    )
-    doc = draft.document("Group" if title and not parts else "Person", label)
+    parts = _name_parts(draft, record)
+    name = draft.name(record.get("name"), "name")
+    label = name or title or " ".join(part["content"] for part in parts)
+    is_group = bool(title) and not parts
+    doc = draft.document("Group" if is_group else "Person", label)
     if parts:
-        doc["identified_by"][0]["part"] = parts
-    for other in sorted(
-        {title, *draft.terms(record.get("alternativeNames"), "alternativeNames")}
-        - {"", label}
-    ):
+        primary_name = doc["identified_by"][0]
+        primary_name["part"] = parts
+
+    alternatives = draft.terms(record.get("alternativeNames"), "alternativeNames")
+    other_names = {title, *alternatives} - {"", label}
+    for other in sorted(other_names):
         doc["identified_by"].append(nodes.name(other, aat.ALTERNATE_NAME))
-    if doc["type"] == "Group":
+
+    if is_group:
         doc["classified_as"] = [aat.ORGANIZATION]
-    if gender := draft.text(record.get("gender"), "gender"):
+    gender = draft.text(record.get("gender"), "gender")
+    if gender:
         nodes.add(doc, "classified_as", terms.concept(draft, "gender", gender))
     if not (title or parts or gender):
         # Some organisations have a name and no title.
         draft.find("unsure-party-class", "name", label)
         doc["referred_to_by"] = [UNSURE_PARTY]
-    attach_links(doc, draft.options.rules.links("party", draft.source_id) or ())
+    links = draft.options.rules.links("party", draft.source_id)
+    attach_links(doc, links or ())
     return doc
+
+
+def _name_parts(draft: Draft, record: Json) -> list[Json]:
+    parts = []
+    for field, kind in _NAME_PARTS.items():
+        text = draft.text(record.get(field), field)
+        if text:
+            parts.append(nodes.name(text, kind))
+    return parts

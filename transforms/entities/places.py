@@ -1,4 +1,4 @@
-"""A place record as a Place, linked to GeoNames and to the places that its title puts it within."""
+"""A place record as a Place, linked to GeoNames and to the regions in its title."""
 
 from transforms import gazetteer
 from transforms.draft import Draft
@@ -11,29 +11,36 @@ FIELDS = frozenset({"title", "geo"})
 
 
 def map_place(draft: Draft, record: Json) -> Json:
-    doc = draft.document("Place", title := draft.name(record.get("title"), "title"))
-    position, is_point = coordinates.point(draft, record.get("geo"), "geo")
-    if is_point:
-        doc["defined_by"] = position
-    elif position:
-        doc["referred_to_by"] = [nodes.statement(position, aat.COORDINATES)]
-    if (point := coordinates.latitude_longitude(position)) and gazetteer.is_misplaced(
-        title, point
-    ):
+    title = draft.name(record.get("title"), "title")
+    doc = draft.document("Place", title)
+
+    geo = coordinates.read_geo(draft, record.get("geo"), "geo")
+    if geo.is_wkt:
+        doc["defined_by"] = geo.text
+    elif geo.text:
+        doc["referred_to_by"] = [nodes.statement(geo.text, aat.COORDINATES)]
+    point = coordinates.latitude_longitude(geo.text)
+    if point and gazetteer.is_misplaced(title, point):
         draft.find("misplaced-coordinates", "geo", record["geo"])
-    if above := regions.parent(draft, gazetteer.read_title(title)):
-        doc["part_of"] = [above]
-    links = built_in_links(doc)
-    if (given := draft.options.rules.links("place", draft.source_id)) is not None:
-        # A row that repeats our link keeps its label.
-        ours = {link[:2]: link for link in links}
-        links = tuple(ours.get(link[:2], link) for link in given)
-    attach_links(doc, links, broader="part_of")
+
+    parent = regions.parent(draft, gazetteer.read_title(title))
+    if parent:
+        doc["part_of"] = [parent]
+    attach_links(doc, _links(draft, doc), broader="part_of")
     return doc
 
 
+def _links(draft: Draft, doc: Json) -> tuple[Link, ...]:
+    built_in = built_in_links(doc)
+    given = draft.options.rules.links("place", draft.source_id)
+    if given is None:
+        return built_in
+    # A row that repeats our link keeps our label.
+    ours = {(link.uri, link.match): link for link in built_in}
+    return tuple(ours.get((link.uri, link.match), link) for link in given)
+
+
 def built_in_links(doc: Json) -> tuple[Link, ...]:
-    found = gazetteer.identify(
-        doc["_label"], coordinates.latitude_longitude(doc.get("defined_by", ""))
-    )
-    return (regions.geonames_link(found),) if found else ()
+    point = coordinates.latitude_longitude(doc.get("defined_by", ""))
+    place = gazetteer.identify(doc["_label"], point)
+    return (regions.geonames_link(place),) if place else ()

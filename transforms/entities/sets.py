@@ -1,18 +1,25 @@
-"""Collections and narratives as Sets. The schema has no `member`, so members go into `attributed_by`."""
+"""Collections and narratives as Sets.
+
+The schema has no `member`, so members go into `attributed_by`.
+"""
 
 from transforms.draft import Draft
 from transforms.fields import terms
 from transforms.fields.images import add_representations
-from transforms.fields.links import HAS_MEMBER, Link, add_links
+from transforms.fields.links import HAS_MEMBER, LinkField, add_links
 from transforms.fields.pages import add_catalogue_record
 from transforms.fields.rich_text import add_description
 from transforms.linked_art import aat, nodes
 from transforms.model import Json
 
 _LINKS = (
-    Link("isPartOf", "narrative", "Part of", direct="member_of"),
-    Link("hasPart", "narrative", "Has part", assigned_property=HAS_MEMBER),
-    Link("aggregates", "object", "Member", assigned_property=HAS_MEMBER),
+    LinkField("isPartOf", entity="narrative", relation="Part of", direct="member_of"),
+    LinkField(
+        "hasPart", entity="narrative", relation="Has part", assigned_property=HAS_MEMBER
+    ),
+    LinkField(
+        "aggregates", entity="object", relation="Member", assigned_property=HAS_MEMBER
+    ),
 )
 COLLECTION_FIELDS = frozenset({"title"})
 NARRATIVE_FIELDS = frozenset(
@@ -35,10 +42,9 @@ def map_collection(draft: Draft, record: Json) -> Json:
 
 def map_narrative(draft: Draft, record: Json) -> Json:
     doc = draft.document("Set", draft.name(record.get("title"), "title"))
-    if types := terms.types(
-        draft, record.get("additionalType"), "narrative"
-    ).references:
-        doc["classified_as"] = types
+    types = terms.types(draft, record.get("additionalType"), "narrative")
+    if types.references:
+        doc["classified_as"] = types.references
     add_description(draft, doc, record.get("description"))
     add_links(draft, doc, record, _LINKS)
     add_representations(draft, doc, record.get("hasVersion"))

@@ -1,7 +1,7 @@
 """The museum's "latitude,longitude" as a WKT point, which has longitude first."""
 
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 from transforms.draft import Draft
 from transforms.gazetteer import Point
@@ -11,25 +11,44 @@ _PAIR = re.compile(f"{_NUMBER},{_NUMBER}")
 _POINT = re.compile(rf"POINT\({_NUMBER} {_NUMBER}\)")
 
 
-def point(draft: Draft, value: Any, field: str) -> tuple[str, bool]:
-    """The WKT and True; or the source's text and False if it is no position on Earth."""
+class Geo(NamedTuple):
+    text: str
+    """A WKT point, or the museum's own text if that is no position on Earth."""
+    is_wkt: bool
+
+
+def read_geo(draft: Draft, value: Any, field: str) -> Geo:
     text = draft.text(value, field)
-    if (match := _PAIR.fullmatch(text)) and _on_earth(match[1], match[2]):
-        return f"POINT({match[2]} {match[1]})", True
+    match = _PAIR.fullmatch(text)
+    if match:
+        latitude, longitude = match.groups()
+        if _on_earth(latitude, longitude):
+            return Geo(f"POINT({longitude} {latitude})", is_wkt=True)
     if text:
         draft.find("bad-coordinates", field, text)
-    return text, False
+    return Geo(text, is_wkt=False)
 
 
 def position(text: str) -> Point | None:
     """From the museum's text."""
-    return _on_earth(match[1], match[2]) if (match := _PAIR.fullmatch(text)) else None
+    match = _PAIR.fullmatch(text)
+    if not match:
+        return None
+    latitude, longitude = match.groups()
+    return _on_earth(latitude, longitude)
 
 
 def latitude_longitude(wkt: str) -> Point | None:
-    return _on_earth(match[2], match[1]) if (match := _POINT.fullmatch(wkt)) else None
+    match = _POINT.fullmatch(wkt)
+    if not match:
+        return None
+    longitude, latitude = match.groups()
+    return _on_earth(latitude, longitude)
 
 
-def _on_earth(latitude: str, longitude: str) -> Point | None:
-    found = float(latitude), float(longitude)
-    return found if abs(found[0]) <= 90 and abs(found[1]) <= 180 else None
+def _on_earth(latitude_text: str, longitude_text: str) -> Point | None:
+    latitude = float(latitude_text)
+    longitude = float(longitude_text)
+    if abs(latitude) > 90 or abs(longitude) > 180:
+        return None
+    return latitude, longitude

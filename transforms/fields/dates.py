@@ -1,44 +1,65 @@
 """Dates as TimeSpans.
 
-A year, month or day gives exact bounds. A missing end stays open. A date that is impossible, reversed or
-centuries ahead gives no bound and is kept as text.
+A year, month or day gives exact bounds. A missing end stays open. A date that is
+impossible, reversed or centuries ahead gives no bound and is kept as text.
 """
 
 import re
 from calendar import monthrange
 from functools import lru_cache
+from typing import NamedTuple
 
 from transforms.draft import Draft
 from transforms.linked_art import aat, nodes
 from transforms.model import Json
 
-BEGIN, END = "begin_of_the_begin", "end_of_the_end"
+BEGIN = "begin_of_the_begin"
+END = "end_of_the_end"
 # Fixed, because a transform has no clock.
 LAST_PLAUSIBLE_YEAR = 2100
 # Not from `calendar`, whose names follow the locale.
 _MONTHS = (
-    *("January", "February", "March", "April", "May", "June"),
-    *("July", "August", "September", "October", "November", "December"),
+    "January",
+    "February",
+    "March",
+    "April",
+    "May",
+    "June",
+    "July",
+    "August",
+    "September",
+    "October",
+    "November",
+    "December",
 )
 _DATE = re.compile(r"([0-9]{4})(?:-([0-9]{1,2})(?:-([0-9]{1,2}))?)?")
 
 
+class Bounds(NamedTuple):
+    begin: str
+    end: str
+
+
 @lru_cache(maxsize=4096)
-def bounds(text: str) -> tuple[str, str] | None:
+def bounds(text: str) -> Bounds | None:
     """The first and last second of a year, month or day."""
-    if not (match := _DATE.fullmatch(text)):
+    match = _DATE.fullmatch(text)
+    if not match:
         return None
-    year = int(match[1])
-    first_month, last_month = (int(match[2]),) * 2 if match[2] else (1, 12)
+    year_text, month_text, day_text = match.groups()
+    year = int(year_text)
+    first_month = int(month_text or 1)
+    last_month = int(month_text or 12)
     if year == 0 or not 1 <= last_month <= 12:
         return None
-    days = monthrange(year, last_month)[1]
-    first_day, last_day = (int(match[3]),) * 2 if match[3] else (1, days)
-    if not 1 <= last_day <= days:
+    _, days_in_month = monthrange(year, last_month)
+    first_day = int(day_text or 1)
+    last_day = int(day_text or days_in_month)
+    if not 1 <= last_day <= days_in_month:
         return None
-    return (
-        f"{year:04}-{first_month:02}-{first_day:02}T00:00:00Z",
-        f"{year:04}-{last_month:02}-{last_day:02}T23:59:59Z",
+    return Bounds(
+        begin=f"{year:04}-{first_month:02}-{first_day:02}T00:00:00Z",
+        end=f"{year:04}-{last_month:02}-{last_day:02}T23:59:59Z",
     )
 
 
@@ -53,35 +74,42 @@ def timespan(draft: Draft, entry: Json) -> Json | None:
             start = end = title
         else:
             draft.find("text-only-date", "temporal.title", title)
-    first, last = (
-        _usable(draft, start, "temporal.startDate"),
-        _usable(draft, end, "temporal.endDate"),
-    )
-    written = start if start == end else f"{start} - {end}".strip()
-    if first and last and first[0] > last[1]:
+
+    first = _usable_bounds(draft, start, "temporal.startDate")
+    last = _usable_bounds(draft, end, "temporal.endDate")
+    written = _range_text(start, end)
+    if first and last and first.begin > last.end:
         draft.find("reversed-dates", "temporal", written)
         first = last = None
-    span: Json = {
-        "type": "TimeSpan",
-        "identified_by": [nodes.name(title or written, aat.DISPLAY_NAME)],
-    }
+
+    names = [nodes.name(title or written, aat.DISPLAY_NAME)]
+    span: Json = {"type": "TimeSpan", "identified_by": names}
     if first:
-        span[BEGIN] = first[0]
+        span[BEGIN] = first.begin
     if last:
-        span[END] = last[1]
-    if ((start and not first) or (end and not last)) and title not in ("", written):
-        span["identified_by"].append(nodes.name(written, aat.ALTERNATE_NAME))
+        span[END] = last.end
+    lost_a_date = (start and not first) or (end and not last)
+    if lost_a_date and title not in ("", written):
+        names.append(nodes.name(written, aat.ALTERNATE_NAME))
     return span
 
 
-def _usable(draft: Draft, text: str, field: str) -> tuple[str, str] | None:
+def _range_text(start: str, end: str) -> str:
+    return start if start == end else f"{start} - {end}".strip()
+
+
+def _usable_bounds(draft: Draft, text: str, field: str) -> Bounds | None:
     if not text:
         return None
+    # Longer text is no date, and must stay out of the cache of `bounds`.
     found = bounds(text) if len(text) <= len("YYYY-MM-DD") else None
-    if found and int(text[:4]) <= LAST_PLAUSIBLE_YEAR:
-        return found
-    draft.find("future-date" if found else "impossible-date", field, text)
-    return None
+    if not found:
+        draft.find("impossible-date", field, text)
+        return None
+    if int(text[:4]) > LAST_PLAUSIBLE_YEAR:
+        draft.find("future-date", field, text)
+        return None
+    return found
 
 
 def is_bounded(span: Json) -> bool:
@@ -89,32 +117,40 @@ def is_bounded(span: Json) -> bool:
 
 
 def overall(spans: list[Json]) -> Json:
-    """The span that holds the bounded ones. An end that is open in any of them is open."""
-    spans = list(filter(is_bounded, spans)) or spans
-    if len(spans) < 2:
+    """The span that holds the bounded ones. An end that is open in any stays open."""
+    bounded = [span for span in spans if is_bounded(span)]
+    spans = bounded or spans
+    if len(spans) == 1:
         return spans[0]
-    ends = ((BEGIN, min), (END, max))
-    limits = {
-        key: outermost(span[key] for span in spans)
-        for key, outermost in ends
-        if all(key in s for s in spans)
-    }
+    limits = {}
+    if all(BEGIN in span for span in spans):
+        limits[BEGIN] = min(span[BEGIN] for span in spans)
+    if all(END in span for span in spans):
+        limits[END] = max(span[END] for span in spans)
     if limits:
-        first, last = _written(limits.get(BEGIN), BEGIN), _written(limits.get(END), END)
-        title = first if first == last else f"{first} - {last}".strip()
+        title = _range_text(_bound_text(limits, BEGIN), _bound_text(limits, END))
     else:
-        title = "; ".join(
-            sorted({span["identified_by"][0]["content"] for span in spans})
-        )
+        titles = {span["identified_by"][0]["content"] for span in spans}
+        title = "; ".join(sorted(titles))
     return nodes.titled({"type": "TimeSpan"}, title) | limits
 
 
-def _written(moment: str | None, bound: str) -> str:
-    """As the museum writes a date, and no more exactly than it takes to give this bound."""
+def _bound_text(limits: dict[str, str], bound: str) -> str:
+    """As the museum writes a date, and no more exactly than this bound needs."""
+    moment = limits.get(bound)
     if not moment:
         return ""
-    year, month, day = map(int, moment[:10].split("-"))
-    for length, text in ((4, f"{year}"), (7, f"{_MONTHS[month - 1]} {year}")):
-        if (found := bounds(moment[:length])) and found[bound == END] == moment:
-            return text
-    return f"{day} {_MONTHS[month - 1]} {year}"
+    year, month, day = moment[:10].split("-")
+    text = str(int(year))
+    if _is_bound_of(year, moment):
+        return text
+    text = f"{_MONTHS[int(month) - 1]} {text}"
+    if _is_bound_of(f"{year}-{month}", moment):
+        return text
+    return f"{int(day)} {text}"
+
+
+def _is_bound_of(period: str, moment: str) -> bool:
+    """Whether the moment is the first or last second of a year or month."""
+    found = bounds(period)
+    return found is not None and moment in (found.begin, found.end)

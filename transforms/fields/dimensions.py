@@ -1,4 +1,8 @@
-"""Measurements. A Dimension needs a number and one known unit; the statement beside them holds everything."""
+"""Measurements.
+
+A Dimension needs a number and one known unit. The statement beside them holds
+everything.
+"""
 
 import math
 import re
@@ -45,36 +49,42 @@ _DECIMAL = re.compile(r"[0-9]{1,15}(\.[0-9]+)?")
 
 def add_dimensions(draft: Draft, doc: Json, value: Any) -> None:
     extents = draft.entries(value, "extent", KEYS, "description", many=False)
-    for extent in sorted(extents, key=nodes.canonical) if len(extents) > 1 else extents:
-        as_text = [draft.text(extent.get("description"), "extent")]
-        as_text += _add_measures(draft, doc, extent, "unitText")
+    if len(extents) > 1:
+        extents.sort(key=nodes.canonical)
+    for extent in extents:
+        texts = [draft.text(extent.get("description"), "extent")]
+        texts += _add_measures(draft, doc, extent, "unitText")
         if "weight" in extent or "unitTextWeight" in extent:
-            as_text += _add_measures(draft, doc, extent, "unitTextWeight")
-        if text := "; ".join(filter(None, as_text)):
-            nodes.add(
-                doc, "referred_to_by", nodes.statement(text, aat.DIMENSIONS_STATEMENT)
-            )
+            texts += _add_measures(draft, doc, extent, "unitTextWeight")
+        text = "; ".join(filter(None, texts))
+        if text:
+            statement = nodes.statement(text, aat.DIMENSIONS_STATEMENT)
+            nodes.add(doc, "referred_to_by", statement)
 
 
 def _add_measures(draft: Draft, doc: Json, extent: Json, unit_field: str) -> list[str]:
     """Adds the measures that share one unit, and returns their text."""
     unit_text = draft.text(extent.get(unit_field), "extent." + unit_field)
-    measures = [
-        (key, kind, text)
-        for key, kind in _MEASURES[unit_field].items()
-        if key in extent and (text := draft.text(extent[key], "extent." + key))
-    ]
+    kinds = _MEASURES[unit_field]
+    measures = {}
+    for key in kinds:
+        if key in extent:
+            text = draft.text(extent[key], "extent." + key)
+            if text:
+                measures[key] = text
     if not measures:
         return [f"Unit: {unit_text}"] if unit_text else []
+
     unit = _known_unit(draft, unit_text, unit_field)
-    as_text = []
-    for key, kind, text in measures:
+    labels = []
+    for key, text in measures.items():
+        kind = kinds[key]
         label = f"{kind['_label']}: {text} {unit_text}".rstrip()
+        labels.append(label)
         number = _number(extent[key], text)
         if number is None:
             draft.find("bad-measurement", "extent." + key, text)
-        as_text.append(label)
-        if unit is not None and number is not None:
+        elif unit is not None:
             node = {
                 "type": "Dimension",
                 "_label": label,
@@ -83,24 +93,26 @@ def _add_measures(draft: Draft, doc: Json, extent: Json, unit_field: str) -> lis
                 "unit": unit,
             }
             nodes.add(doc, "dimension", node)
-    return as_text
+    return labels
 
 
 def _known_unit(draft: Draft, text: str, field: str) -> Json | None:
-    if unit := _UNITS[field].get(text):
-        return unit
-    symbol, *others = {piece.strip() for piece in text.lower().split(";")}
-    if others or symbol not in _UNITS[field]:
-        draft.find("unknown-unit" if text else "missing-unit", "extent." + field, text)
+    units = _UNITS[field]
+    if units.get(text):
+        return units[text]
+    symbol, *other_symbols = {piece.strip() for piece in text.lower().split(";")}
+    if other_symbols or symbol not in units:
+        code = "unknown-unit" if text else "missing-unit"
+        draft.find(code, "extent." + field, text)
         return None
     if ";" in text:
         draft.find("joined-values", "extent." + field, text)
-    return _UNITS[field][symbol] or terms.concept(draft, "unit", symbol)
+    return units[symbol] or terms.concept(draft, "unit", symbol)
 
 
 def _number(value: Any, text: str) -> float | None:
     if type(value) in (int, float):
         return value if math.isfinite(value) and value >= 0 else None
-    if match := _DECIMAL.fullmatch(text):
-        return float(text) if match[1] else int(text)
-    return None
+    if not _DECIMAL.fullmatch(text):
+        return None
+    return float(text) if "." in text else int(text)

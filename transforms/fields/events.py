@@ -1,6 +1,7 @@
 """A dated event or period in an object's story, as an Event document (CDWA 17.1)."""
 
 from transforms.draft import Draft
+from transforms.fields import dates
 from transforms.fields.roles import Involvement
 from transforms.linked_art import nodes
 from transforms.linked_art.ids import text_hash
@@ -11,23 +12,31 @@ _LONGEST_LABEL = 500
 
 
 def add_events(draft: Draft, doc: Json, entries: list[Involvement]) -> None:
-    # Two objects with the same date are not known to share an event, so each has its own.
+    """Each object has its own: two with one date are not known to share an event."""
+    the_object = nodes.reference_to(doc)
+    the_object["_label"] = doc["_label"][:_LONGEST_LABEL]
     events = {}
-    back = nodes.reference_to(doc) | {"_label": doc["_label"][:_LONGEST_LABEL]}
     for entry in entries:
-        span = entry.target
-        assert span is not None
-        when = span["identified_by"][0]["content"]
-        # Only the source's words go into the id, so that it outlasts changes to the mapping.
-        words = [node["content"] for node in (*span["identified_by"], *entry.notes)]
-        limits = [value for key, value in span.items() if "_of_the_" in key]
-        uri = f"{draft.uri('event', draft.source_id)}-{text_hash(entry.role.name, *words, *limits)}"
-        event = entry.described(
-            nodes.document(uri, "Event", f"{entry.role.name}: {when}"), entry.notes
-        )
-        event["timespan"] = span
-        event["attributed_by"] = [nodes.assignment("Related object", back)]
-        events[uri] = event
+        event = _event(draft, entry)
+        event["attributed_by"] = [nodes.assignment("Related object", the_object)]
+        events[event["id"]] = event
         link = nodes.assignment(entry.role.name, nodes.reference_to(event))
-        nodes.add(doc, "attributed_by", entry.described(link, []))
+        entry.add_role_and_notes(link, notes=[])
+        nodes.add(doc, "attributed_by", link)
     draft.derived += [events[uri] for uri in sorted(events)]
+
+
+def _event(draft: Draft, entry: Involvement) -> Json:
+    span = entry.target
+    assert span is not None
+    # Only the source's words go into the id, so that it outlasts changes of mapping.
+    words = [node["content"] for node in span["identified_by"] + entry.notes]
+    limits = [span[bound] for bound in (dates.BEGIN, dates.END) if bound in span]
+    suffix = text_hash(entry.role.name, *words, *limits)
+    uri = draft.uri("event", draft.source_id) + "-" + suffix
+
+    when = span["identified_by"][0]["content"]
+    event = nodes.document(uri, "Event", f"{entry.role.name}: {when}")
+    entry.add_role_and_notes(event, entry.notes)
+    event["timespan"] = span
+    return event

@@ -1,6 +1,7 @@
 """Images, their files and their rights.
 
-No `rights` means all rights reserved. Unless every right of an image is open, its file URLs are left out.
+No `rights` means all rights reserved. Unless every right of an image is open, its file
+URLs are left out.
 """
 
 import re
@@ -18,9 +19,11 @@ ALL_RIGHTS_RESERVED = "All rights reserved"
 RIGHTS_KEYS = frozenset({"rights", "rightsTitle", "rightsReason"})
 FILE_KEYS = frozenset({"type", "version", "identifier"})
 IMAGE_KEYS = FILE_KEYS | RIGHTS_KEYS | {"id", "hasVersion"}
-_USUAL_FILES, _MOST_REPEATED_BYTES = 3, 1 << 20
+_USUAL_FILES = 3
+_MOST_REPEATED_BYTES = 1 << 20
 _OPEN = re.compile(
-    r"https?://creativecommons\.org/(publicdomain/(mark|zero)|licenses/by(-nc)?(-sa)?)/\S*"
+    r"https?://creativecommons\.org/"
+    r"(publicdomain/(mark|zero)|licenses/by(-nc)?(-sa)?)/\S*"
 )
 
 
@@ -33,12 +36,15 @@ class Rights:
     show_files: bool
 
     def as_right(self, draft: Draft) -> Json:
-        # With no licence to point to, the term is our own: "In Copyright" would say more than the museum does.
-        kinds = self.licences or [terms.concept(draft, "right", self.label)]
-        node = nodes.titled({"type": "Right", "_label": self.label}, self.label) | {
-            "classified_as": kinds
-        }
-        return {**node, "referred_to_by": self.reasons} if self.reasons else node
+        node = nodes.titled({"type": "Right", "_label": self.label}, self.label)
+        if self.licences:
+            node["classified_as"] = self.licences
+        else:
+            # The term is our own: "In Copyright" would say more than the museum does.
+            node["classified_as"] = [terms.concept(draft, "right", self.label)]
+        if self.reasons:
+            node["referred_to_by"] = self.reasons
+        return node
 
 
 def is_open(licences: list[str]) -> bool:
@@ -56,69 +62,82 @@ def read_rights(draft: Draft, image: Json, prefix: str) -> Rights:
 
 
 @remembered
-def _rights(draft: Draft, prefix: str, *values: Any) -> Rights:
-    fields = (prefix + "rights", prefix + "rightsTitle", prefix + "rightsReason")
-    text, title, reason = map(draft.text, values, fields)
+def _rights(
+    draft: Draft, prefix: str, given_rights: Any, given_title: Any, given_reason: Any
+) -> Rights:
+    field = prefix + "rights"
+    text = draft.text(given_rights, field)
+    title = draft.text(given_title, prefix + "rightsTitle")
+    reason = draft.text(given_reason, prefix + "rightsReason")
     if ";" in text:
-        draft.find("joined-values", prefix + "rights", text)
-    addresses = sorted({piece.strip() for piece in text.split(";")} - {""})
-    licences, reasons = [], [nodes.statement(reason)] if reason else []
+        draft.find("joined-values", field, text)
+    pieces = {piece.strip() for piece in text.split(";")}
+    addresses = sorted(pieces - {""})
+
+    licences = []
+    reasons = [nodes.statement(reason)] if reason else []
     for address in addresses:
-        if url := urls.web_url(draft, address, prefix + "rights"):
-            licences.append(
-                {
-                    "id": url,
-                    "type": "Type",
-                    "_label": title if title and address == text else url,
-                }
-            )
-        else:
+        url = urls.web_url(draft, address, field)
+        if not url:
             reasons.append(nodes.statement(address))
-    if title and not addresses and title.lower() != ALL_RIGHTS_RESERVED.lower():
-        reasons.append(nodes.statement(title))
-    label = (title or text) if addresses else ALL_RIGHTS_RESERVED
-    statement = {
-        **nodes.statement(label),
-        "classified_as": [aat.RIGHTS_STATEMENT, *licences],
-    }
+            continue
+        # With several licences, nothing says which one the title names.
+        is_titled = title and address == text
+        licence_label = title if is_titled else url
+        licences.append({"id": url, "type": "Type", "_label": licence_label})
+
+    if addresses:
+        label = title or text
+    else:
+        label = ALL_RIGHTS_RESERVED
+        if title and title.lower() != label.lower():
+            reasons.append(nodes.statement(title))
+    statement = nodes.statement(label, aat.RIGHTS_STATEMENT)
+    statement["classified_as"].extend(licences)
     return Rights(
-        label,
-        licences,
-        reasons,
-        statement,
-        is_open(addresses) or draft.options.restricted_image_urls,
+        label=label,
+        licences=licences,
+        reasons=reasons,
+        statement=statement,
+        show_files=is_open(addresses) or draft.options.restricted_image_urls,
     )
 
 
 def files(draft: Draft, value: Any, field: str, rights: Rights) -> list[Json]:
     entries = draft.entries(value, field, FILE_KEYS, "identifier")
-    if (
-        len(entries) > _USUAL_FILES
-        and len(entries) * len(nodes.canonical(rights.statement)) > _MOST_REPEATED_BYTES
-    ):
-        raise RecordRejected(
-            "an image's rights, repeated on each of its files, are over the limit of 1 MiB"
-        )
-    found = [_file(draft, entry, field, rights) for entry in entries]
-    # Files of different versions first differ there, so that is a quick way to the settled order.
-    by_version = {
-        file["classified_as"][1]["id"]: file for file in found if "_label" in file
-    }
-    return (
-        [by_version[uri] for uri in sorted(by_version)]
-        if len(by_version) == len(found)
-        else nodes.settled(found)
-    )
+    if len(entries) > _USUAL_FILES:
+        repeated_bytes = len(entries) * len(nodes.canonical(rights.statement))
+        if repeated_bytes > _MOST_REPEATED_BYTES:
+            raise RecordRejected(
+                "an image's rights, repeated on each of its files, "
+                "are over the limit of 1 MiB"
+            )
+    return _settled_files([_file(draft, entry, field, rights) for entry in entries])
+
+
+def _settled_files(files: list[Json]) -> list[Json]:
+    """What `nodes.settled` gives, but quicker if each file has a version of its own.
+
+    The JSON of two such files first differs at the id of the version.
+    """
+    by_version = {}
+    for file in files:
+        if "_label" in file:
+            _, version = file["classified_as"]
+            by_version[version["id"]] = file
+    if len(by_version) < len(files):
+        return nodes.settled(files)
+    return [by_version[uri] for uri in sorted(by_version)]
 
 
 def _file(draft: Draft, entry: Json, field: str, rights: Rights) -> Json:
-    address = (
-        draft.text(entry.get("identifier"), field + ".identifier")
-        if rights.show_files
-        else ""
-    )
-    node = urls.digital_object(draft, aat.DIGITAL_IMAGE, address, field + ".identifier")
-    if version := draft.text(entry.get("version"), field + ".version"):
+    address_field = field + ".identifier"
+    address = ""
+    if rights.show_files:
+        address = draft.text(entry.get("identifier"), address_field)
+    node = urls.digital_object(draft, aat.DIGITAL_IMAGE, address, address_field)
+    version = draft.text(entry.get("version"), field + ".version")
+    if version:
         node["_label"] = version
         node["classified_as"].append(terms.concept(draft, "version", version))
     node["referred_to_by"] = [rights.statement, *node.get("referred_to_by", ())]
@@ -126,41 +145,50 @@ def _file(draft: Draft, entry: Json, field: str, rights: Rights) -> Json:
 
 
 def add_representations(draft: Draft, doc: Json, value: Any) -> None:
-    """The preferred image comes first, and nothing else marks it. The museum's order of the rest shifts."""
-    if images := [
-        _image(draft, doc, each)
-        for each in draft.entries(value, "hasVersion", IMAGE_KEYS, "identifier")
-    ]:
-        preferred, *rest = images
-        doc["representation"] = [
-            preferred,
-            *(image for image in nodes.settled(rest) if image != preferred),
-        ]
+    """The preferred image comes first, and nothing else marks it.
+
+    The rest are sorted, because the museum's order of them shifts.
+    """
+    entries = draft.entries(value, "hasVersion", IMAGE_KEYS, "identifier")
+    if not entries:
+        return
+    preferred, *rest = [_image(draft, doc, entry) for entry in entries]
+    others = [image for image in nodes.settled(rest) if image != preferred]
+    doc["representation"] = [preferred, *others]
 
 
 def _image(draft: Draft, doc: Json, image: Json) -> Json:
     rights = read_rights(draft, image, "hasVersion.")
     node: Json = {"type": "VisualItem"}
-    if number := draft.text(image.get("id"), "hasVersion.id"):
-        node["identified_by"] = [nodes.identifier(number, aat.RECORD_NUMBER)]
+    media_id = draft.text(image.get("id"), "hasVersion.id")
+    if media_id:
+        node["identified_by"] = [nodes.identifier(media_id, aat.RECORD_NUMBER)]
+        _link_to_media(draft, doc, media_id)
     node["referred_to_by"] = [rights.statement, *rights.reasons]
-    if draft.entity == "object" and record_id(number) and not joined_ids(number):
-        # The schema allows a `representation` no id, and the media record may not name its object.
-        media = {"id": draft.uri("media", number), "type": "VisualItem"}
-        nodes.add(
-            doc, "attributed_by", nodes.assignment("Image", media, "representation")
-        )
+
     sizes = files(draft, image.get("hasVersion"), "hasVersion.hasVersion", rights)
     address = draft.text(image.get("identifier"), "hasVersion.identifier")
-    names_its_record = bool(number) and address.endswith(f"/media/{number}#")
+    names_its_record = bool(media_id) and address.endswith(f"/media/{media_id}#")
     if address and not sizes and not names_its_record:
         # A narrative's banner is a single file.
-        sizes = [_file(draft, image, "hasVersion", rights)]
-    else:
-        if address and (rights.show_files or names_its_record or "/" not in address):
-            nodes.add(node, "identified_by", {"type": "Identifier", "content": address})
-        if version := draft.text(image.get("version"), "hasVersion.version"):
-            node["classified_as"] = [terms.concept(draft, "version", version)]
+        node["digitally_shown_by"] = [_file(draft, image, "hasVersion", rights)]
+        return node
+
+    may_be_a_file = "/" in address and not names_its_record
+    is_withheld = may_be_a_file and not rights.show_files
+    if address and not is_withheld:
+        nodes.add(node, "identified_by", {"type": "Identifier", "content": address})
+    version = draft.text(image.get("version"), "hasVersion.version")
+    if version:
+        node["classified_as"] = [terms.concept(draft, "version", version)]
     # The Linked Art API requires a file, even if nothing is known of it.
     node["digitally_shown_by"] = sizes or [_file(draft, {}, "hasVersion", rights)]
     return node
+
+
+def _link_to_media(draft: Draft, doc: Json, media_id: str) -> None:
+    """A `representation` may have no id, and a media record may not name its object."""
+    if draft.entity == "object" and record_id(media_id) and not joined_ids(media_id):
+        media = {"id": draft.uri("media", media_id), "type": "VisualItem"}
+        link = nodes.assignment("Image", media, "representation")
+        nodes.add(doc, "attributed_by", link)

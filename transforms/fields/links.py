@@ -1,6 +1,7 @@
-"""Links between records. What a Linked Art property cannot hold goes into `attributed_by`."""
+"""Links between records. What no Linked Art property holds goes in `attributed_by`."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from transforms.draft import Draft, joined_ids
 from transforms.linked_art import aat, nodes
@@ -22,7 +23,9 @@ HAS_MEMBER = "https://linked.art/ns/terms/has_member"
 
 
 @dataclass(frozen=True)
-class Link:
+class LinkField:
+    """A field of a record that links to other records."""
+
     field: str
     entity: str
     relation: str
@@ -30,30 +33,38 @@ class Link:
     direct: str = ""
     """The Linked Art property that holds it, if there is one."""
     assigned_property: str = ""
+    """What the link is called when it goes into `attributed_by`."""
 
 
-def add_links(draft: Draft, doc: Json, record: Json, links: tuple[Link, ...]) -> None:
+def add_links(
+    draft: Draft, doc: Json, record: Json, links: tuple[LinkField, ...]
+) -> None:
     for link in links:
-        if link.field not in record:
-            continue
-        known = MEMBER_KEYS if link.field == "aggregates" else KEYS
-        entries = draft.entries(
-            record[link.field], link.field, known, "id", many=link.field != "collection"
-        )
-        if len(entries) != 1 or not is_plain_id(entries[0].get("id")):
-            singles = (
-                single
-                for entry in entries
-                for single in _split_joined(draft, entry, link.field)
-            )
-            entries = sorted(singles, key=_lowest_id_first)
-        for entry in entries:
-            _add_link(draft, doc, entry, link)
+        if link.field in record:
+            for entry in _entries(draft, record[link.field], link.field):
+                _add_link(draft, doc, entry, link)
+
+
+def _entries(draft: Draft, value: Any, field: str) -> list[Json]:
+    """One for each id, in order of id."""
+    known = MEMBER_KEYS if field == "aggregates" else KEYS
+    is_list = field != "collection"
+    entries = draft.entries(value, field, known, "id", many=is_list)
+    if len(entries) == 1 and is_plain_id(entries[0].get("id")):
+        return entries
+    singles = []
+    for entry in entries:
+        singles += _split_joined(draft, entry, field)
+    return sorted(singles, key=_lowest_id_first)
 
 
 def _split_joined(draft: Draft, entry: Json, field: str) -> list[Json]:
-    """The museum can join several ids into one. With a title too, we could not tell whose that is."""
-    if entry.get("title") or not (ids := joined_ids(entry.get("id"))):
+    """The museum can join several ids into one."""
+    if entry.get("title"):
+        # We could not tell which of the ids the title belongs to.
+        return [entry]
+    ids = joined_ids(entry.get("id"))
+    if not ids:
         return [entry]
     draft.find("joined-ids", field + ".id", entry["id"])
     return [{"id": each, "type": entry.get("type")} for each in ids]
@@ -63,24 +74,28 @@ def _lowest_id_first(entry: Json) -> tuple[str, bytes]:
     return str(entry.get("id")), nodes.canonical(entry)
 
 
-def _add_link(draft: Draft, doc: Json, entry: Json, link: Link) -> None:
-    named = draft.text(entry.get("type"), link.field + ".type").lower()
-    entity = named if named in _CLASSES else link.entity
-    if not (target := draft.reference(entry, link.field, entity, _CLASSES[entity])):
+def _add_link(draft: Draft, doc: Json, entry: Json, link: LinkField) -> None:
+    stated_type = draft.text(entry.get("type"), link.field + ".type").lower()
+    entity = stated_type if stated_type in _CLASSES else link.entity
+    target = draft.reference(entry, link.field, entity, _CLASSES[entity])
+    if not target:
         return
-    fits = target["type"] == _CLASSES[link.entity]
-    is_single = link.direct == "part_of" and draft.options.part_of == "one"
-    if fits and is_single and "part_of" not in doc:
-        doc["part_of"] = target
-    elif fits and link.direct and not is_single:
-        nodes.add(doc, link.direct, target)
-    else:
-        node = nodes.assignment(
-            link.relation, target, link.assigned_property if fits else ""
-        )
-        meta = entry.get("_meta")
-        if isinstance(meta, dict) and (
-            page := draft.text(meta.get("hasFormat"), link.field + "._meta")
-        ):
+
+    is_expected_class = target["type"] == _CLASSES[link.entity]
+    if is_expected_class and link.direct:
+        holds_only_one = link.direct == "part_of" and draft.options.part_of == "one"
+        if not holds_only_one:
+            nodes.add(doc, link.direct, target)
+            return
+        if "part_of" not in doc:
+            doc["part_of"] = target
+            return
+
+    assigned_property = link.assigned_property if is_expected_class else ""
+    node = nodes.assignment(link.relation, target, assigned_property)
+    meta = entry.get("_meta")
+    if isinstance(meta, dict):
+        page = draft.text(meta.get("hasFormat"), link.field + "._meta")
+        if page:
             node["referred_to_by"] = [nodes.statement(page, aat.NOTE)]
-        nodes.add(doc, "attributed_by", node)
+    nodes.add(doc, "attributed_by", node)

@@ -1,4 +1,7 @@
-"""Web links, and the catalogue record itself with its page, licence and dates. Both are `subject_of`."""
+"""Web links, and the catalogue record itself with its page, licence and dates.
+
+Both go into `subject_of`.
+"""
 
 from typing import Any
 
@@ -11,46 +14,50 @@ from transforms.remembering import remembered
 
 RECORD_LABEL = "Catalogue record"
 MODIFIED_LABEL = "Record modified"
-_DATES = {
-    "_meta.modified": ("modified", MODIFIED_LABEL),
-    "_meta.issued": ("issued", "Record issued"),
-}
+_DATE_LABELS = {"modified": MODIFIED_LABEL, "issued": "Record issued"}
 META_KEYS = frozenset({"hasFormat", "copyright", "licence", "modified", "issued"})
 LINK_KEYS = frozenset({"type", "title", "identifier"})
 
 
 def add_catalogue_record(draft: Draft, doc: Json, value: Any) -> None:
-    # The licence covers the record, not the thing, so it must not stand on the document itself.
+    # The licence covers the record and not the thing, so it stays off the document.
     for meta in draft.entries(value, "_meta", META_KEYS, "copyright", many=False):
-        node: Json = {"type": "LinguisticObject", "_label": RECORD_LABEL}
-        statements = [*_terms_of_use(draft, meta.get("copyright"), meta.get("licence"))]
-        for field, (key, label) in _DATES.items():
-            if text := draft.text(meta.get(key), field):
-                statements.append(
-                    nodes.statement(text, terms.concept(draft, "statement", label))
-                )
-        if statements:
-            node["referred_to_by"] = statements
-        if address := draft.text(meta.get("hasFormat"), "_meta.hasFormat"):
-            node["digitally_carried_by"] = [
-                urls.digital_object(draft, aat.WEB_PAGE, address, "_meta.hasFormat")
-            ]
+        terms_of_use = _terms_of_use(draft, meta.get("copyright"), meta.get("licence"))
+        statements = terms_of_use + _record_dates(draft, meta)
+        address = draft.text(meta.get("hasFormat"), "_meta.hasFormat")
+        if address:
+            page = urls.digital_object(draft, aat.WEB_PAGE, address, "_meta.hasFormat")
         elif statements:
-            node["digitally_carried_by"] = [_api_record(draft)]
+            page = _api_record(draft)
         else:
             continue
+        node: Json = {"type": "LinguisticObject", "_label": RECORD_LABEL}
+        if statements:
+            node["referred_to_by"] = statements
+        node["digitally_carried_by"] = [page]
         nodes.add(doc, "subject_of", node)
 
 
 @remembered
-def _terms_of_use(draft: Draft, credit: Any, licence: Any) -> list[Json]:
+def _terms_of_use(draft: Draft, given_credit: Any, given_licence: Any) -> list[Json]:
     statements = []
-    if text := draft.text(credit, "_meta.copyright"):
-        statements.append(nodes.statement(text, aat.RIGHTS_STATEMENT))
-    if text := draft.text(licence, "_meta.licence"):
-        statements.append(
-            nodes.statement(text, terms.concept(draft, "statement", "Record licence"))
-        )
+    credit = draft.text(given_credit, "_meta.copyright")
+    if credit:
+        statements.append(nodes.statement(credit, aat.RIGHTS_STATEMENT))
+    licence = draft.text(given_licence, "_meta.licence")
+    if licence:
+        kind = terms.concept(draft, "statement", "Record licence")
+        statements.append(nodes.statement(licence, kind))
+    return statements
+
+
+def _record_dates(draft: Draft, meta: Json) -> list[Json]:
+    statements = []
+    for key, label in _DATE_LABELS.items():
+        text = draft.text(meta.get(key), "_meta." + key)
+        if text:
+            kind = terms.concept(draft, "statement", label)
+            statements.append(nodes.statement(text, kind))
     return statements
 
 
@@ -67,13 +74,8 @@ def _api_record(draft: Draft) -> Json:
 def add_web_links(draft: Draft, doc: Json, value: Any) -> None:
     for link in draft.entries(value, "seeAlso", LINK_KEYS, "identifier"):
         title = draft.text(link.get("title"), "seeAlso.title")
-        add_web_link(
-            draft,
-            doc,
-            draft.text(link.get("identifier"), "seeAlso.identifier"),
-            "seeAlso.identifier",
-            title,
-        )
+        address = draft.text(link.get("identifier"), "seeAlso.identifier")
+        add_web_link(draft, doc, address, "seeAlso.identifier", title)
 
 
 def add_web_link(
@@ -84,5 +86,7 @@ def add_web_link(
     node: Json = {"type": "LinguisticObject", "_label": "Web link"}
     page = urls.digital_object(draft, aat.WEB_PAGE, address, field)
     if title:
-        node, page = nodes.titled(node, title), nodes.titled(page, title)
-    nodes.add(doc, "subject_of", {**node, "digitally_carried_by": [page]})
+        node = nodes.titled(node, title)
+        page = nodes.titled(page, title)
+    node["digitally_carried_by"] = [page]
+    nodes.add(doc, "subject_of", node)

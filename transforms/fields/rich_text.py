@@ -1,7 +1,7 @@
-"""A narrative's HTML, sanitised. What the sanitiser takes out of view, such as a video, stays as a link."""
+"""A narrative's HTML, sanitised. A video or frame that is removed stays as a link."""
 
 from html.parser import HTMLParser
-from typing import Any
+from typing import Any, NamedTuple
 
 import nh3
 
@@ -12,7 +12,7 @@ from transforms.model import Json
 
 # Embeds are inside one value, so no limit on a record counts them.
 _MOST_EMBEDS = 1000
-_EMBEDS = {
+_ADDRESS_ATTRIBUTES = {
     "iframe": "src",
     "embed": "src",
     "video": "src",
@@ -22,37 +22,50 @@ _EMBEDS = {
 }
 
 
-class _Embeds(HTMLParser):
+class _Embed(NamedTuple):
+    tag: str
+    address: str
+    title: str
+
+
+class _EmbedFinder(HTMLParser):
     def __init__(self) -> None:
         super().__init__()
-        self.found: set[tuple[str, str, str]] = set()
+        self.found: set[_Embed] = set()
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        if tag in _EMBEDS:
+        if tag in _ADDRESS_ATTRIBUTES:
             given = {name: (value or "").strip() for name, value in attrs}
-            self.found.add((tag, given.get(_EMBEDS[tag], ""), given.get("title", "")))
+            address = given.get(_ADDRESS_ATTRIBUTES[tag], "")
+            title = given.get("title", "")
+            self.found.add(_Embed(tag=tag, address=address, title=title))
 
     def parse_marked_section(self, i: int, report: Any = True) -> int:
-        # As a browser reads it. The standard library raises on one that it does not know.
+        # A browser reads a marked section as a comment. The standard library raises
+        # on one that it does not know.
         return self.parse_bogus_comment(i)
 
 
 def add_description(draft: Draft, doc: Json, value: Any) -> None:
     source = draft.text(value, "description")
-    if html := nh3.clean(source).strip():
-        doc["referred_to_by"] = [
-            {**nodes.statement(html, aat.DESCRIPTION), "format": "text/html"}
-        ]
-    embeds = _Embeds()
-    if any(f"<{tag}" in source.lower() for tag in _EMBEDS):
-        embeds.feed(source)
-    for tag, address, title in sorted(embeds.found)[:_MOST_EMBEDS]:
-        draft.find("removed-embed", "description", address or f"<{tag}>")
+    html = nh3.clean(source).strip()
+    if html:
+        statement = nodes.statement(html, aat.DESCRIPTION)
+        statement["format"] = "text/html"
+        doc["referred_to_by"] = [statement]
+    for embed in _embeds(source):
+        address = embed.address
+        draft.find("removed-embed", "description", address or f"<{embed.tag}>")
+        if address.startswith("//"):
+            address = "https:" + address
         if address:
-            add_web_link(
-                draft,
-                doc,
-                "https:" * address.startswith("//") + address,
-                "description",
-                title,
-            )
+            add_web_link(draft, doc, address, "description", embed.title)
+
+
+def _embeds(html: str) -> list[_Embed]:
+    lowered = html.lower()
+    if not any(f"<{tag}" in lowered for tag in _ADDRESS_ATTRIBUTES):
+        return []
+    finder = _EmbedFinder()
+    finder.feed(html)
+    return sorted(finder.found)[:_MOST_EMBEDS]

@@ -1,7 +1,8 @@
 """The parties, places and dates of an object, and where each belongs.
 
-The museum keeps the three in separate lists and does not say which go together; `activities.py`
-decides that. Restoration is never production; otherwise the museum's flag wins, then the role table.
+The museum keeps the three in separate lists, and does not say which go together.
+`activities.py` decides that. Restoration is never production. Otherwise the museum's
+flag wins, and then the role table.
 """
 
 from dataclasses import dataclass
@@ -43,6 +44,8 @@ class Role:
 
 @dataclass(slots=True)
 class Involvement:
+    """One party, place or date of an object, in its role."""
+
     field: str
     role: Role
     target: Json | None
@@ -50,124 +53,135 @@ class Involvement:
     notes: list[Json]
 
     def as_activity(self, of_class: str) -> Json:
-        node: Json = (
-            {"type": of_class, "_label": self.role.name}
-            if self.role.name
-            else {"type": of_class}
-        )
-        target, notes = self.target, self.notes
-        if target and self.field == "temporal":
-            node["timespan"] = target
-        elif target and "id" in target:
-            node["took_place_at" if self.field == "spatial" else "carried_out_by"] = [
-                target
-            ]
-        elif target:
-            notes = [target, *notes]
-        return self.described(node, notes)
+        node: Json = {"type": of_class}
+        if self.role.name:
+            node["_label"] = self.role.name
+        notes = self.notes
+        if self.target:
+            if self.field == "temporal":
+                node["timespan"] = self.target
+            elif "id" not in self.target:
+                notes = [self.target, *notes]
+            elif self.field == "spatial":
+                node["took_place_at"] = [self.target]
+            else:
+                node["carried_out_by"] = [self.target]
+        self.add_role_and_notes(node, notes)
+        return node
 
     def as_assignment(self, assigned_property: str = "") -> Json:
-        # The target goes in `assigned`: a timespan or place on the node would describe the cataloguing.
         relation = self.role.name or _UNNAMED_ROLES.get(self.field, "Associated party")
-        node = nodes.assignment(
-            relation, self.target or nodes.statement(relation), assigned_property
-        )
-        return self.described(node, self.notes)
+        # The target goes in `assigned`. A timespan or place on the node itself would
+        # describe the cataloguing.
+        target = self.target or nodes.statement(relation)
+        node = nodes.assignment(relation, target, assigned_property)
+        self.add_role_and_notes(node, self.notes)
+        return node
 
-    def described(self, node: Json, notes: list[Json]) -> Json:
+    def add_role_and_notes(self, node: Json, notes: list[Json]) -> None:
         if self.role.term:
             node["classified_as"] = [self.role.term]
         if notes:
             node["referred_to_by"] = notes
-        return node
 
 
-def involvements(draft: Draft, record: Json) -> dict[str, list[Involvement]]:
-    """The record's entries by placement."""
-    placed: dict[str, list[Involvement]] = {}
+ByPlacement = dict[str, list[Involvement]]
+
+
+def involvements(draft: Draft, record: Json) -> ByPlacement:
+    by_placement: ByPlacement = {}
     for field, known in KEYS.items():
-        for entry in (
-            draft.entries(record[field], field, known, "title")
-            if field in record
-            else ()
-        ):
-            target, notes = _target_and_notes(draft, field, entry)
-            if (
-                target
-                or notes
-                or draft.text(entry.get("roleName"), field + ".roleName")
-            ):
-                is_dated = field == "temporal" and bool(target)
-                role = _role(
-                    draft,
-                    field,
-                    entry.get("roleName"),
-                    entry.get("interactionType"),
-                    is_dated,
-                )
-                placed.setdefault(role.placement, []).append(
-                    Involvement(field, role, target, notes + role.notes)
-                )
-    return placed
+        for entry in draft.entries(record.get(field), field, known, "title"):
+            involvement = _involvement(draft, field, entry)
+            if involvement:
+                placement = involvement.role.placement
+                by_placement.setdefault(placement, []).append(involvement)
+    return by_placement
 
 
-def _target_and_notes(
+def _involvement(draft: Draft, field: str, entry: Json) -> Involvement | None:
+    """None if the entry says nothing."""
+    if field == "temporal":
+        target = _date(draft, entry)
+        notes: list[Json] = []
+    elif field == "spatial":
+        target, notes = _place_and_notes(draft, entry)
+    else:
+        target, notes = _party_and_notes(draft, field, entry)
+    if "description" in entry:
+        description = draft.text(entry["description"], field + ".description")
+        if description:
+            notes.insert(0, nodes.statement(description))
+
+    role_name = entry.get("roleName")
+    if not target and not notes:
+        role_text = draft.text(role_name, field + ".roleName")
+        if not role_text:
+            return None
+    is_dated = field == "temporal" and bool(target)
+    role = _role(draft, field, role_name, entry.get("interactionType"), is_dated)
+    return Involvement(field=field, role=role, target=target, notes=notes + role.notes)
+
+
+def _date(draft: Draft, entry: Json) -> Json | None:
+    span = dates.timespan(draft, entry)
+    number = draft.text(entry.get("id"), "temporal.id")
+    if number:
+        span = span or {"type": "TimeSpan"}
+        nodes.add(span, "identified_by", nodes.identifier(number, aat.RECORD_NUMBER))
+    return span
+
+
+def _place_and_notes(draft: Draft, entry: Json) -> tuple[Json | None, list[Json]]:
+    place = draft.reference(entry, "spatial", "place", "Place")
+    if "geo" in entry:
+        geo = coordinates.read_geo(draft, entry["geo"], "spatial.geo")
+        if geo.text:
+            return place, [nodes.statement(geo.text, aat.COORDINATES)]
+    return place, []
+
+
+def _party_and_notes(
     draft: Draft, field: str, entry: Json
 ) -> tuple[Json | None, list[Json]]:
-    notes = []
-    if "description" in entry and (
-        note := draft.text(entry["description"], field + ".description")
-    ):
-        notes.append(nodes.statement(note))
-    if field == "temporal":
-        target = dates.timespan(draft, entry)
-        if number := draft.text(entry.get("id"), "temporal.id"):
-            target = target or {"type": "TimeSpan"}
-            nodes.add(
-                target, "identified_by", nodes.identifier(number, aat.RECORD_NUMBER)
-            )
-    elif field == "spatial":
-        target = draft.reference(entry, field, "place", "Place")
-        if "geo" in entry and (
-            position := coordinates.point(draft, entry["geo"], "spatial.geo")[0]
-        ):
-            notes.append(nodes.statement(position, aat.COORDINATES))
-    else:
-        party_type = draft.text(entry.get("type"), field + ".type")
-        of_class = _PARTY_CLASSES.get(party_type.lower())
-        target = draft.reference(entry, field, "party", of_class or "Person")
-        if not of_class and target and "id" in target:
-            # A reference has to be one or the other. Keep the link, and say that its class is unsure.
-            draft.find("unknown-party-type", field + ".type", party_type)
-            notes.append(UNSURE_PARTY)
-    return target, notes
+    party_type = draft.text(entry.get("type"), field + ".type")
+    of_class = _PARTY_CLASSES.get(party_type.lower())
+    party = draft.reference(entry, field, "party", of_class or "Person")
+    is_linked = party and "id" in party
+    if is_linked and not of_class:
+        # A reference must have a class. Keep the link, and say that ours is a guess.
+        draft.find("unknown-party-type", field + ".type", party_type)
+        return party, [UNSURE_PARTY]
+    return party, []
 
 
 @remembered
 def _role(
     draft: Draft, field: str, role_name: Any, interaction: Any, is_dated: bool
 ) -> Role:
-    name, rules = draft.text(role_name, field + ".roleName"), draft.options.rules
-    flag, notes = draft.text(interaction, field + ".interactionType"), []
+    name = draft.text(role_name, field + ".roleName")
+    flag = draft.text(interaction, field + ".interactionType")
     is_flagged = flag.lower() == "production"
+    notes = []
     if flag and not is_flagged:
         draft.find("unknown-value", field + ".interactionType", flag)
         notes.append(nodes.statement(flag))
+
+    rules = draft.options.rules
     key = fold(name)
     placement = rules.placements.get(key)
-    if placement != "modification" and (
-        is_flagged or (field == "creator" and not name)
-    ):
+    is_unnamed_creator = field == "creator" and not name
+    if (is_flagged or is_unnamed_creator) and placement != "modification":
         placement = "production"
     elif placement == "event" and not is_dated:
         placement = "association"
     elif name and not placement:
         draft.find("unknown-role", field + ".roleName", name)
-    term = terms.concept(draft, "role", name) if name else None
-    is_creative, is_publishing = (
-        key in rules.creative_roles,
-        key in rules.publication_roles,
-    )
     return Role(
-        name, term, placement or "association", is_creative, is_publishing, notes
+        name=name,
+        term=terms.concept(draft, "role", name) if name else None,
+        placement=placement or "association",
+        is_creative=key in rules.creative_roles,
+        is_publishing=key in rules.publication_roles,
+        notes=notes,
     )

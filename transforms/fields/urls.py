@@ -1,4 +1,4 @@
-"""The museum's URLs are unchecked. Only http(s) ones become links; the rest stay text."""
+"""The museum's URLs are unchecked. Only http(s) ones become links. Others stay text."""
 
 import re
 from urllib.parse import quote
@@ -10,14 +10,21 @@ from transforms.model import Json
 _URL = re.compile(
     r"(?i:(https?://[a-z0-9_.-]+(?::[0-9]{1,5})?))([/?#].*)?", re.ASCII | re.DOTALL
 )
+# Nearly every URL is of this form, which needs no escaping.
 _CLEAN = re.compile(r"https?://[a-z0-9.-]+/[\w./~-]*", re.ASCII)
+_UNESCAPED = "/?:@!$&'()*+,;=%"
 _JOIN = re.compile(r";\s+(?=https?://)", re.IGNORECASE)
 _STRAY_PERCENT = re.compile(r"%(?![0-9A-Fa-f]{2})")
 _FORMATS = {
-    **dict.fromkeys(("jpg", "jpeg"), "image/jpeg"),
-    **dict.fromkeys(("tif", "tiff"), "image/tiff"),
-    **dict.fromkeys(("htm", "html"), "text/html"),
-    **{ending: f"image/{ending}" for ending in ("gif", "png", "webp")},
+    "jpg": "image/jpeg",
+    "jpeg": "image/jpeg",
+    "tif": "image/tiff",
+    "tiff": "image/tiff",
+    "gif": "image/gif",
+    "png": "image/png",
+    "webp": "image/webp",
+    "htm": "text/html",
+    "html": "text/html",
     "pdf": "application/pdf",
     "mp3": "audio/mpeg",
     "mp4": "video/mp4",
@@ -32,11 +39,14 @@ def web_url(draft: Draft, text: str, field: str) -> str | None:
     """The text as a valid URI, escaped where it has to be."""
     if _CLEAN.fullmatch(text):
         return text
-    if not (match := _URL.fullmatch(text)):
+    match = _URL.fullmatch(text)
+    if not match:
         draft.find("bad-url", field, text)
         return None
-    pieces = _STRAY_PERCENT.sub("%25", match[2] or "").split("#", 1)
-    url = match[1] + "#".join(quote(piece, safe="/?:@!$&'()*+,;=%") for piece in pieces)
+    origin, rest = match.groups(default="")
+    rest = _STRAY_PERCENT.sub("%25", rest)
+    path, mark, fragment = rest.partition("#")
+    url = origin + quote(path, _UNESCAPED) + mark + quote(fragment, _UNESCAPED)
     if url != text:
         draft.find("escaped-url", field, text)
     return url
@@ -48,24 +58,32 @@ def digital_object(draft: Draft, kind: Json, address: str, field: str) -> Json:
         return node
     if _CLEAN.fullmatch(address):
         node["access_point"] = [{"id": address, "type": "DigitalObject"}]
-        if media_type := _FORMATS.get(address.rpartition(".")[2]) or _format(address):
-            node["format"] = media_type
-        return node
-    addresses = sorted(set(_JOIN.split(address))) if ";" in address else [address]
-    if addresses != [address]:
-        draft.find("joined-values", field, address)
-    for each in filter(None, addresses):
-        if url := web_url(draft, each, field):
-            nodes.add(node, "access_point", {"id": url, "type": "DigitalObject"})
-        else:
-            nodes.add(node, "referred_to_by", nodes.statement(each))
-    formats = {_format(link["id"]) for link in node.get("access_point", ())}
-    if len(formats) == 1 and (media_type := formats.pop()):
+        ending = address.rpartition(".")[2]
+        media_type = _FORMATS.get(ending) or _format(address)
+    else:
+        _add_addresses(draft, node, address, field)
+        formats = {_format(link["id"]) for link in node.get("access_point", ())}
+        media_type = formats.pop() if len(formats) == 1 else None
+    if media_type:
         node["format"] = media_type
     return node
+
+
+def _add_addresses(draft: Draft, node: Json, text: str, field: str) -> None:
+    """The text may hold several addresses, and any of them may be no URL."""
+    addresses = sorted(set(_JOIN.split(text)))
+    if addresses != [text]:
+        draft.find("joined-values", field, text)
+    for address in filter(None, addresses):
+        url = web_url(draft, address, field)
+        if url:
+            nodes.add(node, "access_point", {"id": url, "type": "DigitalObject"})
+        else:
+            nodes.add(node, "referred_to_by", nodes.statement(address))
 
 
 def _format(url: str) -> str | None:
     if _MUSEUM_PAGE.fullmatch(url):
         return "text/html"
-    return _FORMATS.get(match[1].lower()) if (match := _ENDING.match(url)) else None
+    match = _ENDING.match(url)
+    return _FORMATS.get(match[1].lower()) if match else None

@@ -1,4 +1,4 @@
-"""The visual work that a picture shows, or any object with a depiction or a subject."""
+"""The visual work shown by a picture, or by any object with a depiction or subject."""
 
 from transforms.draft import Draft
 from transforms.fields import activities, roles, terms
@@ -9,34 +9,38 @@ _PROPERTIES = {"depiction": "represents", "subject": "about"}
 
 
 def add_visual_work(
-    draft: Draft,
-    doc: Json,
-    types: terms.Types,
-    placed: dict[str, list[roles.Involvement]],
+    draft: Draft, doc: Json, types: terms.Types, by_placement: roles.ByPlacement
 ) -> Json | None:
-    if not types.pictures and placed.keys().isdisjoint(_PROPERTIES):
+    has_subject_matter = "depiction" in by_placement or "subject" in by_placement
+    if not types.pictures and not has_subject_matter:
         return None
-    work = nodes.document(
-        draft.uri("visual", draft.source_id), "VisualItem", doc["_label"]
-    )
+    uri = draft.uri("visual", draft.source_id)
+    work = nodes.document(uri, "VisualItem", doc["_label"])
     if types.references:
         work["classified_as"] = types.pictures or types.references
-    # A printer or publisher made the copy, not the image.
-    creative = [
-        entry
-        for entry in placed.get("production", [])
-        if entry.role.is_creative or (entry.field == "creator" and not entry.role.name)
-    ]
+    production = by_placement.get("production", [])
+    creative = [entry for entry in production if _made_the_image(entry)]
     if creative:
         work["created_by"] = activities.composite("Creation", creative)
     for placement, key in _PROPERTIES.items():
-        for entry in placed.get(placement, []):
-            linked = entry.target if entry.target and "id" in entry.target else None
-            if linked:
-                nodes.add(work, key, linked)
-            # A bare reference has no room for the role and the note.
-            nodes.add(work, "attributed_by", entry.as_assignment(key if linked else ""))
+        for entry in by_placement.get(placement, []):
+            _add_subject(work, key, entry)
     nodes.settle(work, ("represents", "about", "attributed_by"))
     draft.derived.append(work)
     doc["shows"] = [nodes.reference_to(work)]
     return work
+
+
+def _made_the_image(entry: roles.Involvement) -> bool:
+    """A printer or publisher made the copy, not the image."""
+    is_unnamed_creator = entry.field == "creator" and not entry.role.name
+    return entry.role.is_creative or is_unnamed_creator
+
+
+def _add_subject(work: Json, key: str, entry: roles.Involvement) -> None:
+    if entry.target and "id" in entry.target:
+        nodes.add(work, key, entry.target)
+        # A bare reference has no room for the role and the note.
+        nodes.add(work, "attributed_by", entry.as_assignment(key))
+    else:
+        nodes.add(work, "attributed_by", entry.as_assignment())

@@ -8,7 +8,7 @@ MAX_ID_LENGTH = 100
 
 
 def is_plain_id(value: Any) -> bool:
-    """As nearly all are: it goes into a URI as it is."""
+    """Whether the id can go into a URI as it is. Nearly all can."""
     return (
         type(value) is str
         and value.isalnum()
@@ -24,18 +24,17 @@ def record_id(value: Any) -> str | None:
     if type(value) is not str:
         return None
     text = value.strip()
-    # Dots alone would be read as a relative path.
-    return (
-        text
-        if text.strip(".") and len(text) <= MAX_ID_LENGTH and text.isprintable()
-        else None
-    )
+    if not text.strip("."):
+        # Dots alone would be read as a relative path.
+        return None
+    if len(text) > MAX_ID_LENGTH or not text.isprintable():
+        return None
+    return text
 
 
 def record_path(kind: str, source_id: str) -> str:
-    return (
-        f"{kind}/{source_id if is_plain_id(source_id) else quote(source_id, safe='')}"
-    )
+    name = source_id if is_plain_id(source_id) else quote(source_id, safe="")
+    return f"{kind}/{name}"
 
 
 def path_of(uri: str) -> str:
@@ -53,6 +52,14 @@ def name_of(uri: str) -> str:
     return uri.rpartition("/")[2]
 
 
+def concept_kind(uri: str) -> str:
+    """Such as "material", from the id of a concept: ".../concept/material-1f2e"."""
+    return name_of(uri).partition("-")[0]
+
+
 def text_hash(*parts: str) -> str:
-    """Names a derived document. Ids outlive their records in the change log, so they hold no words."""
+    """Names a derived document.
+
+    Ids outlive their records in the change log, so they must hold no words.
+    """
     return blake2b(ascii(parts).encode(), digest_size=10).hexdigest()

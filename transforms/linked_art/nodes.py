@@ -64,11 +64,14 @@ canonical = partial(orjson.dumps, option=orjson.OPT_SORT_KEYS)
 
 
 def settled(items: list[Json]) -> list[Json]:
-    """Sorted and distinct, for a list whose order means nothing, since the museum's order shifts."""
+    """Sorted and distinct, for a list whose order means nothing.
+
+    The museum's own order shifts, which would look like a change to the document.
+    """
     if len(items) < 2:
         return items
-    distinct = {orjson.dumps(item): item for item in items}
-    return [distinct[spelling] for spelling in sorted(distinct)]
+    by_json = {orjson.dumps(item): item for item in items}
+    return [by_json[as_json] for as_json in sorted(by_json)]
 
 
 def settle(node: Json, keys: Iterable[str]) -> None:
