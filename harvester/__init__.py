@@ -1,7 +1,7 @@
 """The National Museum of Australia's collection as Linked Art.
 
-The names in `__all__` are the whole public API. Each function imports what it needs, so that commands and
-worker processes start quickly.
+The names in `__all__` are the whole public API. Each function imports what it needs, so
+that commands and worker processes start quickly.
 """
 
 from collections.abc import Iterator, Sequence
@@ -31,7 +31,7 @@ __all__ = [
 
 class Transformed(NamedTuple):
     documents: list[dict[str, Any]]
-    """The record's own document first, then those derived from it. Empty for a tombstone."""
+    """The record's own first, then those derived from it. Empty for a tombstone."""
     findings: list[Finding]
 
 
@@ -46,22 +46,25 @@ async def harvest(
     config: str | Path | None = None,
     **settings: object,
 ) -> Summary:
-    """Brings the snapshot up to date, as the command does. Any setting in docs/settings.md is a keyword.
+    """Brings the snapshot up to date, as the command does.
 
-    Raises HarvestError where the command exits 1 or 2. Cancelling it loses nothing.
+    Any setting in docs/settings.md is a keyword. Raises HarvestError where the command
+    exits 1 or 2. Cancelling it loses nothing.
     """
     from harvester.run.run import Run
     from harvester.settings import load_settings
 
-    named = {
+    given = {
         "out": out,
         "since": since,
         "full": full,
         "only": only,
         "api_url": api_url,
         "rate": rate,
+        "config": config,
+        **settings,
     }
-    return await Run(load_settings({**named, "config": config, **settings})).execute()
+    return await Run(load_settings(given)).execute()
 
 
 def documents(
@@ -92,7 +95,10 @@ def transform(
     part_of: str = "one",
     alignments: str | Path | None = None,
 ) -> Transformed:
-    """Maps one record in the API's simple format. Raises RecordRejected if it has no usable id or type."""
+    """Maps one record in the API's simple format.
+
+    Raises RecordRejected if the record has no usable id or type.
+    """
     import orjson
 
     from harvester.mapping.converting import convert_record, options_for
@@ -109,4 +115,5 @@ def transform(
     )
     mapped = convert_record(record, options_for(settings))
     # A copy, because documents share their vocabulary nodes.
-    return Transformed(orjson.loads(orjson.dumps(mapped.documents())), mapped.findings)
+    copies = orjson.loads(orjson.dumps(mapped.documents()))
+    return Transformed(documents=copies, findings=mapped.findings)

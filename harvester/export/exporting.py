@@ -24,20 +24,17 @@ def export(
 ) -> Iterator[bytes]:
     """Of the records at `paths`, or of everything. `index` is what bulk lines name."""
     with open_published(out) as view:
-        docs, feed = (
-            _documents(view, _KINDS.get(file_format, search.KINDS), paths, progress),
-            SearchDocuments(view),
-        )
+        kinds = _KINDS.get(file_format, search.KINDS)
+        docs = _documents(view, kinds, paths, progress)
+        search_documents = SearchDocuments(view)
         if file_format == "ntriples":
             yield from ntriples.export(docs, view.source)
         elif file_format == "sqlite":
-            yield from tables.export(docs, feed)
+            yield from tables.export(docs, search_documents)
         else:
-            yield from flat.export(
-                map(feed.flatten, docs),
-                file_format,
-                index or default_alias(view.is_demo),
-            )
+            flattened = map(search_documents.flatten, docs)
+            index_name = index or default_alias(view.is_demo)
+            yield from flat.export(flattened, file_format, index_name)
 
 
 def _documents(
@@ -46,17 +43,15 @@ def _documents(
     paths: Sequence[str] | None,
     progress: Progress,
 ) -> Iterator[Json]:
+    docs: Iterator[Json]
     if paths is None:
-        total, docs = (
-            sum(map(view.count, kinds)),
-            (doc for kind in kinds for doc in view.documents(kind)),
-        )
+        total = sum(view.count(kind) for kind in kinds)
+        docs = (doc for kind in kinds for doc in view.documents(kind))
     else:
-        total, docs = (
-            len(paths),
-            (doc for path in paths if (doc := view.document(view.base_uri + path))),
-        )
+        total = len(paths)
+        found = (view.document(view.base_uri + path) for path in paths)
+        docs = (doc for doc in found if doc)
     for done, doc in enumerate(docs):
-        if not done % _REPORT_EVERY:
+        if done % _REPORT_EVERY == 0:
             progress("exporting", done, total)
         yield doc

@@ -16,16 +16,23 @@ def export(docs: Iterable[Json], file_format: str, index: str) -> Iterator[bytes
     elif file_format == "bulk":
         yield from (bulk_lines(doc["id"], doc, index) for doc in docs)
     else:
-        yield from write_csv(
-            FIELDS, ([_cell(field, doc.get(field)) for field in FIELDS] for doc in docs)
-        )
+        yield from write_csv(FIELDS, map(_csv_row, docs))
+
+
+def _csv_row(doc: Json) -> list[str]:
+    return [_cell(field, doc.get(field)) for field in FIELDS]
 
 
 def _cell(field: str, value: Any) -> str:
     if value in (None, "", []):
         return ""
+    if isinstance(value, bool):
+        return "TRUE" if value else "FALSE"
     if isinstance(value, int) or field == "modified":
-        return str(value).upper()
+        # A spreadsheet should read these as numbers and dates, so they get no guard.
+        return str(value)
     if field == "coordinates":
         value = [f"({point['lat']}, {point['lon']})" for point in value]
-    return guard(" | ".join(value) if isinstance(value, list) else value)
+    if isinstance(value, list):
+        value = " | ".join(value)
+    return guard(value)

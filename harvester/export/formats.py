@@ -13,36 +13,45 @@ _BY_SUFFIX = {
     ".db": "sqlite",
 }
 _NOT_WRITTEN = (
-    *(".xlsx", ".xls", ".ods", ".tsv", ".parquet", ".arrow", ".feather", ".duckdb"),
-    *(
-        ".jsonld",
-        ".ttl",
-        ".n3",
-        ".nq",
-        ".trig",
-        ".rdf",
-        ".xml",
-        ".zip",
-        ".tar",
-        ".tgz",
-        ".bz2",
-        ".xz",
-        ".zst",
-        ".7z",
-    ),
+    ".xlsx",
+    ".xls",
+    ".ods",
+    ".tsv",
+    ".parquet",
+    ".arrow",
+    ".feather",
+    ".duckdb",
+    ".jsonld",
+    ".ttl",
+    ".n3",
+    ".nq",
+    ".trig",
+    ".rdf",
+    ".xml",
+    ".zip",
+    ".tar",
+    ".tgz",
+    ".bz2",
+    ".xz",
+    ".zst",
+    ".7z",
 )
 
 
 def is_gzip(file: Path | None) -> bool:
-    return bool(file and file.name.lower().endswith(".gz"))
+    return file is not None and file.name.lower().endswith(".gz")
 
 
 def format_of(file: Path | None) -> str:
-    suffix = Path(file.name.lower().removesuffix(".gz")).suffix if file else ""
+    if file is None:
+        return "jsonl"
+    name = file.name.lower().removesuffix(".gz")
+    suffix = Path(name).suffix
     if suffix in _NOT_WRITTEN:
         raise SettingsError(
-            f"export does not write {suffix} files. It writes .jsonl, .csv, .nt (N-Triples) and .sqlite, each with "
-            "or without .gz, and bulk lines with --format bulk. "
+            f"export does not write {suffix} files. "
+            "It writes .jsonl, .csv, .nt (N-Triples) and .sqlite, "
+            "each with or without .gz, and bulk lines with --format bulk. "
             "The Linked Art itself is in the output folder's current/."
         )
     return _BY_SUFFIX.get(suffix, "jsonl")

@@ -9,12 +9,14 @@ from transforms.views.triples import TripleWriter
 
 
 def export(docs: Iterable[Json], source: str) -> Iterator[bytes]:
-    yield "".join(f"# {text}\n" for text in notices.for_files(source).values()).encode()
+    comments = [f"# {text}\n" for text in notices.for_files(source).values()]
+    yield "".join(comments).encode()
     writer = TripleWriter()
     for doc in docs:
         try:
             yield writer.lines(doc).encode()
         except KeyError as error:
             raise HarvestError(
-                f"{doc['id']} has {error}, which this release cannot write as triples. Run `harvest rebuild` first."
+                f"{doc['id']} has {error}, which this release cannot write as triples. "
+                "Run `harvest rebuild` first."
             ) from None

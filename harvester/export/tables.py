@@ -3,20 +3,29 @@
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 from harvester.snapshot import notices
+from harvester.snapshot.published import Published
 from harvester.snapshot.search_documents import SearchDocuments
 from harvester.store.failures import storage_errors
 from harvester.version import USER_AGENT
 from transforms.model import Json
-from transforms.views.rows import rows
+from transforms.views.rows import Row, document_path, rows
 
 _SCHEMA = Path(__file__).with_suffix(".sql")
-_KEYS = """SELECT t.name, k."from", k."table", c."notnull" FROM sqlite_master AS t, pragma_foreign_key_list(t.name) AS k
-    JOIN pragma_table_info(t.name) AS c ON c.name = k."from" WHERE t.type = 'table' ORDER BY 1, 2"""
+_FOREIGN_KEYS = """
+    SELECT tables.name, keys."from", keys."table", columns."notnull"
+    FROM sqlite_master AS tables
+    JOIN pragma_foreign_key_list(tables.name) AS keys
+    JOIN pragma_table_info(tables.name) AS columns ON columns.name = keys."from"
+    WHERE tables.type = 'table'
+    ORDER BY tables.name, keys."from"
+"""
+# A narrowed export also gets the rows of these tables that its records refer to. The
+# values are the kinds of their documents.
 _BROUGHT_ALONG = {
     "parties": "party",
     "places": "place",
@@ -26,71 +35,116 @@ _BROUGHT_ALONG = {
 _CHUNK = 1 << 20
 
 
-def export(docs: Iterable[Json], feed: SearchDocuments) -> Iterator[bytes]:
-    """Built in a temporary file, since SQLite cannot write to a pipe or through gzip."""
+class _ForeignKey(NamedTuple):
+    table: str
+    column: str
+    target_table: str
+    is_required: bool
+
+    @property
+    def dangling(self) -> str:
+        """SQL for the rows that refer to a row which is not there."""
+        is_missing = f"{self.column} NOT IN (SELECT id FROM {self.target_table})"
+        return f"{is_missing} AND {self.column} NOT NULL"
+
+
+def export(docs: Iterable[Json], search_documents: SearchDocuments) -> Iterator[bytes]:
+    """Built in a temporary file, as SQLite cannot write to a pipe or through gzip."""
     with TemporaryDirectory(prefix="nma-harvester-") as folder:
         path = Path(folder) / "export.sqlite"
         with storage_errors(path), closing(sqlite3.connect(path)) as db:
-            db.executescript(
-                "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;"
-                + _SCHEMA.read_text()
-            )
-            _fill(db, docs, feed)
+            db.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;")
+            db.executescript(_SCHEMA.read_text())
+            _fill(db, docs, search_documents)
             db.commit()
         with path.open("rb") as stream:
-            yield from iter(partial(stream.read, _CHUNK), b"")
+            while chunk := stream.read(_CHUNK):
+                yield chunk
 
 
-def _fill(db: sqlite3.Connection, docs: Iterable[Json], feed: SearchDocuments) -> None:
-    view = feed.view
-    about = {
-        "source": view.source,
-        "current_as_of": view.current_as_of or "unknown",
-        "generator": USER_AGENT,
-    }
-    db.executemany(
-        "INSERT INTO about VALUES (?, ?)",
-        (notices.for_files(view.source) | about).items(),
-    )
+def _fill(
+    db: sqlite3.Connection, docs: Iterable[Json], search_documents: SearchDocuments
+) -> None:
+    _insert_about(db, search_documents.view)
     for doc in docs:
-        _insert(db, doc, feed)
-    keys = db.execute(_KEYS).fetchall()
-    # Places last, because one that is brought along lies within another.
-    for table, column, target, is_required in sorted(
-        keys, key=lambda key: key[0] == "places"
-    ):
-        dangling = f"{column} NOT IN (SELECT id FROM {target}) AND {column} NOT NULL"
-        while target in _BROUGHT_ALONG:
-            names = [
-                name
-                for (name,) in db.execute(
-                    f"SELECT DISTINCT {column} FROM {table} WHERE {dangling}"
-                )
-            ]
-            if not sum(
-                _bring_along(db, _BROUGHT_ALONG[target], name, feed) for name in names
-            ):
-                break
-        db.execute(
-            f"{f'DELETE FROM {table}' if is_required else f'UPDATE {table} SET {column} = NULL'} WHERE {dangling}"
-        )
-        db.execute(f"CREATE INDEX {table}_by_{column} ON {table} ({column})")
+        _insert_document(db, doc, search_documents)
+    for key in _foreign_keys(db):
+        if key.target_table in _BROUGHT_ALONG:
+            _bring_along(db, key, search_documents)
+        _clear_dangling(db, key)
+        index = f"{key.table}_by_{key.column}"
+        db.execute(f"CREATE INDEX {index} ON {key.table} ({key.column})")
     db.execute("INSERT INTO objects_fts (objects_fts) VALUES ('rebuild')")
     db.execute("ANALYZE")
 
 
-def _insert(db: sqlite3.Connection, doc: Json, feed: SearchDocuments) -> None:
-    for table, values in dict.fromkeys(rows(doc, feed.view.base_uri, feed.lookup)):
-        db.execute(
-            f"INSERT INTO {table} VALUES ({', '.join('?' * len(values))})", values
+def _insert_about(db: sqlite3.Connection, view: Published) -> None:
+    about = {
+        **notices.for_files(view.source),
+        "source": view.source,
+        "current_as_of": view.current_as_of or "unknown",
+        "generator": USER_AGENT,
+    }
+    db.executemany("INSERT INTO about (name, value) VALUES (?, ?)", about.items())
+
+
+def _insert_document(
+    db: sqlite3.Connection, doc: Json, search_documents: SearchDocuments
+) -> None:
+    """A row that the document gives twice is inserted once."""
+    inserted = set()
+    for row in rows(doc, search_documents.view.base_uri, search_documents.lookup):
+        content = (row.table, *row.values.values())
+        if content not in inserted:
+            inserted.add(content)
+            _insert_row(db, row)
+
+
+def _insert_row(db: sqlite3.Connection, row: Row) -> None:
+    columns = ", ".join(row.values)
+    placeholders = ", ".join(f":{column}" for column in row.values)
+    sql = f"INSERT INTO {row.table} ({columns}) VALUES ({placeholders})"
+    db.execute(sql, row.values)
+
+
+def _foreign_keys(db: sqlite3.Connection) -> list[_ForeignKey]:
+    """Those of places come last: a place that is brought along lies within another."""
+    keys = []
+    for table, column, target_table, not_null in db.execute(_FOREIGN_KEYS):
+        key = _ForeignKey(
+            table=table,
+            column=column,
+            target_table=target_table,
+            is_required=bool(not_null),
         )
+        keys.append(key)
+    of_places = [key for key in keys if key.table == "places"]
+    others = [key for key in keys if key.table != "places"]
+    return others + of_places
 
 
 def _bring_along(
-    db: sqlite3.Connection, kind: str, name: str, feed: SearchDocuments
-) -> bool:
-    """What the records of a narrowed export refer to."""
-    path = name.replace("-", "/", 1) if name.startswith("region-") else f"{kind}/{name}"
-    if doc := feed.view.document(feed.view.base_uri + path):
-        _insert(db, doc, feed)
-    return bool(doc)
+    db: sqlite3.Connection, key: _ForeignKey, search_documents: SearchDocuments
+) -> None:
+    """Inserts what the key refers to, if the snapshot has it and the export lacks it.
+
+    This goes round until nothing is added, since a region refers to the next one up.
+    """
+    view = search_documents.view
+    kind = _BROUGHT_ALONG[key.target_table]
+    missing_ids = f"SELECT DISTINCT {key.column} FROM {key.table} WHERE {key.dangling}"
+    added_any = True
+    while added_any:
+        added_any = False
+        for (row_id,) in db.execute(missing_ids).fetchall():
+            doc = view.document(view.base_uri + document_path(kind, row_id))
+            if doc:
+                _insert_document(db, doc, search_documents)
+                added_any = True
+
+
+def _clear_dangling(db: sqlite3.Connection, key: _ForeignKey) -> None:
+    if key.is_required:
+        db.execute(f"DELETE FROM {key.table} WHERE {key.dangling}")
+    else:
+        db.execute(f"UPDATE {key.table} SET {key.column} = NULL WHERE {key.dangling}")

@@ -16,17 +16,17 @@ from transforms.rules import Options
 def options_for(
     settings: Settings, warn: Callable[[str], None] = lambda message: None
 ) -> Options:
-    base_uri, part_of = settings.base_uri or MUSEUM_URI, settings.part_of or "one"
-    rules = read_rules(settings.rules, settings.alignments, warn)
-    return Options(rules, base_uri, settings.restricted_image_urls, part_of=part_of)
+    return Options(
+        rules=read_rules(settings.rules, settings.alignments, warn),
+        base_uri=settings.base_uri or MUSEUM_URI,
+        restricted_image_urls=settings.restricted_image_urls,
+        part_of=settings.part_of or "one",
+    )
 
 
 def convert_record(record: Any, options: Options, entity: str | None = None) -> Mapped:
     """`entity` stands in for a missing type."""
     # The round trip turns NaN, which pandas writes for a missing value, into null.
     record = orjson.loads(limits.as_source(record))
-    return map_within_limits(
-        record,
-        options,
-        None if isinstance(record, dict) and record.get("type") else entity,
-    )
+    has_type = isinstance(record, dict) and record.get("type")
+    return map_within_limits(record, options, None if has_type else entity)

@@ -7,6 +7,7 @@ from harvester.snapshot.published import Published
 from harvester.snapshot.search_documents import SearchDocuments
 from transforms.findings import MEANINGS
 from transforms.linked_art.ids import record_path
+from transforms.model import Finding
 
 _EXAMPLES = 5
 
@@ -31,20 +32,43 @@ class Group:
 def group_findings(view: Published) -> dict[str, Group]:
     """By code, the commonest first."""
     groups: dict[str, Group] = {}
-    feed = SearchDocuments(view)
+    search_documents = SearchDocuments(view)
     for entity, source_id, findings in view.findings():
-        for code, (field_name, value) in {
-            code: rest for code, *rest in findings
-        }.items():
-            group = groups.setdefault(
-                code, Group(code, *MEANINGS.get(code, (code, "")))
-            )
+        uri = view.base_uri + record_path(entity, source_id)
+        for finding in _one_of_each_code(findings):
+            if finding.code not in groups:
+                groups[finding.code] = _new_group(finding.code)
+            group = groups[finding.code]
             group.records += 1
-            group.objects += entity == "object"
-            if len(group.examples) < _EXAMPLES and (
-                doc := view.document(view.base_uri + record_path(entity, source_id))
-            ):
-                group.examples.append(
-                    Example(doc["_label"], feed.flatten(doc)["url"], field_name, value)
-                )
-    return dict(sorted(groups.items(), key=lambda item: -item[1].records))
+            if entity == "object":
+                group.objects += 1
+            if len(group.examples) < _EXAMPLES:
+                _add_example(group, finding, uri, search_documents)
+    commonest_first = sorted(groups.values(), key=lambda group: -group.records)
+    return {group.code: group for group in commonest_first}
+
+
+def _one_of_each_code(stored: list[list[str]]) -> list[Finding]:
+    """A record counts once under a code, however often it has that finding."""
+    findings = [Finding(*values) for values in stored]
+    by_code = {finding.code: finding for finding in findings}
+    return list(by_code.values())
+
+
+def _new_group(code: str) -> Group:
+    title, treatment = MEANINGS.get(code, (code, ""))
+    return Group(code=code, title=title, treatment=treatment)
+
+
+def _add_example(
+    group: Group, finding: Finding, uri: str, search_documents: SearchDocuments
+) -> None:
+    doc = search_documents.view.document(uri)
+    if doc:
+        example = Example(
+            title=doc["_label"],
+            url=search_documents.flatten(doc)["url"],
+            field=finding.field,
+            value=finding.value,
+        )
+        group.examples.append(example)

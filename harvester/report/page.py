@@ -34,39 +34,40 @@ _KIND_NAMES = {
 def render_report(settings: Settings) -> str:
     with open_published(settings.out) as view:
         findings = group_findings(view)
-        found = survey(
-            view,
-            untitled=findings["missing-name"].objects
-            if "missing-name" in findings
-            else 0,
-        )
+        unnamed = findings.get("missing-name")
+        counts = survey(view, untitled=unnamed.objects if unnamed else 0)
         links = count_links(view)
     status = read_status(settings, clock.now(), _RUNS)
+    no_changes = {"created": 0, "updated": 0, "deleted": 0}
     template = templates(Path(__file__).parent).get_template("report.html")
     return template.render(
         status=status,
-        survey=found,
+        survey=counts,
         links=links,
         findings=list(findings.values()),
-        decades=_decade_columns(found.decades),
-        kinds=sorted(
-            ((_KIND_NAMES.get(kind, kind), n) for kind, n in status["counts"].items()),
-            key=lambda row: -row[1],
-        ),
-        runs=[
-            {"created": 0, "updated": 0, "deleted": 0, **run} for run in status["runs"]
-        ],
+        decades=_decade_columns(counts.decades),
+        kinds=_kind_rows(status["counts"]),
+        runs=[no_changes | run for run in status["runs"]],
         terms=notices,
     )
 
 
+def _kind_rows(counts: dict[str, int]) -> list[tuple[str, int]]:
+    commonest_first = Counter(counts).most_common()
+    return [(_KIND_NAMES.get(kind, kind), count) for kind, count in commonest_first]
+
+
 def _decade_columns(decades: Counter[int]) -> list[tuple[str, int]]:
-    """Empty decades are kept, so that the axis is even. The earliest few share a column."""
+    """Empty decades are kept, so that the axis is even. The earliest share a column."""
     if not decades:
         return []
-    first = max(min(decades), max(decades) - 10 * (_DECADES - 1))
+    last = max(decades)
+    first_that_fits = last - 10 * (_DECADES - 1)
+    first = max(min(decades), first_that_fits)
+    columns = []
     earlier = sum(count for decade, count in decades.items() if decade < first)
-    columns = [
-        (f"{decade}s", decades[decade]) for decade in range(first, max(decades) + 1, 10)
-    ]
-    return [("Earlier", earlier), *columns] if earlier else columns
+    if earlier:
+        columns.append(("Earlier", earlier))
+    for decade in range(first, last + 1, 10):
+        columns.append((f"{decade}s", decades[decade]))
+    return columns

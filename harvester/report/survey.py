@@ -1,7 +1,6 @@
 """Counts what the published objects hold."""
 
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from harvester.snapshot.published import Published
@@ -9,55 +8,15 @@ from harvester.snapshot.search_documents import SearchDocuments
 from transforms.linked_art import aat
 from transforms.model import Json
 
-
-def _states(*kinds: Json) -> Callable[[Json], bool]:
-    return lambda doc: any(
-        each["classified_as"][0] in kinds for each in doc.get("referred_to_by", [])
-    )
-
-
-def _made_with(key: str) -> Callable[[Json], bool]:
-    return lambda doc: any(
-        key in part for part in doc.get("produced_by", {}).get("part", [])
-    )
-
-
-def _has(*keys: str) -> Callable[[Json], bool]:
-    return lambda doc: not doc.keys().isdisjoint(keys)
-
-
-# The object alone cannot tell these two: its title may be our fallback, and subjects are on its visual work.
-TITLES, SUBJECTS = "3. Title", "16. Subject matter"
-CATEGORIES: dict[str, Callable[[Json], bool] | None] = {
-    "1.2 Object type": lambda doc: len(doc["classified_as"]) > 1,
-    TITLES: None,
-    "4.1 Creator": _made_with("carried_out_by"),
-    "4.2 Creation date": _made_with("timespan"),
-    "4.3 Creation place": _made_with("took_place_at"),
-    "6. Measurements": lambda doc: (
-        "dimension" in doc or _states(aat.DIMENSIONS_STATEMENT)(doc)
-    ),
-    "7. Materials": _has("made_of"),
-    "13. Physical description": _states(aat.PHYSICAL_DESCRIPTION),
-    "15. Conservation": _has("modified_by"),
-    SUBJECTS: None,
-    "17.3 Collecting context": _has("encountered_by"),
-    "18. Descriptive note": _states(aat.DESCRIPTION, aat.SIGNIFICANCE),
-    "21.2.3 Accession number": lambda doc: any(
-        aat.ACCESSION_NUMBER in n["classified_as"] for n in doc["identified_by"]
-    ),
-    "21.2.4 Gallery": _has("current_location"),
-    "21.2.6 Credit line": _states(aat.CREDIT_LINE),
-    "26. Image": _has("representation"),
-}
+_TITLE = "3. Title"
+_SUBJECT_MATTER = "16. Subject matter"
 
 
 @dataclass
 class Survey:
     objects: int = 0
-    categories: Counter[str] = field(
-        default_factory=lambda: Counter(dict.fromkeys(CATEGORIES, 0))
-    )
+    categories: Counter[str] = field(default_factory=Counter)
+    """How many objects have something under each CDWA category, in CDWA's order."""
     decades: Counter[int] = field(default_factory=Counter)
     types: Counter[str] = field(default_factory=Counter)
     materials: Counter[str] = field(default_factory=Counter)
@@ -65,24 +24,58 @@ class Survey:
 
 
 def survey(view: Published, untitled: int) -> Survey:
-    found, feed = Survey(), SearchDocuments(view)
+    found = Survey()
+    # Every category is listed, even in a snapshot with no objects.
+    for category in _categories({}):
+        found.categories[category] = 0
+
+    search_documents = SearchDocuments(view)
     for doc in view.documents("object"):
-        flat = feed.flatten(doc)
         found.objects += 1
-        found.categories.update(
-            name
-            for name, is_present in CATEGORIES.items()
-            if is_present and is_present(doc)
-        )
+        for category, is_present in _categories(doc).items():
+            if is_present:
+                found.categories[category] += 1
+        flat = search_documents.flatten(doc)
         found.types.update(flat["types"])
         found.materials.update(flat["materials"])
-        if year := flat.get("year_first", flat.get("year_last")):
+        year = flat.get("year_first", flat.get("year_last"))
+        if year:
             found.decades[year // 10 * 10] += 1
-    found.categories[TITLES] = max(0, found.objects - untitled)
-    found.categories[SUBJECTS] = sum(
-        "attributed_by" in work for work in view.documents("visual")
-    )
-    found.rights.update(
-        image["subject_to"][0]["_label"] for image in view.documents("media")
-    )
+
+    found.categories[_TITLE] = max(0, found.objects - untitled)
+    for work in view.documents("visual"):
+        if "attributed_by" in work:
+            found.categories[_SUBJECT_MATTER] += 1
+    for image in view.documents("media"):
+        right = image["subject_to"][0]
+        found.rights[right["_label"]] += 1
     return found
+
+
+def _categories(doc: Json) -> dict[str, bool]:
+    """Whether the object has something under each CDWA category."""
+    statements = [node["classified_as"][0] for node in doc.get("referred_to_by", [])]
+    identifiers = [node["classified_as"][0] for node in doc.get("identified_by", [])]
+    making = doc.get("produced_by", {}).get("part", [])
+    is_described = aat.DESCRIPTION in statements or aat.SIGNIFICANCE in statements
+    return {
+        # Every object is classified as a collection item.
+        "1.2 Object type": len(doc.get("classified_as", [])) > 1,
+        # The title may be our fallback, so `survey` counts titles from the findings.
+        _TITLE: False,
+        "4.1 Creator": any("carried_out_by" in part for part in making),
+        "4.2 Creation date": any("timespan" in part for part in making),
+        "4.3 Creation place": any("took_place_at" in part for part in making),
+        "6. Measurements": "dimension" in doc or aat.DIMENSIONS_STATEMENT in statements,
+        "7. Materials": "made_of" in doc,
+        "13. Physical description": aat.PHYSICAL_DESCRIPTION in statements,
+        "15. Conservation": "modified_by" in doc,
+        # Subjects are on the visual work, so `survey` counts them there.
+        _SUBJECT_MATTER: False,
+        "17.3 Collecting context": "encountered_by" in doc,
+        "18. Descriptive note": is_described,
+        "21.2.3 Accession number": aat.ACCESSION_NUMBER in identifiers,
+        "21.2.4 Gallery": "current_location" in doc,
+        "21.2.6 Credit line": aat.CREDIT_LINE in statements,
+        "26. Image": "representation" in doc,
+    }

@@ -1,17 +1,18 @@
-"""The terms, places and parties of a snapshot: how many objects use each, and what each is linked to."""
+"""A snapshot's terms, places and parties: how many objects use each, and its links."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from harvester.snapshot.published import Published
+from transforms.linked_art.ids import concept_kind, name_of
 from transforms.model import Json
 from transforms.rules import Link
 from transforms.views.relations import authority_links
 
 TERM_KINDS = ("type", "material", "role")
 KINDS = (*TERM_KINDS, "place", "party")
+_DOCUMENT_KINDS = ("concept", "place", "party")
 
 
 class Usage(NamedTuple):
@@ -30,43 +31,47 @@ class Usage(NamedTuple):
 
 def read_usage(view: Published) -> Iterator[Usage]:
     uses = _count_uses(view)
-    for folder in ("concept", "place", "party"):
-        for doc in view.documents(folder):
-            name = doc["id"].rpartition("/")[2]
-            kind = name.partition("-")[0] if folder == "concept" else folder
+    for document_kind in _DOCUMENT_KINDS:
+        for doc in view.documents(document_kind):
+            uri = doc["id"]
+            kind = concept_kind(uri) if document_kind == "concept" else document_kind
             if kind in KINDS:
+                links = authority_links(doc, view.base_uri).as_links()
                 yield Usage(
-                    kind,
-                    name,
-                    doc,
-                    uses[f"{folder}/{name}".encode()],
-                    _links(doc, view.base_uri),
+                    kind=kind,
+                    name=name_of(uri),
+                    doc=doc,
+                    uses=uses[uri],
+                    links=tuple(links),
                 )
 
 
-def _count_uses(view: Published) -> Counter[bytes]:
-    """An object uses what it, its visual work and its events name. Within a string a quote is escaped."""
-    base = re.escape(view.base_uri.encode())
-    paths = re.compile(
-        rb'\{"id":"' + base + rb'((?:concept|place|party|visual|event)/[^"]+)"'
-    ).findall
-    uses: Counter[bytes] = Counter()
-    for line in view.lines("object"):
-        found = set(paths(line))
-        for path in [
-            path for path in found if path.startswith((b"visual/", b"event/"))
-        ]:
-            found.remove(path)
-            if derived := view.line(view.base_uri + path.decode()):
-                found.update(paths(derived))
-        uses.update(found)
+def _count_uses(view: Published) -> Counter[str]:
+    """By id. An object uses what it, its visual work and its events refer to."""
+    counted = tuple(f"{view.base_uri}{kind}/" for kind in _DOCUMENT_KINDS)
+    derived = (view.base_uri + "visual/", view.base_uri + "event/")
+    uses: Counter[str] = Counter()
+    for doc in view.documents("object"):
+        ids = _ids_in(doc)
+        derived_ids = [uri for uri in ids if uri.startswith(derived)]
+        for uri in derived_ids:
+            ids |= _ids_in(view.document(uri) or {})
+        uses.update(uri for uri in ids if uri.startswith(counted))
     return uses
 
 
-def _links(doc: Json, base_uri: str) -> tuple[Link, ...]:
-    found = zip(("exact", "broader"), authority_links(doc, base_uri), strict=True)
-    return tuple(
-        Link(node["id"], match, node.get("_label"))
-        for match, nodes in found
-        for node in nodes
-    )
+def _ids_in(doc: Json) -> set[str]:
+    """The id of every node, at any depth."""
+    ids = set()
+    unvisited = [doc]
+    while unvisited:
+        node = unvisited.pop()
+        if "id" in node:
+            ids.add(node["id"])
+        for value in node.values():
+            # Every list in our documents is a list of nodes.
+            if type(value) is list:
+                unvisited += value
+            elif type(value) is dict:
+                unvisited.append(value)
+    return ids

@@ -17,49 +17,49 @@ class Picture(NamedTuple):
         return is_open(self.licences)
 
     def address(self, *sizes: str) -> str:
-        """Of the first of these sizes that it has, or else of any."""
-        named = (
-            address
-            for size in sizes
-            for name, address in self.files.items()
-            if size in name
-        )
-        return next(named, next(iter(self.files.values())))
+        """Of the first of these sizes that the picture has, or else of any."""
+        for size in sizes:
+            for name, address in self.files.items():
+                if size in name:
+                    return address
+        return next(iter(self.files.values()))
 
 
 def pictures(doc: Json) -> list[Picture]:
     """The preferred one first. One whose address is withheld has no files."""
-    images = [
-        image.get("digitally_shown_by", []) for image in doc.get("representation", ())
-    ]
-    statements = [image["referred_to_by"][0] for image in doc.get("representation", ())]
-    found = [
-        (files, each["content"], each["classified_as"][1:])
-        for files, each in zip(images, statements, strict=True)
-    ]
-    for right in doc.get("subject_to", ()):
-        assigned = (node["assigned"][0] for node in doc.get("attributed_by", ()))
-        licences = [
-            kind
-            for kind in right.get("classified_as", ())
-            if "/concept/right-" not in kind["id"]
-        ]
-        found.append(
-            (
-                [node for node in assigned if node["type"] == "DigitalObject"],
-                right["_label"],
-                licences,
-            )
-        )
-    return [
-        Picture(
-            {
-                file.get("_label", ""): file["access_point"][0]["id"]
-                for file in files
-                if "access_point" in file
-            },
-            rights,
-            [licence["id"] for licence in licences],
-        )
-        for files, rights, licences in found
-    ]
+    found = [_of_representation(image) for image in doc.get("representation", ())]
+    found += [_of_media(doc, right) for right in doc.get("subject_to", ())]
+    return found
+
+
+def _of_representation(image: Json) -> Picture:
+    rights_statement = image["referred_to_by"][0]
+    # The first class says that it is a rights statement.
+    licences = rights_statement["classified_as"][1:]
+    return Picture(
+        files=_addresses(image.get("digitally_shown_by", [])),
+        rights=rights_statement["content"],
+        licences=[licence["id"] for licence in licences],
+    )
+
+
+def _of_media(doc: Json, right: Json) -> Picture:
+    """A media document is itself the picture."""
+    assigned = [node["assigned"][0] for node in doc.get("attributed_by", ())]
+    files = [node for node in assigned if node["type"] == "DigitalObject"]
+    kinds = [kind["id"] for kind in right.get("classified_as", ())]
+    return Picture(
+        files=_addresses(files),
+        rights=right["_label"],
+        # A term of our own stands in where there is no licence.
+        licences=[uri for uri in kinds if "/concept/right-" not in uri],
+    )
+
+
+def _addresses(files: list[Json]) -> dict[str, str]:
+    by_size = {}
+    for file in files:
+        if "access_point" in file:
+            size = file.get("_label", "")
+            by_size[size] = file["access_point"][0]["id"]
+    return by_size

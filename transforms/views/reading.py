@@ -4,6 +4,8 @@ import html
 import re
 from collections.abc import Iterable, Iterator
 
+from transforms.fields.coordinates import latitude_longitude
+from transforms.gazetteer import Point, is_misplaced
 from transforms.linked_art import aat
 from transforms.model import Json
 
@@ -21,35 +23,56 @@ def is_publication(activity: Json) -> bool:
 
 
 def targets(activities: Iterable[Json], *classes: str) -> Iterator[Json]:
+    """Whatever of these classes the activities or assignments name."""
     for node in activities:
         if "timespan" in node and "TimeSpan" in classes:
             yield node["timespan"]
         for key in ("carried_out_by", "took_place_at", "assigned"):
-            yield from (
-                target for target in node.get(key, ()) if target["type"] in classes
-            )
+            for target in node.get(key, ()):
+                if target["type"] in classes:
+                    yield target
 
 
-def content(nodes: Iterable[Json], kind: str) -> str | None:
-    found = (
-        node["content"] for node in nodes if node["classified_as"][0]["_label"] == kind
-    )
-    return next(found, None)
+def content(nodes: Iterable[Json], kind_label: str) -> str | None:
+    """The text of the first name or statement whose kind has this label."""
+    for node in nodes:
+        if node["classified_as"][0]["_label"] == kind_label:
+            text: str = node["content"]
+            return text
+    return None
 
 
 def date_text(span: Json) -> str | None:
     return content(span.get("identified_by", ()), aat.DISPLAY_NAME["_label"])
 
 
+def day_of(span: Json, bound: str) -> str | None:
+    """A TimeSpan's bound, without the time of day."""
+    moment: str = span.get(bound, "")
+    return moment[: len("YYYY-MM-DD")] or None
+
+
+def believable_point(place: Json) -> Point | None:
+    """The place's position, unless that is far from where its name says it is."""
+    point = latitude_longitude(place.get("defined_by", ""))
+    if point and is_misplaced(place.get("_label", ""), point):
+        return None
+    return point
+
+
+def access_points(node: Json) -> list[str]:
+    """The addresses of the web pages that carry a `subject_of` node."""
+    addresses = []
+    for page in node.get("digitally_carried_by", ()):
+        addresses += [link["id"] for link in page.get("access_point", ())]
+    return addresses
+
+
 def statement_text(doc: Json, kind: Json) -> str | None:
-    return next(
-        (
-            plain_text(each)
-            for each in doc.get("referred_to_by", ())
-            if each["classified_as"][0] == kind
-        ),
-        None,
-    )
+    for statement in doc.get("referred_to_by", ()):
+        if statement["classified_as"][0] == kind:
+            return plain_text(statement)
+    return None
 
 
 def plain_text(statement: Json) -> str:
@@ -59,6 +82,7 @@ def plain_text(statement: Json) -> str:
     # Imported here, because a search that only reads the index should start quickly.
     import nh3
 
-    return " ".join(
-        html.unescape(nh3.clean(_BLOCK_TAG.sub(" <", text), tags=set())).split()
-    )
+    # Without a space before each block, the words on either side would run together.
+    spaced = _BLOCK_TAG.sub(" <", text)
+    without_tags = html.unescape(nh3.clean(spaced, tags=set()))
+    return " ".join(without_tags.split())

@@ -1,11 +1,14 @@
 """What a document points to, named as the reverse link that its target should offer.
 
-`la:` names are the Linked Art API's. `nma:` names are ours, for what it has no link for.
+`la:` names are the Linked Art API's. `nma:` names are ours, where it has no link.
 """
 
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
+from transforms.linked_art.ids import kind_of
 from transforms.model import ENTITIES, Json
+from transforms.rules import Link
 from transforms.views.reading import is_publication, listed
 
 Relation = tuple[str, str]
@@ -41,23 +44,19 @@ _PROPERTIES = {
     },
     "Place": {"part_of": "la:placePartOfPlace"},
     "Event": {"classified_as": "la:activityClassifiedAsConcept"},
-    **{
-        party: {"classified_as": "la:agentClassifiedAsConcept"}
-        for party in ("Person", "Group")
-    },
-    **{
-        concept: {"broader": "la:conceptBroaderConcept"}
-        for concept in ("Type", "Material")
-    },
+    "Person": {"classified_as": "la:agentClassifiedAsConcept"},
+    "Group": {"classified_as": "la:agentClassifiedAsConcept"},
+    "Type": {"broader": "la:conceptBroaderConcept"},
+    "Material": {"broader": "la:conceptBroaderConcept"},
 }
+_WORK_SUBJECTS = {"represents": "la:workRepresents", "about": "la:workAbout"}
 
 
 def relations(doc: Json) -> set[Relation]:
-    found = {
-        (name, link["id"])
-        for key, name in _PROPERTIES.get(doc["type"], {}).items()
-        for link in listed(doc, key)
-    }
+    found = set()
+    for key, name in _PROPERTIES.get(doc["type"], {}).items():
+        for link in listed(doc, key):
+            found.add((name, link["id"]))
     if doc["type"] == "HumanMadeObject":
         found.update(_of_object(doc))
     elif doc["type"] == "VisualItem":
@@ -69,72 +68,87 @@ def _of_object(doc: Json) -> Iterator[Relation]:
     for key, verb in _OBJECT_ACTIVITIES.items():
         yield from _of_activities(verb, listed(doc, key))
     for activity in doc.get("used_for", ()):
-        yield from _of_activities(
-            "nma:objectPublished" if is_publication(activity) else "nma:objectUsed",
-            [activity],
-        )
+        verb = "nma:objectPublished" if is_publication(activity) else "nma:objectUsed"
+        yield from _of_activities(verb, [activity])
     for assignment in doc.get("attributed_by", ()):
-        yield from _roles(assignment)
-        name = _OBJECT_PROPERTIES.get(assignment.get("assigned_property"))
-        for target in (target for target in assignment["assigned"] if "id" in target):
-            if name:
+        yield from _roles("nma:objectHasRoleConcept", assignment)
+        for target in assignment["assigned"]:
+            name = _assigned_link_name(assignment, target)
+            if name and "id" in target:
                 yield name, target["id"]
-            elif "assigned_property" not in assignment and (
-                noun := _NOUNS.get(target["type"])
-            ):
-                yield f"nma:objectAssociatedWith{noun}", target["id"]
+
+
+def _assigned_link_name(assignment: Json, target: Json) -> str | None:
+    if "assigned_property" in assignment:
+        return _OBJECT_PROPERTIES.get(assignment["assigned_property"])
+    noun = _NOUNS.get(target["type"])
+    return f"nma:objectAssociatedWith{noun}" if noun else None
 
 
 def _of_work(doc: Json) -> Iterator[Relation]:
-    for key, verb in (("represents", "Represents"), ("about", "About")):
-        yield from (
-            (f"la:work{verb}{_NOUNS[link['type']]}", link["id"])
-            for link in doc.get(key, ())
-            if link["type"] in _NOUNS
-        )
-    yield from _agents_and_places(
-        "la:workCreated", _with_parts(listed(doc, "created_by"))
-    )
+    for key, verb in _WORK_SUBJECTS.items():
+        for link in doc.get(key, ()):
+            if link["type"] in _NOUNS:
+                yield verb + _NOUNS[link["type"]], link["id"]
+    creation = _parts(listed(doc, "created_by"))
+    yield from _agents_and_places("la:workCreated", creation)
     yield from _agents_and_places("la:workPublished", doc.get("used_for", ()))
     for assignment in doc.get("attributed_by", ()):
-        yield from (
-            ("nma:workHasRoleConcept", role["id"])
-            for role in assignment.get("classified_as", ())
-        )
+        yield from _roles("nma:workHasRoleConcept", assignment)
 
 
-def _with_parts(activities: list[Json]) -> list[Json]:
-    return [
-        part for activity in activities for part in activity.get("part", [activity])
-    ]
+def _parts(activities: list[Json]) -> list[Json]:
+    """An activity with no parts stands for itself."""
+    parts = []
+    for activity in activities:
+        parts += activity.get("part", [activity])
+    return parts
 
 
 def _of_activities(verb: str, activities: list[Json]) -> Iterator[Relation]:
-    yield from _agents_and_places(verb, parts := _with_parts(activities))
+    parts = _parts(activities)
+    yield from _agents_and_places(verb, parts)
     for part in parts:
-        yield from _roles(part)
+        yield from _roles("nma:objectHasRoleConcept", part)
 
 
 def _agents_and_places(verb: str, activities: Iterable[Json]) -> Iterator[Relation]:
     for activity in activities:
-        for key, ending in (
-            ("carried_out_by", "ByAgent"),
-            ("took_place_at", "AtPlace"),
-        ):
-            yield from ((verb + ending, link["id"]) for link in activity.get(key, ()))
+        for agent in activity.get("carried_out_by", ()):
+            yield verb + "ByAgent", agent["id"]
+        for place in activity.get("took_place_at", ()):
+            yield verb + "AtPlace", place["id"]
 
 
-def _roles(activity: Json) -> Iterator[Relation]:
-    return (
-        ("nma:objectHasRoleConcept", role["id"])
-        for role in activity.get("classified_as", ())
-    )
+def _roles(name: str, activity: Json) -> Iterator[Relation]:
+    for role in activity.get("classified_as", ()):
+        yield name, role["id"]
 
 
-def authority_links(doc: Json, base_uri: str) -> tuple[list[Json], list[Json]]:
-    """Its exact and its broader links to authorities. The museum's own address for a record is not one."""
-    kind = doc["id"].rsplit("/", 2)[1]
-    above = doc.get("broader", []) + (doc.get("part_of", []) if kind == "place" else [])
-    return doc.get("equivalent", [])[kind in ENTITIES :], [
-        link for link in above if not link["id"].startswith(base_uri + "region/")
-    ]
+class AuthorityLinks(NamedTuple):
+    exact: list[Json]
+    broader: list[Json]
+
+    def as_links(self) -> list[Link]:
+        """The exact ones first."""
+        exact = [_as_link(node, "exact") for node in self.exact]
+        broader = [_as_link(node, "broader") for node in self.broader]
+        return exact + broader
+
+
+def _as_link(node: Json, match: str) -> Link:
+    return Link(uri=node["id"], match=match, label=node.get("_label"))
+
+
+def authority_links(doc: Json, base_uri: str) -> AuthorityLinks:
+    kind = kind_of(doc["id"])
+    exact = list(doc.get("equivalent", ()))
+    if kind in ENTITIES:
+        # A record's first equivalent is the museum's own address, not an authority's.
+        exact = exact[1:]
+    above = list(doc.get("broader", ()))
+    if kind == "place":
+        above += doc.get("part_of", ())
+    our_regions = base_uri + "region/"
+    broader = [link for link in above if not link["id"].startswith(our_regions)]
+    return AuthorityLinks(exact=exact, broader=broader)

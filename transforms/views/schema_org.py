@@ -1,15 +1,22 @@
-"""A document as schema.org data, by the mapping in Linked Art's cookbook (linked.art/cookbook/mappings/schema)."""
+"""A document as schema.org data.
+
+It follows the mapping in Linked Art's cookbook: linked.art/cookbook/mappings/schema.
+"""
 
 from collections.abc import Callable, Iterable
-from typing import Any
 
 from transforms.fields import dates
-from transforms.fields.coordinates import latitude_longitude
-from transforms.gazetteer import is_misplaced
 from transforms.linked_art import aat
 from transforms.model import Json
 from transforms.views.pictures import pictures
-from transforms.views.reading import is_publication, listed, statement_text
+from transforms.views.reading import (
+    access_points,
+    believable_point,
+    day_of,
+    is_publication,
+    listed,
+    statement_text,
+)
 
 _TYPES: dict[str, str | list[str]] = {
     "HumanMadeObject": "ArchiveComponent",
@@ -32,7 +39,8 @@ _LINKS = {
     "Place": {"part_of": "containedInPlace"},
     "Set": {"member_of": "isPartOf"},
     "VisualItem": {"about": "about", "represents": "mainEntity"},
-    **{concept: {"broader": "isPartOf"} for concept in ("Type", "Material")},
+    "Type": {"broader": "isPartOf"},
+    "Material": {"broader": "isPartOf"},
 }
 _SIDES = ("Height", "Width", "Depth")
 
@@ -41,128 +49,133 @@ Address = Callable[[str], str]
 
 def schema_org(doc: Json, address: Address) -> Json:
     """`address` says where an id or an image can be reached."""
-    names = [name for name in doc["identified_by"] if name["type"] == "Name"]
-    pages = [
-        page
-        for node in doc.get("subject_of", ())
-        for page in node.get("digitally_carried_by", ())
-    ]
-    is_object = doc["type"] == "HumanMadeObject"
-    data = {
-        "@context": "https://schema.org",
-        "@type": ["VisualArtwork", "ArchiveComponent"]
-        if is_object and "shows" in doc
-        else _TYPES.get(doc["type"], _CONCEPT),
-        "@id": doc["id"],
-        "url": address(doc["id"]),
-        "name": names[0]["content"],
-        "alternateName": [name["content"] for name in names[1:]],
-        "identifier": [
-            each["content"]
-            for each in doc["identified_by"]
-            if each["type"] == "Identifier"
-        ],
-        "abstract" if is_object else "description": statement_text(doc, aat.DESCRIPTION)
-        or statement_text(doc, aat.PHYSICAL_DESCRIPTION),
-        "additionalType": [
-            address(kind["id"]) for kind in doc.get("classified_as", ())
-        ],
-        "sameAs": [link["id"] for link in doc.get("equivalent", ())],
-        "image": [
-            address(each.address("preview", "large"))
-            for each in pictures(doc)
-            if each.files and each.is_open
-        ],
-        "mainEntityOfPage": [
-            link["id"] for page in pages for link in page.get("access_point", ())
-        ],
-        "creditText": statement_text(doc, aat.CREDIT_LINE),
-        **{
-            name: _things(listed(doc, key), address)
-            for key, name in _LINKS.get(doc["type"], {}).items()
-        },
-        **_making(doc, address),
-        **(_artwork(doc, address) if is_object and "shows" in doc else {}),
-        **_of_other_classes(doc, address),
-    }
+    data = _common(doc, address)
+    for key, name in _LINKS.get(doc["type"], {}).items():
+        data[name] = _things(listed(doc, key), address)
+    data.update(_making(doc, address))
+    if _is_artwork(doc):
+        data.update(_artwork(doc, address))
+    data.update(_of_other_classes(doc, address))
     return {key: value for key, value in data.items() if value not in (None, [])}
 
 
+def _is_artwork(doc: Json) -> bool:
+    return doc["type"] == "HumanMadeObject" and "shows" in doc
+
+
+def _type(doc: Json) -> str | list[str]:
+    if _is_artwork(doc):
+        return ["VisualArtwork", "ArchiveComponent"]
+    return _TYPES.get(doc["type"], _CONCEPT)
+
+
+def _common(doc: Json, address: Address) -> Json:
+    """What a document of any class may have."""
+    name, *other_names = _identified_by(doc, "Name")
+    description = statement_text(doc, aat.DESCRIPTION)
+    description = description or statement_text(doc, aat.PHYSICAL_DESCRIPTION)
+    description_key = "abstract" if doc["type"] == "HumanMadeObject" else "description"
+    images = [each for each in pictures(doc) if each.files and each.is_open]
+    pages = []
+    for node in doc.get("subject_of", ()):
+        pages += access_points(node)
+    return {
+        "@context": "https://schema.org",
+        "@type": _type(doc),
+        "@id": doc["id"],
+        "url": address(doc["id"]),
+        "name": name,
+        "alternateName": other_names,
+        "identifier": _identified_by(doc, "Identifier"),
+        description_key: description,
+        "additionalType": _addresses(doc.get("classified_as", ()), address),
+        "sameAs": [link["id"] for link in doc.get("equivalent", ())],
+        "image": [address(image.address("preview", "large")) for image in images],
+        "mainEntityOfPage": pages,
+        "creditText": statement_text(doc, aat.CREDIT_LINE),
+    }
+
+
+def _identified_by(doc: Json, of_class: str) -> list[str]:
+    nodes = doc["identified_by"]
+    return [node["content"] for node in nodes if node["type"] == of_class]
+
+
+def _addresses(links: Iterable[Json], address: Address) -> list[str]:
+    return [address(link["id"]) for link in links]
+
+
 def _things(links: Iterable[Json], address: Address) -> list[Json]:
-    return [
-        {
+    distinct = {link["id"]: link for link in links}
+    things = []
+    for uri, link in distinct.items():
+        thing = {
             "@type": _TYPES.get(link["type"], "DefinedTerm"),
-            "@id": link["id"],
-            "url": address(link["id"]),
+            "@id": uri,
+            "url": address(uri),
         }
-        | ({"name": link["_label"]} if "_label" in link else {})
-        for link in {link["id"]: link for link in links}.values()
-    ]
+        if "_label" in link:
+            thing["name"] = link["_label"]
+        things.append(thing)
+    return things
 
 
 def _making(doc: Json, address: Address) -> Json:
-    def everyone(activities: Iterable[Json], key: str) -> list[Json]:
-        return _things(
-            (link for activity in activities for link in activity.get(key, ())), address
-        )
-
     making = doc.get("produced_by") or doc.get("created_by") or {}
-    first, last = _days(making.get("timespan", {}))
+    parts = making.get("part", [])
+    publications = [node for node in doc.get("used_for", ()) if is_publication(node)]
     return {
-        "creator": everyone(making.get("part", ()), "carried_out_by"),
-        "locationCreated": everyone(making.get("part", ()), "took_place_at"),
-        # It takes one date, which a span of several years is not.
-        "dateCreated": first
-        and last
-        and (first if first == last else first[:4] if first[:4] == last[:4] else None),
-        "publisher": everyone(
-            filter(is_publication, doc.get("used_for", ())), "carried_out_by"
-        ),
+        "creator": _things(_gathered(parts, "carried_out_by"), address),
+        "locationCreated": _things(_gathered(parts, "took_place_at"), address),
+        "dateCreated": _single_date(making.get("timespan", {})),
+        "publisher": _things(_gathered(publications, "carried_out_by"), address),
     }
 
 
-def _days(span: Json) -> tuple[str | None, str | None]:
-    return span.get(dates.BEGIN, "")[:10] or None, span.get(dates.END, "")[:10] or None
+def _gathered(activities: list[Json], key: str) -> list[Json]:
+    return [link for activity in activities for link in activity.get(key, ())]
+
+
+def _single_date(span: Json) -> str | None:
+    """A day or a year. `dateCreated` takes one date, which several years are not."""
+    first_day = day_of(span, dates.BEGIN)
+    last_day = day_of(span, dates.END)
+    if not first_day or not last_day:
+        return None
+    if first_day == last_day:
+        return first_day
+    year = first_day[:4]
+    return year if last_day.startswith(year) else None
 
 
 def _artwork(doc: Json, address: Address) -> Json:
-    sides = (
-        each
-        for each in doc.get("dimension", ())
-        if each["classified_as"][0]["_label"] in _SIDES
-    )
-    return {
-        "artform": [
-            address(kind["id"])
-            for kind in doc["classified_as"]
-            if kind != aat.COLLECTION_ITEM
-        ],
+    forms = [kind for kind in doc["classified_as"] if kind != aat.COLLECTION_ITEM]
+    data: Json = {
+        "artform": _addresses(forms, address),
         "artMedium": statement_text(doc, aat.MATERIALS_STATEMENT),
-        **{
-            each["classified_as"][0]["_label"].lower(): {
+    }
+    for dimension in doc.get("dimension", ()):
+        side = dimension["classified_as"][0]["_label"]
+        if side in _SIDES:
+            data[side.lower()] = {
                 "@type": "QuantitativeValue",
-                "value": each["value"],
-                "unitText": each["unit"]["_label"],
+                "value": dimension["value"],
+                "unitText": dimension["unit"]["_label"],
             }
-            for each in sides
-        },
-    }
+    return data
 
 
-def _of_other_classes(doc: Json, address: Address) -> dict[str, Any]:
-    if (point := latitude_longitude(doc.get("defined_by", ""))) and not is_misplaced(
-        doc["_label"], point
-    ):
-        return {"latitude": point[0], "longitude": point[1]}
+def _of_other_classes(doc: Json, address: Address) -> Json:
+    point = believable_point(doc)
+    if point:
+        latitude, longitude = point
+        return {"latitude": latitude, "longitude": longitude}
     if doc["type"] == "Event":
-        return dict(zip(("startDate", "endDate"), _days(doc["timespan"]), strict=True))
-    if doc["type"] == "Person":
         return {
-            "gender": [address(kind["id"]) for kind in doc.get("classified_as", ())]
+            "startDate": day_of(doc["timespan"], dates.BEGIN),
+            "endDate": day_of(doc["timespan"], dates.END),
         }
-    return {
-        "contentLocation": _things(
-            (each for each in doc.get("represents", ()) if each["type"] == "Place"),
-            address,
-        )
-    }
+    if doc["type"] == "Person":
+        return {"gender": _addresses(doc.get("classified_as", ()), address)}
+    places = [link for link in doc.get("represents", ()) if link["type"] == "Place"]
+    return {"contentLocation": _things(places, address)}

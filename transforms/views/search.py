@@ -1,17 +1,20 @@
-"""Flat search documents, made from the Linked Art so that an index says only what the snapshot says."""
+"""Flat search documents.
+
+They are made from the Linked Art, so that an index says only what the snapshot says.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
 
-from transforms import gazetteer
 from transforms.fields import dates, pages
-from transforms.fields.coordinates import latitude_longitude
 from transforms.fields.roles import UNSURE_PARTY
 from transforms.linked_art import aat
+from transforms.linked_art.ids import kind_of, name_of
 from transforms.model import MADE_UP_CREDIT, MUSEUM_NAME, MUSEUM_URI, Json
 from transforms.spelling import is_placeholder
 from transforms.views.pictures import pictures
 from transforms.views.reading import (
+    access_points,
+    believable_point,
     content,
     date_text,
     is_publication,
@@ -19,33 +22,38 @@ from transforms.views.reading import (
     targets,
 )
 
-# Raise this whenever a document would flatten differently: every index is then loaded again.
+# Raise this whenever a document would flatten differently. Every index is then loaded
+# again.
 SEARCH_VERSION = 6
 KINDS = ("collection", "narrative", "object", "party", "place")
 FIELDS = (
-    *(
-        "id",
-        "kind",
-        "title",
-        "accession_number",
-        "text",
-        "types",
-        "materials",
-        "makers",
-        "people",
-        "places",
-    ),
-    *(
-        "coordinates",
-        "year_first",
-        "year_last",
-        "collection",
-        "gallery",
-        "has_image",
-        "thumbnail",
-    ),
-    *("thumbnail_rights", "url", "modified", "credit", "broader_types", "within"),
-    *("own_text", "dates", "has_title", "thumbnail_is_open"),
+    "id",
+    "kind",
+    "title",
+    "accession_number",
+    "text",
+    "types",
+    "materials",
+    "makers",
+    "people",
+    "places",
+    "coordinates",
+    "year_first",
+    "year_last",
+    "collection",
+    "gallery",
+    "has_image",
+    "thumbnail",
+    "thumbnail_rights",
+    "url",
+    "modified",
+    "credit",
+    "broader_types",
+    "within",
+    "own_text",
+    "dates",
+    "has_title",
+    "thumbnail_is_open",
 )
 DEFAULT_CREDIT = f"{MUSEUM_NAME}, CC BY-NC 4.0"
 _NOT_PROSE = (aat.DIMENSIONS_STATEMENT, aat.MATERIALS_STATEMENT, aat.COORDINATES)
@@ -54,82 +62,71 @@ Lookup = Callable[[str], Json | None]
 
 
 def search_document(doc: Json, base_uri: str, lookup: Lookup) -> Json:
-    """Flattens a document of one of KINDS. `lookup` gives its visual work, events, terms and places by id."""
+    """Flattens a document of one of KINDS.
+
+    `lookup` gives its visual work, events, terms and places by id.
+    """
     making = doc.get("produced_by", {}).get("part", [])
     rest = list(_other_activities(doc, lookup))
     activities = making + rest
     # A publication repeats entries that stand elsewhere too.
-    others = [node for node in rest if not is_publication(node)]
-    members = doc.get("member_of", [])
-    types = [kind for kind in doc.get("classified_as", []) if _is_type(kind, base_uri)]
+    unrepeated = [node for node in rest if not is_publication(node)]
+    types = _types(doc, base_uri)
     texts = _texts(doc, activities)
+    own_texts = [text for text, is_own in texts.items() if is_own]
+    accession_number = content(doc["identified_by"], aat.ACCESSION_NUMBER["_label"])
     flat = {
         "id": doc["id"],
-        "kind": doc["id"][len(base_uri) :].partition("/")[0],
+        "kind": kind_of(doc["id"]),
         "title": doc["_label"],
-        "accession_number": content(
-            doc["identified_by"], aat.ACCESSION_NUMBER["_label"]
-        ),
+        "accession_number": accession_number,
         "text": "\n".join(texts),
-        "own_text": "\n".join(text for text, is_own in texts.items() if is_own),
-        "dates": list(
-            dict.fromkeys(filter(None, map(date_text, targets(activities, "TimeSpan"))))
-        ),
+        "own_text": "\n".join(own_texts),
+        "dates": _date_texts(activities),
         "types": _labels(types),
-        "broader_types": _labels(
-            link
-            for kind in types
-            for link in (lookup(kind["id"]) or {}).get("broader", ())
-        ),
+        "broader_types": _labels(_broader(types, lookup)),
         "materials": _labels(doc.get("made_of", [])),
         "makers": _labels(targets(making, "Person", "Group")),
-        "people": _labels(targets(others, "Person", "Group")),
-        **_places(doc, activities, lookup),
-        **(_years(making) or _years(others)),
-        "collection": next(
-            iter(
-                _labels(
-                    m for m in members if m["id"].startswith(base_uri + "collection/")
-                )
-            ),
-            None,
-        ),
+        "people": _labels(targets(unrepeated, "Person", "Group")),
+        "collection": _collection(doc, base_uri),
         "gallery": doc.get("current_location", {}).get("_label"),
-        **_image(doc),
-        **catalogue_record(doc),
     }
-    flat["has_title"] = not _is_fallback(flat) and not is_placeholder(flat["title"])
+    flat.update(_place_fields(doc, activities, lookup))
+    flat.update(_year_fields(making) or _year_fields(unrepeated))
+    flat.update(_image_fields(doc))
+    flat.update(catalogue_record(doc))
+    flat["has_title"] = _has_title(flat)
     return {field: flat[field] for field in FIELDS if flat.get(field) is not None}
 
 
 def years(flat: Json) -> str:
     """A search document's years, for display."""
-    first, last = flat.get("year_first", ""), flat.get("year_last", "")
+    first = flat.get("year_first", "")
+    last = flat.get("year_last", "")
     return str(first) if first == last else f"{first}\u2013{last}"
 
 
-def _is_fallback(flat: Json) -> bool:
-    """Whether the title is the one that the mapping gives a record that has none."""
-    number = flat["accession_number"] or flat["id"].rpartition("/")[2]
-    return bool(
-        flat["title"]
-        == f"{', '.join(flat['types']) or flat['kind'].capitalize()} {number}"
-    )
+def _has_title(flat: Json) -> bool:
+    """False for a placeholder, and for the title that the mapping falls back on."""
+    what = ", ".join(flat["types"]) or flat["kind"].capitalize()
+    number = flat["accession_number"] or name_of(flat["id"])
+    if flat["title"] == f"{what} {number}":
+        return False
+    return not is_placeholder(flat["title"])
 
 
 def _other_activities(doc: Json, lookup: Lookup) -> Iterator[Json]:
+    """All but the production: the document's own, its visual work's, and its events."""
     for key in ("encountered_by", "used_for", "modified_by", "attributed_by"):
         yield from doc.get(key, [])
-    for link in (
-        *doc.get("shows", []),
-        *targets(doc.get("attributed_by", []), "Event"),
-    ):
-        if found := lookup(link["id"]):
-            yield from (
-                [found]
-                if found["type"] == "Event"
-                else found.get("attributed_by", []) + found.get("used_for", [])
-            )
+    for link in doc.get("shows", []):
+        work = lookup(link["id"]) or {}
+        yield from work.get("attributed_by", [])
+        yield from work.get("used_for", [])
+    for link in targets(doc.get("attributed_by", []), "Event"):
+        event = lookup(link["id"])
+        if event:
+            yield event
 
 
 def _labels(references: Iterable[Json]) -> list[str]:
@@ -137,133 +134,144 @@ def _labels(references: Iterable[Json]) -> list[str]:
     return [label for label in labels if not is_placeholder(label)]
 
 
-def _is_type(concept: Json, base_uri: str) -> bool:
-    return bool(
-        concept["id"].startswith(
-            (base_uri + "concept/type-", base_uri + "concept/narrative-")
-        )
-    )
+def _types(doc: Json, base_uri: str) -> list[Json]:
+    prefixes = (base_uri + "concept/type-", base_uri + "concept/narrative-")
+    concepts = doc.get("classified_as", [])
+    return [concept for concept in concepts if concept["id"].startswith(prefixes)]
+
+
+def _broader(concepts: list[Json], lookup: Lookup) -> Iterator[Json]:
+    for link in concepts:
+        concept = lookup(link["id"]) or {}
+        yield from concept.get("broader", ())
+
+
+def _collection(doc: Json, base_uri: str) -> str | None:
+    prefix = base_uri + "collection/"
+    sets = doc.get("member_of", [])
+    labels = _labels(link for link in sets if link["id"].startswith(prefix))
+    return labels[0] if labels else None
 
 
 def _texts(doc: Json, activities: list[Json]) -> dict[str, bool]:
-    """Each piece, and whether it is about this record. A significance statement is shared by a whole collection."""
-    pieces = [
-        name["content"]
-        for name in doc["identified_by"]
-        if aat.ALTERNATE_NAME in name["classified_as"]
-    ]
-    pieces += (
-        part["content"]
-        for part in doc["identified_by"][0].get("part", [])
-        if part["content"] not in doc["_label"]
-    )
-    texts = dict.fromkeys(pieces, True)
-    statements = [
-        statement
-        for node in (doc, *activities)
-        for statement in node.get("referred_to_by", [])
-    ]
-    for statement in (*statements, *targets(activities, "LinguisticObject")):
-        if (
-            statement["classified_as"][0] in _NOT_PROSE
-            or statement["content"] == UNSURE_PARTY["content"]
-        ):
+    """Each piece of prose, and whether it is about this record alone."""
+    texts = dict.fromkeys(_other_names(doc), True)
+    statements = []
+    for node in (doc, *activities):
+        statements += node.get("referred_to_by", ())
+    statements += targets(activities, "LinguisticObject")
+    for statement in statements:
+        kind = statement["classified_as"][0]
+        if kind in _NOT_PROSE or statement["content"] == UNSURE_PARTY["content"]:
             continue
-        texts.setdefault(
-            plain_text(statement), statement["classified_as"][0] != aat.SIGNIFICANCE
-        )
+        # A significance statement is shared by a whole collection.
+        is_own = kind != aat.SIGNIFICANCE
+        texts.setdefault(plain_text(statement), is_own)
     return texts
 
 
-def _places(doc: Json, activities: list[Json], lookup: Lookup) -> Json:
-    names, places = [], [doc] if doc["type"] == "Place" else []
+def _other_names(doc: Json) -> Iterator[str]:
+    """Alternative names, and any parts of the name that the label lacks."""
+    for name in doc["identified_by"]:
+        if aat.ALTERNATE_NAME in name["classified_as"]:
+            yield name["content"]
+    primary_name = doc["identified_by"][0]
+    for part in primary_name.get("part", []):
+        if part["content"] not in doc["_label"]:
+            yield part["content"]
+
+
+def _place_fields(doc: Json, activities: list[Json], lookup: Lookup) -> Json:
+    is_place = doc["type"] == "Place"
+    places = [doc] if is_place else []
+    labelled = []
     for node in activities:
         if node.get("assigned_property") == "current_location":
             continue
         for link in targets([node], "Place"):
             place = lookup(link["id"]) or link
-            names.append(link if "_label" in link else place)
-            embedded = content(
-                node.get("referred_to_by", []), aat.COORDINATES["_label"]
-            )
-            places.append({"defined_by": embedded, **place} if embedded else place)
-    positions = dict.fromkeys(filter(None, map(believable_point, places)))
+            labelled.append(link if "_label" in link else place)
+            places.append(_with_position(place, node))
+
+    enclosing: list[Json] = []
+    points = []
+    for place in places:
+        enclosing += _enclosing(place, lookup)
+        point = believable_point(place)
+        if point:
+            points.append(point)
     return {
-        "places": _labels([doc] if doc["type"] == "Place" else names),
-        "within": _labels(
-            above for place in places for above in _enclosing(place, lookup)
-        ),
-        "coordinates": [{"lat": lat, "lon": lon} for lat, lon in positions],
+        "places": _labels([doc] if is_place else labelled),
+        "within": _labels(enclosing),
+        "coordinates": [{"lat": lat, "lon": lon} for lat, lon in dict.fromkeys(points)],
     }
 
 
-def believable_point(place: Json) -> gazetteer.Point | None:
-    point = latitude_longitude(place.get("defined_by", ""))
-    return (
-        None
-        if point and gazetteer.is_misplaced(place.get("_label", ""), point)
-        else point
-    )
+def _with_position(place: Json, activity: Json) -> Json:
+    """A place with no position of its own takes the one that the activity notes."""
+    noted = content(activity.get("referred_to_by", []), aat.COORDINATES["_label"])
+    if noted and "defined_by" not in place:
+        return {**place, "defined_by": noted}
+    return place
 
 
 def _enclosing(place: Json, lookup: Lookup) -> Iterator[Json]:
     for link in place.get("part_of", ()):
         yield link
+        # The link may be to an authority, whose address `kind_of` cannot read.
         if "/region/" in link["id"]:
-            yield from _enclosing(lookup(link["id"]) or {}, lookup)
+            region = lookup(link["id"]) or {}
+            yield from _enclosing(region, lookup)
 
 
-def _years(activities: list[Json]) -> dict[str, int]:
-    """The outermost known years, so that one open-ended date does not hide the others."""
+def _date_texts(activities: list[Json]) -> list[str]:
+    texts = [date_text(span) for span in targets(activities, "TimeSpan")]
+    return [text for text in dict.fromkeys(texts) if text]
+
+
+def _year_fields(activities: list[Json]) -> dict[str, int]:
+    """The outermost known years, so that one open-ended date hides no other."""
     spans = list(targets(activities, "TimeSpan"))
-    years = [
-        int(span[bound][:4])
-        for span in spans
-        for bound in (dates.BEGIN, dates.END)
-        if bound in span
-    ]
-    ends = (("year_first", dates.BEGIN, min), ("year_last", dates.END, max))
-    return {
-        field: outermost(years)
-        for field, bound, outermost in ends
-        if any(bound in span for span in spans)
-    }
+    begins = [int(span[dates.BEGIN][:4]) for span in spans if dates.BEGIN in span]
+    ends = [int(span[dates.END][:4]) for span in spans if dates.END in span]
+    fields = {}
+    if begins:
+        fields["year_first"] = min(begins + ends)
+    if ends:
+        fields["year_last"] = max(begins + ends)
+    return fields
 
 
-def _image(doc: Json) -> dict[str, Any]:
-    if picture := next((picture for picture in pictures(doc) if picture.files), None):
-        return {
-            "has_image": True,
-            "thumbnail": picture.address("thumb", "preview"),
-            "thumbnail_rights": picture.rights,
-            "thumbnail_is_open": picture.is_open,
-        }
+def _image_fields(doc: Json) -> Json:
+    for picture in pictures(doc):
+        if picture.files:
+            return {
+                "has_image": True,
+                "thumbnail": picture.address("thumb", "preview"),
+                "thumbnail_rights": picture.rights,
+                "thumbnail_is_open": picture.is_open,
+            }
     return {"has_image": False}
 
 
 def catalogue_record(doc: Json) -> Json:
-    record: Json = next(
-        (
-            node
-            for node in doc.get("subject_of", [])
-            if node["_label"] == pages.RECORD_LABEL
-        ),
-        {},
-    )
+    """The `url`, `modified` and `credit` of the museum's record."""
+    nodes = doc.get("subject_of", [])
+    records = [node for node in nodes if node["_label"] == pages.RECORD_LABEL]
+    record = records[0] if records else {}
     statements = record.get("referred_to_by", [])
-    links = [
-        link["id"]
-        for page in record.get("digitally_carried_by", [])
-        for link in page.get("access_point", [])
-    ]
-    modified = content(statements, pages.MODIFIED_LABEL) or ""
+    addresses = access_points(record)
     source = doc["equivalent"][0]["id"].removesuffix("#")
-    credit = DEFAULT_CREDIT if source.startswith(MUSEUM_URI) else MADE_UP_CREDIT
+
+    modified = content(statements, pages.MODIFIED_LABEL) or ""
+    # An engine refuses a whole document over one bad date.
+    is_a_day = len(modified) == len("YYYY-MM-DD") and dates.bounds(modified)
+
+    credit = content(statements, aat.RIGHTS_STATEMENT["_label"])
+    if not credit:
+        credit = DEFAULT_CREDIT if source.startswith(MUSEUM_URI) else MADE_UP_CREDIT
     return {
-        "url": links[0] if links else source,
-        # An engine refuses a whole document over one bad date.
-        "modified": modified
-        if len(modified) == 10 and dates.bounds(modified)
-        else None,
-        "credit": content(statements, aat.RIGHTS_STATEMENT["_label"]) or credit,
+        "url": addresses[0] if addresses else source,
+        "modified": modified if is_a_day else None,
+        "credit": credit,
     }

@@ -1,6 +1,7 @@
-"""Documents as N-Triples: what the Linked Art context makes of the few terms that the mapping uses.
+"""Documents as N-Triples: what the Linked Art context makes of the terms that we use.
 
-A general JSON-LD processor spends nearly all its time on the context, which this knows beforehand.
+A general JSON-LD processor spends nearly all its time on the context, which this module
+knows beforehand.
 """
 
 from decimal import Decimal
@@ -26,11 +27,11 @@ _PREFIXES = {
 
 
 def _iris(**names: str) -> dict[str, str]:
-    parts = {term: name.rpartition(":") for term, name in names.items()}
-    return {
-        term: f"<{_PREFIXES[prefix]}{local}>"
-        for term, (prefix, _, local) in parts.items()
-    }
+    iris = {}
+    for term, name in names.items():
+        prefix, _, local_name = name.rpartition(":")
+        iris[term] = f"<{_PREFIXES[prefix]}{local_name}>"
+    return iris
 
 
 CLASSES = _iris(
@@ -118,7 +119,10 @@ _MOST_REMEMBERED = 50_000
 
 
 class TripleWriter:
-    """Blank nodes are numbered as they come, so the same documents in the same order give the same text."""
+    """Numbers blank nodes as they come.
+
+    The same documents in the same order therefore give the same text.
+    """
 
     def __init__(self) -> None:
         self._blanks = 0
@@ -135,48 +139,57 @@ class TripleWriter:
         for key, value in node.items():
             if type(value) is list:
                 for child in value:
-                    lines.append(
-                        f"{subject} {properties[key]} {self._name(child, lines)} .\n"
-                    )
-            elif key in _PLAIN_TEXT:
-                lines.append(f"{subject} {properties[key]} {quoted(value)} .\n")
+                    name = self._name(child, lines)
+                    lines.append(f"{subject} {properties[key]} {name} .\n")
+                continue
+            if key in _PLAIN_TEXT:
+                term = quoted(value)
             elif key == "type":
-                lines.append(f"{subject} {properties[key]} {CLASSES[value]} .\n")
+                term = CLASSES[value]
             elif type(value) is dict:
-                lines.append(
-                    f"{subject} {properties[key]} {self._name(value, lines)} .\n"
-                )
-            elif key not in ("id", "@context"):
-                lines.append(
-                    f"{subject} {properties[key]} {_other_value(key, value, properties)} .\n"
-                )
+                term = self._name(value, lines)
+            elif key in ("id", "@context"):
+                continue
+            else:
+                term = _other_value(key, value, properties)
+            lines.append(f"{subject} {properties[key]} {term} .\n")
 
     def _name(self, node: Json, lines: list[str]) -> str:
-        """Describes the node too, unless it is one of the references that recur in document after document."""
+        """Describes the node too, unless the same reference was written lately."""
         if "id" not in node:
             self._blanks += 1
-            self._describe(name := f"_:b{self._blanks}", node, lines)
+            name = f"_:b{self._blanks}"
+            self._describe(name, node, lines)
             return name
         name = f"<{node['id']}>"
-        if (spelling := orjson.dumps(node)) not in self._written:
-            blanks = self._blanks
-            self._describe(name, node, lines)
-            if len(self._written) == _MOST_REMEMBERED:
-                self._written.clear()
-            # Each mention of a blank node is another node.
-            if blanks == self._blanks:
-                self._written.add(compact(spelling))
+        as_json = orjson.dumps(node)
+        if as_json in self._written:
+            return name
+        blanks_before = self._blanks
+        self._describe(name, node, lines)
+        if len(self._written) == _MOST_REMEMBERED:
+            self._written.clear()
+        # A reference that holds blank nodes is written each time, since each mention
+        # of a blank node is another node.
+        if self._blanks == blanks_before:
+            self._written.add(compact(as_json))
         return name
 
 
 def _other_value(key: str, value: Any, properties: dict[str, str]) -> str:
     if key == "assigned_property":
         return f"<{value}>" if ":" in value else properties[value]
-    if key != "value":
-        return f'"{value}"^^<{_XSD}dateTime>'
+    if key == "value":
+        return _number(value)
+    return f'"{value}"^^<{_XSD}dateTime>'
+
+
+def _number(value: float) -> str:
+    """As JSON-LD writes it: an integer, or a double such as 1.25E2."""
     number = Decimal(repr(value))
     if value % 1 == 0 and abs(value) < 1e21:
         return f'"{int(number)}"^^<{_XSD}integer>'
-    sign, digits, exponent = number.normalize().as_tuple()
-    first, *rest = map(str, digits)
-    return f'"{"-" * sign}{first}.{"".join(rest) or 0}E{int(exponent) + len(rest)}"^^<{_XSD}double>'
+    mantissa, _, exponent = f"{number.normalize():E}".partition("E")
+    if "." not in mantissa:
+        mantissa += ".0"
+    return f'"{mantissa}E{int(exponent)}"^^<{_XSD}double>'
