@@ -101,7 +101,7 @@ def transform(
     """
     import orjson
 
-    from harvester.mapping.converting import convert_record, options_for
+    from harvester.mapping.converting import cached_options_for, convert_record
     from harvester.settings.loading import parse_settings
 
     settings = parse_settings(
@@ -113,7 +113,7 @@ def transform(
             "restricted_image_urls": restricted_image_urls,
         }
     )
-    mapped = convert_record(record, options_for(settings))
+    mapped = convert_record(record, cached_options_for(settings))
     # A copy, because documents share their vocabulary nodes.
     copies = orjson.loads(orjson.dumps(mapped.documents()))
     return Transformed(documents=copies, findings=mapped.findings)
