@@ -36,12 +36,10 @@ def test_a_csv_cell_stays_text_in_a_spreadsheet(title, cell):
         "coordinates": [{"lat": -35.3, "lon": 149.1}],
     }
     (row,) = rows(b"".join(export([doc], "csv", "nma")))
-    assert (row["title"], row["types"], row["year_first"], row["coordinates"]) == (
-        cell,
-        cell,
-        "1900",
-        "(-35.3, 149.1)",
-    )
+    assert row["title"] == cell
+    assert row["types"] == cell
+    assert row["year_first"] == "1900"
+    assert row["coordinates"] == "(-35.3, 149.1)"
 
 
 def test_each_format_holds_the_same_documents(harvested, tmp_path):
@@ -76,10 +74,8 @@ def test_the_name_chooses_the_format_and_gz_compresses(harvested, tmp_path):
         for each in (name, f"{name}.gz"):
             cli("export", "--out", harvested.out, "--file", tmp_path / each)
         plain = (tmp_path / name).read_bytes()
-        assert (
-            plain.startswith(start),
-            gzip.decompress((tmp_path / f"{name}.gz").read_bytes()),
-        ) == (True, plain)
+        assert plain.startswith(start)
+        assert gzip.decompress((tmp_path / f"{name}.gz").read_bytes()) == plain
     cli("export", "--out", harvested.out, "--format", "csv", f"-o{tmp_path}/b.xls")
     assert (tmp_path / "b.xls").read_bytes() == (tmp_path / "a.CSV").read_bytes()
 

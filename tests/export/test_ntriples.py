@@ -53,16 +53,16 @@ def assert_same_graph(docs, context):
 
 def shapes(node, path=""):
     for key, value in node.items():
-        yield (here := f"{path}/{node['type']}.{key}") + str(
-            value if key == "assigned_property" else ""
-        )
+        here = f"{path}/{node['type']}.{key}"
+        yield here + value if key == "assigned_property" else here
         for child in value if isinstance(value, list) else [value]:
             yield from shapes(child, here) if isinstance(child, dict) else ()
 
 
 def check_each_new_shape_and_a_sample(records, context, **options):
     """The general processor is too slow to read every record."""
-    seen, chosen = set(), []
+    seen = set()
+    chosen = []
     for n, record in enumerate(records):
         docs = harvester.transform(record, **options).documents
         found = {shape for doc in docs for shape in shapes(doc)}

@@ -59,7 +59,10 @@ def test_the_tables_hold_the_museums_records_and_every_key_leads_somewhere(
                 )
                 == named
             )
-            sql = "SELECT name FROM object_terms JOIN terms ON id = term_id WHERE kind = 'type' AND object_id = ?"
+            sql = (
+                "SELECT name FROM object_terms JOIN terms ON id = term_id "
+                "WHERE kind = 'type' AND object_id = ?"
+            )
             assert column(db, sql, record["id"]) == sorted(
                 set(record.get("additionalType", ()))
             )

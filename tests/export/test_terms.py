@@ -64,7 +64,8 @@ def read(site):
 
 
 def saved(rows, encoding="utf-8", **dialect):
-    csv.writer(text := io.StringIO(), **dialect).writerows(rows)
+    text = io.StringIO()
+    csv.writer(text, **dialect).writerows(rows)
     return text.getvalue().encode(encoding)
 
 
@@ -115,7 +116,8 @@ def test_an_unchanged_file_changes_nothing(harvested, tmp_path):
 
 
 def test_a_row_does_not_override_another_row_for_its_plural(tmp_path):
-    (file := tmp_path / "terms.csv").write_text(
+    file = tmp_path / "terms.csv"
+    file.write_text(
         f"kind,term,uri,match\ntype,Hat,,none\ntype,Hats,{AAT}300046106,exact"
     )
     record = {"id": "1", "type": "object", "additionalType": ["Hat", "Hats"]}
@@ -184,10 +186,8 @@ def test_a_new_broader_concept_reindexes_objects_whose_documents_did_not_change(
     (hit,) = json_lines(
         cli("search", "--type", "quirks", "--json", "--out", site.out).stdout
     )
-    assert (hit["broader_types"], hit["within"]) == (
-        ["tokens"],
-        ["New South Wales, Australia", "Australia"],
-    )
+    assert hit["broader_types"] == ["tokens"]
+    assert hit["within"] == ["New South Wales, Australia", "Australia"]
 
 
 @pytest.mark.parametrize(
@@ -216,7 +216,8 @@ def test_a_new_broader_concept_reindexes_objects_whose_documents_did_not_change(
     ],
 )
 def test_a_bad_row_is_named_by_line(tmp_path, row, cause):
-    (file := tmp_path / "terms.csv").write_text(
+    file = tmp_path / "terms.csv"
+    file.write_text(
         f"kind,id,term,uri,match\ntype,,Rugs,https://example.org/r,exact\n{row}\n"
     )
     with pytest.raises(harvester.SettingsError, match=rf"terms\.csv: {cause}"):

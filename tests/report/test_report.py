@@ -12,7 +12,9 @@ HOSTILE = '"><script>alert(1)</script><img src=x>'
 class Page(HTMLParser):
     def __init__(self, site):
         super().__init__()
-        self.tags, self.links, self.text = set(), [], ""
+        self.tags = set()
+        self.links = []
+        self.text = ""
         self.feed(cli("report", "--out", site.out, "--file", "-").out)
         self.text = re.sub(r"\s+", " ", self.text)
 

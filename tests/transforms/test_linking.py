@@ -12,7 +12,8 @@ from transforms.rules import ALIGNED_KINDS, alignment_key, built_in_rules
 from transforms.tables import read_rows, read_text
 
 GEONAMES = "https://sws.geonames.org/{}/"
-AUSTRALIA, NEW_SOUTH_WALES = GEONAMES.format(2077456), GEONAMES.format(2155400)
+AUSTRALIA = GEONAMES.format(2077456)
+NEW_SOUTH_WALES = GEONAMES.format(2155400)
 SYDNEY = {"title": "Sydney, New South Wales, Australia", "geo": "-33.85,151.2"}
 
 
@@ -87,10 +88,8 @@ def test_each_id_has_gettys_label_and_a_facet_that_suits_its_use(records_folder)
         ("role", "Activities"),
     ):
         for term, _, aat_id, label in read_rows(f"aat/{kind}.tsv"):
-            assert (concepts[aat_id]["preferred_label"], concepts[aat_id]["facet"]) == (
-                label,
-                facet,
-            ), term
+            assert concepts[aat_id]["preferred_label"] == label, term
+            assert concepts[aat_id]["facet"] == facet, term
 
 
 def test_most_uses_of_the_museums_types_are_linked(records_folder):
@@ -105,7 +104,9 @@ def test_most_uses_of_the_museums_types_are_linked(records_folder):
 def rise(**place):
     """Labels and links from the place up."""
     documents = mapped("place", **place).documents
-    by_id, doc, found = {each["id"]: each for each in documents}, documents[0], []
+    by_id = {each["id"]: each for each in documents}
+    doc = documents[0]
+    found = []
     while doc:
         found.append(
             (
@@ -196,10 +197,12 @@ def test_a_point_far_outside_its_region_is_a_finding_but_is_kept(title, geo, is_
     assert "defined_by" in doc_of("place", title=title, geo=geo)
 
 
-def test_most_uses_of_the_museums_places_are_linked_and_no_region_depends_on_who_yields_it(
+def test_most_uses_of_places_are_linked_and_no_region_depends_on_who_yields_it(
     records_folder, real_records
 ):
-    uses, linked, regions = Counter(), Counter(), {}
+    uses = Counter()
+    linked = Counter()
+    regions = {}
     for row in table(records_folder.parent / "place-uses.tsv"):
         uses[row["place_id"]] += int(row["count"])
     for record in (record for record in real_records if record["type"] == "place"):

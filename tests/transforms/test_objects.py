@@ -68,7 +68,8 @@ def test_each_kind_of_description_is_told_apart():
         "Credit Line": SPECIMEN["acknowledgement"],
         "Materials Statement": "Metal - non specific; Paper",
         "Dimensions Statement": (
-            "Length: 45 mm; Height: 95 mm; Width: 85 mm; Depth: 5 mm; Diameter: 30 mm; Weight: 2.5 g"
+            "Length: 45 mm; Height: 95 mm; Width: 85 mm; Depth: 5 mm; "
+            "Diameter: 30 mm; Weight: 2.5 g"
         ),
     }
 
@@ -106,10 +107,8 @@ def test_the_significance_statement_says_that_it_is_the_collections():
 )
 def test_a_measurement_with_a_unit_is_a_dimension(extent, kind, value, unit):
     (dimension,) = doc_of(extent=extent)["dimension"]
-    assert (dimension["classified_as"][0]["id"], dimension["value"]) == (
-        AAT + kind,
-        value,
-    )
+    assert dimension["classified_as"][0]["id"] == AAT + kind
+    assert dimension["value"] == value
     assert dimension["unit"]["id"].startswith(unit)
 
 
@@ -136,7 +135,8 @@ def test_no_unit_or_number_is_guessed(extent, text, code):
 
 
 def test_the_museum_owns_its_objects_but_only_keeps_a_loan():
-    owned, lent = doc_of(), doc_of(source="Inward loan")
+    owned = doc_of()
+    lent = doc_of(source="Inward loan")
     assert (
         labels(owned["current_owner"])
         == labels(lent["current_custodian"])
@@ -156,10 +156,8 @@ def test_single_valued_properties_spill_into_assignments():
         location=["West", "East"],
         hasPart=[{"id": "7"}],
     )
-    assert (doc["part_of"]["id"], doc["current_location"]["_label"]) == (
-        BASE + "object/5",
-        "East",
-    )
+    assert doc["part_of"]["id"] == BASE + "object/5"
+    assert doc["current_location"]["_label"] == "East"
     spilt = {
         node["identified_by"][0]["content"]: node["assigned"][0]
         for node in doc["attributed_by"]
@@ -216,7 +214,8 @@ def test_the_scalar_types_of_the_field_reference_are_read():
         location="Hall",
         creator=[{"id": 3}],
     )
-    assert (doc["id"], doc["part_of"]["id"]) == (BASE + "object/12", BASE + "object/7")
+    assert doc["id"] == BASE + "object/12"
+    assert doc["part_of"]["id"] == BASE + "object/7"
     assert labels(
         [*doc["made_of"], doc["classified_as"][0], doc["current_location"]]
     ) == ["Feather", "Rugs", "Hall"]
@@ -240,10 +239,8 @@ def test_oddities_are_findings_with_field_and_value():
 
 def test_equivalent_names_the_museums_own_uri():
     moved = doc_of(options={"base_uri": "https://example.org/nma"})
-    assert (moved["id"], moved["equivalent"][0]["id"]) == (
-        "https://example.org/nma/object/1",
-        BASE + "object/1",
-    )
+    assert moved["id"] == "https://example.org/nma/object/1"
+    assert moved["equivalent"][0]["id"] == BASE + "object/1"
     assert doc_of()["equivalent"][0]["id"] == BASE + "object/1#"
 
 
@@ -292,10 +289,11 @@ def test_a_bare_name_is_not_made_into_an_id():
 
 def test_part_of_may_be_a_list_of_every_parent():
     doc = doc_of(options={"part_of": "list"}, isPartOf=[{"id": "9"}, {"id": "5"}])
-    assert ([link["id"] for link in doc["part_of"]], "attributed_by" in doc) == (
-        [BASE + "object/5", BASE + "object/9"],
-        False,
-    )
+    assert [link["id"] for link in doc["part_of"]] == [
+        BASE + "object/5",
+        BASE + "object/9",
+    ]
+    assert "attributed_by" not in doc
 
 
 @pytest.mark.parametrize(
@@ -316,7 +314,5 @@ def test_a_link_has_its_title_and_a_format_where_the_address_makes_it_plain(
     (page,) = doc_of(seeAlso=[{"title": "More", "identifier": address}])["subject_of"][
         0
     ]["digitally_carried_by"]
-    assert (page["identified_by"][0]["content"], page.get("format")) == (
-        "More",
-        media_type,
-    )
+    assert page["identified_by"][0]["content"] == "More"
+    assert page.get("format") == media_type

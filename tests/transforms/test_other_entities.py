@@ -20,11 +20,9 @@ def test_a_person_has_name_parts_other_names_and_gender():
         gender="female",
     )
     primary, _, other = doc["identified_by"]
-    assert (doc["type"], primary["content"], other["content"]) == (
-        "Person",
-        "A. Fen",
-        "Al",
-    )
+    assert doc["type"] == "Person"
+    assert primary["content"] == "A. Fen"
+    assert other["content"] == "Al"
     assert [
         (part["classified_as"][0]["_label"], part["content"])
         for part in primary["part"]
@@ -33,10 +31,8 @@ def test_a_person_has_name_parts_other_names_and_gender():
         ("Family Name", "Fen"),
     ]
     (gender,) = doc["classified_as"]
-    assert (gender["classified_as"][0]["id"], gender["equivalent"][0]["id"]) == (
-        AAT + "300055147",
-        AAT + "300189557",
-    )
+    assert gender["classified_as"][0]["id"] == AAT + "300055147"
+    assert gender["equivalent"][0]["id"] == AAT + "300189557"
 
 
 def test_a_party_with_a_title_is_a_group():
@@ -58,7 +54,10 @@ def test_what_is_no_position_stays_text(geo):
 
 
 def test_a_narrative_keeps_its_hierarchy_members_and_safe_html():
-    html = '<p onclick="x()">Told <em>well</em><script>x()</script><a href="javascript:x()">here</a></p>'
+    html = (
+        '<p onclick="x()">Told <em>well</em><script>x()</script>'
+        '<a href="javascript:x()">here</a></p>'
+    )
     doc = doc_of(
         "narrative",
         description=html,
@@ -174,8 +173,11 @@ def test_a_narratives_catalogue_record_is_carried_by_the_api():
 
 
 def test_an_embed_that_the_sanitiser_removes_stays_as_a_link():
-    html = '<![odd[ ]]><p>Text</p><IFRAME title="Film" src="//video.example/1?a=1&amp;b=2"></IFRAME>'
-    html += '<embed src="javascript:x()">'
+    html = (
+        "<![odd[ ]]><p>Text</p>"
+        '<IFRAME title="Film" src="//video.example/1?a=1&amp;b=2"></IFRAME>'
+        '<embed src="javascript:x()">'
+    )
     doc = doc_of("narrative", description=html)
     pages = [link["digitally_carried_by"][0] for link in doc["subject_of"]]
     assert [link["id"] for page in pages for link in page.get("access_point", [])] == [

@@ -1,4 +1,4 @@
-"""What must hold for every record: nothing lost, always valid, and no dependence on order."""
+"""What must hold for every record: nothing lost, valid, and no dependence on order."""
 
 import copy
 import json
@@ -121,7 +121,7 @@ def leaves(value, path=()):
 
 
 def lost_values(record):
-    """Types and flags are left out: they become classes and placements, which other tests check."""
+    """Types and flags become classes and placements, which other tests check."""
     docs = harvester.transform(record, restricted_image_urls=True).documents
     text = "\n".join(str(value) for _, value in leaves(docs))
     text += unquote(text)
@@ -181,7 +181,8 @@ def test_real_records_lose_nothing_and_have_no_unknown_field(real_records):
 def test_every_shape_that_the_museum_emits_is_known_valid_and_whole(
     records_folder, schemas
 ):
-    if not (path := records_folder.parent / "shapes.jsonl").is_file():
+    path = records_folder.parent / "shapes.jsonl"
+    if not path.is_file():
         unavailable("shapes.jsonl is not beside NMA_RECORDS_DIR")
     for record in json_lines(path.read_bytes()):
         check_valid(record, schemas)
@@ -249,7 +250,8 @@ def shuffled(value, random, keep_first=None):
         key: shuffled(child, random)
         for key, child in random.sample(list(value.items()), len(value))
     }
-    if items := value.get(keep_first):
+    items = value.get(keep_first)
+    if items:
         again[keep_first] = [shuffled(items[0], random), *shuffled(items[1:], random)]
     return again
 
@@ -292,7 +294,8 @@ def test_documents_expand_to_cidoc_crm_with_no_key_dropped(
         {"id": "2", "roleName": role} for role in ("Restorer", "Subject")
     ]
     richest = sorted(real_records, key=lambda record: -len(record))[:4]
-    predicates, assigned = set(), set()
+    predicates = set()
+    assigned = set()
     for record in [*SAMPLES, crowded, *richest]:
         for doc in harvester.transform(record).documents[:4]:
             (expanded,) = jsonld.expand(doc, options)

@@ -14,7 +14,8 @@ def outcome(record, options):
 
 
 def test_a_record_maps_the_same_whatever_came_before_it():
-    records, options = list(MadeUpMuseum(400).records()), Options(built_in_rules())
+    records = list(MadeUpMuseum(400).records())
+    options = Options(built_in_rules())
     # Nothing is remembered between two sets of options.
     alone = [outcome(record, Options(built_in_rules())) for record in records]
     for _ in range(2):

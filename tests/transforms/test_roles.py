@@ -97,10 +97,8 @@ def test_an_overall_span_of_several_dates_has_a_name(ranges, name):
 def test_a_date_that_is_only_text_is_a_finding_and_still_names_the_production():
     entry = {"title": "c. 1900", **MADE}
     whole = doc_of(temporal=[entry])["produced_by"]["timespan"]
-    assert (whole["identified_by"][0]["content"], bounds(whole)) == (
-        "c. 1900",
-        (None, None),
-    )
+    assert whole["identified_by"][0]["content"] == "c. 1900"
+    assert bounds(whole) == (None, None)
     assert codes(temporal=[entry]) == {"text-only-date"}
 
 
@@ -140,14 +138,10 @@ def test_a_publication_is_an_activity_and_does_not_stretch_the_production(types)
     assert holder["type"] == (
         "VisualItem" if types == ["Photographs"] else "HumanMadeObject"
     )
-    assert (publication["type"], publication["classified_as"][0]["id"][-9:]) == (
-        "Activity",
-        "300054686",
-    )
-    assert (
-        labels(publication["carried_out_by"]),
-        bounds(publication["timespan"])[0][:4],
-    ) == (["Alda"], "1985")
+    assert publication["type"] == "Activity"
+    assert publication["classified_as"][0]["id"][-9:] == "300054686"
+    assert labels(publication["carried_out_by"]) == ["Alda"]
+    assert bounds(publication["timespan"])[0][:4] == "1985"
 
 
 def test_a_publication_dates_the_production_when_nothing_else_does():
@@ -176,13 +170,8 @@ def test_a_collector_a_place_and_a_date_are_one_find():
         "Date collected",
         "Place collected",
     ]
-    assert (
-        labels(find["carried_out_by"] + find["took_place_at"]),
-        bounds(find["timespan"])[0][:4],
-    ) == (
-        ["Alda", "Norlorn"],
-        "1927",
-    )
+    assert labels(find["carried_out_by"] + find["took_place_at"]) == ["Alda", "Norlorn"]
+    assert bounds(find["timespan"])[0][:4] == "1927"
     assert {
         note["identified_by"][0]["content"]: note["content"]
         for note in find["referred_to_by"]
@@ -230,10 +219,8 @@ def test_an_entry_goes_where_its_role_means_with_role_and_note(role, flag, key):
         "modified_by",
     } == {key}
     (node,) = doc[key]["part"] if key == "produced_by" else doc[key]
-    assert (labels(node["classified_as"]), statements(node)) == (
-        [role],
-        {"Note": "A note"},
-    )
+    assert labels(node["classified_as"]) == [role]
+    assert statements(node) == {"Note": "A note"}
     assert (
         node["assigned" if key == "attributed_by" else "took_place_at"][0]["id"]
         == BASE + "place/3"
@@ -263,11 +250,9 @@ def test_a_dated_event_is_a_document_and_an_undated_one_is_not():
     }
     doc, event = mapped(temporal=[race]).documents[:2]
     assert doc["attributed_by"][0]["assigned"][0]["id"] == event["id"]
-    assert (event["type"], event["_label"], statements(event)) == (
-        "Event",
-        "Date of event: 1930",
-        {"Note": "The race"},
-    )
+    assert event["type"] == "Event"
+    assert event["_label"] == "Date of event: 1930"
+    assert statements(event) == {"Note": "The race"}
     assert event["id"] == BASE + "event/1-21473b60965a21117207", (
         "ids must not change between releases"
     )
@@ -286,10 +271,8 @@ def test_a_picture_shows_a_visual_work_created_by_its_artist_not_its_publisher()
         additionalType=["Glass plate negatives"], creator=makers
     ).documents[:2]
     assert doc["shows"][0]["id"] == work["id"] == BASE + "visual/1"
-    assert (work["_label"], labels(work["classified_as"])) == (
-        "Thing",
-        ["Glass plate negatives"],
-    )
+    assert work["_label"] == "Thing"
+    assert labels(work["classified_as"]) == ["Glass plate negatives"]
     assert labels(work["created_by"]["part"]) == ["Photographer"]
     assert "shows" not in doc_of(additionalType=["Painting equipment"])
 
@@ -299,10 +282,8 @@ def test_any_object_that_depicts_something_shows_a_visual_work():
     work = mapped(
         spatial=[depicted], contributor=[{**PERSON, "roleName": "Subject"}]
     ).documents[1]
-    assert (labels(work["represents"]), labels(work["about"])) == (
-        ["Norlorn"],
-        ["Alda"],
-    )
+    assert labels(work["represents"]) == ["Norlorn"]
+    assert labels(work["about"]) == ["Alda"]
     assert {"Note": "From the hill"} in map(statements, work["attributed_by"])
 
 
@@ -337,7 +318,8 @@ def test_a_bad_rules_file_is_refused_by_name(tmp_path, text):
 
 
 def test_the_table_covers_the_museums_roles_and_agrees_with_their_flags(records_folder):
-    if not (path := records_folder.parent / "roles.tsv").is_file():
+    path = records_folder.parent / "roles.tsv"
+    if not path.is_file():
         unavailable("roles.tsv is not beside NMA_RECORDS_DIR")
     only_production = defaultdict(lambda: True)
     for row in csv.DictReader(path.read_text().splitlines(), delimiter="\t"):

@@ -90,11 +90,9 @@ def test_subjects_depictions_and_events_count():
         },
         {"id": "3", "type": "place", "title": "Norlorn"},
     )
-    assert (flat["people"], flat["places"], flat["year_first"]) == (
-        ["Ivo"],
-        ["Norlorn"],
-        1915,
-    )
+    assert flat["people"] == ["Ivo"]
+    assert flat["places"] == ["Norlorn"]
+    assert flat["year_first"] == 1915
     assert "year_last" not in flat
 
 
@@ -129,7 +127,8 @@ def test_an_open_ended_date_does_not_hide_the_others():
         {"startDate": "1931"},
     ]
     flat = flatten({"id": "1", "type": "object", "temporal": dates})
-    assert (flat["year_first"], flat["year_last"]) == (1890, 1931)
+    assert flat["year_first"] == 1890
+    assert flat["year_last"] == 1931
 
 
 def test_a_name_part_that_the_name_lacks_is_in_the_text():
@@ -147,7 +146,7 @@ def test_a_name_part_that_the_name_lacks_is_in_the_text():
     )
 
 
-def test_enclosing_places_and_broader_types_are_added_and_a_misplaced_point_is_left_out():
+def test_enclosing_places_and_broader_types_are_added_but_not_a_misplaced_point():
     place = {
         "id": "3",
         "type": "place",
@@ -160,8 +159,6 @@ def test_enclosing_places_and_broader_types_are_added_and_a_misplaced_point_is_l
         == flatten(place)["within"]
         == ["Ballarat, Victoria, Australia", "Victoria, Australia", "Australia"]
     )
-    assert (
-        flat["broader_types"],
-        flat["coordinates"],
-        flatten(place)["coordinates"],
-    ) == (["tokens"], [], [])
+    assert flat["broader_types"] == ["tokens"]
+    assert flat["coordinates"] == []
+    assert flatten(place)["coordinates"] == []
