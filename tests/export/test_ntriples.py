@@ -54,7 +54,10 @@ def assert_same_graph(docs, context):
 def shapes(node, path=""):
     for key, value in node.items():
         here = f"{path}/{node['type']}.{key}"
-        yield here + value if key == "assigned_property" else here
+        if key == "assigned_property":
+            yield here + value
+        else:
+            yield here
         for child in value if isinstance(value, list) else [value]:
             yield from shapes(child, here) if isinstance(child, dict) else ()
 

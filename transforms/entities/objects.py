@@ -107,7 +107,9 @@ def _identity(draft: Draft, record: Json, types: terms.Types) -> Json:
 
 def _add_descriptions(draft: Draft, doc: Json, record: Json) -> None:
     for field, kind in _STATEMENTS.items():
-        text = draft.text(record.get(field), field)
+        if field not in record:
+            continue
+        text = draft.text(record[field], field)
         if not text:
             continue
         statement = nodes.statement(text, kind)

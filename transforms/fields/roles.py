@@ -91,7 +91,9 @@ ByPlacement = dict[str, list[Involvement]]
 def involvements(draft: Draft, record: Json) -> ByPlacement:
     by_placement: ByPlacement = {}
     for field, known in KEYS.items():
-        for entry in draft.entries(record.get(field), field, known, "title"):
+        if field not in record:
+            continue
+        for entry in draft.entries(record[field], field, known, "title"):
             involvement = _involvement(draft, field, entry)
             if involvement:
                 placement = involvement.role.placement
