@@ -14,58 +14,75 @@ _MOST_ERRORS = 5
 _FORMATTED_NUMBER = re.compile(
     r"([1-9]\d{0,2}(?:[,.' \u00a0\u202f]\d{3})+|[1-9]\d*)(?:[.,]0{1,2})?"
 )
+_ROUNDED_NUMBER = re.compile(r"\d[.,]\d+[eE]\+\d+")
+
+_LineOfLink = dict[Link | None, int]
 
 
 def parse_alignments(text: str, on_accent: Callable[[int, str], None]) -> Alignments:
-    """Raises ValueError, naming the bad rows. `on_accent` hears of each linked term that is not plain ASCII."""
-    found: dict[tuple[str, str], dict[Link | None, int]] = {}
+    """Raises ValueError, naming the bad rows.
+
+    `on_accent` is given the line and term of each link whose term is not plain ASCII.
+    """
+    found: dict[tuple[str, str], _LineOfLink] = {}
     errors = []
-    for line, row in read_csv(text, {"kind", "uri", "match"}, {"term", "id"}):
-        if not (row["uri"] or row["match"]):
+    rows = read_csv(text, needed={"kind", "uri", "match"}, optional={"term", "id"})
+    for line, row in rows:
+        if not row["uri"] and not row["match"]:
             continue
         try:
-            key, link = _key(row), _link(row)
+            key = _key(row)
+            link = _link(row)
             earlier = found.setdefault(key, {})
-            if clashes := [
-                number for other, number in earlier.items() if _contradicts(link, other)
-            ]:
-                raise ValueError(f"it contradicts line {clashes[0]}")
-            earlier[link] = line
+            _check_agrees(link, earlier)
         except ValueError as error:
             errors.append(f"line {line}: {error}")
             continue
-        if not key[1].isascii():
+        earlier[link] = line
+        _, term = key
+        if not term.isascii():
             on_accent(line, row["term"])
     if errors:
-        more = f"; and {len(errors) - _MOST_ERRORS:,} more rows" * (
-            len(errors) > _MOST_ERRORS
-        )
-        raise ValueError("; ".join(errors[:_MOST_ERRORS]) + more)
-    return {key: tuple(filter(None, links)) for key, links in found.items()}
+        raise ValueError(_summarised(errors))
+    return {key: _without_struck_out(links) for key, links in found.items()}
+
+
+def _without_struck_out(links: _LineOfLink) -> tuple[Link, ...]:
+    return tuple(link for link in links if link is not None)
+
+
+def _summarised(errors: list[str]) -> str:
+    summary = "; ".join(errors[:_MOST_ERRORS])
+    if len(errors) > _MOST_ERRORS:
+        summary += f"; and {len(errors) - _MOST_ERRORS:,} more rows"
+    return summary
 
 
 def _key(row: dict[str, str]) -> tuple[str, str]:
     kind = row["kind"].lower()
     if kind in _RECORD_KINDS:
-        number = _FORMATTED_NUMBER.fullmatch(row["id"])
-        if not (
-            source_id := record_id(
-                re.sub(r"\D", "", number[1]) if number else row["id"]
-            )
-        ):
-            raise ValueError(f"a {kind} needs its id")
-        if re.fullmatch(r"\d[.,]\d+[eE]\+\d+", source_id):
-            raise ValueError(
-                f"a spreadsheet has rounded the id to {source_id}; format that column as text"
-            )
-        return alignment_key(kind, source_id)
+        return alignment_key(kind, _source_id(kind, row["id"]))
     if kind not in ALIGNED_KINDS:
-        raise ValueError(
-            f"the kind {row['kind'][:40]!r} is not one of {', '.join(ALIGNED_KINDS + _RECORD_KINDS)}"
-        )
+        kinds = ", ".join(ALIGNED_KINDS + _RECORD_KINDS)
+        raise ValueError(f"the kind {row['kind'][:40]!r} is not one of {kinds}")
     if not row["term"]:
         raise ValueError(f"a {kind} needs its term")
     return alignment_key(kind, row["term"])
+
+
+def _source_id(kind: str, cell: str) -> str:
+    number = _FORMATTED_NUMBER.fullmatch(cell)
+    if number:
+        cell = re.sub(r"\D", "", number[1])
+    source_id = record_id(cell)
+    if not source_id:
+        raise ValueError(f"a {kind} needs its id")
+    if _ROUNDED_NUMBER.fullmatch(source_id):
+        raise ValueError(
+            f"a spreadsheet has rounded the id to {source_id}; "
+            "format that column as text"
+        )
+    return source_id
 
 
 def _link(row: dict[str, str]) -> Link | None:
@@ -79,13 +96,24 @@ def _link(row: dict[str, str]) -> Link | None:
         )
     if not row["uri"]:
         raise ValueError(
-            f"it is marked {match} but has no uri. To strike a link out, write none under match"
+            f"it is marked {match} but has no uri. "
+            "To strike a link out, write none under match"
         )
     if match == "broader" and row["kind"].lower() == "party":
         raise ValueError("a party can only be an exact match")
     return Link(entity_uri(row["uri"]), match)
 
 
+def _check_agrees(link: Link | None, earlier: _LineOfLink) -> None:
+    for other, line in earlier.items():
+        if _contradicts(link, other):
+            raise ValueError(f"it contradicts line {line}")
+
+
 def _contradicts(one: Link | None, other: Link | None) -> bool:
     """Striking out and linking contradict each other, as do two matches to one uri."""
-    return one != other and (one is None or other is None or one.uri == other.uri)
+    if one == other:
+        return False
+    if one is None or other is None:
+        return True
+    return one.uri == other.uri

@@ -47,12 +47,17 @@ def load_settings(flags: Mapping[str, Any]) -> Settings:
     """`flags` may name a `config` file; a flag that is None was not given."""
     given = {key: value for key, value in flags.items() if value is not None}
     config = given.pop("config", None) or os.environ.get("HARVEST_CONFIG")
-    found = _from_file(_checked(values.path, config, "--config")) if config else {}
+    found = {}
+    if config:
+        found = _from_file(_checked(values.path, config, "--config"))
     for key in PARSERS:
-        if text := os.environ.get(variable := f"HARVEST_{key.upper()}"):
+        variable = f"HARVEST_{key.upper()}"
+        text = os.environ.get(variable)
+        if text:
             found[key] = _parse(key, text, variable)
     for key, value in given.items():
-        found[key] = _parse(key, value, "--" + key.replace("_", "-"))
+        flag = "--" + key.replace("_", "-")
+        found[key] = _parse(key, value, flag)
     if found.get("full") and found.get("since"):
         raise SettingsError(
             "--full reads everything and --since reads a part. Give one of them."
@@ -66,27 +71,28 @@ def with_key(settings: Settings) -> Settings:
 
 def parse_settings(given: Mapping[str, Any]) -> Settings:
     """These values alone, whatever the environment says."""
-    return Settings(
-        **{
-            key: _parse(key, value, key)
-            for key, value in given.items()
-            if value is not None
-        }
-    )
+    found = {
+        key: _parse(key, value, origin=key)
+        for key, value in given.items()
+        if value is not None
+    }
+    return Settings(**found)
 
 
 def _parse(key: str, value: Any, origin: str) -> Any:
+    """`origin` tells the user where the value came from."""
     if key not in PARSERS:
-        close = get_close_matches(key, PARSERS, n=1)
-        hint = (
-            f"Did you mean {close[0]!r}?"
-            if close
-            else f"The settings are {', '.join(PARSERS)}."
-        )
-        if "key" in key:
-            hint = "The API key comes only from NMA_API_KEY or NMA_API_KEY_FILE."
-        raise SettingsError(f"{origin}: unknown setting. {hint}")
+        raise SettingsError(f"{origin}: unknown setting. {_hint_for_unknown(key)}")
     return _checked(PARSERS[key], value, origin)
+
+
+def _hint_for_unknown(key: str) -> str:
+    if "key" in key:
+        return "The API key comes only from NMA_API_KEY or NMA_API_KEY_FILE."
+    close = get_close_matches(key, PARSERS, n=1)
+    if close:
+        return f"Did you mean {close[0]!r}?"
+    return f"The settings are {', '.join(PARSERS)}."
 
 
 def _checked(parser: Callable[[Any], Any], value: Any, origin: str) -> Any:
@@ -107,10 +113,12 @@ def _from_file(path: Path) -> dict[str, Any]:
 
 
 def secret(variable: str) -> str | None:
-    """The value of the variable, or the content of the file that VARIABLE_FILE names."""
+    """The value of the variable, or the text of the file that VARIABLE_FILE names."""
     value = os.environ.get(variable, "").strip()
-    if not value and (file := os.environ.get(f"{variable}_FILE")):
-        # The value is not repeated: it may be the secret itself, put in the wrong variable.
+    file = os.environ.get(f"{variable}_FILE")
+    if file and not value:
+        # No message gives the file's name, which may be the secret itself, put in the
+        # wrong variable.
         value = read_text(Path(file), f"the file that {variable}_FILE names").strip()
         if not value:
             raise SettingsError(f"The file that {variable}_FILE names is empty.")

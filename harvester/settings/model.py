@@ -54,4 +54,4 @@ class Settings:
     # These two are never read from a flag or the settings file.
     api_key: str | None = field(default=None, repr=False)
     demo: str | None = None
-    """For `harvest demo`: "made-up" or "folder", after where the replica's records come from."""
+    """Where the records of `harvest demo` come from: "made-up" or "folder"."""

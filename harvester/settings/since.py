@@ -1,4 +1,7 @@
-"""The day that `--since` means. In doubt it is the earlier one, which can only fetch more."""
+"""The day that `--since` means.
+
+In doubt it is the earlier day, which can only fetch more.
+"""
 
 import re
 from datetime import date, datetime, timedelta, timezone
@@ -6,10 +9,10 @@ from typing import Any
 
 from harvester.system import clock
 
-_CANBERRA_WINTER, _CANBERRA_SUMMER = (
-    timezone(timedelta(hours=10)),
-    timezone(timedelta(hours=11)),
-)
+_CANBERRA_WINTER = timezone(timedelta(hours=10))
+_CANBERRA_SUMMER = timezone(timedelta(hours=11))
+_WORDS = {"today": "0d", "yesterday": "1d"}
+_DAYS_IN = {"d": 1, "w": 7}
 _FORMS = "Write 2024-03-04, 2024-03, 2024, 2024-03-04T09:00:00Z, yesterday or 7d"
 
 
@@ -30,18 +33,23 @@ def parse_since(value: Any, now: datetime | None = None) -> date:
 
 
 def _day(text: str, now: datetime) -> date | None:
-    word = {"today": "0d", "yesterday": "1d"}.get(text.lower(), text.lower())
-    if match := re.fullmatch(r"(\d+)\s*([dw])", word):
-        return now.date() - timedelta(
-            days=int(match[1]) * (7 if match[2] == "w" else 1)
-        )
-    if match := re.fullmatch(r"(\d{4})(?:[-/](\d{1,2})(?:[-/](\d{1,2}))?)?", word):
-        return date(int(match[1]), int(match[2] or 1), int(match[3] or 1))
-    if re.match(r"\d{4}-\d\d-\d\d[t ]\d", word):
-        moment = datetime.fromisoformat(word.upper())
-        return (
-            min(moment.date(), moment.astimezone(_CANBERRA_WINTER).date())
-            if moment.tzinfo
-            else moment.date()
-        )
+    text = text.lower()
+    text = _WORDS.get(text, text)
+
+    ago = re.fullmatch(r"(\d+)\s*([dw])", text)
+    if ago:
+        count, unit = ago.groups()
+        return now.date() - timedelta(days=int(count) * _DAYS_IN[unit])
+
+    plain_date = re.fullmatch(r"(\d{4})(?:[-/](\d{1,2})(?:[-/](\d{1,2}))?)?", text)
+    if plain_date:
+        year, month, day = plain_date.groups(default="1")
+        return date(int(year), int(month), int(day))
+
+    if re.match(r"\d{4}-\d\d-\d\d[t ]\d", text):
+        moment = datetime.fromisoformat(text.upper())
+        if moment.tzinfo is None:
+            return moment.date()
+        in_canberra = moment.astimezone(_CANBERRA_WINTER)
+        return min(moment.date(), in_canberra.date())
     return None

@@ -28,15 +28,15 @@ def read_toml(path: Path) -> dict[str, Any]:
 def read_text(
     path: Path, name: str, on_guess: Callable[[], None] = lambda: None
 ) -> str:
+    """`name` is what a message calls the file."""
     text = ""
     try:
         with path.open("rb") as stream:
             for chunk in text_chunks(stream, on_guess=on_guess):
                 text += chunk
                 if len(text) > MAX_FILE_CHARACTERS:
-                    raise SettingsError(
-                        f"Cannot read {name}: it is over {MAX_FILE_CHARACTERS:,} characters."
-                    )
+                    limit = f"{MAX_FILE_CHARACTERS:,} characters"
+                    raise SettingsError(f"Cannot read {name}: it is over {limit}.")
     except (OSError, EOFError, UnicodeError, zlib.error) as error:
         reason = getattr(error, "strerror", None) or "it is not a text file"
         raise SettingsError(f"Cannot read {name}: {reason}.") from None

@@ -1,10 +1,14 @@
-"""Parsers for single settings. Each takes text or a TOML value and raises ValueError with the reason."""
+"""Parsers for single settings.
+
+Each takes text or a TOML value, and raises ValueError with the reason.
+"""
 
 import math
 import os
 import re
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
@@ -26,8 +30,10 @@ _SECONDS = {
 }
 _URI_CHARACTERS = re.compile(
     r"https?://(?:[\w.-]+|\[[0-9a-f:]+\])(?::\d+)?(?:/(?:[\w./~:@+-]|%[0-9a-f]{2})*)?",
-    re.A | re.I,
+    re.ASCII | re.IGNORECASE,
 )
+_TRUE = ("true", "yes", "on", "1")
+_FALSE = ("false", "no", "off", "0")
 WINDOWS_PATH_HINT = (
     "In TOML, put a path with backslashes in 'single quotes', or use forward slashes."
 )
@@ -35,30 +41,30 @@ WINDOWS_PATH_HINT = (
 
 def boolean(value: Any) -> bool:
     word = str(value).strip().lower()
-    if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+    if word not in _TRUE + _FALSE:
         raise ValueError(f"{value!r} is not true or false")
-    return word in ("true", "yes", "on", "1")
+    return word in _TRUE
 
 
 def number(
     kind: type[int] | type[float], least: float, most: float
 ) -> Callable[[Any], float]:
+    noun = "whole number" if kind is int else "number"
+
     def parse(value: Any) -> float:
-        try:
-            if least <= (parsed := kind(str(value))) <= most:
+        with suppress(ValueError):
+            parsed = kind(str(value))
+            if least <= parsed <= most:
                 return parsed
-        except ValueError:
-            pass
-        raise ValueError(
-            f"{value!r} is not a {'whole ' * (kind is int)}number from {least:g} to {most:g}"
-        )
+        raise ValueError(f"{value!r} is not a {noun} from {least:g} to {most:g}")
 
     return parse
 
 
 def choice(*allowed: str) -> Callable[[Any], str]:
     def parse(value: Any) -> str:
-        if (word := str(value).strip().lower()) not in allowed:
+        word = str(value).strip().lower()
+        if word not in allowed:
             raise ValueError(f"{value!r} is not one of {', '.join(allowed)}")
         return word
 
@@ -66,26 +72,31 @@ def choice(*allowed: str) -> Callable[[Any], str]:
 
 
 def path(value: Any) -> Path:
-    if not isinstance(value, str | os.PathLike) or not (text := str(value).strip()):
+    text = str(value).strip()
+    if not text or not isinstance(value, str | os.PathLike):
         raise ValueError(f"{value!r} is not a path")
     if re.search(r"[\x00-\x1f]", text):
         raise ValueError(f"{text!r} holds a control character. {WINDOWS_PATH_HINT}")
     if os.name != "nt" and re.match(r"[A-Za-z]:[\\/]|.*\\", text):
         raise ValueError(
-            f"{text} is a Windows path, and this is not Windows. Give one such as /srv/nma"
+            f"{text} is a Windows path, and this is not Windows. "
+            "Give one such as /srv/nma"
         )
     try:
         os.fsencode(text)
     except UnicodeEncodeError:
         raise ValueError(
-            f"{text!a} cannot be a file name in this locale ({sys.getfilesystemencoding()}). Set LC_ALL=C.UTF-8"
+            f"{text!a} cannot be a file name in this locale "
+            f"({sys.getfilesystemencoding()}). Set LC_ALL=C.UTF-8"
         ) from None
-    return Path(os.path.expanduser(text))  # noqa: PTH111  (Path.expanduser raises on an unknown user)
+    # Path.expanduser would raise on an unknown user.
+    return Path(os.path.expanduser(text))  # noqa: PTH111
 
 
 def entities(value: Any) -> tuple[str, ...]:
     words = value if isinstance(value, list | tuple | set) else str(value).split(",")
-    wanted = {choice(*ENTITIES)(word) for word in words if str(word).strip()}
+    parse_entity = choice(*ENTITIES)
+    wanted = {parse_entity(word) for word in words if str(word).strip()}
     if not wanted:
         raise ValueError(f"name at least one of {', '.join(ENTITIES)}")
     return tuple(entity for entity in ENTITIES if entity in wanted)
@@ -96,27 +107,32 @@ def rate(value: Any) -> float:
     if text == "unlimited":
         return math.inf
     match = re.fullmatch(r"(\d+(?:\.\d+)?)\s*/\s*([a-z]+)", text)
-    if not match or match[2] not in _SECONDS or not float(match[1]):
-        raise ValueError(f"{value!r} is not a rate such as 60/min or 5/s")
-    return float(match[1]) / _SECONDS[match[2]]
+    if match:
+        requests = float(match[1])
+        unit = match[2]
+        if requests > 0 and unit in _SECONDS:
+            return requests / _SECONDS[unit]
+    raise ValueError(f"{value!r} is not a rate such as 60/min or 5/s")
 
 
 def duration(value: Any) -> timedelta:
-    match = re.fullmatch(r"(\d{1,6}(?:\.\d+)?)\s*([a-z]+)", str(value).strip().lower())
-    if not match or match[2] not in _SECONDS:
-        raise ValueError(f"{value!r} is not a length of time such as 90m, 36h or 2d")
-    return timedelta(seconds=float(match[1]) * _SECONDS[match[2]])
+    text = str(value).strip().lower()
+    match = re.fullmatch(r"(\d{1,6}(?:\.\d+)?)\s*([a-z]+)", text)
+    if match:
+        amount, unit = match.groups()
+        if unit in _SECONDS:
+            return timedelta(seconds=float(amount) * _SECONDS[unit])
+    raise ValueError(f"{value!r} is not a length of time such as 90m, 36h or 2d")
 
 
 def web_url(value: Any) -> str:
     """A URL can hold a secret, so no message repeats it."""
     text = str(value).strip()
-    try:
+    with suppress(ValueError):
         parts = urlsplit(text)
-        if parts.scheme in ("http", "https") and parts.hostname and parts.port != 0:
+        is_web = parts.scheme in ("http", "https")
+        if is_web and parts.hostname and parts.port != 0:
             return text
-    except ValueError:
-        pass
     raise ValueError("it must be a URL that starts with http:// or https://")
 
 
@@ -126,7 +142,8 @@ def root_url(value: Any) -> str:
     parts = urlsplit(text)
     if "@" in parts.netloc or "?" in text or "#" in text:
         raise ValueError(
-            "it must have no password, query or fragment. Credentials come from the environment"
+            "it must have no password, query or fragment. "
+            "Credentials come from the environment"
         )
     if not _URI_CHARACTERS.fullmatch(text):
         raise ValueError("it holds a space or another character that a URL must escape")
@@ -134,37 +151,39 @@ def root_url(value: Any) -> str:
 
 
 def targets(value: Any) -> tuple[Target, ...]:
-    if not isinstance(value, list | tuple) or not all(
-        isinstance(table, dict) for table in value
-    ):
+    is_list = isinstance(value, list | tuple)
+    if not is_list or not all(isinstance(table, dict) for table in value):
         raise ValueError("write each as a [[targets]] table in the settings file")
-    return tuple(map(target, value))
+    return tuple(target(table) for table in value)
 
 
 def target(table: dict[str, Any]) -> Target:
-    if unknown := table.keys() - {"engine", "url", "name", "env_prefix"}:
+    unknown = table.keys() - {"engine", "url", "name", "env_prefix"}
+    if unknown:
         raise ValueError(
-            f"unknown key {min(unknown)!r}. A target has engine, url, name and env_prefix; "
-            "other settings go above the first [[targets]], and credentials in the environment"
+            f"unknown key {min(unknown)!r}. A target has engine, url, name and "
+            "env_prefix; other settings go above the first [[targets]], and "
+            "credentials in the environment"
         )
-    if not {"engine", "url"} <= table.keys():
+    if "engine" not in table or "url" not in table:
         raise ValueError("a target needs an engine and a url")
-    name, prefix = table.get("name"), table.get("env_prefix")
-    if prefix and not str(prefix).isascii():
-        raise ValueError(f"the env_prefix {prefix!a} must be plain ASCII")
+    prefix = table.get("env_prefix")
+    if prefix:
+        if not str(prefix).isascii():
+            raise ValueError(f"the env_prefix {prefix!a} must be plain ASCII")
+        prefix = str(prefix)
+    name = table.get("name")
     return Target(
-        choice(*ENGINES)(table["engine"]),
-        root_url(table["url"]),
-        None if name is None else index_name(name),
-        prefix and str(prefix),
+        engine=choice(*ENGINES)(table["engine"]),
+        url=root_url(table["url"]),
+        name=None if name is None else index_name(name),
+        env_prefix=prefix,
     )
 
 
 def index_name(value: Any) -> str:
-    if not (
-        isinstance(value, str) and re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,99}", value)
-    ):
-        raise ValueError(
-            f"the name {value!r} may hold only lower-case letters, digits, - and _"
-        )
-    return value
+    if isinstance(value, str) and re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,99}", value):
+        return value
+    raise ValueError(
+        f"the name {value!r} may hold only lower-case letters, digits, - and _"
+    )

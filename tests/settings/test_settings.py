@@ -64,12 +64,10 @@ def test_flags_beat_variables_which_beat_the_file(config, monkeypatch):
     monkeypatch.setenv("HARVEST_CONCURRENCY", "2")
     monkeypatch.setenv("HARVEST_RETRIES", "2")
     settings = load_settings(flags | {"concurrency": "3", "strict": None})
-    assert (
-        settings.concurrency,
-        settings.retries,
-        settings.overlap_days,
-        settings.strict,
-    ) == (3, 2, 1, True)
+    assert settings.concurrency == 3
+    assert settings.retries == 2
+    assert settings.overlap_days == 1
+    assert settings.strict is True
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -79,11 +77,9 @@ def test_a_file_saved_on_windows_works_and_paths_start_from_it(
     settings = load_settings(
         config('out = "données"\r\nsince = 2024-01-02\r\nrate = "30/min"\r\n', encoding)
     )
-    assert (settings.out, settings.since, settings.rate) == (
-        tmp_path / "données",
-        date(2024, 1, 2),
-        0.5,
-    )
+    assert settings.out == tmp_path / "données"
+    assert settings.since == date(2024, 1, 2)
+    assert settings.rate == 0.5
 
 
 @pytest.mark.parametrize(
@@ -134,11 +130,9 @@ def test_the_key_comes_from_a_variable_or_a_file_and_is_never_shown(
     (tmp_path / "key").write_text("hunter2\r\n", "utf-8-sig")
     monkeypatch.setenv("NMA_API_KEY_FILE", str(tmp_path / "key"))
     settings = with_key(load_settings({}))
-    assert (settings.api_key, "hunter2" in repr(settings), settings.out) == (
-        "hunter2",
-        False,
-        Path("data"),
-    )
+    assert settings.api_key == "hunter2"
+    assert "hunter2" not in repr(settings)
+    assert settings.out == Path("data")
     for variable, value in (
         ("NMA_API_KEY_FILE", "hunter2"),
         ("NMA_API_KEY", "hunter2\nHost: x"),
