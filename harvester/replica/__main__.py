@@ -26,25 +26,22 @@ from harvester.replica.server import PUBLIC_KEY, Replica
 )
 def main(objects: int, seed: int, port: int) -> None:
     """Serve a made-up imitation of the museum's API on 127.0.0.1, and print its URL."""
-
-    async def serve() -> None:
-        async with Replica(Catalogue(MadeUpMuseum(objects, seed).records())).serving(
-            port
-        ) as replica:
-            click.echo(replica.url)
-            click.echo(
-                f"The keyless limits apply unless NMA_API_KEY is {PUBLIC_KEY}.",
-                err=True,
-            )
-            await asyncio.Event().wait()
-
     try:
         with suppress(KeyboardInterrupt):
-            asyncio.run(serve())
+            asyncio.run(_serve(objects, seed, port))
     except OSError as error:
-        raise click.ClickException(
-            f"Cannot listen on port {port}: {error.strerror}."
-        ) from None
+        message = f"Cannot listen on port {port}: {error.strerror}."
+        raise click.ClickException(message) from None
+
+
+async def _serve(objects: int, seed: int, port: int) -> None:
+    museum = MadeUpMuseum(objects, seed)
+    replica = Replica(Catalogue(museum.records()))
+    async with replica.serving(port):
+        click.echo(replica.url)
+        hint = f"The keyless limits apply unless NMA_API_KEY is {PUBLIC_KEY}."
+        click.echo(hint, err=True)
+        await asyncio.Event().wait()
 
 
 if __name__ == "__main__":

@@ -1,9 +1,10 @@
-"""A replica on a thread of its own, for callers that are not async or that own the event loop."""
+"""A replica on its own thread, for callers that are not async or that own the loop."""
 
 import asyncio
-from collections.abc import Iterator
+from collections.abc import Coroutine, Iterator
 from contextlib import contextmanager
 from threading import Thread
+from typing import Any
 
 from harvester.replica.server import Replica
 
@@ -13,15 +14,17 @@ def in_background(replica: Replica) -> Iterator[Replica]:
     loop = asyncio.new_event_loop()
     thread = Thread(target=loop.run_forever, daemon=True)
     thread.start()
+
+    def run_on_thread(step: Coroutine[Any, Any, object]) -> None:
+        asyncio.run_coroutine_threadsafe(step, loop).result()
+
     serving = replica.serving()
     try:
-        asyncio.run_coroutine_threadsafe(serving.__aenter__(), loop).result()
+        run_on_thread(serving.__aenter__())
         try:
             yield replica
         finally:
-            asyncio.run_coroutine_threadsafe(
-                serving.__aexit__(None, None, None), loop
-            ).result()
+            run_on_thread(serving.__aexit__(None, None, None))
     finally:
         loop.call_soon_threadsafe(loop.stop)
         thread.join()

@@ -21,37 +21,51 @@ class Entry(NamedTuple):
     withdrawn: bool
 
 
+class Days(NamedTuple):
+    """A range of datestamps, with both ends included. They are compared as text."""
+
+    first: str
+    last: str
+
+
 class Catalogue:
     def __init__(self, records: Iterable[dict[str, Any]] = ()) -> None:
-        # Dict order is the unsorted order: a rewritten record moves to the end, as in Solr.
+        # Dict order is the unsorted order. As in Solr, a rewritten record goes last.
         self.entries: dict[str, dict[str, Entry]] = {entity: {} for entity in ENTITIES}
         self._listings: dict[tuple[Any, ...], list[str]] = {}
         for record in records:
             self.put(record)
 
     def put(self, record: dict[str, Any], day: date | None = None) -> None:
-        """With no day, the datestamp stays as it was, or is the record's own edit day."""
+        """With no day, the datestamp stays as it was, or is the record's edit day."""
+        entity = record["type"]
+        record_id = str(record["id"])
         meta = record.get("_meta")
-        meta = meta if isinstance(meta, dict) else {}
-        entity, record_id = record["type"], str(record["id"])
-        earlier = self.entries[entity].get(record_id)
-        stamp = str(
-            day or (earlier and earlier.datestamp) or meta.get("modified") or _UNDATED
+        if not isinstance(meta, dict):
+            meta = {}
+        entry = Entry(
+            text=compact(orjson.dumps(record)),
+            datestamp=self._datestamp(entity, record_id, day, meta.get("modified")),
+            withdrawn=str(meta.get("statusCode")) == "410",
         )
-        text = compact(orjson.dumps(record))
-        self._store(
-            entity, record_id, Entry(text, stamp, str(meta.get("statusCode")) == "410")
-        )
+        self._store(entity, record_id, entry)
 
     def put_text(
         self, entity: str, record_id: str, text: bytes, day: date | None = None
     ) -> None:
+        datestamp = self._datestamp(entity, record_id, day)
+        entry = Entry(text=text, datestamp=datestamp, withdrawn=False)
+        self._store(entity, record_id, entry)
+
+    def _datestamp(
+        self, entity: str, record_id: str, day: date | None, edit_day: object = None
+    ) -> str:
+        if day:
+            return str(day)
         earlier = self.entries[entity].get(record_id)
-        self._store(
-            entity,
-            record_id,
-            Entry(text, str(day or (earlier and earlier.datestamp) or _UNDATED), False),
-        )
+        if earlier:
+            return earlier.datestamp
+        return str(edit_day or _UNDATED)
 
     def _store(self, entity: str, record_id: str, entry: Entry) -> None:
         self.remove(entity, record_id)
@@ -67,8 +81,11 @@ class Catalogue:
         self.put({"id": record_id, "type": "object", "_meta": meta}, day)
 
     def garble(self, entity: str, record_id: str, day: date | None = None) -> None:
-        """Stores XML in the record's place, as the museum does when it cannot serialise one."""
-        xml = f'<map xmlns="http://www.w3.org/2005/xpath-functions"><string key="id">{escape(record_id)}</string></map>'
+        """Stores XML for the record, as the museum does if it cannot serialise one."""
+        xml = (
+            '<map xmlns="http://www.w3.org/2005/xpath-functions">'
+            f'<string key="id">{escape(record_id)}</string></map>'
+        )
         self.put_text(entity, record_id, xml.encode(), day)
 
     def get(self, entity: str, record_id: str) -> dict[str, Any]:
@@ -81,17 +98,25 @@ class Catalogue:
     def listing(
         self,
         entity: str,
-        days: tuple[str, str] | None = None,
+        days: Days | None = None,
         withdrawn: bool | None = None,
         order: str | None = None,
     ) -> list[str]:
+        """The ids that pass the filters. None means no filter, or no order."""
         key = (entity, days, withdrawn, order)
         if key not in self._listings:
             ids = [
                 record_id
                 for record_id, entry in self.entries[entity].items()
-                if withdrawn in (None, entry.withdrawn)
-                and (not days or days[0] <= entry.datestamp <= days[1])
+                if _passes(entry, days, withdrawn)
             ]
-            self._listings[key] = sorted(ids, reverse=order == "desc") if order else ids
+            if order:
+                ids.sort(reverse=order == "desc")
+            self._listings[key] = ids
         return self._listings[key]
+
+
+def _passes(entry: Entry, days: Days | None, withdrawn: bool | None) -> bool:
+    if withdrawn is not None and entry.withdrawn != withdrawn:
+        return False
+    return days is None or days.first <= entry.datestamp <= days.last

@@ -1,6 +1,7 @@
 """Fills a catalogue from saved records."""
 
 from pathlib import Path
+from typing import Any
 
 import orjson
 
@@ -14,31 +15,40 @@ _ENDINGS = (".json", ".jsonl", ".ndjson")
 def load_folder(folder: Path) -> Catalogue:
     catalogue = Catalogue()
     for path in sorted(folder.iterdir()):
-        if (
-            not path.is_file()
-            or path.name.startswith(".")
-            or not path.name.lower().removesuffix(".gz").endswith(_ENDINGS)
-        ):
-            continue
-        with path.open("rb") as stream:
-            for line, record, problem in read_records(stream):
-                if not problem and not (
-                    isinstance(record, dict)
-                    and "id" in record
-                    and record.get("type") in ENTITIES
-                ):
-                    problem = (
-                        f"a record needs an id, and a type out of {', '.join(ENTITIES)}"
-                    )
-                try:
-                    if not problem:
-                        catalogue.put(record)
-                except orjson.JSONEncodeError as error:
-                    problem = str(error)
-                if problem:
-                    raise SettingsError(f"{path}:{line}: {problem}.")
+        if _holds_records(path):
+            _load_file(path, catalogue)
     if not any(catalogue.entries.values()):
+        endings = ", ".join(_ENDINGS)
         raise SettingsError(
-            f"{folder} has no records in files that end in {', '.join(_ENDINGS)} or .gz."
+            f"{folder} has no records in files that end in {endings} or .gz."
         )
     return catalogue
+
+
+def _holds_records(path: Path) -> bool:
+    if not path.is_file() or path.name.startswith("."):
+        return False
+    return path.name.lower().removesuffix(".gz").endswith(_ENDINGS)
+
+
+def _load_file(path: Path, catalogue: Catalogue) -> None:
+    with path.open("rb") as stream:
+        for found in read_records(stream):
+            where = f"{path}:{found.line}"
+            if found.problem:
+                raise SettingsError(f"{where}: {found.problem}.")
+            if not _has_id_and_type(found.record):
+                raise SettingsError(
+                    f"{where}: a record needs an id, "
+                    f"and a type out of {', '.join(ENTITIES)}."
+                )
+            try:
+                catalogue.put(found.record)
+            except orjson.JSONEncodeError as error:
+                raise SettingsError(f"{where}: {error}.") from None
+
+
+def _has_id_and_type(record: Any) -> bool:
+    if not isinstance(record, dict):
+        return False
+    return "id" in record and record.get("type") in ENTITIES

@@ -1,10 +1,14 @@
-"""The keyless rate limits. The windows slide, which is the stricter reading of "60 a minute"."""
+"""The keyless rate limits.
+
+The windows slide, which is the stricter reading of "60 a minute".
+"""
 
 import math
 import time
 from collections import defaultdict, deque
 
-PER_SECOND, PER_MINUTE = 10, 60
+PER_SECOND = 10
+PER_MINUTE = 60
 
 
 class RateLimiter:
@@ -12,10 +16,12 @@ class RateLimiter:
         self._recent: dict[str, deque[float]] = defaultdict(deque)
 
     def admit(self, address: str) -> tuple[bool, dict[str, str]]:
-        """Whether the request may go ahead, and the headers that say how much is left."""
-        now, recent = time.monotonic(), self._recent[address]
+        """Whether the request may go ahead, and headers that say how much is left."""
+        now = time.monotonic()
+        recent = self._recent[address]
         while recent and recent[0] <= now - 60:
             recent.popleft()
+
         wait = 0.0
         if len(recent) >= PER_MINUTE:
             wait = recent[0] + 60 - now
@@ -23,11 +29,16 @@ class RateLimiter:
             wait = recent[-PER_SECOND] + 1 - now
         else:
             recent.append(now)
+
         left = str(PER_MINUTE - len(recent))
-        reset = str(math.ceil(wait or recent[0] + 60 - now))
+        until_oldest_lapses = recent[0] + 60 - now
+        reset = str(math.ceil(wait or until_oldest_lapses))
         headers = {
             "RateLimit-Remaining": left,
             "X-RateLimit-Remaining-Minute": left,
             "RateLimit-Reset": reset,
         }
-        return not wait, {**headers, "Retry-After": reset} if wait else headers
+        if wait:
+            headers["Retry-After"] = reset
+            return False, headers
+        return True, headers

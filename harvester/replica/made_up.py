@@ -1,40 +1,36 @@
-"""Seeded, made-up records with the museum's proportions, field frequencies and kinds of dirt."""
+"""Made-up records with the museum's proportions, field frequencies and kinds of dirt.
+
+A seed always gives the same records. So the order of the random draws matters here: to
+move or drop one, even an unused one, changes every record that follows.
+"""
 
 from calendar import month_name
 from collections.abc import Iterator, Sequence
-from random import Random
-from typing import Any, TypeVar
+from typing import Any
 
 from harvester.replica import vocabulary as words
+from harvester.replica.dice import Dice
 
-T = TypeVar("T")
 Record = dict[str, Any]
 SITE = "https://demo.example/"
 _PREFERRED = "preferred image"
-# Records of each entity for every 97,000 objects.
-_PROPORTIONS = {
-    "party": 27_000,
-    "place": 4_300,
-    "collection": 4_000,
-    "narrative": 1_400,
-}
+_REAL_OBJECTS = 97_000
+_REAL_SIZES = {"party": 27_000, "place": 4_300, "collection": 4_000, "narrative": 1_400}
+_PARTS_PER_NARRATIVE = 8
 
 
 class MadeUpMuseum:
     def __init__(self, objects: int, seed: int = 1) -> None:
-        self._random = random = Random(seed)
-        sizes = {"object": objects} | {
-            key: max(3, objects * n // 97_000) for key, n in _PROPORTIONS.items()
-        }
-        self._ids = {
-            key: [str(n) for n in random.sample(range(1, 3 * size + 9), size)]
-            for key, size in sizes.items()
-        }
+        self._dice = Dice(seed)
+        self._ids = {"object": self._new_ids(objects)}
+        for entity, real_size in _REAL_SIZES.items():
+            size = max(3, objects * real_size // _REAL_OBJECTS)
+            self._ids[entity] = self._new_ids(size)
         self._parties = [self._party(key) for key in self._ids["party"]]
         self._places = [self._place(key) for key in self._ids["place"]]
         self._collections = [self._collection(key) for key in self._ids["collection"]]
-        self._stories = [
-            self._link("narrative", key, f"Stories of {self._name()}")
+        self._narrative_links = [
+            _link("narrative", key, f"Stories of {self._dice.name()}")
             for key in self._ids["narrative"]
         ]
         self._members: dict[str, list[Record]] = {
@@ -47,345 +43,335 @@ class MadeUpMuseum:
             record = self.object(record_id)
             yield record
             yield from self._media(record)
-        yield from (
-            *self._parties,
-            *self._places,
-            *self._collections,
-            *map(self._narrative, self._stories),
-        )
+        # Narratives come after objects, because making an object adds it to them.
+        narratives = [self._narrative(link) for link in self._narrative_links]
+        yield from self._parties
+        yield from self._places
+        yield from self._collections
+        yield from narratives
 
     def object(self, record_id: str) -> Record:
+        dice = self._dice
         record: Record = {"id": record_id, "type": "object"}
-        meta = self._meta() | {
-            "issued": self._day(2005, 2017),
-            "hasFormat": f"{SITE}page/{record_id}",
-        }
-        if self._chance(0.003):
-            tombstone = {
-                "_meta": {
+        meta = self._meta()
+        meta["issued"] = dice.day(2005, 2017)
+        meta["hasFormat"] = f"{SITE}page/{record_id}"
+        if dice.chance(0.003):
+            # Most such objects are tombstones. The rest have nothing but an id.
+            if dice.chance(0.8):
+                record["_meta"] = {
                     "modified": meta["modified"],
                     "statusCode": "410",
                     "reason": "Gone",
                 }
-            }
-            return record | (tombstone if self._chance(0.8) else {})
-        random, kind = self._random, self._common(words.TYPES)
-        title = f"{random.choice(words.ADJECTIVES)} {kind.lower().removesuffix('s')} from {self._name()}"
-        fields = (
-            (
-                "additionalType",
-                0.99,
-                lambda: sorted({kind, *self._rarely(0.05, self._common(words.TYPES))}),
-            ),
-            ("title", 0.998, lambda: title),
-            (
-                "collection",
-                0.97,
-                lambda: random.choice(self._collections) | {"type": "Collection"},
-            ),
-            (
-                "identifier",
-                0.99,
-                lambda: (
-                    f"{random.randint(1980, 2025)}.{random.randint(1, 400):04}.{record_id:0>4}"
-                ),
-            ),
-            (
-                "medium",
-                0.85,
-                lambda: self._some(
-                    lambda: {
-                        "type": "Material",
-                        "title": self._common(words.MATERIALS),
-                    },
-                    2,
-                ),
-            ),
-            ("extent", 0.74, self._extent),
-            ("description", 0.11, lambda: self._prose(70)),
-            ("physicalDescription", 0.99, lambda: self._prose(45)),
-            ("significanceStatement", 0.37, lambda: self._prose(130)),
-            ("educationalSignificance", 0.01, lambda: self._prose(150)),
-            ("creator", 0.29, lambda: self._some(lambda: self._actor(making=True))),
-            (
-                "contributor",
-                0.47,
-                lambda: self._some(lambda: self._actor(making=False)),
-            ),
-            ("spatial", 0.54, lambda: self._some(self._spatial, 1.2)),
-            ("temporal", 0.34, lambda: self._some(self._temporal)),
-            ("acknowledgement", 0.01, lambda: f"Donated by the {self._name()} family"),
-            ("location", 0.015, lambda: [random.choice(words.GALLERIES)]),
-            ("isPartOf", 0.12, lambda: [self._related()]),
-            ("hasPart", 0.03, lambda: self._some(self._related, 4)),
-            ("relation", 0.04, lambda: self._some(self._related, 2)),
-            ("isAggregatedBy", 0.05, lambda: [random.choice(self._stories)]),
-            (
-                "seeAlso",
-                0.005,
-                lambda: [
-                    {
-                        "type": "Link",
-                        "title": "Further reading",
-                        "identifier": f"{SITE}a story",
-                    }
-                ],
-            ),
-            ("hasVersion", 0.23, lambda: self._some(self._licensed_image, 1.65)),
-        )
-        record |= {name: make() for name, share, make in fields if self._chance(share)}
-        for story in record.get("isAggregatedBy", []):
-            member = self._link("object", record_id, title)
-            for image in record.get("hasVersion", [])[:1]:
-                shown = {
-                    key: image[key]
-                    for key in ("id", "type", "identifier", "hasVersion")
-                }
-                member["hasVersion"] = [shown | {"version": _PREFERRED}]
-            self._members[story["id"]].append(
-                member | {"_meta": {"hasFormat": meta["hasFormat"]}}
-            )
-        return record | {"_meta": meta}
+            return record
 
-    def _chance(self, share: float) -> bool:
-        return self._random.random() < share
+        kind = dice.common(words.TYPES)
+        noun = kind.lower().removesuffix("s")
+        title = f"{dice.choice(words.ADJECTIVES)} {noun} from {dice.name()}"
+        self._add_description(record, kind, title)
+        self._add_history(record)
+        self._add_links(record)
+        record["_meta"] = meta
+        for narrative in record.get("isAggregatedBy", []):
+            self._members[narrative["id"]].append(_member(record, title))
+        return record
 
-    def _rarely(self, share: float, item: T) -> list[T]:
-        return [item] if self._chance(share) else []
+    def _add_description(self, record: Record, kind: str, title: str) -> None:
+        dice = self._dice
+        if dice.chance(0.99):
+            second_kind = dice.common(words.TYPES)
+            kinds = {kind, second_kind} if dice.chance(0.05) else {kind}
+            record["additionalType"] = sorted(kinds)
+        if dice.chance(0.998):
+            record["title"] = title
+        if dice.chance(0.97):
+            collection = dice.choice(self._collections)
+            record["collection"] = collection | {"type": "Collection"}
+        if dice.chance(0.99):
+            year = dice.randint(1980, 2025)
+            lot = dice.randint(1, 400)
+            record["identifier"] = f"{year}.{lot:04}.{record['id']:0>4}"
+        if dice.chance(0.85):
+            record["medium"] = dice.several(self._material, mean=2)
+        if dice.chance(0.74):
+            record["extent"] = self._extent()
+        if dice.chance(0.11):
+            record["description"] = dice.prose(70)
+        if dice.chance(0.99):
+            record["physicalDescription"] = dice.prose(45)
+        if dice.chance(0.37):
+            record["significanceStatement"] = dice.prose(130)
+        if dice.chance(0.01):
+            record["educationalSignificance"] = dice.prose(150)
 
-    def _common(self, options: Sequence[T]) -> T:
-        return options[int(len(options) * self._random.random() ** 2)]
+    def _add_history(self, record: Record) -> None:
+        dice = self._dice
+        if dice.chance(0.29):
+            record["creator"] = dice.several(lambda: self._actor(making=True))
+        if dice.chance(0.47):
+            record["contributor"] = dice.several(lambda: self._actor(making=False))
+        if dice.chance(0.54):
+            record["spatial"] = dice.several(self._spatial, mean=1.2)
+        if dice.chance(0.34):
+            record["temporal"] = dice.several(self._temporal)
+        if dice.chance(0.01):
+            record["acknowledgement"] = f"Donated by the {dice.name()} family"
+        if dice.chance(0.015):
+            record["location"] = [dice.choice(words.GALLERIES)]
 
-    def _some(self, make: Any, mean: float = 1.4) -> list[Record]:
-        found = [make()]
-        while self._chance(1 - 1 / mean):
-            found.append(make())
-        return found
+    def _add_links(self, record: Record) -> None:
+        dice = self._dice
+        if dice.chance(0.12):
+            record["isPartOf"] = [self._related()]
+        if dice.chance(0.03):
+            record["hasPart"] = dice.several(self._related, mean=4)
+        if dice.chance(0.04):
+            record["relation"] = dice.several(self._related, mean=2)
+        if dice.chance(0.05):
+            record["isAggregatedBy"] = [dice.choice(self._narrative_links)]
+        if dice.chance(0.005):
+            url = f"{SITE}a story"
+            link = {"type": "Link", "title": "Further reading", "identifier": url}
+            record["seeAlso"] = [link]
+        if dice.chance(0.23):
+            record["hasVersion"] = dice.several(self._licensed_image, mean=1.65)
 
-    def _name(self) -> str:
-        return "".join(
-            self._random.sample(words.SYLLABLES, self._random.randint(2, 3))
-        ).capitalize()
-
-    def _prose(self, mean: int) -> str:
-        length = self._random.randint(mean // 4, mean * 7 // 4)
-        return " ".join(self._random.choices(words.PROSE, k=length)).capitalize() + "."
-
-    def _day(self, first: int, last: int) -> str:
-        pick = self._random.randint
-        return f"{pick(first, last)}-{pick(1, 12):02}-{pick(1, 28):02}"
+    def _new_ids(self, count: int) -> list[str]:
+        numbers = self._dice.sample(range(1, 3 * count + 9), count)
+        return [str(number) for number in numbers]
 
     def _meta(self) -> Record:
         return {
-            "modified": self._day(2015, 2024),
+            "modified": self._dice.day(2015, 2024),
             "copyright": "Made up for the nma-harvester demo",
             "licence": "https://creativecommons.org/licenses/by-nc/4.0/",
         }
 
-    def _link(self, entity: str, record_id: str, title: str) -> Record:
-        return {"id": record_id, "type": entity, "title": title}
-
-    def _related(self) -> Record:
-        return self._link(
-            "object",
-            self._random.choice(self._ids["object"]),
-            f"Part of the {self._name()} set",
-        )
-
     def _party(self, record_id: str) -> Record:
-        random, family = self._random, self._name()
-        if self._chance(0.25):
-            name = (
-                "Not provided"
-                if self._chance(0.01)
-                else f"{family} {random.choice(words.TRADES)}"
-            )
-            titled = {"title": name} if self._chance(0.95) else {}
-            return {"id": record_id, "type": "party", **titled, "name": name}
-        given, middle = random.sample(words.GIVEN_NAMES, 2)
+        family_name = self._dice.name()
+        if self._dice.chance(0.25):
+            return self._organisation(record_id, family_name)
+        return self._person(record_id, family_name)
+
+    def _organisation(self, record_id: str, family_name: str) -> Record:
+        if self._dice.chance(0.01):
+            name = "Not provided"
+        else:
+            name = f"{family_name} {self._dice.choice(words.TRADES)}"
+        record = {"id": record_id, "type": "party"}
+        if self._dice.chance(0.95):
+            record["title"] = name
+        record["name"] = name
+        return record
+
+    def _person(self, record_id: str, family_name: str) -> Record:
+        given_name, middle_name = self._dice.sample(words.GIVEN_NAMES, 2)
         record: Record = {
             "id": record_id,
             "type": "party",
-            "name": f"{given} {family}",
-            "givenName": given,
+            "name": f"{given_name} {family_name}",
+            "givenName": given_name,
+            "familyName": family_name,
+            "gender": self._dice.choice(("female", "male", "Unknown")),
         }
-        record |= {
-            "familyName": family,
-            "gender": random.choice(("female", "male", "Unknown")),
-        }
-        return record | (
-            {"middleName": middle, "alternativeNames": [f"{middle} {family}"]}
-            if self._chance(0.2)
-            else {}
-        )
+        if self._dice.chance(0.2):
+            record["middleName"] = middle_name
+            record["alternativeNames"] = [f"{middle_name} {family_name}"]
+        return record
 
     def _place(self, record_id: str) -> Record:
-        random = self._random
-        region, (south, north), (west, east) = self._common(words.REGIONS)
-        record = self._link("place", record_id, f"{self._name()}, {region}")
-        longitude = f"{random.uniform(west, east):.2f}" if self._chance(0.995) else ""
-        return record | (
-            {"geo": f"{random.uniform(south, north):.2f},{longitude}"}
-            if self._chance(0.95)
-            else {}
-        )
+        dice = self._dice
+        region = dice.common(words.REGIONS)
+        record = _link("place", record_id, f"{dice.name()}, {region.name}")
+        longitude = ""
+        if dice.chance(0.995):
+            longitude = f"{dice.uniform(region.west, region.east):.2f}"
+        if dice.chance(0.95):
+            latitude = f"{dice.uniform(region.south, region.north):.2f}"
+            record["geo"] = f"{latitude},{longitude}"
+        return record
 
     def _collection(self, record_id: str) -> Record:
-        return self._link("collection", record_id, f"{self._name()} collection")
+        return _link("collection", record_id, f"{self._dice.name()} collection")
 
-    def _narrative(self, story: Record) -> Record:
-        html = f"<p>{self._prose(80)}</p>\n<p><em>{self._prose(12)}</em></p>"
-        html += "".join(
-            self._rarely(0.05, f'<iframe src="{SITE}video/{story["id"]}"></iframe>')
-        )
-        types = [
-            *self._rarely(0.5, "Collection Explorer publish"),
-            "collection (object grouping)",
-        ]
-        record = story | {"additionalType": types, "description": html}
-        place = self._stories.index(story)
-        links = {
-            "isPartOf": self._stories[(place - 1) // 8 :][:1] if place else [],
-            "hasPart": self._stories[8 * place + 1 :][:8],
-            "aggregates": self._members[story["id"]],
-        }
-        return (
-            record
-            | {key: value for key, value in links.items() if value}
-            | {"_meta": self._meta()}
-        )
+    def _narrative(self, link: Record) -> Record:
+        dice = self._dice
+        html = f"<p>{dice.prose(80)}</p>\n<p><em>{dice.prose(12)}</em></p>"
+        if dice.chance(0.05):
+            html += f'<iframe src="{SITE}video/{link["id"]}"></iframe>'
+        types = ["collection (object grouping)"]
+        if dice.chance(0.5):
+            types.insert(0, "Collection Explorer publish")
+        record = link | {"additionalType": types, "description": html}
+
+        # The narratives form one tree, which their list holds level by level.
+        tree = self._narrative_links
+        position = tree.index(link)
+        if position > 0:
+            record["isPartOf"] = [tree[(position - 1) // _PARTS_PER_NARRATIVE]]
+        first_part = _PARTS_PER_NARRATIVE * position + 1
+        parts = tree[first_part : first_part + _PARTS_PER_NARRATIVE]
+        if parts:
+            record["hasPart"] = parts
+        members = self._members[link["id"]]
+        if members:
+            record["aggregates"] = members
+        record["_meta"] = self._meta()
+        return record
+
+    def _material(self) -> Record:
+        return {"type": "Material", "title": self._dice.common(words.MATERIALS)}
+
+    def _related(self) -> Record:
+        record_id = self._dice.choice(self._ids["object"])
+        return _link("object", record_id, f"Part of the {self._dice.name()} set")
 
     def _extent(self) -> Record:
-        random = self._random
-        sides = random.sample(
-            ("length", "height", "width", "depth", "diameter"), random.randint(2, 3)
-        )
-        extent: Record = {"type": "Measurement"} | {
-            side: random.randint(5, 1500) for side in sides
-        }
-        if self._chance(0.99):
-            extent["unitText"] = (
-                "mm"
-                if self._chance(0.97)
-                else random.choice(("MM", "cm", "m", "mm; cm"))
-            )
-        if self._chance(0.04):
-            unit = self._common(("g", "kg", "lb", "oz", "tonne"))
-            extent |= {
-                "weight": round(random.uniform(0.1, 90), 2),
-                "unitTextWeight": unit,
-            }
+        dice = self._dice
+        extent: Record = {"type": "Measurement"}
+        sides = ("length", "height", "width", "depth", "diameter")
+        for side in dice.sample(sides, dice.randint(2, 3)):
+            extent[side] = dice.randint(5, 1500)
+        if dice.chance(0.99):
+            if dice.chance(0.97):
+                extent["unitText"] = "mm"
+            else:
+                extent["unitText"] = dice.choice(("MM", "cm", "m", "mm; cm"))
+        if dice.chance(0.04):
+            unit = dice.common(("g", "kg", "lb", "oz", "tonne"))
+            extent["weight"] = round(dice.uniform(0.1, 90), 2)
+            extent["unitTextWeight"] = unit
         return extent
 
     def _role(self, roles: Sequence[str], making: bool) -> Record:
-        entry = {"roleName": self._common(roles)} if self._chance(0.9) else {}
-        entry |= {"interactionType": "Production"} if making else {}
-        return entry | ({"description": self._prose(10)} if self._chance(0.12) else {})
+        role = {}
+        if self._dice.chance(0.9):
+            role["roleName"] = self._dice.common(roles)
+        if making:
+            role["interactionType"] = "Production"
+        if self._dice.chance(0.12):
+            role["description"] = self._dice.prose(10)
+        return role
 
     def _actor(self, making: bool) -> Record:
-        party = self._random.choice(self._parties)
-        link = self._link(
-            "Person" if "familyName" in party else "Organisation",
-            party["id"],
-            party["name"],
-        )
-        if self._chance(0.003):
-            del link[self._random.choice(("id", "type", "title"))]
-        return link | self._role(
-            words.MAKER_ROLES if making else words.PARTY_ROLES, making
-        )
+        party = self._dice.choice(self._parties)
+        kind = "Person" if "familyName" in party else "Organisation"
+        link = _link(kind, party["id"], party["name"])
+        if self._dice.chance(0.003):
+            del link[self._dice.choice(("id", "type", "title"))]
+        roles = words.MAKER_ROLES if making else words.PARTY_ROLES
+        return link | self._role(roles, making)
 
     def _spatial(self) -> Record:
-        place, making = self._common(self._places), self._chance(0.25)
-        link = {
-            key: value for key, value in place.items() if making or key != "geo"
-        } | {"type": "Place"}
-        return link | self._role(
-            words.MAKING_PLACES if making else words.OTHER_PLACES, making
-        )
+        link = self._dice.common(self._places) | {"type": "Place"}
+        making = self._dice.chance(0.25)
+        if not making:
+            link.pop("geo", None)
+        roles = words.MAKING_PLACES if making else words.OTHER_PLACES
+        return link | self._role(roles, making)
 
     def _temporal(self) -> Record:
-        random, making = self._random, self._chance(0.45)
-        year = round(random.triangular(1780, 2020, 1940))
-        start = end = self._day(year, year)[: random.choice((4, 4, 7, 10))]
-        if self._chance(0.3):
-            end = str(year + random.randint(1, 15))
-        if self._chance(0.04):
-            start, end = random.choice(
-                (
-                    (start, ""),
-                    ("", end),
-                    (str(year + 20), start),
-                    (f"{year}-02-30", ""),
-                    (start, "2992"),
-                )
+        making = self._dice.chance(0.45)
+        start, end = self._dates()
+        if start == end:
+            title = _written(start)
+        else:
+            title = f"{_written(start)} - {_written(end)}".strip()
+        event = {"type": "Event", "title": title}
+        if start:
+            event["startDate"] = start
+        if end:
+            event["endDate"] = end
+        roles = words.MAKING_DATES if making else words.OTHER_DATES
+        return event | self._role(roles, making)
+
+    def _dates(self) -> tuple[str, str]:
+        """A start and an end, each a year, a month, a day or nothing."""
+        dice = self._dice
+        year = round(dice.triangular(1780, 2020, 1940))
+        day = dice.day(year, year)
+        precision = dice.choice(("YYYY", "YYYY", "YYYY-MM", "YYYY-MM-DD"))
+        start = day[: len(precision)]
+        end = start
+        if dice.chance(0.3):
+            end = str(year + dice.randint(1, 15))
+        if dice.chance(0.04):
+            dirty_dates = (
+                (start, ""),
+                ("", end),
+                (str(year + 20), start),
+                (f"{year}-02-30", ""),
+                (start, "2992"),
             )
-        dates = {
-            key: value
-            for key, value in (("startDate", start), ("endDate", end))
-            if value
-        }
-        title = (
-            _written(start)
-            if start == end
-            else f"{_written(start)} - {_written(end)}".strip()
-        )
-        entry = {"type": "Event", "title": title, **dates}
-        return entry | self._role(
-            words.MAKING_DATES if making else words.OTHER_DATES, making
-        )
+            return dice.choice(dirty_dates)
+        return start, end
 
     def _image(self) -> Record:
         self._images += 1
-        number = f"MA{10_000_000 + self._images}"
+        image_id = f"MA{10_000_000 + self._images}"
         files = [
             {
                 "type": "StillImage",
                 "version": f"{size} image",
-                "identifier": f"{SITE}images/{size}/{number}.jpg",
+                "identifier": f"{SITE}images/{size}/{image_id}.jpg",
             }
-            for size in self._random.sample(("thumbnail", "preview", "large"), 3)
+            for size in self._dice.sample(("thumbnail", "preview", "large"), 3)
         ]
         return {
-            "id": number,
+            "id": image_id,
             "type": "StillImage",
-            "identifier": f"{SITE}media/{number}#",
+            "identifier": f"{SITE}media/{image_id}#",
             "hasVersion": files,
         }
 
     def _licensed_image(self) -> Record:
-        rights, title = self._common(words.LICENCES)
+        rights, title = self._dice.common(words.LICENCES)
         return self._image() | {"rights": rights, "rightsTitle": title}
 
     def _media(self, record: Record) -> Iterator[Record]:
-        """An object shows only its licensed images, but the others have media records too."""
+        """An object shows only its licensed images, but every image has a record."""
         licensed = record.get("hasVersion", [])
-        reason = (
-            {"rightsReason": "Copyright is held by the maker"}
-            if self._chance(0.3)
-            else {}
-        )
-        reserved = (
-            [self._image() | reason] if "title" in record and self._chance(0.09) else []
-        )
-        for position, image in enumerate(licensed + reserved):
-            media = {
-                key: value for key, value in image.items() if key != "identifier"
-            } | {"type": "media"}
+        images = list(licensed)
+        gives_reason = self._dice.chance(0.3)
+        if "title" in record and self._dice.chance(0.09):
+            reserved = self._image()
+            if gives_reason:
+                reserved["rightsReason"] = "Copyright is held by the maker"
+            images.append(reserved)
+
+        for position, image in enumerate(images):
+            media = image | {"type": "media"}
+            del media["identifier"]
             if position == 0:
                 media["additionalType"] = [_PREFERRED]
-            if [image] != licensed:
+            is_only_licensed_image = licensed == [image]
+            if not is_only_licensed_image:
                 media["isVersionOf"] = [{"type": "object", "id": record["id"]}]
             yield media
 
 
-def _written(day: str) -> str:
+def _link(kind: str, record_id: str, title: str) -> Record:
+    return {"id": record_id, "type": kind, "title": title}
+
+
+def _member(record: Record, title: str) -> Record:
+    """An object as a narrative lists it."""
+    member = _link("object", record["id"], title)
+    if "hasVersion" in record:
+        image = record["hasVersion"][0]
+        brief = {key: image[key] for key in ("id", "type", "identifier", "hasVersion")}
+        member["hasVersion"] = [brief | {"version": _PREFERRED}]
+    member["_meta"] = {"hasFormat": record["_meta"]["hasFormat"]}
+    return member
+
+
+def _written(iso_date: str) -> str:
     """1920-04-03 as 3 April 1920."""
-    year, *rest = day.split("-")
-    return " ".join(
-        [
-            *(str(int(each)) for each in rest[1:]),
-            *(month_name[int(each)] for each in rest[:1]),
-            year,
-        ]
-    )
+    match iso_date.split("-"):
+        case [year, month, day]:
+            return f"{int(day)} {month_name[int(month)]} {year}"
+        case [year, month]:
+            return f"{month_name[int(month)]} {year}"
+        case _:
+            return iso_date

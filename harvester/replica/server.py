@@ -12,17 +12,13 @@ from aiohttp import web
 
 from harvester.replica.catalogue import ENTITIES, Catalogue
 from harvester.replica.limits import RateLimiter
+from harvester.replica.searches import BadSearch, Search, page_body
 
-PUBLIC_KEY, STAFF_KEY = "made-up-public-key", "made-up-staff-key"
+PUBLIC_KEY = "made-up-public-key"
+STAFF_KEY = "made-up-staff-key"
 _MEDIA_TYPE = "application/vnd.api+json;profile=simple"
-_CONTROLS = {"limit", "offset", "sort", "format", "apikey"}
-_WORD_FIELDS = {"text", "title", "modified"}
-_END = r"(\*|\d{4}(?:-\d\d){0,2})"
-_RANGE = re.compile(rf"\[{_END} TO {_END}\]")
 
-
-class _BadSearch(Exception):
-    pass
+Intercept = Callable[[web.BaseRequest], Awaitable[web.StreamResponse | None]]
 
 
 @dataclass
@@ -34,10 +30,8 @@ class Replica:
     sorting: Literal["honoured", "refused", "ignored"] = "honoured"
     lists_tombstones: bool = True
     empty_status: int = 200
-    intercept: (
-        Callable[[web.BaseRequest], Awaitable[web.StreamResponse | None]] | None
-    ) = None
-    """May change the catalogue or answer in the API's place."""
+    intercept: Intercept | None = None
+    """May change the catalogue, or answer instead of the API."""
     requests: list[str] = field(default_factory=list)
     throttled: int = 0
     url: str = ""
@@ -45,157 +39,105 @@ class Replica:
 
     @asynccontextmanager
     async def serving(self, port: int = 0) -> AsyncIterator["Replica"]:
-        runner = web.ServerRunner(
-            web.Server(self._handle, access_log=None, handler_cancellation=True),
-            shutdown_timeout=0.1,
-        )
+        server = web.Server(self._handle, access_log=None, handler_cancellation=True)
+        runner = web.ServerRunner(server, shutdown_timeout=0.1)
         await runner.setup()
         try:
             await web.TCPSite(runner, "127.0.0.1", port).start()
-            self.url = f"http://127.0.0.1:{runner.addresses[0][1]}/"
+            _, bound_port = runner.addresses[0]
+            self.url = f"http://127.0.0.1:{bound_port}/"
             yield self
         finally:
             await runner.cleanup()
 
     async def _handle(self, request: web.BaseRequest) -> web.StreamResponse:
         self.requests.append(request.raw_path)
-        limits: dict[str, str] = {}
+        limit_headers: dict[str, str] = {}
         if self.enforce_limits and _key(request) not in (PUBLIC_KEY, STAFF_KEY):
-            admitted, limits = self._limiter.admit(request.remote or "")
+            admitted, limit_headers = self._limiter.admit(request.remote or "")
             if not admitted:
                 self.throttled += 1
-                return web.json_response(
-                    {"message": "API rate limit exceeded"}, status=429, headers=limits
-                )
+                refusal = {"message": "API rate limit exceeded"}
+                return web.json_response(refusal, status=429, headers=limit_headers)
         if self.latency:
             await asyncio.sleep(self.latency)
-        if self.intercept and (instead := await self.intercept(request)) is not None:
-            return instead
+        if self.intercept:
+            instead = await self.intercept(request)
+            if instead is not None:
+                return instead
         response = self.answer(request)
-        response.headers.update(limits)
+        response.headers.update(limit_headers)
         return response
 
     def answer(self, request: web.BaseRequest) -> web.Response:
-        target = request.raw_path[1:]
-        entity = re.split("[/?]", target)[0]
-        if entity not in ENTITIES or target == entity:
-            response = _refusal(404, "Not found")
-        elif not _wants_simple_format(request):
-            response = web.Response(
-                status=406, text="The replica serves only the simple format."
-            )
-        elif "/" in target:
-            # Even a slash in the query makes it a look-up.
-            response = self._look_up(entity, request.path[1:].partition("/")[2])
-        else:
-            try:
-                response = self._search(entity, request)
-            except _BadSearch as error:
-                # The title is not escaped, so this is not always JSON.
-                response = _json(
-                    400,
-                    f'{{"errors": [{{"status": 400, "title": "{error}"}}]}}'.encode(),
-                )
-        response.headers["Dataset"] = (
-            "internal" if _key(request) == STAFF_KEY else "public"
-        )
+        response = self._route(request)
+        is_staff = _key(request) == STAFF_KEY
+        response.headers["Dataset"] = "internal" if is_staff else "public"
         response.headers["Cache-Control"] = "max-age=43200"
         return response
 
-    def _look_up(self, entity: str, record_id: str) -> web.Response:
-        if not (entry := self.catalogue.entries[entity].get(record_id)):
+    def _route(self, request: web.BaseRequest) -> web.Response:
+        target = request.raw_path[1:]
+        entity = re.split("[/?]", target)[0]
+        if entity not in ENTITIES or target == entity:
             return _refusal(404, "Not found")
-        return (
-            _refusal(410, "Gone")
-            if entry.withdrawn
-            else _json(200, b'{"data": [' + entry.text + b"]}")
-        )
+        if not _wants_simple_format(request):
+            text = "The replica serves only the simple format."
+            return web.Response(status=406, text=text)
+        # Even a slash in the query makes the request a look-up.
+        if "/" in target:
+            record_id = request.path[1:].partition("/")[2]
+            return self._look_up(entity, record_id)
+        try:
+            return self._search(entity, request)
+        except BadSearch as error:
+            # The title is not escaped, so this is not always JSON.
+            body = f'{{"errors": [{{"status": 400, "title": "{error}"}}]}}'
+            return _json(400, body.encode())
+
+    def _look_up(self, entity: str, record_id: str) -> web.Response:
+        entry = self.catalogue.entries[entity].get(record_id)
+        if entry is None:
+            return _refusal(404, "Not found")
+        if entry.withdrawn:
+            return _refusal(410, "Gone")
+        return _json(200, b'{"data": [' + entry.text + b"]}")
 
     def _search(self, entity: str, request: web.BaseRequest) -> web.Response:
-        query = request.query
-        if re.search(r"profile=(?!simple\b)", request.headers.get("Accept", "")):
+        if _wants_unknown_profile(request):
             return _json(200, b'{"data": [ , ]}')
-        if not re.fullmatch("[0-9]+", query.get("offset", "0")):
-            raise _BadSearch(f'For input string: "{query["offset"]}"')
-        offset = int(query.get("offset", "0"))
-        limit = (
-            max(1, min(100, int(query["limit"])))
-            if re.fullmatch("-?[0-9]+", query.get("limit", ""))
-            else 50
-        )
-        ids, entries = self._matches(entity, request), self.catalogue.entries[entity]
-        records = b", ".join(
-            entries[record_id].text for record_id in ids[offset : offset + limit]
-        )
-        tail, headers = (
-            f'], "meta": {{"results": {len(ids)}}}',
-            {"Result-Count": str(len(ids))},
-        )
-        if offset + limit < len(ids):
-            echoed = [
-                term
-                for term in request.rel_url.raw_query_string.split("&")
-                if not term.startswith("offset=")
-            ]
-            following = f"{entity}?{'&'.join(echoed)}&offset={offset + limit}"
-            tail += f', "links": {{"next": {json.dumps(following)}}}'
-            headers["Link"] = f'<{following}>; rel="next"'
-        response = _json(
-            200 if ids else self.empty_status,
-            b'{"data": [' + records + tail.encode() + b"}",
-        )
-        response.headers.update(headers)
-        return response
+        search = Search(entity, request.query)
+        ids = []
+        if search.terms:
+            order = self._order(request.query.get("sort"))
+            ids = search.matches(self.catalogue, order, self.lists_tombstones)
 
-    def _matches(self, entity: str, request: web.BaseRequest) -> list[str]:
-        terms = {
-            name: value
-            for name, value in request.query.items()
-            if name not in _CONTROLS and value.strip()
-        }
-        if unknown := terms.keys() - _WORD_FIELDS - {"datestamp", "status_code"}:
-            raise _BadSearch(f'undefined field "{min(unknown)}"')
-        days = None
-        if "datestamp" in terms:
-            if not (match := _RANGE.fullmatch(terms["datestamp"])):
-                raise _BadSearch(f"Invalid Date String:'{terms['datestamp']}'")
-            # "~" sorts after any rest of a date, so an end given as a year or month includes all of it.
-            days = (match[1].strip("*"), match[2].strip("*") + "~")
-        withdrawn = terms["status_code"] == "410" if "status_code" in terms else None
-        if "text" in terms and not self.lists_tombstones:
-            withdrawn = False
-        ids = (
-            self.catalogue.listing(
-                entity, days, withdrawn, self._order(request.query.get("sort"))
-            )
-            if terms
-            else []
-        )
-        words = [
-            word.encode()
-            for name in _WORD_FIELDS
-            for word in terms.get(name, "").lower().split()
-            if word != "*"
-        ]
+        end = search.offset + search.limit
         entries = self.catalogue.entries[entity]
-        return (
-            [
-                key
-                for key in ids
-                if all(word in entries[key].text.lower() for word in words)
-            ]
-            if words
-            else ids
-        )
+        records = [entries[record_id].text for record_id in ids[search.offset : end]]
+        next_page = _page_at(end, entity, request) if end < len(ids) else None
+        status = 200 if ids else self.empty_status
+        response = _json(status, page_body(records, len(ids), next_page))
+        response.headers["Result-Count"] = str(len(ids))
+        if next_page:
+            response.headers["Link"] = f'<{next_page}>; rel="next"'
+        return response
 
     def _order(self, sort: str | None) -> str | None:
         if not sort or self.sorting == "ignored":
             return None
         if self.sorting == "refused" or sort not in ("id asc", "id desc"):
-            raise _BadSearch(
+            raise BadSearch(
                 f"Can't determine a Sort Order (asc or desc) in sort spec '{sort}'"
             )
         return sort.removeprefix("id ")
+
+
+def _page_at(offset: int, entity: str, request: web.BaseRequest) -> str:
+    """A relative link that echoes the request's query, with another offset."""
+    terms = request.rel_url.raw_query_string.split("&")
+    echoed = "&".join(term for term in terms if not term.startswith("offset="))
+    return f"{entity}?{echoed}&offset={offset}"
 
 
 def _key(request: web.BaseRequest) -> str | None:
@@ -205,9 +147,13 @@ def _key(request: web.BaseRequest) -> str | None:
 def _wants_simple_format(request: web.BaseRequest) -> bool:
     if "format" in request.query:
         return request.query["format"] == "simple"
-    return bool(
-        re.search(r"application/(vnd\.api\+)?json", request.headers.get("Accept", ""))
-    )
+    accept = request.headers.get("Accept", "")
+    return bool(re.search(r"application/(vnd\.api\+)?json", accept))
+
+
+def _wants_unknown_profile(request: web.BaseRequest) -> bool:
+    accept = request.headers.get("Accept", "")
+    return bool(re.search(r"profile=(?!simple\b)", accept))
 
 
 def _json(status: int, body: bytes) -> web.Response:
@@ -215,9 +161,6 @@ def _json(status: int, body: bytes) -> web.Response:
 
 
 def _refusal(status: int, title: str) -> web.Response:
-    return _json(
-        status,
-        json.dumps(
-            {"data": None, "errors": [{"status": str(status), "title": title}]}
-        ).encode(),
-    )
+    error = {"status": str(status), "title": title}
+    body = json.dumps({"data": None, "errors": [error]})
+    return _json(status, body.encode())

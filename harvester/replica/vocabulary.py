@@ -1,4 +1,17 @@
-"""Words for made-up records. The names and towns are invented; common entries come first."""
+"""Words for made-up records. Names and towns are invented. Common words come first."""
+
+from typing import NamedTuple
+
+
+class Region(NamedTuple):
+    """A real region for invented towns to lie in."""
+
+    name: str
+    south: float
+    north: float
+    west: float
+    east: float
+
 
 TYPES = [
     "Photographs",
@@ -105,17 +118,16 @@ SYLLABLES = [
     "wick",
     "yar",
 ]
-# Real regions for the invented towns to lie in, with a range of latitudes and of longitudes.
 REGIONS = [
-    ("New South Wales, Australia", (-35, -30), (143, 150)),
-    ("Northern Territory, Australia", (-25, -13), (130, 135)),
-    ("Victoria, Australia", (-38, -36.5), (142, 147)),
-    ("Queensland, Australia", (-27, -20), (140, 147)),
-    ("Western Australia, Australia", (-32, -22), (116, 126)),
-    ("South Australia, Australia", (-31, -27), (131, 140)),
-    ("Tasmania, Australia", (-43, -41.3), (146, 147.8)),
-    ("England, United Kingdom", (51, 53.5), (-2.5, 0)),
-    ("Papua New Guinea", (-7, -4), (141.5, 145)),
+    Region("New South Wales, Australia", south=-35, north=-30, west=143, east=150),
+    Region("Northern Territory, Australia", south=-25, north=-13, west=130, east=135),
+    Region("Victoria, Australia", south=-38, north=-36.5, west=142, east=147),
+    Region("Queensland, Australia", south=-27, north=-20, west=140, east=147),
+    Region("Western Australia, Australia", south=-32, north=-22, west=116, east=126),
+    Region("South Australia, Australia", south=-31, north=-27, west=131, east=140),
+    Region("Tasmania, Australia", south=-43, north=-41.3, west=146, east=147.8),
+    Region("England, United Kingdom", south=51, north=53.5, west=-2.5, east=0),
+    Region("Papua New Guinea", south=-7, north=-4, west=141.5, east=145),
 ]
 TRADES = [
     "Printing Works",

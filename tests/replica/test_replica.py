@@ -1,4 +1,4 @@
-"""Holds the replica to the API's documented behaviour, with a client that is not ours."""
+"""Holds the replica to the API's known behaviour, with a client that is not ours."""
 
 import json
 import urllib.error
@@ -41,15 +41,11 @@ def test_the_envelope_and_headers(get):
     _, headers, body = get("object?text=*&limit=100&offset=0")
     page = json.loads(body)
     assert list(page) == ["data", "meta", "links"]
-    assert (page["meta"], page["links"]) == (
-        {"results": 130},
-        {"next": "object?text=*&limit=100&offset=100"},
-    )
-    assert (headers["Result-Count"], headers["Dataset"], headers["Cache-Control"]) == (
-        "130",
-        "public",
-        "max-age=43200",
-    )
+    assert page["meta"] == {"results": 130}
+    assert page["links"] == {"next": "object?text=*&limit=100&offset=100"}
+    assert headers["Result-Count"] == "130"
+    assert headers["Dataset"] == "public"
+    assert headers["Cache-Control"] == "max-age=43200"
     assert headers["Content-Type"].startswith("application/vnd.api+json;profile=")
     assert "charset" not in headers["Content-Type"]
     assert "links" not in json.loads(get(page["links"]["next"])[2])
@@ -111,10 +107,11 @@ def test_a_tombstone_stays_in_the_results(get, replica):
         {"id": "7", "type": "object", "_meta": meta}
     ]
     status, _, body = get("object/7")
-    assert (status, json.loads(body)) == (
-        410,
-        {"data": None, "errors": [{"status": "410", "title": "Gone"}]},
-    )
+    assert status == 410
+    assert json.loads(body) == {
+        "data": None,
+        "errors": [{"status": "410", "title": "Gone"}],
+    }
 
 
 def test_one_bad_record_or_a_bad_profile_gives_a_200_that_is_not_json(get, replica):
@@ -177,11 +174,10 @@ def test_made_up_images_and_lists_have_the_museums_shapes():
         assert record.get("additionalType", []) == sorted(
             record.get("additionalType", [])
         )
-        for n, image in enumerate(images := record.get("hasVersion", [])):
-            assert ("rights" in image, "additionalType" in media[image["id"]]) == (
-                True,
-                n == 0,
-            )
+        images = record.get("hasVersion", [])
+        for n, image in enumerate(images):
+            assert "rights" in image
+            assert ("additionalType" in media[image["id"]]) == (n == 0)
             assert "isVersionOf" in media[image["id"]] or len(images) == 1
     assert {("rights" in each, "isVersionOf" in each) for each in media.values()} == {
         (True, True),
