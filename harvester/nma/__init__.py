@@ -1,1 +1,1 @@
-"""The only code that knows the API of the museum: queries, pacing, retries and page parsing."""
+"""The only code that knows the museum's API: queries, pacing, retries and pages."""

@@ -1,7 +1,7 @@
 """What a response means, and when it is not to be believed."""
 
 from enum import Enum
-from typing import Any
+from typing import NamedTuple
 
 import aiohttp
 
@@ -9,13 +9,15 @@ from harvester.errors import ApiError
 from harvester.nma.bodies import (
     BadResponse,
     EmptyAnswer,
-    Garbled,
-    Results,
+    Envelope,
+    InvalidBody,
+    ValidBody,
     read_body,
-    results,
 )
 from harvester.nma.queries import Query
 from harvester.parsing import limits
+
+_CHUNK_BYTES = 1 << 16
 
 
 class QueryRefused(ApiError):
@@ -23,11 +25,14 @@ class QueryRefused(ApiError):
 
 
 class UnprovenEmpty(ApiError):
-    """404 with an empty result. The API once meant "no match" by it, but a fault can look the same."""
+    """404 with an empty result.
+
+    The API once meant "no match" by that, but a fault can look the same.
+    """
 
 
 class EmptyListing(ApiError):
-    """The same answer to every attempt at the first page of a whole entity."""
+    """404 with an empty result, at every attempt on the first page of a listing."""
 
 
 class NoRecord(Enum):
@@ -35,72 +40,86 @@ class NoRecord(Enum):
     WITHDRAWN = 410
 
 
+class SearchAnswer(NamedTuple):
+    body: ValidBody | InvalidBody
+    total: int
+    """How many records the search has, on all of its pages."""
+
+
+def promised_size(total: int, offset: int, limit: int) -> int:
+    """How many records a page must have, going by the search's count."""
+    return max(0, min(limit, total - offset))
+
+
 async def search_page(
     response: aiohttp.ClientResponse, query: Query, offset: int, limit: int
-) -> tuple[Results | Garbled, int]:
+) -> SearchAnswer:
     if response.status == 400:
         raise QueryRefused(
-            f"The API refused the search {query.entity}?{query.filter} (HTTP 400). Run `harvest check`."
+            f"The API refused the search {query.entity}?{query.filter} (HTTP 400). "
+            "Run `harvest check`."
         )
-    body = await _parse(response)
+    parsed = await _parse(response)
     if response.status != 200:
-        return _empty_404(response, body, query, offset)
-    page = body if isinstance(body, Garbled) else results(body)
-    if page.total is None or page.total > limits.MAX_RESULTS:
+        return _not_found(response.status, parsed, query, offset)
+
+    body = parsed if isinstance(parsed, InvalidBody) else ValidBody.of(parsed)
+    total = body.total
+    if total is None or total > limits.MAX_RESULTS:
         raise BadResponse("the page has no believable result count")
-    expected = max(0, min(limit, page.total - offset))
-    if isinstance(page, Results) and len(page.records) != expected:
-        if limit == 1 and not page.records:
-            # An empty stored string spoils a larger page, but alone it leaves valid JSON.
-            return Garbled(page.total, "it is empty", [], b""), page.total
-        raise BadResponse(
-            f"the page has {len(page.records)} records where its count promises {expected}"
+    promised = promised_size(total, offset, limit)
+    if isinstance(body, InvalidBody) or len(body.records) == promised:
+        return SearchAnswer(body, total)
+    if limit == 1 and not body.records:
+        # A record stored as an empty string makes a larger page invalid, but alone
+        # it leaves valid JSON.
+        return SearchAnswer(InvalidBody(total, "it is empty", readable=[]), total)
+    raise BadResponse(
+        f"the page has {len(body.records)} records where its count promises {promised}"
+    )
+
+
+def _not_found(
+    status: int, parsed: Envelope | InvalidBody, query: Query, offset: int
+) -> SearchAnswer:
+    """A search's 404 or 410, which is an answer only past the end of a listing."""
+    if isinstance(parsed, InvalidBody) or parsed.get("data") != []:
+        raise BadResponse(f"HTTP {status}")
+    body = ValidBody.of(parsed)
+    if body.total and body.total <= offset:
+        # The listing has shrunk, but its count says that it still has records.
+        return SearchAnswer(body, body.total)
+    if not query.is_unfiltered:
+        raise UnprovenEmpty(
+            f"The API answered {query.entity}?{query.filter} with HTTP 404."
         )
-    return page, page.total
-
-
-def _empty_404(
-    response: aiohttp.ClientResponse,
-    body: dict[str, Any] | Garbled,
-    query: Query,
-    offset: int,
-) -> tuple[Results, int]:
-    if isinstance(body, dict) and body.get("data") == []:
-        page = results(body)
-        if page.total and page.total <= offset:
-            # Past the end of a listing that has shrunk. Its count says that there are records.
-            return page, page.total
-        if not query.is_whole:
-            raise UnprovenEmpty(
-                f"The API answered {query.entity}?{query.filter} with HTTP 404."
-            )
-        if response.status == 404 and not offset and not page.total:
-            raise EmptyAnswer("HTTP 404 with no records")
-    raise BadResponse(f"HTTP {response.status}")
+    if status == 404 and offset == 0 and not body.total:
+        raise EmptyAnswer("HTTP 404 with no records")
+    raise BadResponse(f"HTTP {status}")
 
 
 async def single_record(
     response: aiohttp.ClientResponse,
-) -> Results | Garbled | NoRecord:
-    body = await _parse(response)
+) -> ValidBody | InvalidBody | NoRecord:
+    parsed = await _parse(response)
     if response.status != 200:
-        # Only the API's own error says that a record is gone; a proxy's 404 says nothing.
-        if (
-            response.status in (404, 410)
-            and isinstance(body, dict)
-            and body.get("errors")
-        ):
+        # Only the API's own error says that a record is gone. A proxy's 404 does not.
+        is_from_api = isinstance(parsed, dict) and parsed.get("errors")
+        if is_from_api and response.status in (404, 410):
             return NoRecord(response.status)
         raise BadResponse(f"HTTP {response.status}")
-    found = body if isinstance(body, Garbled) else results(body)
-    if isinstance(found, Results) and len(found.records) != 1:
-        return Garbled(None, "asking for it does not give one record", [], b"")
-    return found
+    if isinstance(parsed, InvalidBody):
+        return parsed
+    body = ValidBody.of(parsed)
+    if len(body.records) != 1:
+        reason = "asking for it does not give one record"
+        return InvalidBody(total=None, reason=reason, readable=[])
+    return body
 
 
-async def _parse(response: aiohttp.ClientResponse) -> dict[str, Any] | Garbled:
+async def _parse(response: aiohttp.ClientResponse) -> Envelope | InvalidBody:
     try:
-        return await read_body(response.content.iter_chunked(1 << 16))
+        return await read_body(response.content.iter_chunked(_CHUNK_BYTES))
     except BadResponse:
         if response.status != 200:
             raise BadResponse(f"HTTP {response.status}") from None

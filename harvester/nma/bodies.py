@@ -1,4 +1,7 @@
-"""Reads a response, within our limits as it streams in. Nothing counts until the whole envelope is read."""
+"""Reads a response's body, and holds it to our limits as it streams in.
+
+No record counts until the whole envelope around it has been read.
+"""
 
 import re
 from collections.abc import AsyncIterable
@@ -13,14 +16,18 @@ from harvester.errors import ApiError
 from harvester.parsing import limits
 from harvester.parsing.nesting import Nesting
 
+Envelope = dict[str, Any]
+"""The JSON object that holds `data`, `meta` and `errors`."""
+
 _ENVELOPE_DEPTH = 2
-_USUAL_BYTES = 1 << 20
+_MOST_BYTES_FOR_ORJSON = 1 << 20
 _NOT_JSON = "it is not valid JSON"
 _HEAD = re.compile(rb'\s*\{\s*"data"\s*:\s*\[')
 _TAIL = re.compile(
-    rb'\]\s*(?:,\s*"meta"\s*:\s*\{\s*"results"\s*:\s*(\d{1,12})[^<]*)?\}\s*$'
+    rb'\]\s*(?:,\s*"meta"\s*:\s*\{\s*"results"\s*:\s*(?P<total>\d{1,12})[^<]*)?\}\s*$'
 )
-# ijson reports a cut body and a syntax error alike, and a lone surrogate as a decoding error.
+_TAIL_BYTES = 2048
+# ijson reports a cut body and a syntax error alike, and some bad UTF-8 as neither.
 _SYNTAX_ERRORS = (ijson.JSONError, UnicodeDecodeError)
 
 
@@ -33,82 +40,73 @@ class EmptyAnswer(BadResponse):
 
 
 @dataclass(frozen=True)
-class Results:
+class ValidBody:
     records: list[Any]
     total: int | None
 
+    @classmethod
+    def of(cls, envelope: Envelope) -> "ValidBody":
+        records = envelope.get("data")
+        if not isinstance(records, list) or envelope.get("errors"):
+            raise BadResponse("the answer is no result page")
+        meta = envelope.get("meta")
+        total = meta.get("results") if isinstance(meta, dict) else None
+        # Not isinstance, which would take True for a count.
+        is_count = type(total) is int and total >= 0
+        return cls(records, total if is_count else None)
+
 
 @dataclass(frozen=True)
-class Garbled:
+class InvalidBody:
     """A whole envelope with something unreadable inside."""
 
     total: int | None
     reason: str
     readable: list[Any] | None
-    """The records before the fault, if we can tell where it is."""
-    body: bytes
+    """The records before the fault, if we can tell where the fault is."""
+    text: bytes = b""
 
 
-class _Body:
+class _Download:
+    """The chunks that have come so far. Raises ApiError once they pass a limit."""
+
     def __init__(self) -> None:
-        self.pieces: list[bytes] = []
         self.size = 0
         self.is_too_deep = False
-        self._nesting, self._watched = Nesting(), 0
+        self._chunks: list[bytes] = []
+        self._chunks_checked = 0
+        self._nesting = Nesting()
 
     def add(self, chunk: bytes) -> None:
-        self.pieces.append(chunk)
+        self._chunks.append(chunk)
         self.size += len(chunk)
         if self.size > limits.MAX_PAGE_BYTES:
             raise _past_limit(f"{limits.MAX_PAGE_BYTES >> 20} MiB")
-        # A smaller page cannot hold too many values, and each of its records is checked for depth later.
+        # A page of fewer bytes cannot hold too many values, and each of its records
+        # is checked for depth later.
         if self.size > limits.MAX_PAGE_VALUES:
             self.check_shape()
 
     def check_shape(self) -> None:
-        while self._watched < len(self.pieces) and not self.is_too_deep:
-            self._nesting.feed(self.pieces[self._watched])
-            self._watched += 1
-            self.is_too_deep = (
-                self._nesting.deepest > limits.MAX_NESTING + _ENVELOPE_DEPTH
-            )
-            if self._nesting.values > limits.MAX_PAGE_VALUES and not self.is_too_deep:
+        if self.is_too_deep:
+            return
+        for chunk in self._chunks[self._chunks_checked :]:
+            self._nesting.add(chunk)
+            self._chunks_checked += 1
+            if self._nesting.deepest > limits.MAX_NESTING + _ENVELOPE_DEPTH:
+                self.is_too_deep = True
+                return
+            if self._nesting.values > limits.MAX_PAGE_VALUES:
                 raise _past_limit(f"{limits.MAX_PAGE_VALUES:,} values")
 
+    def joined(self) -> bytes:
+        return b"".join(self._chunks)
 
-async def read_body(chunks: AsyncIterable[bytes]) -> dict[str, Any] | Garbled:
-    body = _Body()
-    async for chunk in chunks:
-        body.add(chunk)
-    # Parsed only now, so that one page at a time is held as Python objects.
-    if body.size <= _USUAL_BYTES and not body.is_too_deep:
-        with suppress(orjson.JSONDecodeError):
-            return (
-                whole
-                if isinstance(whole := orjson.loads(b"".join(body.pieces)), dict)
-                else {}
-            )
-    body.check_shape()
-    envelope = None if body.is_too_deep else _parse_in_pieces(body.pieces)
-    if envelope is None:
-        return _garbled(
-            b"".join(body.pieces), limits.TOO_DEEP if body.is_too_deep else _NOT_JSON
-        )
-    return envelope
-
-
-def _parse_in_pieces(pieces: list[bytes]) -> dict[str, Any] | None:
-    """ijson is several times slower than orjson, but needs less memory, and survives a lone surrogate."""
-    members = ijson.sendable_list()
-    try:
-        with closing(ijson.kvitems_coro(members, "", use_float=True)) as parser:
-            for piece in pieces:
-                parser.send(piece)
-        return dict(members)
-    except _SYNTAX_ERRORS:
-        return None
-    finally:
-        members.clear()
+    def release(self) -> bytes:
+        """Joins the chunks and drops them, so that a large page is held only once."""
+        text = self.joined()
+        self._chunks.clear()
+        return text
 
 
 def _past_limit(limit: str) -> ApiError:
@@ -118,24 +116,61 @@ def _past_limit(limit: str) -> ApiError:
     )
 
 
-def _garbled(body: bytes, fault: str) -> Garbled:
-    if not _HEAD.match(body):
-        raise BadResponse(f"the answer is no result page: {fault}")
-    if not (tail := _TAIL.search(body[-2048:])):
-        raise BadResponse(f"the page was cut short, or {fault}")
-    readable = None
-    if fault != limits.TOO_DEEP:
-        readable = ijson.sendable_list()
-        parser = ijson.items_coro(readable, "data.item", use_float=True)
-        with suppress(*_SYNTAX_ERRORS):
-            parser.send(body)
-            parser.close()
-    return Garbled(int(tail[1]) if tail[1] else None, fault, readable, body)
+async def read_body(chunks: AsyncIterable[bytes]) -> Envelope | InvalidBody:
+    download = _Download()
+    async for chunk in chunks:
+        download.add(chunk)
+
+    # Parsing waits for the last chunk, so only one page at a time is Python objects.
+    if download.size <= _MOST_BYTES_FOR_ORJSON and not download.is_too_deep:
+        with suppress(orjson.JSONDecodeError):
+            value = orjson.loads(download.joined())
+            return value if isinstance(value, dict) else {}
+
+    download.check_shape()
+    text = download.release()
+    if download.is_too_deep:
+        total = _total_of_invalid(text, limits.TOO_DEEP)
+        return InvalidBody(total, limits.TOO_DEEP, readable=None, text=text)
+    return _parse_with_ijson(text)
 
 
-def results(envelope: dict[str, Any]) -> Results:
-    records, meta = envelope.get("data"), envelope.get("meta")
-    if not isinstance(records, list) or envelope.get("errors"):
-        raise BadResponse("the answer is no result page")
-    total = meta.get("results") if isinstance(meta, dict) else None
-    return Results(records, total if type(total) is int and total >= 0 else None)
+def _parse_with_ijson(text: bytes) -> Envelope | InvalidBody:
+    """ijson is several times slower than orjson, but needs less memory.
+
+    It also gives the records that come before a fault.
+    """
+    with suppress(*_SYNTAX_ERRORS):
+        return _envelope(text)
+    total = _total_of_invalid(text, _NOT_JSON)
+    readable = _records_before_fault(text)
+    return InvalidBody(total, _NOT_JSON, readable=readable, text=text)
+
+
+def _envelope(text: bytes) -> Envelope:
+    members = ijson.sendable_list()
+    try:
+        with closing(ijson.kvitems_coro(members, "", use_float=True)) as parser:
+            parser.send(text)
+        return dict(members)
+    finally:
+        members.clear()
+
+
+def _records_before_fault(text: bytes) -> list[Any]:
+    records: list[Any] = ijson.sendable_list()
+    parser = ijson.items_coro(records, "data.item", use_float=True)
+    with suppress(*_SYNTAX_ERRORS):
+        parser.send(text)
+        parser.close()
+    return records
+
+
+def _total_of_invalid(text: bytes, reason: str) -> int | None:
+    """Raises BadResponse unless the text begins and ends as a page does."""
+    if not _HEAD.match(text):
+        raise BadResponse(f"the answer is no result page: {reason}")
+    tail = _TAIL.search(text[-_TAIL_BYTES:])
+    if not tail:
+        raise BadResponse(f"the page was cut short, or {reason}")
+    return int(tail["total"]) if tail["total"] else None

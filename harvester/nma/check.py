@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from harvester.errors import ApiError
 from harvester.nma.answers import NoRecord
-from harvester.nma.bodies import Results
+from harvester.nma.bodies import ValidBody
 from harvester.nma.client import Api, connect
-from harvester.nma.pages import Page, slot_of
+from harvester.nma.pages import Page, UnreadableRecord, item_of
 from harvester.nma.queries import PAGE_SIZE, Query
 from harvester.settings import Settings
 from harvester.system import clock
@@ -19,7 +19,10 @@ from transforms.record import is_tombstone, map_record
 from transforms.rules import Options, built_in_rules
 
 MAX_REQUESTS = 20
-Outcome = tuple[bool, str] | tuple[bool, str, bool]
+_MOST_UNANSWERED_REQUESTS = 4
+_WITHOUT_SORT = (
+    "Harvests still get everything, but finding a silent removal takes a full read."
+)
 
 
 class Check(NamedTuple):
@@ -27,168 +30,187 @@ class Check(NamedTuple):
     passed: bool
     detail: str
     warning: bool = False
-    """It passed, but someone may want to know."""
+    """The check passed, but someone may want to know."""
+
+
+class _Outcome(NamedTuple):
+    passed: bool
+    detail: str
+    warning: bool = False
+
+
+def _passed(detail: str) -> _Outcome:
+    return _Outcome(passed=True, detail=detail)
+
+
+def _failed(detail: str) -> _Outcome:
+    return _Outcome(passed=False, detail=detail)
 
 
 async def run_checks(settings: Settings) -> AsyncIterator[Check]:
     # Nothing is stored, so an internal dataset can be looked at and reported.
-    brisk = replace(
+    impatient = replace(
         settings, retries=1, timeout=min(settings.timeout, 15), allow_internal=True
     )
-    async with connect(brisk) as api:
+    async with connect(impatient) as api:
         api.request_budget = MAX_REQUESTS
         probe = _Probe(api, settings)
         for entity in ENTITIES:
-            yield await _outcome(entity, probe.entity(entity))
-            if api.dataset is None and api.requests >= 4:
+            yield await _check(entity, probe.entity(entity))
+            if not api.has_answered() and api.requests >= _MOST_UNANSWERED_REQUESTS:
                 return
-        for name, test in (
-            ("sort order", probe.sort_order),
-            ("datestamp filter", probe.datestamp),
-            ("tombstones", probe.tombstones),
-            ("key", probe.key),
-            ("dataset", probe.dataset),
-            ("unknown fields", probe.unknown_fields),
-        ):
-            yield await _outcome(name, test())
+        yield await _check("sort order", probe.sort_order())
+        yield await _check("datestamp filter", probe.datestamp())
+        yield await _check("tombstones", probe.tombstones())
+        yield await _check("key", probe.key())
+        yield await _check("dataset", probe.dataset())
+        yield await _check("unknown fields", probe.unknown_fields())
 
 
-async def _outcome(name: str, test: Awaitable[Outcome]) -> Check:
+async def _check(name: str, test: Awaitable[_Outcome]) -> Check:
     try:
-        return Check(name, *await test)
+        outcome = await test
     except ApiError as error:
-        return Check(name, False, str(error))
+        outcome = _failed(str(error))
+    return Check(
+        name=name, passed=outcome.passed, detail=outcome.detail, warning=outcome.warning
+    )
 
 
 class _Probe:
+    """One method for each check. Later checks use what earlier ones fetched."""
+
     def __init__(self, api: Api, settings: Settings) -> None:
-        self._api, self._settings = api, settings
+        self._api = api
+        self._settings = settings
         self._samples: dict[str, list[Any]] = {}
-        self._totals: dict[str, int] = {}
-        self._dated = 0
+        self._objects = 0
+        self._dated_objects = 0
 
     async def _records(
         self, query: Query, offset: int = 0, limit: int = PAGE_SIZE
     ) -> tuple[list[Any], int]:
-        page, total = await self._api.search(query, offset, limit)
-        return page.records if isinstance(page, Results) else page.readable or [], total
+        """The readable records of a page, and the search's count."""
+        body, total = await self._api.search(query, offset, limit)
+        if isinstance(body, ValidBody):
+            return body.records, total
+        return body.readable or [], total
 
-    async def entity(self, entity: str) -> Outcome:
-        self._samples[entity], total = await self._records(Query(entity))
-        self._totals[entity] = total
-        unreadable = "; one on the first page is unreadable" * (
-            len(self._samples[entity]) < min(total, PAGE_SIZE)
-        )
-        return total > 0, f"{total:,} records{unreadable}"
+    async def entity(self, entity: str) -> _Outcome:
+        records, total = await self._records(Query(entity))
+        self._samples[entity] = records
+        if entity == "object":
+            self._objects = total
+        detail = f"{total:,} records"
+        if len(records) < min(total, PAGE_SIZE):
+            detail += "; one on the first page is unreadable"
+        return _Outcome(passed=total > 0, detail=detail)
 
-    async def sort_order(self) -> Outcome:
-        slower = "Harvests still get everything, but finding a silent removal takes a full read."
-        if not self._api.sorts:
-            return False, f"sort=id asc is refused. {slower}"
+    async def sort_order(self) -> _Outcome:
+        if not self._api.can_sort:
+            return _failed(f"sort=id asc is refused. {_WITHOUT_SORT}")
+        if not self._samples:
+            return _failed("no records to look at")
         samples = dict(self._samples)
-        if (total := self._totals.get("object", 0)) > PAGE_SIZE:
-            last_page, _ = await self._records(
-                Query("object"), max(PAGE_SIZE, total - PAGE_SIZE)
-            )
+        if self._objects > PAGE_SIZE:
+            offset = max(PAGE_SIZE, self._objects - PAGE_SIZE)
+            last_page, _ = await self._records(Query("object"), offset)
             samples["object"] = samples["object"] + last_page
-        unordered = [
-            name
-            for name, records in samples.items()
-            if not Page(0, 0, [*map(slot_of, records)]).ascending
-        ]
+        unordered = [entity for entity in samples if not _ascending(samples[entity])]
         if unordered:
-            return False, f"not ordered by id as text: {', '.join(unordered)}. {slower}"
-        return bool(
-            samples
-        ), "ordered by id as text" if samples else "no records to look at"
+            names = ", ".join(unordered)
+            return _failed(f"not ordered by id as text: {names}. {_WITHOUT_SORT}")
+        return _passed("ordered by id as text")
 
-    async def datestamp(self) -> Outcome:
-        ever = self._dated = await self._api.count(
-            Query.changed_since("object", date(1900, 1, 1))
+    async def datestamp(self) -> _Outcome:
+        long_ago = date(1900, 1, 1)
+        dated = await self._api.count(Query.changed_since("object", long_ago))
+        self._dated_objects = dated
+        far_ahead = clock.now().date() + timedelta(days=3650)
+        in_future = await self._api.count(Query.changed_since("object", far_ahead))
+        detail = (
+            f"of {self._objects:,} objects, {dated:,} changed since 1900 "
+            f"and {in_future:,} in the future"
         )
-        never = await self._api.count(
-            Query.changed_since("object", clock.now().date() + timedelta(days=3650))
-        )
-        total = self._totals.get("object", 0)
-        # A few may be dated in the future by mistake; an ignored filter gives them all.
-        works = ever >= total * 0.99 and never < max(total / 2, 1)
-        advice = (
-            "" if works else ". Nightly runs may miss edits: set full_every_days = 0"
-        )
-        return (
-            works,
-            f"of {total:,} objects, {ever:,} changed since 1900 and {never:,} in the future{advice}",
-        )
+        finds_nearly_all = dated >= self._objects * 0.99
+        # A few may be dated in the future by mistake. An ignored filter gives them all.
+        is_ignored = in_future >= max(self._objects / 2, 1)
+        if finds_nearly_all and not is_ignored:
+            return _passed(detail)
+        advice = "Nightly runs may miss edits: set full_every_days = 0"
+        return _failed(f"{detail}. {advice}")
 
-    async def tombstones(self) -> Outcome:
+    async def tombstones(self) -> _Outcome:
         records, total = await self._records(Query.withdrawn(), limit=10)
         if not records:
-            return True, "none is listed, so there was none to try"
-        if not all(
-            isinstance(record, dict) and is_tombstone(record) for record in records
-        ):
-            return (
-                False,
-                "status_code=410 lists records that are not marked as withdrawn",
+            return _passed("none is listed, so there was none to try")
+        for record in records:
+            if not (isinstance(record, dict) and is_tombstone(record)):
+                return _failed(
+                    "status_code=410 lists records that are not marked as withdrawn"
+                )
+        first_id = record_id(records[0].get("id")) or "0"
+        answer = await self._api.look_up("object", first_id)
+        if answer is not NoRecord.WITHDRAWN:
+            return _failed("asking for a withdrawn object does not give 410")
+        # Every record has a datestamp, so that filter also counts what text=* does not.
+        left_out = self._dated_objects - self._objects
+        if left_out >= total:
+            return _failed(
+                f"text=* leaves out the {total:,} withdrawn objects. "
+                "Harvests still remove them"
             )
-        if (
-            await self._api.look_up("object", record_id(records[0].get("id")) or "0")
-            is not NoRecord.WITHDRAWN
-        ):
-            return False, "asking for a withdrawn object does not give 410"
-        # Every record has a datestamp, so a larger count there means text=* leaves some out.
-        if self._dated - self._totals.get("object", 0) >= total:
-            return (
-                False,
-                f"text=* leaves out the {total:,} withdrawn objects. Harvests still remove them",
-            )
-        return True, f"{total:,} withdrawn objects, marked and counted as expected"
+        return _passed(f"{total:,} withdrawn objects, marked and counted as expected")
 
-    async def key(self) -> Outcome:
+    async def key(self) -> _Outcome:
         if not self._settings.api_key:
-            return True, "none is set, so harvests keep to 60 requests a minute"
-        limited = any(
+            return _passed("none is set, so harvests keep to 60 requests a minute")
+        has_limit_header = any(
             name.startswith(("ratelimit-", "x-ratelimit-"))
             for name in self._api.last_headers
         )
-        if limited or self._api.pacer.refusals:
-            return (
-                False,
-                "the API applies its keyless limits, so the key is probably wrong",
+        if has_limit_header or self._api.pacer.refusals:
+            return _failed(
+                "the API applies its keyless limits, so the key is probably wrong"
             )
-        return True, "no keyless limit was applied"
+        return _passed("no keyless limit was applied")
 
-    async def dataset(self) -> Outcome:
+    async def dataset(self) -> _Outcome:
         if "dataset" not in self._api.last_headers:
-            return (
-                False,
-                "no Dataset header, so restricted records could not be told from public ones",
+            return _failed(
+                "no Dataset header, so restricted records could not be told from "
+                "public ones"
             )
         if self._api.dataset == "public" or self._settings.allow_internal:
-            return True, str(self._api.dataset)
-        return (
-            False,
-            f"{self._api.dataset}: this key sees restricted records. Harvests stop without --allow-internal",
+            return _passed(str(self._api.dataset))
+        return _failed(
+            f"{self._api.dataset}: this key sees restricted records. "
+            "Harvests stop without --allow-internal"
         )
 
-    async def unknown_fields(self) -> Outcome:
-        options, unknown, count = Options(built_in_rules()), set[str](), 0
+    async def unknown_fields(self) -> _Outcome:
+        options = Options(built_in_rules())
+        unknown: set[str] = set()
+        count = 0
         for entity, records in self._samples.items():
-            for record in (each for each in records if not slot_of(each).fault):
+            for record in records:
+                if isinstance(item_of(record), UnreadableRecord):
+                    continue
                 try:
-                    findings = map_record(record, options, entity).findings
+                    mapped = map_record(record, options, entity)
                 except RecordRejected:
                     continue
                 count += 1
-                unknown.update(
-                    f"{entity}.{each.field}"
-                    for each in findings
-                    if each.code == "unknown-field"
-                )
+                for finding in mapped.findings:
+                    if finding.code == "unknown-field":
+                        unknown.add(f"{entity}.{finding.field}")
         if unknown:
-            return (
-                True,
-                f"stored but not mapped: {', '.join(sorted(unknown)[:20])}",
-                True,
-            )
-        return count > 0, f"none in {count:,} records"
+            fields = ", ".join(sorted(unknown)[:20])
+            detail = f"stored but not mapped: {fields}"
+            return _Outcome(passed=True, detail=detail, warning=True)
+        return _Outcome(passed=count > 0, detail=f"none in {count:,} records")
+
+
+def _ascending(records: list[Any]) -> bool:
+    items = [item_of(record) for record in records]
+    return Page(offset=0, total=len(items), items=items).ascending

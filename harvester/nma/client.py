@@ -3,7 +3,8 @@
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
-from typing import TypeVar
+from functools import partial
+from typing import NoReturn, TypeVar
 from urllib.request import getproxies, proxy_bypass
 
 import aiohttp
@@ -12,8 +13,8 @@ from yarl import URL
 
 from harvester.errors import ApiError, SettingsError
 from harvester.nma import answers, retries
-from harvester.nma.answers import EmptyListing, NoRecord, QueryRefused
-from harvester.nma.bodies import BadResponse, EmptyAnswer, Garbled, Results
+from harvester.nma.answers import EmptyListing, NoRecord, QueryRefused, SearchAnswer
+from harvester.nma.bodies import BadResponse, EmptyAnswer, InvalidBody, ValidBody
 from harvester.nma.pacing import Pacer
 from harvester.nma.queries import Query
 from harvester.settings import Settings
@@ -25,119 +26,108 @@ from transforms.linked_art.ids import record_path
 T = TypeVar("T")
 Reader = Callable[[aiohttp.ClientResponse], Awaitable[T]]
 
+_TRY_THE_DEMO = "To try the harvester offline, run `harvest demo`."
 
-class _InternalError(BadResponse):
+
+class _Status500(BadResponse):
     """One answer of 500."""
 
 
-class _ServerFault(ApiError):
+class _Always500(ApiError):
     """500 every time, which is also how a server might refuse a sort."""
 
 
 class Api:
     def __init__(self, session: aiohttp.ClientSession, settings: Settings) -> None:
-        self.pacer = Pacer(settings.rate, bool(settings.api_key))
+        self.pacer = Pacer(settings.rate, has_key=bool(settings.api_key))
         self.requests = 0
         self.request_budget: int | None = None
-        self.sorts = True
+        self.can_sort = True
         self.dataset: str | None = None
         self.check_dataset: Callable[[str], None] = lambda dataset: None
         self.last_headers: dict[str, str] = {}
         self._session = session
-        self._first_search = asyncio.Lock()
         self._settings = settings
+        self._first_search = asyncio.Lock()
         self._in_flight = asyncio.Semaphore(settings.concurrency)
 
-    async def search(
-        self, query: Query, offset: int, limit: int
-    ) -> tuple[Results | Garbled, int]:
-        """One page, and how many records the whole search has."""
+    def has_answered(self) -> bool:
+        return self.dataset is not None
 
-        async def read(
-            response: aiohttp.ClientResponse,
-        ) -> tuple[Results | Garbled, int]:
-            return await answers.search_page(response, query, offset, limit)
-
-        path, unsorted = (
-            query.path(offset, limit, sort=True),
-            query.path(offset, limit, sort=False),
-        )
+    async def search(self, query: Query, offset: int, limit: int) -> SearchAnswer:
+        read = partial(answers.search_page, query=query, offset=offset, limit=limit)
+        sorted_path = query.path(offset, limit, sort=True)
+        unsorted_path = query.path(offset, limit, sort=False)
         # Searches go one at a time until one has shown whether the API sorts.
         async with self._first_search:
-            if self.dataset is None:
-                try:
-                    return await self._sorted_if_possible(path, unsorted, read)
-                except _ServerFault as failure:
-                    try:
-                        return self._give_up_sorting(
-                            await self._attempt(unsorted, read, 1)
-                        )
-                    except BadResponse:
-                        raise failure from None
-        return await self._sorted_if_possible(path, unsorted, read)
-
-    async def _sorted_if_possible(self, path: str, unsorted: str, read: Reader[T]) -> T:
-        if self.sorts:
-            with suppress(QueryRefused):
-                return await self._get(path, read)
-        return self._give_up_sorting(await self._get(unsorted, read))
-
-    def _give_up_sorting(self, unsorted_answer: T) -> T:
-        if self.sorts:
-            self.sorts = False
-            log.warning(
-                "sort_refused",
-                message="The API refuses to sort by id. Reading without it.",
-            )
-        return unsorted_answer
+            if not self.has_answered():
+                return await self._get_first(sorted_path, unsorted_path, read)
+        return await self._get_sorted_if_possible(sorted_path, unsorted_path, read)
 
     async def count(self, query: Query) -> int:
-        return (await self.search(query, 0, 1))[1]
+        answer = await self.search(query, offset=0, limit=1)
+        return answer.total
 
     async def look_up(
         self, entity: str, source_id: str
-    ) -> Results | Garbled | NoRecord:
+    ) -> ValidBody | InvalidBody | NoRecord:
         return await self._get(record_path(entity, source_id), answers.single_record)
 
-    def _accept(self, response: aiohttp.ClientResponse) -> None:
-        self.last_headers = {
-            name.lower(): value for name, value in response.headers.items()
-        }
-        self.dataset = (
-            self._without_key(self.last_headers.get("dataset", "public"))
-            .strip()
-            .lower()
-        )
-        if self.dataset != "public" and not self._settings.allow_internal:
-            raise SettingsError(
-                f"The API serves this key its {self.dataset} dataset, which holds restricted records. None was "
-                "stored. Use a public key or none; or, for a private copy, pass --allow-internal with a new --out."
-            )
-        self.check_dataset(self.dataset)
+    async def _get_first(
+        self, sorted_path: str, unsorted_path: str, read: Reader[T]
+    ) -> T:
+        """On the first search, a lasting 500 earns one attempt without the sort."""
+        try:
+            return await self._get_sorted_if_possible(sorted_path, unsorted_path, read)
+        except _Always500 as failure:
+            try:
+                answer = await self._attempt(unsorted_path, read, attempt=1)
+            except BadResponse:
+                raise failure from None
+        self._give_up_sorting()
+        return answer
+
+    async def _get_sorted_if_possible(
+        self, sorted_path: str, unsorted_path: str, read: Reader[T]
+    ) -> T:
+        if self.can_sort:
+            with suppress(QueryRefused):
+                return await self._get(sorted_path, read)
+        # The sort is to blame only if the same search works without it.
+        answer = await self._get(unsorted_path, read)
+        self._give_up_sorting()
+        return answer
+
+    def _give_up_sorting(self) -> None:
+        if self.can_sort:
+            self.can_sort = False
+            message = "The API refuses to sort by id. Reading without it."
+            log.warning("sort_refused", message=message)
 
     async def _get(self, path: str, read: Reader[T]) -> T:
+        attempts = retries.retrying(self._settings, path, self.has_answered)
         try:
-            async for attempt in retries.retrying(
-                self._settings, path, lambda: self.dataset is not None
-            ):
+            async for attempt in attempts:
                 with attempt:
-                    answer = await self._attempt(
-                        path, read, attempt.retry_state.attempt_number
-                    )
-        except EmptyAnswer as error:
-            raise EmptyListing(
-                f"The API answered {path.partition('&')[0]} with {error}."
-            ) from None
+                    number = attempt.retry_state.attempt_number
+                    answer = await self._attempt(path, read, number)
         except BadResponse as error:
-            advice = "Nothing is lost: run the same command later and it carries on."
-            if self.dataset is None:
-                advice = "Check the network, any proxy and --api-url. To try the harvester offline, run `harvest demo`."
-            entity = path.partition("?")[0]
-            failure = _ServerFault if isinstance(error, _InternalError) else ApiError
-            raise failure(
-                f"Cannot read {self._settings.api_url}{entity}: {error}. {advice}"
-            ) from None
+            raise self._lasting_failure(path, error) from None
         return answer
+
+    def _lasting_failure(self, path: str, last_error: BadResponse) -> ApiError:
+        if isinstance(last_error, EmptyAnswer):
+            search = path.partition("&")[0]
+            return EmptyListing(f"The API answered {search} with {last_error}.")
+        if self.has_answered():
+            advice = "Nothing is lost: run the same command later and it carries on."
+        else:
+            advice = f"Check the network, any proxy and --api-url. {_TRY_THE_DEMO}"
+        url = self._settings.api_url + path.partition("?")[0]
+        message = f"Cannot read {url}: {last_error}. {advice}"
+        if isinstance(last_error, _Status500):
+            return _Always500(message)
+        return ApiError(message)
 
     async def _attempt(self, path: str, read: Reader[T], attempt: int) -> T:
         async with self._in_flight:
@@ -146,94 +136,116 @@ class Api:
             await self.pacer.wait()
             self.requests += 1
             try:
-                # aiohttp would carry the key along a redirect, to any origin.
-                url = URL(self._settings.api_url + path, encoded=True)
-                async with self._session.get(url, allow_redirects=False) as response:
-                    self._check_status(response, attempt)
-                    try:
-                        answer = await read(response)
-                    except EmptyAnswer:
-                        self._accept(response)
-                        raise
-                    if response.status == 200:
-                        self._accept(response)
-                    return answer
+                return await self._send(path, read, attempt)
             except (aiohttp.ClientError, OSError) as error:
                 raise BadResponse(self._without_key(describe_failure(error))) from None
+
+    async def _send(self, path: str, read: Reader[T], attempt: int) -> T:
+        url = URL(self._settings.api_url + path, encoded=True)
+        # aiohttp would carry the key along a redirect, to any origin.
+        async with self._session.get(url, allow_redirects=False) as response:
+            self._check_status(response, attempt)
+            try:
+                answer = await read(response)
+            except EmptyAnswer:
+                self._check_headers(response)
+                raise
+            if response.status == 200:
+                self._check_headers(response)
+            return answer
 
     def _check_status(self, response: aiohttp.ClientResponse, attempt: int) -> None:
         status = response.status
         if status in (408, 429) or status >= 500:
-            pause = retries.requested_pause(response.headers, throttled=status == 429)
-            if pause and pause > retries.LONGEST_PAUSE:
-                raise ApiError(
-                    f"The API (HTTP {status}) asks us to wait {pause / 60:.0f} minutes. Run again after that."
-                )
-            if status == 429:
-                self.pacer.refused()
-                self.pacer.pause(
-                    retries.backoff(self._settings, attempt) if pause is None else pause
-                )
-                raise retries.Throttled("HTTP 429, too many requests")
-            self.pacer.pause(pause or 0)
-            raise (_InternalError if status == 500 else BadResponse)(f"HTTP {status}")
+            self._pause_and_fail(response, attempt)
         if 300 <= status < 400:
-            target = self._without_key(
-                response.headers.get("Location", "").partition("?")[0][:200]
-            )
+            location = response.headers.get("Location", "").partition("?")[0]
+            target = self._without_key(location[:200])
             raise BadResponse(
                 f"HTTP {status} redirects to {target!r}, and redirects are not followed"
             )
         if status not in (200, 400, 404, 410):
             raise ApiError(
-                f"{self._settings.api_url} refused the request (HTTP {status}). Check NMA_API_KEY, --api-url and "
-                "any proxy. To try the harvester offline, run `harvest demo`."
+                f"{self._settings.api_url} refused the request (HTTP {status}). "
+                f"Check NMA_API_KEY, --api-url and any proxy. {_TRY_THE_DEMO}"
             )
 
+    def _pause_and_fail(
+        self, response: aiohttp.ClientResponse, attempt: int
+    ) -> NoReturn:
+        """Holds back every request for as long as a busy or broken server asks."""
+        status = response.status
+        pause = retries.requested_pause(response.headers, throttled=status == 429)
+        if pause and pause > retries.LONGEST_PAUSE:
+            raise ApiError(
+                f"The API (HTTP {status}) asks us to wait {pause / 60:.0f} minutes. "
+                "Run again after that."
+            )
+        if status == 429:
+            self.pacer.note_refusal()
+            if pause is None:
+                pause = retries.backoff(self._settings, attempt)
+            self.pacer.pause(pause)
+            raise retries.Throttled("HTTP 429, too many requests")
+        self.pacer.pause(pause or 0)
+        if status == 500:
+            raise _Status500("HTTP 500")
+        raise BadResponse(f"HTTP {status}")
+
+    def _check_headers(self, response: aiohttp.ClientResponse) -> None:
+        """Notes which dataset the API serves us, and refuses a restricted one."""
+        self.last_headers = {
+            name.lower(): value for name, value in response.headers.items()
+        }
+        dataset = self.last_headers.get("dataset", "public")
+        self.dataset = self._without_key(dataset).strip().lower()
+        if self.dataset != "public" and not self._settings.allow_internal:
+            raise SettingsError(
+                f"The API serves this key its {self.dataset} dataset, which holds "
+                "restricted records. None was stored. Use a public key or none; or, "
+                "for a private copy, pass --allow-internal with a new --out."
+            )
+        self.check_dataset(self.dataset)
+
     def _without_key(self, text: str) -> str:
-        return (
-            text.replace(self._settings.api_key, "[key]")
-            if self._settings.api_key
-            else text
-        )
+        key = self._settings.api_key
+        return text.replace(key, "[key]") if key else text
+
+
+@asynccontextmanager
+async def connect(settings: Settings) -> AsyncIterator[Api]:
+    headers = {
+        "User-Agent": USER_AGENT,
+        "Accept": "application/json",
+        # The API lets its answers be cached for 12 hours, and stands behind a proxy.
+        "Cache-Control": "no-cache",
+    }
+    if settings.api_key:
+        headers["apikey"] = settings.api_key
+    timeout = aiohttp.ClientTimeout(
+        # The total ends a body that trickles in just fast enough to never stall.
+        total=settings.timeout * 4,
+        sock_connect=min(settings.timeout, 10),
+        sock_read=settings.timeout,
+    )
+    # With trust_env, aiohttp looks at the environment again for every request.
+    trust_env = not settings.demo and _has_proxy_or_netrc(URL(settings.api_url))
+    async with aiohttp.ClientSession(
+        headers=headers, timeout=timeout, trust_env=trust_env, middlewares=(_send_once,)
+    ) as session:
+        yield Api(session, settings)
+
+
+def _has_proxy_or_netrc(url: URL) -> bool:
+    has_proxy = url.scheme in getproxies() and not proxy_bypass(url.host or "")
+    return has_proxy or netrc_from_env() is not None
 
 
 async def _send_once(
     request: aiohttp.ClientRequest, send: aiohttp.ClientHandlerType
 ) -> aiohttp.ClientResponse:
-    """aiohttp resends a dropped GET by itself, past the pacer. It does not know this exception."""
+    """Hides a dropped GET from aiohttp, which would resend it past the pacer."""
     try:
         return await send(request)
     except (aiohttp.ServerDisconnectedError, aiohttp.ClientOSError) as error:
         raise aiohttp.ClientConnectionError(describe_failure(error)) from None
-
-
-def _environment_steers(url: str) -> bool:
-    """Whether a proxy variable or a netrc file may apply. If told to look, aiohttp does so for every request."""
-    has_proxy = URL(url).scheme in getproxies() and not proxy_bypass(
-        URL(url).host or ""
-    )
-    return has_proxy or netrc_from_env() is not None
-
-
-@asynccontextmanager
-async def connect(settings: Settings) -> AsyncIterator[Api]:
-    # The API lets its answers be cached for 12 hours, and a proxy stands in front of it.
-    headers = {
-        "User-Agent": USER_AGENT,
-        "Accept": "application/json",
-        "Cache-Control": "no-cache",
-    }
-    if settings.api_key:
-        headers["apikey"] = settings.api_key
-    # The total ends a body that trickles in just fast enough to never stall.
-    timeout = aiohttp.ClientTimeout(
-        total=settings.timeout * 4,
-        sock_connect=min(settings.timeout, 10),
-        sock_read=settings.timeout,
-    )
-    trust_env = not settings.demo and _environment_steers(settings.api_url)
-    async with aiohttp.ClientSession(
-        headers=headers, timeout=timeout, trust_env=trust_env, middlewares=(_send_once,)
-    ) as session:
-        yield Api(session, settings)

@@ -9,7 +9,8 @@ from asyncio_throttle.throttler import Throttler
 from harvester.settings.model import KEYED_RATE, KEYLESS_RATE
 from harvester.system.logs import log
 
-# Network jitter bunches requests up; without a margin the 61st would land inside the server's minute.
+# Network jitter bunches requests up. Without a margin, the 61st would land inside the
+# server's minute.
 _MARGIN = 1.02
 _REFUSALS_BEFORE_SLOWING = 3
 
@@ -21,7 +22,8 @@ class Pacer:
         self._paused_until = 0.0
         self.refusals = 0
         self._throttler = Throttler(1)
-        self._set_rate(rate or (KEYED_RATE if has_key else KEYLESS_RATE))
+        default_rate = KEYED_RATE if has_key else KEYLESS_RATE
+        self._set_rate(rate or default_rate)
 
     @property
     def doubts_key(self) -> bool:
@@ -33,32 +35,32 @@ class Pacer:
         self._throttler.retry_interval = min(0.005, self._throttler.period / 50)
 
     async def wait(self) -> None:
-        # The lock makes it first come, first served, and leaves one waiter to poll the throttler.
+        # The lock serves requests in order, and leaves one to poll the throttler.
         async with self._turn:
             while True:
-                if (pause := self._paused_until - time.monotonic()) > 0:
+                pause = self._paused_until - time.monotonic()
+                if pause > 0:
                     await asyncio.sleep(pause)
                 if self.rate != math.inf:
                     await self._throttler.acquire()  # type: ignore[no-untyped-call]
+                # Another request may have begun a pause while this one waited.
                 if self._paused_until <= time.monotonic():
                     return
 
     def pause(self, seconds: float) -> None:
         self._paused_until = max(self._paused_until, time.monotonic() + seconds)
 
-    def refused(self) -> None:
-        """Notes a 429. The API does not reject a wrong key; it throttles it like no key."""
+    def note_refusal(self) -> None:
+        """Counts a 429, which is the API's only sign of a wrong key."""
         self.refusals += 1
         if self.refusals != _REFUSALS_BEFORE_SLOWING:
             return
         if self._has_key:
             self._set_rate(min(self.rate, KEYLESS_RATE))
-            log.warning(
-                "key_doubted",
-                message="Throttled despite the API key, which may be wrong. Slowing to 60/min.",
+            message = (
+                "Throttled despite the API key, which may be wrong. Slowing to 60/min."
             )
+            log.warning("key_doubted", message=message)
         else:
-            log.warning(
-                "throttled",
-                message="Throttled repeatedly. With no key, one address may send 60/min.",
-            )
+            message = "Throttled repeatedly. With no key, one address may send 60/min."
+            log.warning("throttled", message=message)

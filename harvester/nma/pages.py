@@ -1,4 +1,8 @@
-"""Pages of records. A page that is invalid JSON is narrowed to the records at fault."""
+"""Pages of records.
+
+One bad record makes its whole page invalid JSON. Such a page is fetched again in ever
+smaller parts, until each record at fault stands alone.
+"""
 
 import re
 from collections import Counter
@@ -8,7 +12,8 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from harvester.errors import ApiError
-from harvester.nma.bodies import Results
+from harvester.nma.answers import promised_size
+from harvester.nma.bodies import InvalidBody, ValidBody
 from harvester.nma.client import Api
 from harvester.nma.queries import PAGE_SIZE, Query
 from harvester.parsing import limits
@@ -17,30 +22,54 @@ from transforms.model import RecordRejected
 from transforms.record import is_tombstone
 
 _NARROWING_TRIES = 5
-_HOPELESS_RUN = 30
+_MOST_UNREADABLE_IN_A_ROW = 30
 # The first id in the museum's XML stand-in, or in broken JSON, is the record's own.
 _ID_IN_TEXT = re.compile(
     rb"""(?:key=["']id["']\s*>|<id>|"id"\s*:\s*")([\w.-]{1,100})[<"]"""
 )
+_ID_WITHIN_BYTES = 4096
 
 
-class Slot(NamedTuple):
-    """One position in a listing: a record, a tombstone (no source, no fault), or something unreadable."""
+class LiveRecord(NamedTuple):
+    id: str
+    source: bytes
 
+
+class Tombstone(NamedTuple):
+    id: str
+
+
+class UnreadableRecord(NamedTuple):
     id: str | None
-    source: bytes | None = None
-    fault: str | None = None
+    """None if even the id cannot be read. The record is then a hole in its listing."""
+    reason: str
+
+
+Item = LiveRecord | Tombstone | UnreadableRecord
+"""What a listing holds at one offset."""
+
+
+def item_of(record: Any) -> Item:
+    source_id = record_id(record.get("id")) if isinstance(record, dict) else None
+    if source_id is None:
+        return UnreadableRecord(None, "it has no usable id")
+    if is_tombstone(record):
+        return Tombstone(source_id)
+    try:
+        return LiveRecord(source_id, limits.as_source(record))
+    except RecordRejected as rejection:
+        return UnreadableRecord(source_id, str(rejection))
 
 
 @dataclass(frozen=True)
 class Page:
     offset: int
     total: int
-    slots: list[Slot]
+    items: list[Item]
 
     @cached_property
     def ids(self) -> list[str]:
-        return [slot.id for slot in self.slots if slot.id is not None]
+        return [item.id for item in self.items if item.id is not None]
 
     @property
     def ascending(self) -> bool:
@@ -50,105 +79,125 @@ class Page:
     def holes(self) -> dict[int, str]:
         """Why each record with no readable id is unreadable, by offset."""
         return {
-            self.offset + n: slot.fault or ""
-            for n, slot in enumerate(self.slots)
-            if slot.id is None
+            offset: item.reason
+            for offset, item in enumerate(self.items, self.offset)
+            if isinstance(item, UnreadableRecord) and item.id is None
         }
 
 
-def slot_of(record: Any) -> Slot:
-    source_id = record_id(record.get("id")) if isinstance(record, dict) else None
-    if source_id is None:
-        return Slot(None, fault="it has no usable id")
-    if is_tombstone(record):
-        return Slot(source_id)
-    try:
-        return Slot(source_id, limits.as_source(record))
-    except RecordRejected as fault:
-        return Slot(source_id, fault=str(fault))
-
-
-class _Spoilt(NamedTuple):
-    """What we keep of a garbled stretch while we narrow it. Its body would take too much memory."""
+class _Fingerprint(NamedTuple):
+    """Equal for two servings of the same records, whatever the order of their lists."""
 
     total: int
-    readable: list[Slot] | None
-    alone: Slot
-    """The record at fault, if the stretch is one record long."""
-    outline: tuple[object, ...]
-    """The same for two servings of the same records, even if their lists come in another order."""
+    byte_counts: Counter[int]
+    readable_ids: list[str | None]
 
 
-async def _fetch(api: Api, query: Query, offset: int, limit: int) -> Page | _Spoilt:
-    found, total = await api.search(query, offset, limit)
-    if isinstance(found, Results):
-        return Page(offset, total, [slot_of(record) for record in found.records])
-    readable = (
-        None
-        if found.readable is None
-        else [slot_of(record) for record in found.readable]
-    )
-    match = _ID_IN_TEXT.search(found.body, 0, 4096)
-    alone = Slot(record_id(match[1].decode()) if match else None, fault=found.reason)
-    return _Spoilt(
-        total,
-        readable,
-        alone,
-        (total, Counter(found.body), [slot.id for slot in readable or []]),
-    )
+@dataclass(frozen=True)
+class _InvalidPage:
+    """What we keep while we narrow a page. Its text would take too much memory."""
+
+    offset: int
+    size: int
+    total: int
+    readable: list[Item] | None
+    """The items before the fault, if we can tell where the fault is."""
+    sole_record: UnreadableRecord
+    """The record at fault, if the page is one record long."""
+    fingerprint: _Fingerprint
 
 
 async def read_page(
     api: Api, query: Query, offset: int, limit: int = PAGE_SIZE
 ) -> Page:
-    found = await _fetch(api, query, offset, limit)
+    page = await _fetch(api, query, offset, limit)
     for _ in range(_NARROWING_TRIES):
-        if isinstance(found, Page):
-            break
-        outline, slots = found.outline, list[Slot]()
-        steady = await _narrow(
-            api, query, offset, max(0, min(limit, found.total - offset)), found, slots
-        )
-        # The pieces make one page only if nothing moved while we fetched them.
-        found = await _fetch(api, query, offset, limit)
-        if steady and isinstance(found, _Spoilt) and found.outline == outline:
-            return Page(offset, found.total, slots)
-    if isinstance(found, _Spoilt):
-        raise ApiError(
-            f"The {query.entity} page at offset {offset} is invalid JSON and keeps changing, as during the museum's "
-            "reload. Nothing is lost: run the same command later and it carries on."
-        )
-    return found
+        if isinstance(page, Page):
+            return page
+        items: list[Item] = []
+        count_held = await _narrow(api, query, page, items)
+        # The parts make one page only if nothing moved while we fetched them.
+        again = await _fetch(api, query, offset, limit)
+        if isinstance(again, Page):
+            return again
+        if count_held and again.fingerprint == page.fingerprint:
+            return Page(offset, page.total, items)
+        page = again
+    raise ApiError(
+        f"The {query.entity} page at offset {offset} is invalid JSON and keeps "
+        "changing, as during the museum's reload. "
+        "Nothing is lost: run the same command later and it carries on."
+    )
+
+
+async def _fetch(
+    api: Api, query: Query, offset: int, limit: int
+) -> Page | _InvalidPage:
+    body, total = await api.search(query, offset, limit)
+    if isinstance(body, ValidBody):
+        return Page(offset, total, [item_of(record) for record in body.records])
+    readable = None
+    if body.readable is not None:
+        readable = [item_of(record) for record in body.readable]
+    return _InvalidPage(
+        offset=offset,
+        size=promised_size(total, offset, limit),
+        total=total,
+        readable=readable,
+        sole_record=UnreadableRecord(_first_id(body), body.reason),
+        fingerprint=_Fingerprint(
+            total=total,
+            byte_counts=Counter(body.text),
+            readable_ids=[item.id for item in readable or []],
+        ),
+    )
+
+
+def _first_id(body: InvalidBody) -> str | None:
+    match = _ID_IN_TEXT.search(body.text, 0, _ID_WITHIN_BYTES)
+    return record_id(match[1].decode()) if match else None
 
 
 async def _narrow(
-    api: Api, query: Query, offset: int, size: int, page: _Spoilt, slots: list[Slot]
+    api: Api, query: Query, page: _InvalidPage, items: list[Item]
 ) -> bool:
-    """Appends the slots of a garbled stretch. False if the listing changed meanwhile."""
-    if size == 1:
-        slots.append(page.alone)
-        if len(slots) >= _HOPELESS_RUN and all(
-            slot.fault for slot in slots[-_HOPELESS_RUN:]
-        ):
-            raise ApiError(
-                f"{_HOPELESS_RUN} {query.entity} records in a row are unreadable ({page.alone.fault}), so the fault "
-                "is not in one record. The last snapshot is whole. Run `harvest check`, and try again later."
-            )
+    """Appends the page's items to `items`. False if the API's count changed."""
+    if page.size == 1:
+        items.append(page.sole_record)
+        _check_not_all_unreadable(query, items, page.sole_record.reason)
         return True
-    cuts = [0, size // 2, size]
-    if page.readable is not None and (suspect := len(page.readable)) < size:
-        # The last that parsed is fetched again: with a bracket left open, it may have swallowed others.
+
+    if page.readable is not None and len(page.readable) < page.size:
+        suspect = len(page.readable)
+        # The last record that parsed is fetched again: with a bracket left open, it
+        # may have swallowed others.
         trusted = max(suspect - 1, 0)
-        slots += page.readable[:trusted]
-        cuts = [trusted, suspect, suspect + 1, size]
+        items.extend(page.readable[:trusted])
+        cuts = [trusted, suspect, suspect + 1, page.size]
+    else:
+        cuts = [0, page.size // 2, page.size]
+
     for start, end in pairwise(cuts):
         if start == end:
             continue
-        piece = await _fetch(api, query, offset + start, end - start)
-        if piece.total != page.total:
+        part = await _fetch(api, query, page.offset + start, end - start)
+        if part.total != page.total:
             return False
-        if isinstance(piece, Page):
-            slots += piece.slots
-        elif not await _narrow(api, query, offset + start, end - start, piece, slots):
+        if isinstance(part, Page):
+            items.extend(part.items)
+            continue
+        count_held = await _narrow(api, query, part, items)
+        if not count_held:
             return False
     return True
+
+
+def _check_not_all_unreadable(query: Query, items: list[Item], reason: str) -> None:
+    latest = items[-_MOST_UNREADABLE_IN_A_ROW:]
+    unreadable = [item for item in latest if isinstance(item, UnreadableRecord)]
+    if len(unreadable) == _MOST_UNREADABLE_IN_A_ROW:
+        raise ApiError(
+            f"{len(unreadable)} {query.entity} records in a row are unreadable "
+            f"({reason}), so the fault is not in one record. The last snapshot is "
+            "whole. Run `harvest check`, and try again later."
+        )

@@ -1,7 +1,7 @@
 """The searches that we send."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from urllib.parse import quote, urlencode
 
 PAGE_SIZE = 100
@@ -19,18 +19,15 @@ class Query:
 
     @classmethod
     def unchanged_since(cls, entity: str, day: date) -> "Query":
-        return cls(
-            entity,
-            "datestamp",
-            f"[0001-01-01 TO {date.fromordinal(max(day.toordinal() - 1, 1))}]",
-        )
+        day_before = day if day == date.min else day - timedelta(days=1)
+        return cls(entity, "datestamp", f"[0001-01-01 TO {day_before}]")
 
     @classmethod
     def withdrawn(cls) -> "Query":
         return cls("object", "status_code", "410")
 
     @property
-    def is_whole(self) -> bool:
+    def is_unfiltered(self) -> bool:
         return self.field == "text"
 
     @property

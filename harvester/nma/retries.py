@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from email.utils import parsedate_to_datetime
 
 from tenacity import AsyncRetrying, RetryCallState, retry_if_exception_type
@@ -16,39 +17,40 @@ LONGEST_PAUSE = 900
 _SECONDS_TO_FIRST_ANSWER = 40
 # The server counts by the minute, so a 429 deserves more patience than a fault.
 _EXTRA_TRIES_WHEN_THROTTLED = 6
-# It may be true, and would then cost the whole back-off every night.
+# An entity may really be empty, and would then cost the whole back-off every night.
 _RETRIES_WHEN_EMPTY = 2
 
 
 class Throttled(BadResponse):
-    pass
+    """One answer of 429."""
 
 
 def backoff(settings: Settings, attempt: int) -> float:
-    return settings.backoff * min(2.0 ** (attempt - 1), 16) * random.uniform(0.5, 1)
+    growth = min(2.0 ** (attempt - 1), 16)
+    jitter = random.uniform(0.5, 1)
+    return settings.backoff * growth * jitter
 
 
 def retrying(
     settings: Settings, path: str, has_answered: Callable[[], bool]
 ) -> AsyncRetrying:
     def stop(state: RetryCallState) -> bool:
-        if state.outcome and isinstance(state.outcome.exception(), Throttled):
+        error = _last_error(state)
+        if isinstance(error, Throttled):
             return state.attempt_number > settings.retries + _EXTRA_TRIES_WHEN_THROTTLED
-        if state.outcome and isinstance(state.outcome.exception(), EmptyAnswer):
+        if isinstance(error, EmptyAnswer):
             return state.attempt_number > min(settings.retries, _RETRIES_WHEN_EMPTY)
-        silent_too_long = (
-            not has_answered()
-            and (state.seconds_since_start or 0) > _SECONDS_TO_FIRST_ANSWER
-        )
-        return silent_too_long or state.attempt_number > settings.retries
+        waited = state.seconds_since_start or 0
+        if waited > _SECONDS_TO_FIRST_ANSWER and not has_answered():
+            return True
+        return state.attempt_number > settings.retries
 
     def report(state: RetryCallState) -> None:
-        cause = state.outcome and state.outcome.exception()
         log.warning(
             "retry",
             request=path,
             attempt=state.attempt_number,
-            message=f"Trying again: {cause}.",
+            message=f"Trying again: {_last_error(state)}.",
         )
 
     return AsyncRetrying(
@@ -60,17 +62,21 @@ def retrying(
     )
 
 
+def _last_error(state: RetryCallState) -> BaseException | None:
+    return state.outcome.exception() if state.outcome else None
+
+
 def requested_pause(headers: Mapping[str, str], throttled: bool) -> float | None:
-    text = headers.get("Retry-After") or (
-        headers.get("RateLimit-Reset") if throttled else None
-    )
+    """In seconds. The server may give a number of them, or a date."""
+    text = headers.get("Retry-After")
+    if not text and throttled:
+        text = headers.get("RateLimit-Reset")
     if not text:
         return None
-    try:
+    with suppress(ValueError):
         return max(0.0, float(text))
-    except ValueError:
-        pass
     try:
-        return max(0.0, (parsedate_to_datetime(text) - clock.now()).total_seconds())
+        pause = parsedate_to_datetime(text) - clock.now()
     except (ValueError, TypeError):
         return None
+    return max(0.0, pause.total_seconds())

@@ -1,6 +1,7 @@
-"""The most that we accept from the API or a file. Anything inside these limits is harvested in 400 MiB.
+"""The most that we accept from the API or a file.
 
-Real records are a few kB, a few hundred values and six levels deep. A value takes far more memory than its bytes.
+Anything inside these limits is harvested in 400 MiB. Real records are a few kB, a few
+hundred values and six levels deep. A value takes far more memory than its bytes.
 """
 
 from typing import Any
@@ -29,24 +30,26 @@ TOO_DEEP = f"it is nested past the limit of {MAX_NESTING} levels"
 
 
 def as_source(record: Any) -> bytes:
-    """The record as JSON. Raises RecordRejected, with a reason that does not quote it."""
+    """The record as JSON. Raises RecordRejected, whose reason never quotes it."""
     try:
         source = compact(orjson.dumps(record))
     except orjson.JSONEncodeError as error:
-        raise RecordRejected(
-            TOO_DEEP if "Recursion" in str(error) else f"it is not plain JSON: {error}"
-        ) from None
+        if "Recursion" in str(error):
+            raise RecordRejected(TOO_DEEP) from None
+        raise RecordRejected(f"it is not plain JSON: {error}") from None
     if len(source) > MAX_RECORD_BYTES:
         raise RecordRejected(TOO_LARGE)
     # Most records have too few bytes and brackets to be worth a closer look.
-    if (
-        len(source) > MAX_RECORD_VALUES
-        or source.count(b"{") + source.count(b"[") > MAX_NESTING
-    ):
-        nesting = Nesting.of(source)
-        if nesting.deepest > MAX_NESTING:
-            raise RecordRejected(TOO_DEEP)
-        # The mapping splits some text at its semicolons.
-        if nesting.values + source.count(b";") > MAX_RECORD_VALUES:
-            raise RecordRejected(TOO_MANY_VALUES)
+    brackets = source.count(b"{") + source.count(b"[")
+    if len(source) > MAX_RECORD_VALUES or brackets > MAX_NESTING:
+        _check_shape(source)
     return source
+
+
+def _check_shape(source: bytes) -> None:
+    nesting = Nesting.of(source)
+    if nesting.deepest > MAX_NESTING:
+        raise RecordRejected(TOO_DEEP)
+    # The mapping splits some text at its semicolons.
+    if nesting.values + source.count(b";") > MAX_RECORD_VALUES:
+        raise RecordRejected(TOO_MANY_VALUES)

@@ -1,10 +1,14 @@
-"""Watches the brackets and commas of streaming JSON, so that a hostile shape never reaches the parser."""
+"""Measures streaming JSON by its brackets and commas.
+
+This keeps a hostile shape from ever reaching a parser. The work is done by the methods
+of `bytes`, because a loop over each byte would be far too slow.
+"""
 
 from itertools import accumulate
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{},"'))
-_PIECE = 1 << 16
-_STEP = [1 if byte in b"[{" else -1 for byte in range(256)]
+_CHUNK_BYTES = 1 << 16
+_DEPTH_CHANGE = {ord("["): 1, ord("{"): 1, ord("]"): -1, ord("}"): -1}
 
 
 class Nesting:
@@ -13,31 +17,40 @@ class Nesting:
         self.values = 0
         self._depth = 0
         self._in_string = False
-        self._backslash = b""
+        self._pending_backslash = b""
 
     @classmethod
     def of(cls, text: bytes) -> "Nesting":
         nesting = cls()
-        for start in range(0, len(text), _PIECE):
-            nesting.feed(text[start : start + _PIECE])
+        for start in range(0, len(text), _CHUNK_BYTES):
+            nesting.add(text[start : start + _CHUNK_BYTES])
         return nesting
 
-    def feed(self, chunk: bytes) -> None:
-        chunk = self._backslash + chunk
-        if b"\\" in chunk:
-            chunk = chunk.replace(b"\\\\", b"").replace(b'\\"', b"")
-        self._backslash = b"\\" if chunk.endswith(b"\\") else b""
-        # Dropping a pair of adjacent quotes changes nothing about what is inside a string.
-        pieces = chunk.translate(None, _NOT_STRUCTURE).replace(b'""', b"").split(b'"')
-        outside = b"".join(pieces[self._in_string :: 2])
-        self._in_string ^= len(pieces) % 2 == 0
+    def add(self, chunk: bytes) -> None:
+        marks = self._marks_outside_strings(self._without_escaped_quotes(chunk))
         # Each value follows a comma or an opening bracket.
-        self.values += len(outside) - outside.count(b"]") - outside.count(b"}")
-        depths = list(
-            accumulate(
-                map(_STEP.__getitem__, outside.translate(None, b",")),
-                initial=self._depth,
-            )
-        )
+        self.values += len(marks) - marks.count(b"]") - marks.count(b"}")
+        brackets = marks.translate(None, b",")
+        changes = map(_DEPTH_CHANGE.__getitem__, brackets)
+        depths = list(accumulate(changes, initial=self._depth))
         self._depth = depths[-1]
         self.deepest = max(self.deepest, max(depths))
+
+    def _without_escaped_quotes(self, chunk: bytes) -> bytes:
+        chunk = self._pending_backslash + chunk
+        if b"\\" in chunk:
+            chunk = chunk.replace(b"\\\\", b"").replace(b'\\"', b"")
+        self._pending_backslash = b"\\" if chunk.endswith(b"\\") else b""
+        return chunk
+
+    def _marks_outside_strings(self, chunk: bytes) -> bytes:
+        marks = chunk.translate(None, _NOT_STRUCTURE)
+        # Dropping two adjacent quotes changes nothing about what is inside a string.
+        marks = marks.replace(b'""', b"")
+        # The parts between quotes lie inside and outside of strings by turns.
+        parts = marks.split(b'"')
+        outside = parts[1::2] if self._in_string else parts[0::2]
+        quotes = len(parts) - 1
+        if quotes % 2 == 1:
+            self._in_string = not self._in_string
+        return b"".join(outside)

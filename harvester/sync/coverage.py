@@ -1,8 +1,9 @@
 """What a set of pages proves.
 
-A page of an id-ordered listing proves that, when it was served, no other record lay between its first and last
-id. So once the pages' id ranges join up from end to end, every record that lived throughout has been seen,
-however the offsets shifted. Pages overlap by one record, so that in a still listing they join at once.
+A page of an id-ordered listing proves that, when it was served, no other record lay
+between its first and last id. So once the pages' id ranges join up from end to end,
+every record that lived throughout has been seen, however the offsets shifted. Pages
+overlap by one record, so that in a still listing they join at once.
 """
 
 from itertools import pairwise
@@ -18,10 +19,9 @@ def planned_offsets(total: int) -> range:
 
 
 def _planned(spans: list[Span]) -> list[Span]:
-    return sorted(
-        (span for span in spans if span.start % STRIDE == 0),
-        key=lambda span: span.start,
-    )
+    """The pages at planned offsets, in order, without those fetched to close gaps."""
+    planned = [span for span in spans if span.start % STRIDE == 0]
+    return sorted(planned, key=lambda span: span.start)
 
 
 def looks_ordered(spans: list[Span]) -> bool:
@@ -29,19 +29,36 @@ def looks_ordered(spans: list[Span]) -> bool:
     return all(span.ascending for span in spans) and firsts == sorted(firsts)
 
 
-def edge_of_proof(spans: list[Span]) -> Span | None:
-    """The page after whose last id nothing is proven yet, or None when the ranges join up to the end."""
-    edge = next(span for span in spans if span.start == 0)
-    for span in sorted(
-        spans, key=lambda span: "" if span.start == 0 else span.first or ""
-    ):
-        if span.start and (span.first is None or span.first > (edge.last or "")):
+def before_first_gap(spans: list[Span]) -> Span | None:
+    """The page whose last id ends what is proven. None if the ranges join up."""
+    furthest = next(span for span in spans if span.start == 0)
+    for span in sorted(spans, key=_start_of_range):
+        proven_up_to = furthest.last or ""
+        if begins_after(span, proven_up_to):
             continue
         if span.reaches_end:
             return None
-        if (span.last or "") > (edge.last or ""):
-            edge = span
-    return edge
+        if ends_after(span, proven_up_to):
+            furthest = span
+    return furthest
+
+
+def _start_of_range(span: Span) -> str:
+    """The page at offset 0 also proves that nothing lies before its first id."""
+    if span.start == 0:
+        return ""
+    return span.first or ""
+
+
+def begins_after(span: Span, source_id: str) -> bool:
+    """Whether records may lie between that id and the page."""
+    if span.start == 0:
+        return False
+    return span.first is None or span.first > source_id
+
+
+def ends_after(span: Span, source_id: str) -> bool:
+    return span.last is not None and span.last > source_id
 
 
 def is_steady(spans: list[Span]) -> bool:

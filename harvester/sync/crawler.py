@@ -1,4 +1,7 @@
-"""Takes a page from the API into the store: its records and its checkpoint commit together."""
+"""Takes records from the API into the store.
+
+A page's records and its checkpoint commit together.
+"""
 
 import asyncio
 from dataclasses import dataclass, field
@@ -6,9 +9,17 @@ from datetime import datetime
 
 from harvester.mapping.workers import Mapper
 from harvester.nma.answers import NoRecord
-from harvester.nma.bodies import Garbled
+from harvester.nma.bodies import InvalidBody, ValidBody
 from harvester.nma.client import Api
-from harvester.nma.pages import Page, Slot, read_page, slot_of
+from harvester.nma.pages import (
+    Item,
+    LiveRecord,
+    Page,
+    Tombstone,
+    UnreadableRecord,
+    item_of,
+    read_page,
+)
 from harvester.nma.queries import PAGE_SIZE, Query
 from harvester.settings import Settings
 from harvester.store.checkpoints import Read, Span
@@ -19,21 +30,8 @@ from harvester.store.store import Store
 from harvester.summary import Progress, Summary
 from harvester.system.logs import log
 
-# Pages that may be mapped while others are in flight. Together they are all that a kill can lose.
+# These and the pages in flight are all that a kill can lose.
 _PAGES_BEING_MAPPED = 2
-
-
-def span_of(page: Page) -> Span:
-    first, last = (page.ids[0], page.ids[-1]) if page.ids else (None, None)
-    return Span(
-        page.offset,
-        len(page.slots),
-        page.total,
-        first,
-        last,
-        page.ascending,
-        page.holes,
-    )
 
 
 @dataclass
@@ -45,95 +43,130 @@ class Crawler:
     started: datetime
     summary: Summary
     progress: Progress
-    width: int = field(init=False)
+    pages_at_once: int = field(init=False)
 
     def __post_init__(self) -> None:
-        self.width = self.settings.concurrency + _PAGES_BEING_MAPPED
-        self._window = asyncio.Semaphore(self.width)
+        self.pages_at_once = self.settings.concurrency + _PAGES_BEING_MAPPED
+        self._unsaved_pages = asyncio.Semaphore(self.pages_at_once)
 
-    async def take(
+    async def take_page(
         self,
         query: Query,
         offset: int,
         read: Read | None = None,
         limit: int = PAGE_SIZE,
     ) -> Page:
-        async with self._window:
+        """Fetches, maps and stores a page. With a `read`, saves a checkpoint too."""
+        async with self._unsaved_pages:
             page = await read_page(self.api, query, offset, limit)
-            batch = await self._map_changed(query.entity, page.slots)
+            batch = await self._map_changed(query.entity, page.items)
             with self.store.db.transaction():
                 self._save(
-                    query.entity, page.slots, batch, in_whole_listing=query.is_whole
+                    query.entity, page.items, batch, in_listing=query.is_unfiltered
                 )
                 if read:
                     self.store.checkpoints.save(read, span_of(page), page.ids)
         return page
 
-    async def look_up(self, entity: str, source_id: str) -> Slot | NoRecord:
+    async def look_up(self, entity: str, source_id: str) -> Item | NoRecord:
         """Asks for one record, and stores it if it is there."""
-        async with self._window:
-            found = await self.api.look_up(entity, source_id)
-            if isinstance(found, NoRecord):
-                return found
-            slot = (
-                Slot(source_id, fault=found.reason)
-                if isinstance(found, Garbled)
-                else slot_of(found.records[0])
-            )
-            if slot.id != source_id:
-                slot = Slot(
-                    source_id, fault=slot.fault or "the API answers with another record"
-                )
-            batch = await self._map_changed(entity, [slot])
+        async with self._unsaved_pages:
+            answer = await self.api.look_up(entity, source_id)
+            if isinstance(answer, NoRecord):
+                return answer
+            item = _item_asked_for(source_id, answer)
+            batch = await self._map_changed(entity, [item])
             with self.store.db.transaction():
-                self._save(entity, [slot], batch, in_whole_listing=False)
-        return slot
+                self._save(entity, [item], batch, in_listing=False)
+        return item
 
-    async def _map_changed(self, entity: str, slots: list[Slot]) -> PackedBatch:
-        sources = {slot.id: slot.source for slot in slots if slot.id and slot.source}
-        known = self.store.records.digests(entity, sources)
-        unchanged = {
-            key for key, digest in known.items() if digest == quick_digest(sources[key])
+    async def retry(self, entry: Quarantined) -> None:
+        """Asks again for a record in quarantine."""
+        if entry.position is not None:
+            # A hole has no id to ask for, so the page around it is read.
+            offset = max(0, entry.position - PAGE_SIZE // 2)
+            page = await self.take_page(Query(entry.entity), offset)
+            if not page.holes:
+                self.store.quarantine.release(entry.entity, [entry.id])
+            return
+        answer = await self.look_up(entry.entity, entry.id)
+        if answer is NoRecord.WITHDRAWN:
+            self.remove(entry.entity, [entry.id], leaving=WITHDRAWN)
+
+    def remove(self, entity: str, ids: list[str], leaving: str | None) -> None:
+        """`leaving` is the state in which the bare ids stay. None forgets them."""
+        with self.store.db.transaction():
+            self.store.records.remove(self.summary.run, entity, ids, leaving)
+
+    async def _map_changed(self, entity: str, items: list[Item]) -> PackedBatch:
+        sources = {
+            item.id: item.source for item in items if isinstance(item, LiveRecord)
         }
-        return await self.mapper.map(
-            entity, [each for each in sources.items() if each[0] not in unchanged]
-        )
+        stored_digests = self.store.records.digests(entity, sources)
+        for source_id, digest in stored_digests.items():
+            if digest == quick_digest(sources[source_id]):
+                del sources[source_id]
+        return await self.mapper.map(entity, list(sources.items()))
 
     def _save(
-        self, entity: str, slots: list[Slot], batch: PackedBatch, in_whole_listing: bool
+        self, entity: str, items: list[Item], batch: PackedBatch, in_listing: bool
     ) -> None:
-        store, run = self.store, self.summary.run
-        self.summary.records_read += len(slots)
-        store.records.save(run, entity, batch)
-        store.quarantine.release(
-            entity, (slot.id for slot in slots if slot.id and slot.source)
-        )
-        if tombstones := list(
-            {
-                slot.id
-                for slot in slots
-                if slot.id and not slot.source and not slot.fault
-            }
-        ):
-            states = store.records.states(entity, tombstones)
-            settled = (WITHDRAWN,) if in_whole_listing else (WITHDRAWN, UNLISTED)
-            store.records.remove(
-                run,
-                entity,
-                [key for key in tombstones if states.get(key) not in settled],
-                WITHDRAWN,
-            )
-        faults = {slot.id: slot.fault for slot in slots if slot.id and slot.fault}
-        quarantine(store, run, entity, faults | batch.rejected)
+        """`in_listing` says that the items came from the entity's whole listing."""
+        live_ids = []
+        tombstone_ids = set()
+        reasons = {}
+        for item in items:
+            if isinstance(item, LiveRecord):
+                live_ids.append(item.id)
+            elif isinstance(item, Tombstone):
+                tombstone_ids.add(item.id)
+            elif item.id is not None:
+                reasons[item.id] = item.reason
+
+        self.summary.records_read += len(items)
+        self.store.records.save(self.summary.run, entity, batch)
+        self.store.quarantine.release(entity, live_ids)
+        if tombstone_ids:
+            self._withdraw(entity, list(tombstone_ids), in_listing)
+        quarantine(self.store, self.summary.run, entity, reasons | batch.rejected)
+
+    def _withdraw(self, entity: str, ids: list[str], in_listing: bool) -> None:
+        # Only the listing itself can show that an unlisted tombstone is listed again.
+        settled = (WITHDRAWN,) if in_listing else (WITHDRAWN, UNLISTED)
+        states = self.store.records.states(entity, ids)
+        new = [source_id for source_id in ids if states.get(source_id) not in settled]
+        self.store.records.remove(self.summary.run, entity, new, leaving=WITHDRAWN)
+
+
+def _item_asked_for(source_id: str, body: ValidBody | InvalidBody) -> Item:
+    if isinstance(body, InvalidBody):
+        return UnreadableRecord(source_id, body.reason)
+    item = item_of(body.records[0])
+    if isinstance(item, UnreadableRecord):
+        return UnreadableRecord(source_id, item.reason)
+    if item.id != source_id:
+        return UnreadableRecord(source_id, "the API answers with another record")
+    return item
+
+
+def span_of(page: Page) -> Span:
+    return Span(
+        start=page.offset,
+        size=len(page.items),
+        total=page.total,
+        first=page.ids[0] if page.ids else None,
+        last=page.ids[-1] if page.ids else None,
+        ascending=page.ascending,
+        holes=page.holes,
+    )
 
 
 def quarantine(store: Store, run: int, entity: str, reasons: dict[str, str]) -> None:
     for source_id, reason in reasons.items():
         store.records.note_unread(entity, source_id)
-        store.quarantine.add(Quarantined(entity, source_id, reason, None, run))
-        log.warning(
-            "quarantined",
-            entity=entity,
-            id=source_id,
-            message=f"Set aside {entity} {source_id}: {reason}.",
+        entry = Quarantined(
+            entity=entity, id=source_id, reason=reason, position=None, tried=run
         )
+        store.quarantine.add(entry)
+        message = f"Set aside {entity} {source_id}: {reason}."
+        log.warning("quarantined", entity=entity, id=source_id, message=message)

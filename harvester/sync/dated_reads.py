@@ -9,45 +9,55 @@ from harvester.store.checkpoints import Read
 from harvester.sync.entity_reader import EntityReader
 from harvester.system.logs import log
 
-_NAMELESS_FACT = "nameless changes: {}"
 
-
-class Dated(NamedTuple):
+class DatedRead(NamedTuple):
     is_complete: bool
-    nameless: int | None = None
+    holes: int | None = None
     """How many of the records had no readable id, if there was a listing."""
 
 
-async def read_since(reader: EntityReader, day: date, unfinished: Read | None) -> Dated:
+async def read_since(
+    reader: EntityReader, day: date, unfinished: Read | None
+) -> DatedRead:
     query = Query.changed_since(reader.entity, day)
+    read = unfinished or reader.begin(query)
     try:
-        listing = await reader.read(query, unfinished or reader.begin(query))
-    except (UnprovenEmpty, QueryRefused) as error:
-        if isinstance(error, UnprovenEmpty) and await _nothing_changed_since(
-            reader, day
-        ):
-            return Dated(is_complete=True)
-        log.warning(
-            "filter_failed", message=f"{error} Reading every {reader.entity} instead."
-        )
-        return Dated(is_complete=False)
-    if not listing:
-        return Dated(is_complete=False)
-    # Only the whole listing can tell which record a nameless one is, so each new one costs a full read.
-    known = reader.store.db.fact(_NAMELESS_FACT.format(reader.entity)) or 0
-    return Dated(len(listing.holes) <= known, len(listing.holes))
+        listing = await reader.read(query, read)
+    except QueryRefused as error:
+        return _filter_failed(reader, error)
+    except UnprovenEmpty as error:
+        if await _nothing_changed_since(reader, day):
+            return DatedRead(is_complete=True)
+        return _filter_failed(reader, error)
+    if listing is None:
+        return DatedRead(is_complete=False)
+    # Only the whole listing can tell which record a hole is, so each new hole costs a
+    # full read.
+    holes = len(listing.holes)
+    known_holes = reader.store.db.fact(_holes_fact(reader)) or 0
+    return DatedRead(is_complete=holes <= known_holes, holes=holes)
 
 
-def remember_nameless(reader: EntityReader, dated: Dated) -> None:
-    if dated.nameless is not None:
-        reader.store.db.set_fact(_NAMELESS_FACT.format(reader.entity), dated.nameless)
+def remember_holes(reader: EntityReader, dated: DatedRead) -> None:
+    if dated.holes is not None:
+        reader.store.db.set_fact(_holes_fact(reader), dated.holes)
+
+
+def _holes_fact(reader: EntityReader) -> str:
+    return f"nameless changes: {reader.entity}"
+
+
+def _filter_failed(reader: EntityReader, error: Exception) -> DatedRead:
+    message = f"{error} Reading every {reader.entity} instead."
+    log.warning("filter_failed", message=message)
+    return DatedRead(is_complete=False)
 
 
 async def _nothing_changed_since(reader: EntityReader, day: date) -> bool:
     api = reader.crawler.api
     try:
-        return await api.count(
-            Query.unchanged_since(reader.entity, day)
-        ) >= await api.count(reader.whole)
+        unchanged = await api.count(Query.unchanged_since(reader.entity, day))
+        total = await api.count(reader.full_query)
     except (UnprovenEmpty, QueryRefused):
         return False
+    return unchanged >= total

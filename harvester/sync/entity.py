@@ -2,57 +2,64 @@
 
 from datetime import date, datetime, timedelta
 
+from harvester.errors import ApiError
 from harvester.nma.answers import EmptyListing
 from harvester.nma.queries import Query
 from harvester.store.checkpoints import Read
 from harvester.store.records import LIVE
-from harvester.sync import counts, dated_reads, whole_reads
+from harvester.sync import counts, dated_reads, full_reads
 from harvester.sync.crawler import Crawler
 from harvester.sync.entity_reader import EntityReader
-from harvester.sync.quarantine_retries import retry_quarantined
-from harvester.sync.tombstones import compare_tombstones
+from harvester.sync.removals import compare_tombstones
 from harvester.system.logs import log
 
 MAX_FALLBACKS = 2
+MAX_QUARANTINE_RETRIES = 25
 
 
 class EntitySync:
     def __init__(self, crawler: Crawler, entity: str) -> None:
-        self._crawler, self._entity = crawler, entity
+        self._crawler = crawler
+        self._entity = entity
         self._checkpoints = crawler.store.checkpoints
         self._reader = EntityReader(crawler, entity)
         self._fallbacks = 0
 
     async def run(self) -> None:
         try:
-            if since := self._crawler.settings.since:
-                await self._since(since)
-            elif read := whole_reads.due(self._reader):
-                await self._whole(read)
-            else:
-                await self._nightly(self._checkpoints.marks()[self._entity].watermark)
+            await self._update()
         except EmptyListing:
-            await whole_reads.take_as_empty(self._reader)
-        log.info(
-            "entity_done",
-            entity=self._entity,
-            records=self._crawler.store.records.count(self._entity, LIVE),
-        )
+            await full_reads.take_as_empty(self._reader)
+        records = self._crawler.store.records.count(self._entity, LIVE)
+        log.info("entity_done", entity=self._entity, records=records)
+
+    async def _update(self) -> None:
+        since = self._crawler.settings.since
+        if since:
+            await self._since(since)
+            return
+        read = full_reads.begin_if_due(self._reader)
+        if read:
+            await self._full(read)
+        else:
+            marks = self._checkpoints.marks()[self._entity]
+            await self._nightly(marks.watermark)
 
     async def _nightly(self, watermark: datetime) -> None:
-        has_changes = await self._read_dated(self._overlapping(watermark))
+        has_all_dated = await self._read_dated(self._less_overlap(watermark))
         if self._entity == "object":
             await compare_tombstones(self._crawler)
-        await retry_quarantined(self._crawler, self._entity)
+        await self._retry_quarantined()
         await self._match_count()
         if self._reader.removals.missed_tombstones:
-            # One that was purged can hide a new one in their count.
+            # A purged tombstone can hide a new one in the count of tombstones.
             await compare_tombstones(self._crawler, trust_count=False)
-        if has_changes and not self._reader.gave_up:
+        if has_all_dated and not self._reader.gave_up:
             self._checkpoints.mark_current(self._entity, self._crawler.started)
 
-    async def _whole(self, read: Read) -> None:
-        if not (listing := await whole_reads.read_whole(self._reader, read)):
+    async def _full(self, read: Read) -> None:
+        listing = await full_reads.read_all(self._reader, read)
+        if listing is None:
             return
         if read.resumed:
             await self._nightly(read.started)
@@ -60,44 +67,73 @@ class EntitySync:
             await self._match_count()
 
     async def _since(self, day: date) -> None:
-        """Moves no watermark: it may not reach back to the last one."""
-        unfinished = self._checkpoints.find(
-            self._entity, Query.changed_since(self._entity, day).filter
-        )
-        if unfinished and (later := self._overlapping(unfinished.started)) > day:
-            await self._read_dated(day, unfinished)
-            day = later
+        """Moves no watermark, because the day may be later than the last one."""
+        query = Query.changed_since(self._entity, day)
+        unfinished = self._checkpoints.find(self._entity, query.filter)
+        if unfinished:
+            catch_up_from = self._less_overlap(unfinished.started)
+            if catch_up_from > day:
+                await self._read_dated(day, unfinished)
+                await self._read_dated(catch_up_from)
+                return
         await self._read_dated(day)
 
     async def _read_dated(self, day: date, unfinished: Read | None = None) -> bool:
         """True if we now have everything dated since that day."""
         dated = await dated_reads.read_since(self._reader, day, unfinished)
-        if has_changes := dated.is_complete or await self._fall_back_to_whole():
-            dated_reads.remember_nameless(self._reader, dated)
-        return has_changes
+        if not dated.is_complete:
+            was_read = await self._fall_back_to_full_read()
+            if not was_read:
+                return False
+        dated_reads.remember_holes(self._reader, dated)
+        return True
+
+    async def _retry_quarantined(self) -> None:
+        """The museum can mend a record without moving its date."""
+        quarantine = self._crawler.store.quarantine
+        run = self._crawler.summary.run
+        entries = quarantine.entries(self._entity)
+        untried = [entry for entry in entries if entry.tried < run]
+        for entry in untried[:MAX_QUARANTINE_RETRIES]:
+            quarantine.add(entry._replace(tried=run))
+            try:
+                await self._crawler.retry(entry)
+            except ApiError:
+                # One record that the API chokes on must not fail every night.
+                # An outage shows at the next request.
+                return
 
     async def _match_count(self) -> None:
-        if not await counts.reconcile(self._reader):
-            await self._fall_back_to_whole()
+        is_settled = await counts.reconcile(self._reader)
+        if not is_settled:
+            await self._fall_back_to_full_read()
 
-    async def _fall_back_to_whole(self) -> bool:
+    async def _fall_back_to_full_read(self) -> bool:
         """For when a cheaper step is not enough. True if the entity was read."""
         was_read = False
         while not self._reader.needs_a_person:
             if self._fallbacks == MAX_FALLBACKS:
-                # Every record that was there throughout has been read. The rest is the next run's news.
-                message = f"The {self._entity} records were still changing. The next run picks up the latest."
-                self._crawler.summary.warnings.append(message)
+                # Every record that was there throughout has been read.
+                self._crawler.summary.warnings.append(
+                    f"The {self._entity} records were still changing. "
+                    "The next run picks up the latest."
+                )
                 break
             self._fallbacks += 1
-            if listing := await whole_reads.read_whole(self._reader):
-                was_read = True
-                if listing.steady or await counts.reconcile(self._reader):
-                    break
+            read = self._reader.begin_full_read()
+            listing = await full_reads.read_all(self._reader, read)
+            if listing is None:
+                continue
+            was_read = True
+            if listing.steady:
+                break
+            is_settled = await counts.reconcile(self._reader)
+            if is_settled:
+                break
         return was_read
 
-    def _overlapping(self, moment: datetime) -> date:
-        return (
-            min(moment, self._crawler.started)
-            - timedelta(days=self._crawler.settings.overlap_days)
-        ).date()
+    def _less_overlap(self, moment: datetime) -> date:
+        """The day to read from, so as to miss nothing dated since that moment."""
+        moment = min(moment, self._crawler.started)
+        overlap = timedelta(days=self._crawler.settings.overlap_days)
+        return (moment - overlap).date()

@@ -1,8 +1,10 @@
-"""Reads a whole listing while it may be shifting under us. `coverage.py` explains the proof."""
+"""Reads a listing to its end while it may be shifting under us.
+
+`coverage.py` explains how we know that no record was missed.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import takewhile
 
 from harvester.nma.queries import PAGE_SIZE, Query
 from harvester.store.checkpoints import Read, Span
@@ -25,99 +27,125 @@ class Listing:
     """Whether its count stayed the same throughout."""
     total: int
     holes: dict[int, str]
+    """Why each record with no readable id is unreadable, by offset."""
 
 
 async def read_listing(crawler: Crawler, query: Query, read: Read) -> Listing | None:
-    """Carries on from the read's checkpoints. None if it never held still for long enough."""
+    """Carries on from the read's checkpoints. None if the listing never held still."""
     checkpoints = crawler.store.checkpoints
-    total_before = None
+    earlier_total = None
     while True:
-        await _sweep(crawler, query, read)
+        await _read_planned_pages(crawler, query, read)
         ordered = await _close_gaps(crawler, query, read)
         spans = checkpoints.spans(read)
-        total, steady = spans[-1].total, coverage.is_steady(spans)
-        holes = {
-            position: reason
-            for span in spans
-            for position, reason in span.holes.items()
-        }
-        # With no order to lean on, the proof is a tally: as many distinct ids as the API counts, while
-        # the count held. A shift in the first pass may hide a swap, so it takes a second.
-        trusted = (
-            steady
-            and total_before in (None, total)
-            and (read.pass_number > 1 or coverage.is_unshifted(spans))
-        )
-        if ordered or (trusted and checkpoints.count_seen(read) + len(holes) >= total):
+        listing = _listing_of(spans, ordered)
+
+        # With no order to lean on, the proof is a tally: as many distinct ids as the
+        # API counts, while that count held.
+        count_held = listing.steady and earlier_total in (None, listing.total)
+        # A shift in the first pass may hide a swap, so it takes a second pass.
+        may_hide_swap = read.pass_number == 1 and not coverage.is_unshifted(spans)
+        can_tally = count_held and not may_hide_swap
+        if ordered or (can_tally and _tally(crawler, read, listing) >= listing.total):
             checkpoints.finish(read)
-            return Listing(ordered, steady, total, holes)
+            return listing
+
         if read.pass_number >= MAX_PASSES:
             checkpoints.abandon(read)
             return None
-        log.warning(
-            "listing_shifted",
-            message=f"The {query.entity} listing shifted and is unordered. Reading it again.",
+        message = (
+            f"The {query.entity} listing shifted and is unordered. Reading it again."
         )
-        checkpoints.next_pass(read, keep_seen=trusted)
-        total_before = total if trusted else None
+        log.warning("listing_shifted", message=message)
+        checkpoints.next_pass(read, keep_seen=can_tally)
+        earlier_total = listing.total if can_tally else None
 
 
-async def _sweep(crawler: Crawler, query: Query, read: Read) -> None:
+def _listing_of(spans: list[Span], ordered: bool) -> Listing:
+    holes: dict[int, str] = {}
+    for span in spans:
+        holes.update(span.holes)
+    steady = coverage.is_steady(spans)
+    return Listing(ordered=ordered, steady=steady, total=spans[-1].total, holes=holes)
+
+
+def _tally(crawler: Crawler, read: Read, listing: Listing) -> int:
+    return crawler.store.checkpoints.count_seen(read) + len(listing.holes)
+
+
+async def _read_planned_pages(crawler: Crawler, query: Query, read: Read) -> None:
+    """Takes each page that the API's count calls for and that has no checkpoint."""
     spans = crawler.store.checkpoints.spans(read)
     done = {span.start for span in spans}
     total = spans[-1].total if spans else 0
 
     async def take(offset: int) -> None:
         nonlocal total
-        total = (await crawler.take(query, offset, read)).total
+        page = await crawler.take_page(query, offset, read)
+        total = page.total
         done.add(offset)
         records = min(len(done) * coverage.STRIDE + 1, total)
         crawler.progress(query.entity, records, total)
         if len(done) % _PAGES_PER_LOG_LINE == 0:
             log.info("progress", entity=query.entity, read=records, total=total)
 
-    def missing() -> Iterator[int]:
-        # Each offset is held against the latest count, so a stale or wrong one cannot drive the sweep.
-        planned = takewhile(
-            lambda offset: offset in coverage.planned_offsets(total),
-            coverage.planned_offsets(total),
-        )
-        return (offset for offset in planned if offset not in done)
+    def missing_offsets() -> Iterator[int]:
+        for offset in coverage.planned_offsets(total):
+            # `total` follows the latest page, so a stale or wrong count cannot keep
+            # this loop going.
+            if offset not in coverage.planned_offsets(total):
+                return
+            if offset not in done:
+                yield offset
 
-    while next(missing(), None) is not None:
-        await for_each(missing(), take, crawler.width)
+    while next(missing_offsets(), None) is not None:
+        await for_each(missing_offsets(), take, crawler.pages_at_once)
 
 
 async def _close_gaps(crawler: Crawler, query: Query, read: Read) -> bool:
-    """True once the pages prove the listing whole; False if its order cannot be relied on."""
+    """True once the pages join up. False if their order cannot be relied on."""
     spans = crawler.store.checkpoints.spans(read)
-    for _ in range(4 * len(spans) + 10):
-        if not crawler.api.sorts or not coverage.looks_ordered(spans):
+    most_gaps = 4 * len(spans) + 10
+    for _ in range(most_gaps):
+        if not crawler.api.can_sort or not coverage.looks_ordered(spans):
             return False
-        if (edge := coverage.edge_of_proof(spans)) is None:
+        before_gap = coverage.before_first_gap(spans)
+        if before_gap is None:
             return True
-        spans += await _seek(crawler, query, read, edge)
+        spans += await _seek(crawler, query, read, before_gap)
     return False
 
 
-async def _seek(crawler: Crawler, query: Query, read: Read, edge: Span) -> list[Span]:
-    """Fetches pages until one straddles the edge's last id: in growing strides, then by halves."""
-    wanted, spans = edge.last or "", []
-    offset, stride = max(0, edge.start + edge.size - PAGE_SIZE // 2), PAGE_SIZE // 2
-    low, high = -1, None
+async def _seek(
+    crawler: Crawler, query: Query, read: Read, before_gap: Span
+) -> list[Span]:
+    """Fetches pages until one reaches across the last id before the gap.
+
+    The search moves in growing steps, but never more than halfway to an offset that it
+    has ruled out.
+    """
+    wanted = before_gap.last or ""
+    step = PAGE_SIZE // 2
+    offset = max(0, before_gap.start + before_gap.size - step)
+    too_early = -1
+    too_late = None
+    spans = []
     for _ in range(_MAX_SEEK_STEPS):
-        span = span_of(await crawler.take(query, offset, read))
+        page = await crawler.take_page(query, offset, read)
+        span = span_of(page)
         spans.append(span)
         if not span.ascending:
             break
-        if offset and (span.first is None or span.first > wanted):
-            high, offset = offset, max(offset - stride, (low + offset) // 2, 0)
-        elif (span.last or "") <= wanted and not span.reaches_end:
-            low, offset = (
-                offset,
-                min(offset + stride, (offset + (high or 2 * span.total) + 1) // 2),
-            )
+        if coverage.begins_after(span, wanted):
+            too_late = offset
+            halfway = (too_early + offset) // 2
+            offset = max(offset - step, halfway, 0)
+        elif not coverage.ends_after(span, wanted) and not span.reaches_end:
+            too_early = offset
+            upper_bound = too_late or 2 * span.total
+            halfway = (offset + upper_bound + 1) // 2
+            offset = min(offset + step, halfway)
         else:
             break
-        stride *= 2
+        step *= 2
     return spans

@@ -109,10 +109,8 @@ async def test_requests_name_the_harvester_and_keep_the_key_in_its_header(site):
     async with connect(site.settings(api_key="k-1")) as api:
         await api.count(PARTY)
     ((headers, path),) = seen
-    assert (headers["User-Agent"], headers["apikey"]) == (
-        f"nma-harvester/{harvester.__version__}",
-        "k-1",
-    )
+    assert headers["User-Agent"] == f"nma-harvester/{harvester.__version__}"
+    assert headers["apikey"] == "k-1"
     assert headers["Cache-Control"] == "no-cache"
     assert path == "/party?text=*&limit=1&offset=0&sort=id%20asc"
 
@@ -127,7 +125,8 @@ async def test_proxy_variables_are_honoured(site, monkeypatch):
         monkeypatch.setenv("http_proxy", proxy.url)
         async with connect(site.settings()) as api:
             await api.count(PARTY)
-    assert (len(proxy.requests), site.replica.requests) == (1, [])
+    assert len(proxy.requests) == 1
+    assert site.replica.requests == []
 
 
 async def test_no_proxy_and_a_netrc_file_are_honoured(site, monkeypatch, tmp_path):
@@ -152,7 +151,8 @@ async def test_no_proxy_and_a_netrc_file_are_honoured(site, monkeypatch, tmp_pat
         await ask()
         (tmp_path / ".netrc").write_text("machine 127.0.0.1 login made password up")
         await ask()
-    assert (proxy.requests, seen) == ([], [None, "Basic bWFkZTp1cA=="])
+    assert proxy.requests == []
+    assert seen == [None, "Basic bWFkZTp1cA=="]
 
 
 def test_the_key_reaches_no_other_origin_log_or_file(site):
@@ -173,26 +173,23 @@ def test_the_key_reaches_no_other_origin_log_or_file(site):
             env={"NMA_API_KEY": key},
         )
     assert "redirects" in done.err
-    assert (elsewhere.requests, files_holding(site.out, key.encode())) == ([], [])
+    assert elsewhere.requests == []
+    assert files_holding(site.out, key.encode()) == []
     assert key not in done.out + done.err
 
 
 def test_an_internal_dataset_stops_the_run_before_anything_is_stored(site):
     with pytest.raises(SettingsError, match="--allow-internal"):
         site.harvest(api_key=STAFF_KEY)
-    assert {
-        entity["records"]
-        for entity in json.loads(cli("status", "--out", site.out, "--json").out)[
-            "entities"
-        ].values()
-    } == {0}
+    status = json.loads(cli("status", "--out", site.out, "--json").out)
+    assert {entity["records"] for entity in status["entities"].values()} == {0}
     assert site.harvest(api_key=STAFF_KEY, allow_internal=True).exit_code == 0
     with pytest.raises(SettingsError, match="holds the internal dataset"):
         site.harvest()
 
 
 class VirtualTime:
-    """Stands in for the clock of the pacer and the throttler, so that ten minutes pass at once."""
+    """A clock for the pacer and the throttler, on which ten minutes pass at once."""
 
     def __init__(self, monkeypatch):
         self.now = 0.0
@@ -210,11 +207,9 @@ class VirtualTime:
 async def test_the_keyless_pace_is_57_to_60_a_minute_and_is_never_refused(monkeypatch):
     from harvester.replica.limits import RateLimiter
 
-    clock, pacer, limiter = (
-        VirtualTime(monkeypatch),
-        pacing.Pacer(None, has_key=False),
-        RateLimiter(),
-    )
+    clock = VirtualTime(monkeypatch)
+    pacer = pacing.Pacer(None, has_key=False)
+    limiter = RateLimiter()
     monkeypatch.setattr("harvester.replica.limits.time", clock)
     for _ in range(600):
         await pacer.wait()
@@ -299,9 +294,10 @@ tricky = st.text('[]{}"\\a', max_size=6)
     st.integers(1, 9),
 )
 def test_nesting_is_measured_exactly_however_the_text_is_split(value, size):
-    data, nesting = json.dumps(value).encode(), Nesting()
+    data = json.dumps(value).encode()
+    nesting = Nesting()
     for start in range(0, len(data), size):
-        nesting.feed(data[start : start + size])
+        nesting.add(data[start : start + size])
     assert nesting.deepest == depth(value)
     # An empty list or object counts as holding one.
     assert nesting.values == sum(

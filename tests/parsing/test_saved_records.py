@@ -50,7 +50,8 @@ SHAPES = {
 
 class Trickle(io.RawIOBase):
     def __init__(self, data, size):
-        self.data, self.size = io.BytesIO(data), size
+        self.data = io.BytesIO(data)
+        self.size = size
 
     def readable(self):
         return True
@@ -98,7 +99,8 @@ GOOD = dump(RECORDS[2])
         (f'{{\n "id": oops,\n "medium": [\n  {{"id": "9"}}\n ]\n}}\n{GOOD}', [7], [1]),
         (f'[\n{GOOD},\n{{"id": oops, "t": "]\\"}}"}},\n{GOOD}\n]', [2, 4], [3]),
         (
-            f'{{"data": [{GOOD}, <map><string key="id">7</string></map>, {GOOD}], "meta": {{}}}}',
+            f'{{"data": [{GOOD}, <map><string key="id">7</string></map>, '
+            f'{GOOD}], "meta": {{}}}}',
             [1, 1],
             [1],
         ),
@@ -121,10 +123,8 @@ def test_a_bad_record_is_placed_and_the_rest_are_read(
 
 def test_a_cut_gzip_gives_what_it_has_and_says_so():
     found = read(gzip.compress("\n".join([GOOD] * 50).encode())[:-8])
-    assert (
-        sum(not each.problem for each in found),
-        "cannot be read" in found[-1].problem,
-    ) == (50, True)
+    assert sum(not each.problem for each in found) == 50
+    assert "cannot be read" in found[-1].problem
 
 
 def test_the_command_prints_each_document_once(tmp_path):
@@ -144,7 +144,8 @@ def test_the_command_prints_each_document_once(tmp_path):
 
 
 def test_bad_records_are_named_and_set_the_exit_code(tmp_path):
-    deep, large = "[" * 70 + "]" * 70, "x" * (9 << 20)
+    deep = "[" * 70 + "]" * 70
+    large = "x" * (9 << 20)
     lines = [
         GOOD,
         '{"type": "place"}',

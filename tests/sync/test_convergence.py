@@ -1,7 +1,8 @@
 """The central promise, tried on seeded histories of edits, removals, faults and kills.
 
-After any history a full run gives the bytes of a fresh harvest. A nightly run gives the same set of records,
-unless a silent removal and an undated arrival cancel out. Replaying the change log gives the snapshot.
+After any history a full run gives the bytes of a fresh harvest. A nightly run gives the
+same set of records, unless a silent removal and an undated arrival cancel out.
+Replaying the change log gives the snapshot.
 """
 
 import os
@@ -45,7 +46,8 @@ import asyncio, datetime, sys
 from harvester.settings.loading import parse_settings
 from harvester.run.run import Run
 given = dict(out=sys.argv[1], api_url=sys.argv[2], rate="unlimited", allow_deletes=True)
-asyncio.run(Run(parse_settings(given), clock=lambda: datetime.datetime.fromisoformat(sys.argv[3])).execute())
+now = datetime.datetime.fromisoformat(sys.argv[3])
+asyncio.run(Run(parse_settings(given), clock=lambda: now).execute())
 """
 seeds = st.integers(0, 10**6)
 
@@ -56,22 +58,24 @@ class History(RuleBasedStateMachine):
         self.folder = TemporaryDirectory()
         self.serving = in_background(Replica(made_up(130), enforce_limits=False))
         self.site = Site(self.serving.__enter__(), Path(self.folder.name) / "out")
-        self.catalogue, self.writer = self.site.catalogue, MadeUpMuseum(130, seed=2)
+        self.catalogue = self.site.catalogue
+        self.writer = MadeUpMuseum(130, seed=2)
         # Enough parties for bisection to be chosen.
         for n in range(900):
             self.catalogue.put(party(10_000 + 2 * n))
-        self.garbled, self.removed_from, self.arrived_in = {}, set(), set()
-        self.copy, self.copy_run = {}, 0
+        self.garbled = {}
+        self.removed_from = set()
+        self.arrived_in = set()
+        self.copy = {}
+        self.copy_run = 0
 
     @initialize(
         sorting=st.sampled_from(["honoured", "honoured", "refused", "ignored"]),
         tombstones=st.booleans(),
     )
     def choose_the_apis_quirks(self, sorting, tombstones):
-        self.site.replica.sorting, self.site.replica.lists_tombstones = (
-            sorting,
-            tombstones,
-        )
+        self.site.replica.sorting = sorting
+        self.site.replica.lists_tombstones = tombstones
 
     def change(self, random):
         entity = random.choice(["object", "party"])
@@ -103,7 +107,8 @@ class History(RuleBasedStateMachine):
             self.catalogue.remove(entity, victim)
             self.removed_from.add(entity)
         if entity == "object" and not self.site.replica.lists_tombstones:
-            # Where tombstones are not counted, a withdrawal lowers the count like a silent removal.
+            # Where tombstones are not counted, a withdrawal lowers the count like a
+            # silent removal.
             self.removed_from.add(entity)
 
     @rule(seed=seeds, count=st.integers(1, 6))
@@ -128,7 +133,8 @@ class History(RuleBasedStateMachine):
             key for key in differing - self.garbled.keys() if key[0] not in excused
         } == set()
         still_off = {key[0] for key in differing - self.garbled.keys()}
-        self.removed_from, self.arrived_in = set(still_off), set(still_off)
+        self.removed_from = set(still_off)
+        self.arrived_in = set(still_off)
         self.check_the_change_log()
 
     @rule(seed=seeds, outage_at=st.none() | st.integers(1, 25))

@@ -19,7 +19,7 @@ from tests.support import (
 from transforms.model import ENTITIES
 
 
-def whole_pages(site, entity="party"):
+def listing_pages(site, entity="party"):
     return [
         path
         for path in site.replica.requests
@@ -43,11 +43,9 @@ def test_a_first_run_reads_everything_once_in_few_requests(site):
         -(-(len(entries) - 1) // 99) for entries in site.catalogue.entries.values()
     )
     assert summary.requests == len(site.replica.requests) == pages
-    assert (summary.exit_code, summary.complete, summary.created) == (
-        0,
-        True,
-        summary.documents,
-    )
+    assert summary.exit_code == 0
+    assert summary.complete is True
+    assert summary.created == summary.documents
     site.assert_same_bytes(workers=0, concurrency=1)
 
 
@@ -55,9 +53,11 @@ def test_a_quiet_night_is_cheap_and_changes_nothing(harvested):
     def files():
         return {path.stat().st_ino for path in (harvested.out / "current").glob("*/*")}
 
-    before, summary = files(), harvested.harvest()
+    before = files()
+    summary = harvested.harvest()
     assert summary.requests <= 15
-    assert (files(), list(harvester.changes(harvested.out, after=1))) == (before, [])
+    assert files() == before
+    assert list(harvester.changes(harvested.out, after=1)) == []
     assert manifest(harvested.out)["run"] == summary.run == 2
 
 
@@ -72,7 +72,9 @@ def test_a_reordered_record_is_no_change(harvested):
             },
         )
     summary = harvested.harvest()
-    assert (summary.created, summary.updated, summary.deleted) == (0, 0, 0)
+    assert summary.created == 0
+    assert summary.updated == 0
+    assert summary.deleted == 0
 
 
 def test_an_edit_that_reaches_the_api_late_is_caught_by_the_overlap(harvested):
@@ -105,7 +107,7 @@ def test_silent_removals_are_found_by_bisection(large, positions):
         large.catalogue.remove("party", str(10_000 + 2 * n))
     assert large.harvest().deleted == len(positions)
     large.assert_same_records()
-    assert len(whole_pages(large)) < 16
+    assert len(listing_pages(large)) < 16
 
 
 @pytest.mark.parametrize("ids", [[1], [99999], [10_001, 13_001]])
@@ -113,10 +115,10 @@ def test_arrivals_with_old_dates_are_found_by_bisection(large, ids):
     for number in ids:
         large.catalogue.put(party(number))
     assert large.harvest().created == len(ids)
-    assert len(whole_pages(large)) < 16
+    assert len(listing_pages(large)) < 16
 
 
-def test_many_differences_are_cheaper_to_read_whole(large):
+def test_many_differences_are_cheaper_as_a_full_read(large):
     for record_id in large.catalogue.live_ids("party")[::20]:
         large.catalogue.remove("party", record_id)
     assert large.harvest().requests <= 13 + 31
@@ -167,9 +169,11 @@ def test_a_shared_document_lives_while_any_record_yields_it(site):
         )
     site.harvest()
     site.catalogue.withdraw("a", site.today)
-    assert (site.harvest().deleted, materials()) == (2, ["Unobtainium"])
+    assert site.harvest().deleted == 2
+    assert materials() == ["Unobtainium"]
     site.edit("object", "b", medium=[])
-    assert (site.harvest().deleted, materials()) == (1, [])
+    assert site.harvest().deleted == 1
+    assert materials() == []
 
 
 def test_a_mass_removal_is_held_until_allowed_and_the_rest_is_published(large):
@@ -178,12 +182,10 @@ def test_a_mass_removal_is_held_until_allowed_and_the_rest_is_published(large):
     large.catalogue.put(party(15_000, "Edited"), large.today)
     for given, updated in (({}, 1), ({}, 0), ({"full": True}, 0)):
         summary = large.harvest(**given)
-        assert (
-            summary.exit_code,
-            summary.held_removals,
-            summary.deleted,
-            summary.updated,
-        ) == (3, 301, 0, updated)
+        assert summary.exit_code == 3
+        assert summary.held_removals == 301
+        assert summary.deleted == 0
+        assert summary.updated == updated
         assert "--allow-deletes" in summary.attention[0]
     assert large.harvest(allow_deletes=True).deleted == 301
     assert large.harvest().exit_code == 0
@@ -203,10 +205,8 @@ def test_the_guard_ignores_tiny_counts_and_tombstones(harvested):
 
 @pytest.mark.parametrize("given", [{"since": "2023"}, {"only": "place"}])
 def test_a_partial_first_run_is_marked_incomplete_until_a_plain_one(site, given):
-    assert (site.harvest(**given).exit_code, manifest(site.out)["complete"]) == (
-        0,
-        False,
-    )
+    assert site.harvest(**given).exit_code == 0
+    assert manifest(site.out)["complete"] is False
     assert 0 < len(published_records(site.out)) < 200
     assert site.harvest().complete is manifest(site.out)["complete"] is True
     site.assert_same_bytes()
@@ -223,7 +223,8 @@ def test_a_partial_run_removes_nothing_unlisted_and_skips_no_gap(harvested, narr
         else {"only": "object"}
     )
     summary = harvested.harvest(days_later=40, **given)
-    assert (summary.deleted, summary.updated) == (0, 0)
+    assert summary.deleted == 0
+    assert summary.updated == 0
     harvested.harvest(full_every_days=365)
     assert by_id(harvested.out)[f"{BASE}party/{second}"]["_label"] == "In the gap"
 
@@ -231,7 +232,7 @@ def test_a_partial_run_removes_nothing_unlisted_and_skips_no_gap(harvested, narr
 def test_an_empty_search_sent_as_404_is_believed_only_with_proof(harvested):
     harvested.replica.empty_status = 404
     assert harvested.harvest().exit_code == 0
-    assert not whole_pages(harvested)
+    assert not listing_pages(harvested)
 
     def hide_changes(request, n):
         if request.query.get("datestamp", "").endswith("*]"):
@@ -247,7 +248,7 @@ def test_an_empty_search_sent_as_404_is_believed_only_with_proof(harvested):
     assert harvested.harvest().updated == 1
 
 
-def test_a_refused_date_filter_falls_back_to_reading_whole(harvested):
+def test_a_refused_date_filter_falls_back_to_a_full_read(harvested):
     harvested.edit("party", harvested.catalogue.live_ids("party")[0], name="Edited")
     harvested.on_request(
         lambda request, n: html_error(400) if "datestamp" in request.query else None
@@ -267,10 +268,8 @@ def test_an_outage_leaves_the_snapshot_whole_and_shows_readers_nothing_new(harve
     )
     with pytest.raises(ApiError, match="HTTP 503"):
         harvested.harvest()
-    assert (
-        shard_bytes(harvested.out),
-        list(harvester.changes(harvested.out, after=1)),
-    ) == (before, [])
+    assert shard_bytes(harvested.out) == before
+    assert list(harvester.changes(harvested.out, after=1)) == []
     harvested.calm()
     assert harvested.harvest().updated == 1
 
@@ -294,11 +293,9 @@ def test_new_mapping_settings_are_applied_by_the_next_harvest(harvested, monkeyp
 
 def test_rebuild_sends_nothing_and_the_base_uri_is_remembered(harvested):
     summary = harvested.harvest(rebuild=True, base_uri="https://example.org/nma/")
-    assert (harvested.replica.requests, summary.created, summary.deleted) == (
-        [],
-        summary.documents,
-        summary.documents,
-    )
+    assert harvested.replica.requests == []
+    assert summary.created == summary.documents
+    assert summary.deleted == summary.documents
     harvested.harvest()
     harvested.assert_same_bytes(base_uri="https://example.org/nma/")
     harvested.harvest(rebuild=True, base_uri=BASE)
@@ -378,11 +375,9 @@ def test_an_empty_404_for_a_whole_entity_is_believed_when_we_hold_none_of_it(
         site.catalogue.entries[entity].clear()
     for _ in range(2):
         summary = site.harvest()
-        assert (summary.exit_code, summary.complete, manifest(site.out)["source"]) == (
-            0,
-            True,
-            site.replica.url,
-        )
+        assert summary.exit_code == 0
+        assert summary.complete is True
+        assert manifest(site.out)["source"] == site.replica.url
     site.catalogue.put({"id": "1", "type": "narrative"})
     site.harvest()
     site.assert_same_records()
@@ -390,21 +385,15 @@ def test_an_empty_404_for_a_whole_entity_is_believed_when_we_hold_none_of_it(
 
 def test_an_empty_404_for_a_whole_entity_holds_even_a_few_removals(harvested):
     harvested.replica.empty_status = 404
-    for record_id in (stories := harvested.catalogue.live_ids("narrative")):
+    narratives = harvested.catalogue.live_ids("narrative")
+    for record_id in narratives:
         harvested.catalogue.remove("narrative", record_id)
     harvested.edit("party", harvested.catalogue.live_ids("party")[0], name="Edited")
     for given, updated in (({}, 1), ({"full": True}, 0)):
         summary = harvested.harvest(**given)
-        assert (
-            summary.exit_code,
-            summary.held_removals,
-            summary.deleted,
-            summary.updated,
-        ) == (
-            3,
-            len(stories),
-            0,
-            updated,
-        )
+        assert summary.exit_code == 3
+        assert summary.held_removals == len(narratives)
+        assert summary.deleted == 0
+        assert summary.updated == updated
     assert harvested.harvest(allow_deletes=True).exit_code == 0
     harvested.assert_same_bytes()

@@ -53,7 +53,7 @@ def three_hundred_parties(site):
     site.replica.catalogue = parties(300)
 
 
-def spoil(site, record_id, kind="xml with an id", day=None):
+def make_bad(site, record_id, kind="xml with an id", day=None):
     site.catalogue.put_text(
         "party", record_id, BAD[kind][0].replace(b"ID", record_id.encode()), day
     )
@@ -70,14 +70,12 @@ def quarantine(site):
     ids=["first", "middle", "overlap", "last"],
 )
 def test_one_bad_record_costs_only_itself_and_is_retried(site, kind, record_id):
-    spoil(site, record_id, kind)
+    make_bad(site, record_id, kind)
     for _ in range(2):
         summary = site.harvest()
-        assert (
-            summary.exit_code,
-            summary.quarantined,
-            len(published_records(site.out)),
-        ) == (0, 1, 299)
+        assert summary.exit_code == 0
+        assert summary.quarantined == 1
+        assert len(published_records(site.out)) == 299
         assert BAD[kind][1] in quarantine(site)[0]["reason"]
     site.catalogue.put(party(record_id))
     assert site.harvest().quarantined == 0
@@ -88,13 +86,11 @@ def test_one_bad_record_costs_only_itself_and_is_retried(site, kind, record_id):
 @pytest.mark.parametrize("full", [False, True])
 def test_an_earlier_good_copy_is_kept(site, kind, full):
     site.harvest()
-    spoil(site, "10100", kind, site.today)
+    make_bad(site, "10100", kind, site.today)
     site.catalogue.remove("party", "10102")
     summary = site.harvest(full=full)
-    assert (summary.deleted, [entry["id"] for entry in quarantine(site)]) == (
-        1,
-        ["10100"],
-    )
+    assert summary.deleted == 1
+    assert [entry["id"] for entry in quarantine(site)] == ["10100"]
     assert by_id(site.out)[BASE + "party/10100"]["_label"] == "Person 10100"
     assert site.harvest().requests < 25
     site.catalogue.remove("party", "10100")
@@ -112,15 +108,17 @@ def test_a_record_that_trips_the_mapping_is_set_aside(site, monkeypatch):
     site.catalogue.put(party(10_100, "Trap"), site.today)
     with monkeypatch.context() as patch:
         patch.setattr(packer, "map_within_limits", faulty)
-        assert (site.harvest().updated, quarantine(site)[0]["reason"]) == (
-            0,
-            "the mapping failed on it (ZeroDivisionError)",
+        assert site.harvest().updated == 0
+        assert (
+            quarantine(site)[0]["reason"]
+            == "the mapping failed on it (ZeroDivisionError)"
         )
-    assert (site.harvest().updated, quarantine(site)) == (1, [])
+    assert site.harvest().updated == 1
+    assert quarantine(site) == []
 
 
 def test_narrowing_starts_again_if_the_page_shifts(site):
-    spoil(site, "10100")
+    make_bad(site, "10100")
     site.on_request(
         lambda request, n: site.catalogue.remove("party", "10000") if n == 2 else None
     )
@@ -131,20 +129,20 @@ def test_narrowing_starts_again_if_the_page_shifts(site):
 
 
 def test_strict_or_widespread_quarantine_needs_a_person(site):
-    spoil(site, "10100")
+    make_bad(site, "10100")
     assert (
         json.loads(cli(*site.flags, "--strict", "--json", expect=3).out)["quarantined"]
         == 1
     )
     assert "10100" in cli("status", "--out", site.out).out
     for record_id in site.catalogue.live_ids("party")[::15]:
-        spoil(site, record_id)
+        make_bad(site, record_id)
     assert "widespread" in site.harvest(full=True).attention[0]
 
 
 def test_a_page_of_nothing_but_bad_records_fails_the_run(site):
     for record_id in site.catalogue.live_ids("party"):
-        spoil(site, record_id)
+        make_bad(site, record_id)
     with pytest.raises(ApiError, match="in a row"):
         site.harvest(only="party")
     assert len(site.replica.requests) <= 60
@@ -152,8 +150,8 @@ def test_a_page_of_nothing_but_bad_records_fails_the_run(site):
 
 def test_a_swap_between_two_bad_records_removes_nothing_live(site):
     site.harvest()
-    spoil(site, "10020")
-    spoil(site, "10100")
+    make_bad(site, "10020")
+    make_bad(site, "10100")
 
     def swap(request, n):
         if request.query.get("offset") == "50":
@@ -168,16 +166,17 @@ def test_a_swap_between_two_bad_records_removes_nothing_live(site):
 
 
 def test_a_new_nameless_record_is_not_taken_for_an_old_one(site):
-    spoil(site, "10020")
+    make_bad(site, "10020")
     site.harvest()
-    spoil(site, "10400", "xml with no id", site.today)
+    make_bad(site, "10400", "xml with no id", site.today)
     assert site.harvest().quarantined == 2
 
 
 def test_a_record_that_the_api_chokes_on_does_not_fail_every_night(site):
-    spoil(site, "10020")
+    make_bad(site, "10020")
     site.harvest()
     site.on_request(
         lambda request, n: html_error(500) if request.path == "/party/10020" else None
     )
-    assert (site.harvest().exit_code, len(quarantine(site))) == (0, 1)
+    assert site.harvest().exit_code == 0
+    assert len(quarantine(site)) == 1

@@ -28,7 +28,8 @@ def churn(site, random, until, burst):
 @pytest.mark.parametrize("burst", [1, 30])
 @pytest.mark.parametrize("seed", range(3))
 def test_no_live_record_is_skipped_doubled_or_removed(site, sorting, burst, seed):
-    site.replica.catalogue, site.replica.sorting = parties(1500), sorting
+    site.replica.catalogue = parties(1500)
+    site.replica.sorting = sorting
     for full in (False, True):
         steady = churn(site, Random(seed + full), until=20, burst=burst)
         assert site.harvest(only="party", full=full, allow_deletes=True).exit_code == 0
@@ -45,7 +46,8 @@ def test_a_listing_that_never_stops_shifting_is_still_read_when_it_is_ordered(si
 
 
 def test_one_that_is_also_unordered_needs_a_person_and_removes_nothing(site):
-    site.replica.catalogue, site.replica.sorting = parties(600), "refused"
+    site.replica.catalogue = parties(600)
+    site.replica.sorting = "refused"
     site.harvest(only="party")
     site.on_request(
         lambda request, n: site.catalogue.remove(
@@ -53,7 +55,8 @@ def test_one_that_is_also_unordered_needs_a_person_and_removes_nothing(site):
         )
     )
     summary = site.harvest(only="party", full=True)
-    assert (summary.exit_code, summary.deleted) == (3, 0)
+    assert summary.exit_code == 3
+    assert summary.deleted == 0
 
 
 @pytest.mark.parametrize("size", [-700, -150, -1, 1, 150, 700])
@@ -87,7 +90,8 @@ def test_a_swap_that_leaves_the_count_alone_skips_nothing(site):
 
 
 def test_rewrites_in_an_unsorted_listing_skip_nothing(site):
-    site.replica.catalogue, site.replica.sorting = parties(1000), "refused"
+    site.replica.catalogue = parties(1000)
+    site.replica.sorting = "refused"
     site.on_request(
         lambda request, n: (
             site.edit("party", str(10_000 + 2 * n), dated=False) if n < 15 else None
