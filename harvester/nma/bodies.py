@@ -15,6 +15,7 @@ import orjson
 from harvester.errors import ApiError
 from harvester.parsing import limits
 from harvester.parsing.nesting import Nesting
+from harvester.parsing.surrogates import replace_lone_surrogates
 
 Envelope = dict[str, Any]
 """The JSON object that holds `data`, `meta` and `errors`."""
@@ -140,6 +141,8 @@ def _parse_with_ijson(text: bytes) -> Envelope | InvalidBody:
 
     It also gives the records that come before a fault.
     """
+    # Left to itself, ijson joins a lone surrogate with whatever escape follows.
+    text = replace_lone_surrogates(text)
     with suppress(*_SYNTAX_ERRORS):
         return _envelope(text)
     total = _total_of_invalid(text, _NOT_JSON)

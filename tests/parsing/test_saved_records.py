@@ -201,3 +201,16 @@ def test_a_code_page_file_is_not_read_as_utf8_by_chance_nor_the_reverse():
     assert read(dump({"title": title + "#"}).encode().replace(b"#", b"\xe9"))[
         0
     ].record == {"title": title + "é"}
+
+
+@pytest.mark.parametrize("title", [r"Caf\ud83d\u00e9", r"Caf\udce9", r"Caf\ud83d"])
+def test_convert_refuses_a_lone_surrogate_and_keeps_a_pair(title):
+    lines = [
+        f'{{"id": "1", "type": "place", "title": "{title}"}}',
+        r'{"id": "2", "type": "place", "title": "Post \ud83d\udce9"}',
+    ]
+    data = "\n".join(lines).encode()
+    assert read(data, size=1)[1].record["title"] == "Post 📩"
+    done = cli("convert", stdin=data, expect=3)
+    assert ":1: it is not plain JSON" in done.err
+    assert [place["_label"] for place in json_lines(done.stdout)] == ["Post 📩"]
