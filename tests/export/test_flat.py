@@ -1,11 +1,12 @@
 import csv
 import gzip
 import io
+import resource
 
 import pytest
 
 from harvester.export.flat import export
-from tests.support import cli, json_lines
+from tests.support import cli, json_lines, launch
 
 
 def rows(data):
@@ -56,10 +57,19 @@ def test_each_format_holds_the_same_documents(harvested, tmp_path):
     assert [row["id"] for row in rows((tmp_path / "all.csv").read_bytes())] == [
         doc["id"] for doc in docs
     ]
-    assert (
-        "no space left"
-        in cli("export", "--file", "/dev/full", "--out", harvested.out, expect=1).err
-    )
+
+
+def test_a_full_disk_is_explained_and_leaves_no_file(harvested, tmp_path):
+    def limit_files():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
+
+    command = ["export", "--file", tmp_path / "all.jsonl", "--out", harvested.out]
+    with launch(command, preexec_fn=limit_files) as process:
+        _, errors = process.communicate(timeout=60)
+    assert process.returncode == 1
+    assert b"no space left" in errors
+    assert b"Traceback" not in errors
+    assert list(tmp_path.glob("*all.jsonl*")) == []
 
 
 def test_the_name_chooses_the_format_and_gz_compresses(harvested, tmp_path):

@@ -1,4 +1,4 @@
-"""Whichever command meets a damaged index builds it again, and never blames the store."""
+"""Whichever command meets a damaged index builds it again, and blames no store."""
 
 import json
 import sqlite3
