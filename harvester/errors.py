@@ -26,7 +26,8 @@ class SettingsError(HarvestError):
 class Interrupted(HarvestError):
     def __init__(self) -> None:
         super().__init__(
-            "Stopped on request. Nothing is lost: run the same command and it carries on."
+            "Stopped on request. "
+            "Nothing is lost: run the same command and it carries on."
         )
 
 
@@ -45,8 +46,8 @@ class FolderBusy(StorageError):
 class NothingPublished(StorageError):
     def __init__(self, out: Path) -> None:
         super().__init__(
-            f"There is no harvest in {out} yet. Run `harvest` first, or give --out the right folder "
-            "(`harvest demo` uses demo-data)."
+            f"There is no harvest in {out} yet. Run `harvest` first, or give --out "
+            "the right folder (`harvest demo` uses demo-data)."
         )
 
 

@@ -38,7 +38,9 @@ class Summary:
     error: str | None = None
 
     def fail(self, error: BaseException) -> None:
-        # What is not an Exception is a cancellation or Ctrl-C.
-        error = error if isinstance(error, Exception) else Interrupted()
-        self.outcome, self.error = "failed", str(error) or type(error).__name__
+        if not isinstance(error, Exception):
+            # A cancellation or Ctrl-C.
+            error = Interrupted()
+        self.outcome = "failed"
+        self.error = str(error) or type(error).__name__
         self.exit_code = error.exit_code if isinstance(error, HarvestError) else 1

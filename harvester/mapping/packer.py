@@ -1,82 +1,99 @@
 """Maps source records and packs the results for the store."""
 
+from dataclasses import dataclass
+
 import orjson
 
 from harvester.mapping.limited import map_within_limits
 from harvester.parsing.jsonl import json_line
-from harvester.store.packing import Codec, DocumentRow, PackedBatch, quick_digest
+from harvester.store.packing import (
+    Codec,
+    DocumentRow,
+    PackedBatch,
+    RecordRow,
+    quick_digest,
+)
 from transforms.model import Finding, Json, Mapped, RecordRejected
 from transforms.rules import Options
 
-_SHARED_BYTES_KEPT = 8 << 20
+_SHARED_CACHE_BYTES = 8 << 20
 _PENDING_BYTES = 1 << 19
-_SHOW_PLACES = ("HumanMadeObject", "VisualItem")
+# The store notes these documents' places, so that indexes can follow a place's edits.
+_TYPES_WITH_PLACES = ("HumanMadeObject", "VisualItem")
+
+
+@dataclass(slots=True)
+class _PendingRecord:
+    id: str
+    findings: str
+    yields: bytes
+    source: bytes
+
+
+@dataclass(slots=True)
+class _PendingDocument:
+    id: str
+    type: str
+    places: str
+    line: bytes
 
 
 class _Pending:
-    """Mapped records that wait to be compressed, which is faster when no mapping comes between."""
+    """Mapped records that wait to be compressed.
+
+    Compression is faster when no mapping comes between one record and the next.
+    """
 
     def __init__(self) -> None:
-        self.records: list[tuple[str, str, bytes, bytes]] = []
-        self.documents: list[tuple[str, str, str, bytes]] = []
+        self.records: list[_PendingRecord] = []
+        self.documents: list[_PendingDocument] = []
         self.shared: dict[str, Json] = {}
-        self.uses: list[str] = []
+        # A shared document's id, once for each record that yields it.
+        self.shared_uses: list[str] = []
         self.size = 0
 
     def add(self, source_id: str, source: bytes, mapped: Mapped) -> None:
-        places, uses, lines = (
-            " ".join(sorted(mapped.places)),
-            list(mapped.shared),
-            [*map(json_line, mapped.own)],
-        )
-        yields = orjson.dumps([[doc["id"] for doc in mapped.own], uses])
-        # Whatever can fail comes first, so that a rejected record leaves no document behind.
-        self.records.append(
-            (
-                source_id,
-                _examples(mapped.findings) if mapped.findings else "",
-                yields,
-                source,
-            )
-        )
+        # Whatever can fail comes first, so that a rejected record leaves nothing here.
+        lines = [json_line(doc) for doc in mapped.own]
+        own_ids = [doc["id"] for doc in mapped.own]
+        shared_ids = list(mapped.shared)
+        record_places = " ".join(sorted(mapped.places))
+        findings = _one_of_each_code(mapped.findings)
+        yields = orjson.dumps([own_ids, shared_ids])
+
+        # Keyword arguments would make these small objects three times as slow to build.
+        self.records.append(_PendingRecord(source_id, findings, yields, source))
         for doc, line in zip(mapped.own, lines, strict=True):
-            self.documents.append(
-                (
-                    doc["id"],
-                    doc["type"],
-                    places if doc["type"] in _SHOW_PLACES else "",
-                    line,
-                )
-            )
+            places = record_places if doc["type"] in _TYPES_WITH_PLACES else ""
+            pending = _PendingDocument(doc["id"], doc["type"], places, line)
+            self.documents.append(pending)
             self.size += len(line)
-        self.shared |= mapped.shared
-        self.uses += uses
+        self.shared.update(mapped.shared)
+        self.shared_uses.extend(shared_ids)
 
 
 class Packer:
     def __init__(self, options: Options, dictionary: bytes) -> None:
         self._options = options
         self._pack = Codec(dictionary).pack
-        # A shared document's content follows from its id, so it is packed once while there is room.
-        self._shared: dict[str, DocumentRow] = {}
-        self._room = _SHARED_BYTES_KEPT
+        self._shared_cache: dict[str, DocumentRow] = {}
+        self._room_in_cache = _SHARED_CACHE_BYTES
 
     def map(self, entity: str, sources: list[tuple[str, bytes]]) -> PackedBatch:
-        batch, pending = PackedBatch(), _Pending()
+        batch = PackedBatch()
+        pending = _Pending()
         for source_id, source in sources:
             try:
-                pending.add(
-                    source_id,
-                    source,
-                    map_within_limits(orjson.loads(source), self._options, entity),
-                )
+                record = orjson.loads(source)
+                mapped = map_within_limits(record, self._options, entity)
+                pending.add(source_id, source, mapped)
             except RecordRejected as error:
                 batch.rejected[source_id] = str(error)
             except Exception as error:
-                # A bug that one record trips must not cost the night's harvest. The message might quote the record.
-                batch.rejected[source_id] = (
-                    f"the mapping failed on it ({type(error).__name__})"
-                )
+                # A bug that one record trips must not cost the night's harvest. The
+                # error's message is left out, because it might quote the record.
+                name = type(error).__name__
+                batch.rejected[source_id] = f"the mapping failed on it ({name})"
             if pending.size > _PENDING_BYTES:
                 self._pack_into(batch, pending)
                 pending = _Pending()
@@ -84,37 +101,46 @@ class Packer:
         return batch
 
     def _pack_into(self, batch: PackedBatch, pending: _Pending) -> None:
-        pack = self._pack
-        for uri, of_class, places, line in pending.documents:
-            batch.documents[uri] = self._document(of_class, places, line)
-        for source_id, findings, yields, source in pending.records:
-            packed = bytearray(pack(yields)), bytearray(pack(source))
-            batch.records.append(
-                (source_id, bytearray(quick_digest(source)), findings, *packed)
-            )
+        for own in pending.documents:
+            batch.documents[own.id] = self._document_row(own.type, own.places, own.line)
+        for record in pending.records:
+            batch.records.append(self._record_row(record))
         for uri, doc in pending.shared.items():
-            batch.documents[uri] = self._shared.get(uri) or self._keep(doc)
-        batch.users.update(pending.uses)
+            batch.documents[uri] = self._shared_row(uri, doc)
+        batch.users.update(pending.shared_uses)
 
-    def _keep(self, doc: Json) -> DocumentRow:
-        size, *_ = row = self._document(doc["type"], "", json_line(doc))
-        if size <= self._room:
-            self._room -= size
-            self._shared[doc["id"]] = row
-        return row
-
-    def _document(self, of_class: str, places: str, line: bytes) -> DocumentRow:
-        return (
-            len(line),
-            of_class,
-            bytearray(quick_digest(line)),
-            places,
-            bytearray(self._pack(line)),
+    def _record_row(self, record: _PendingRecord) -> RecordRow:
+        return RecordRow(
+            id=record.id,
+            digest=bytearray(quick_digest(record.source)),
+            findings=record.findings,
+            yields=bytearray(self._pack(record.yields)),
+            source=bytearray(self._pack(record.source)),
         )
 
+    def _document_row(self, of_class: str, places: str, line: bytes) -> DocumentRow:
+        return DocumentRow(
+            size=len(line),
+            type=of_class,
+            digest=bytearray(quick_digest(line)),
+            places=places,
+            body=bytearray(self._pack(line)),
+        )
 
-def _examples(findings: list[Finding]) -> str:
-    """The report shows one of each code."""
-    return orjson.dumps(
-        list({finding.code: tuple(finding) for finding in findings}.values())
-    ).decode()
+    def _shared_row(self, uri: str, doc: Json) -> DocumentRow:
+        """A shared document's content follows from its id, so its row can be cached."""
+        if uri in self._shared_cache:
+            return self._shared_cache[uri]
+        row = self._document_row(doc["type"], places="", line=json_line(doc))
+        if row.size <= self._room_in_cache:
+            self._room_in_cache -= row.size
+            self._shared_cache[uri] = row
+        return row
+
+
+def _one_of_each_code(findings: list[Finding]) -> str:
+    """As JSON, or empty if there are none. The report shows no more than that."""
+    if not findings:
+        return ""
+    by_code = {finding.code: tuple(finding) for finding in findings}
+    return orjson.dumps(list(by_code.values())).decode()

@@ -1,1 +1,1 @@
-"""What readers see: shards and their manifest under OUT/current, and the store as of that run."""
+"""What readers see: the shards under OUT/current, and the store as of that run."""

@@ -1,7 +1,8 @@
 """The change log, for programs that keep their own copy.
 
-A cursor is RUN-HISTORY, as in the manifest, or RUN-HISTORY-PLACE on a line. A line's run is the last one that had
-changed anything when it was printed, since that decided which lines there were.
+A cursor is RUN-HISTORY in the manifest, and RUN-HISTORY-SEQUENCE on a line. In a line's
+cursor, RUN is the last run that had changed anything when the line was printed, since
+that run decided which lines there were.
 """
 
 import re
@@ -12,40 +13,58 @@ from typing import Any
 from harvester.errors import SettingsError
 from harvester.snapshot.published import Published, open_published
 
+_RUN_NUMBER = re.compile(r"\+?[0-9]{1,18}")
 _CURSOR = re.compile(
-    r"(?P<history>(?P<run>[0-9]{1,18})-[0-9a-f]{12})(?:-(?P<place>[0-9]{1,18}))?"
+    r"(?P<run_cursor>(?P<run>[0-9]{1,18})-[0-9a-f]{12})"
+    r"(?:-(?P<sequence>[0-9]{1,18}))?"
 )
-_START_AFRESH = "Its store was rebuilt or restored, or it is another folder. Empty your copy, and start afresh from run 0."
+_START_AFRESH = (
+    "Its store was rebuilt or restored, or it is another folder. "
+    "Empty your copy, and start afresh from run 0."
+)
 
 
 def read_changes(out: Path, after: int | str) -> Iterator[dict[str, Any]]:
     with open_published(out) as view:
-        history = view.cursor(view.last_run_with_changes())
-        for change in view.changes(_place(view, str(after).strip())):
-            op = "delete" if change.op == "Delete" else "upsert"
-            line = {"op": op, "id": change.id, "type": change.type, "run": change.run}
-            line["cursor"] = f"{history}-{change.place}"
-            yield (
-                line
-                if op == "delete"
-                else line | {"document": view.document(change.id)}
-            )
+        run_cursor = view.cursor(view.last_run_with_changes())
+        last_seen = _sequence_of(view, str(after).strip())
+        for change in view.changes(last_seen):
+            is_deletion = change.op == "Delete"
+            line: dict[str, Any] = {
+                "op": "delete" if is_deletion else "upsert",
+                "id": change.id,
+                "type": change.type,
+                "run": change.run,
+                "cursor": f"{run_cursor}-{change.sequence}",
+            }
+            if not is_deletion:
+                line["document"] = view.document(change.id)
+            yield line
 
 
-def _place(view: Published, after: str) -> int:
-    if re.fullmatch(r"\+?[0-9]{1,18}", after):
-        if (run := int(after)) and not view.has_run(run):
+def _sequence_of(view: Published, after: str) -> int:
+    """The sequence number of the last change that a run number or a cursor covers."""
+    if _RUN_NUMBER.fullmatch(after):
+        run = int(after)
+        if run != 0 and not view.has_run(run):
             raise SettingsError(
-                f"This folder has no run {run}; its latest is {view.run}. {_START_AFRESH}"
+                f"This folder has no run {run}; its latest is {view.run}. "
+                f"{_START_AFRESH}"
             )
         return view.end_of(run)
-    if not (match := _CURSOR.fullmatch(after)):
+
+    match = _CURSOR.fullmatch(after)
+    if not match:
         raise SettingsError(
-            f"--after: {after[:80]!r} is not a run number, or the cursor of a change or a manifest."
+            f"--after: {after[:80]!r} is not a run number, "
+            "or the cursor of a change or a manifest."
         )
-    end = view.end_of(run := int(match["run"]))
-    if view.cursor(run) != match["history"] or int(match["place"] or end) > end:
+    run = int(match["run"])
+    end_of_run = view.end_of(run)
+    sequence = int(match["sequence"] or end_of_run)
+    if view.cursor(run) != match["run_cursor"] or sequence > end_of_run:
         raise SettingsError(
-            f"The cursor {after} is from another history than this folder's. {_START_AFRESH}"
+            f"The cursor {after} is from another history than this folder's. "
+            f"{_START_AFRESH}"
         )
-    return int(match["place"] or end)
+    return sequence

@@ -1,4 +1,7 @@
-"""OUT/current is a link to one folder under OUT/snapshots. Moving the link is the one step that publishes."""
+"""OUT/current is a link to one folder under OUT/snapshots.
+
+Moving the link is the one step that publishes.
+"""
 
 import re
 import shutil
@@ -21,13 +24,13 @@ def new_folder(out: Path, run: int) -> Path:
 
 
 def make_current(out: Path, folder: Path) -> None:
-    for each in (
-        *(child for child in folder.iterdir() if child.is_dir()),
-        folder,
-        folder.parent,
-    ):
-        sync_to_disk(each)
-    current, link = out / "current", out / ".next"
+    for child in folder.iterdir():
+        if child.is_dir():
+            sync_to_disk(child)
+    sync_to_disk(folder)
+    sync_to_disk(folder.parent)
+    current = out / "current"
+    link = out / ".next"
     link.unlink(missing_ok=True)
     link.symlink_to(folder.relative_to(out), target_is_directory=True)
     adopt(link)
@@ -41,34 +44,34 @@ def make_current(out: Path, folder: Path) -> None:
 def prune(out: Path) -> list[Path]:
     """Deletes every snapshot but the current one. Returns those that would not go."""
     current = out / "current"
-    if (
-        current.exists()
-        and not current.is_symlink()
-        and not (current / "manifest.json").is_file()
-    ):
+    exists_unlinked = current.exists() and not current.is_symlink()
+    if exists_unlinked and not (current / "manifest.json").is_file():
         raise StorageError(
-            f"{current} exists and is not a snapshot. Move it away, or use another --out."
+            f"{current} exists and is not a snapshot. "
+            "Move it away, or use another --out."
         )
-    folders = (
-        folder
-        for folder in (out / "snapshots").glob("run-*")
-        if _NAME.fullmatch(folder.name)
-    )
-    old = sorted(folder for folder in folders if folder.resolve() != current.resolve())
+    kept = current.resolve()
+    old = [folder for folder in _snapshot_folders(out) if folder.resolve() != kept]
     for folder in old:
         shutil.rmtree(folder, ignore_errors=True)
     return [folder for folder in old if folder.exists()]
 
 
 def linked_run(out: Path) -> int:
-    """The run that `current` points to, which shows even if its manifest is damaged; 0 if none."""
-    match = _NAME.fullmatch((out / "current").resolve().name)
-    return int(match[1]) if match else 0
+    """The run that `current` points to, even if its manifest is damaged; 0 if none."""
+    return _run_of((out / "current").resolve())
 
 
 def newest_run(out: Path) -> int:
     """The latest run that left a snapshot here, current or not; 0 if none."""
-    matches = (
-        _NAME.fullmatch(folder.name) for folder in (out / "snapshots").glob("run-*")
-    )
-    return max((int(match[1]) for match in matches if match), default=0)
+    return max(map(_run_of, _snapshot_folders(out)), default=0)
+
+
+def _snapshot_folders(out: Path) -> list[Path]:
+    candidates = (out / "snapshots").glob("run-*")
+    return sorted(folder for folder in candidates if _NAME.fullmatch(folder.name))
+
+
+def _run_of(folder: Path) -> int:
+    match = _NAME.fullmatch(folder.name)
+    return int(match[1]) if match else 0

@@ -1,4 +1,7 @@
-"""Whether the store knows the snapshot. One from a backup does not, and may hold records withdrawn since."""
+"""Whether the store knows the snapshot.
+
+A store from a backup does not, and may hold records that were withdrawn since.
+"""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -10,42 +13,55 @@ from harvester.store.store import Store
 
 
 class CurrentSnapshot(NamedTuple):
-    """The run that `current` shows. With a damaged manifest only its number is known."""
+    """The run that `current` shows. A damaged manifest leaves only its number known."""
 
     run: int
     newest: int
-    """Of any snapshot in the folder, which still tells if `current` was lost or restored too."""
+    """The latest run with a snapshot folder, in case `current` was lost or restored."""
     published: str | None = None
     cursor: str | None = None
     mapping_version: int | None = None
 
     def is_ahead_of(self, store: Store) -> bool:
-        if store.runs.catching_up or self.newest > store.runs.latest:
+        """Whether the folder has seen a run that the store knows nothing of."""
+        if store.runs.catching_up:
+            return True
+        if self.newest > store.runs.latest:
             return True
         if not self.run:
+            # There is no snapshot yet.
             return False
+        return not self._was_published_by(store)
+
+    def _was_published_by(self, store: Store) -> bool:
         published = store.runs.get(self.run).get("published")
-        return (
-            not published
-            or self.published not in (None, published)
-            or self.cursor not in (None, store.runs.cursor(self.run))
-        )
+        if not published:
+            return False
+        # A restored store reuses run numbers, so the time and the cursor must agree
+        # too, where the manifest gives them.
+        if self.published is not None and self.published != published:
+            return False
+        return self.cursor is None or self.cursor == store.runs.cursor(self.run)
 
 
 def current_snapshot(out: Path) -> CurrentSnapshot:
-    if manifest := current_manifest(out):
-        return CurrentSnapshot(
-            manifest["run"],
-            newest_run(out),
-            *(manifest.get(key) for key in CurrentSnapshot._fields[2:]),
-        )
-    return CurrentSnapshot(linked_run(out), newest_run(out))
+    manifest = current_manifest(out)
+    if not manifest:
+        return CurrentSnapshot(run=linked_run(out), newest=newest_run(out))
+    return CurrentSnapshot(
+        run=manifest["run"],
+        newest=newest_run(out),
+        published=manifest.get("published"),
+        cursor=manifest.get("cursor"),
+        mapping_version=manifest.get("mapping_version"),
+    )
 
 
 class StoreBehind(StorageError):
     def __init__(self, out: Path) -> None:
         super().__init__(
-            f"The store in {out.absolute()} is lost or older than its snapshot, as after a restore from a backup. "
-            "It may hold records that were withdrawn since, so nothing is published or read from it. "
+            f"The store in {out.absolute()} is lost or older than its snapshot, as "
+            "after a restore from a backup. It may hold records that were withdrawn "
+            "since, so nothing is published or read from it. "
             "Run `harvest` once, without --since or --only."
         )

@@ -1,7 +1,9 @@
 """Which document goes in which shard.
 
-A kind is split by a hash of the id into the fewest shards, a power of two, that keep each under the limit.
-That depends only on the documents, so the same records give the same files, and an edit touches one shard.
+A hash of its path puts each document in a bucket. A kind's buckets are dealt out to
+the fewest shards, a power of two, that keep each shard under the limit. That depends
+only on the documents, so the same records give the same files, and an edit touches
+one shard.
 """
 
 from array import array
@@ -9,38 +11,57 @@ from collections.abc import Iterable
 from typing import NamedTuple
 from zlib import crc32
 
+from harvester.store.documents import ListedDocument
+
 MAX_SHARD_BYTES = 32_000_000
-_SLOTS = 1024
+_BUCKETS = 1024
 
 
-class Plan(NamedTuple):
+class ShardPlan(NamedTuple):
     name: str
     rows: "array[int]"
     """Store rows, in id order."""
-    slots: range
+    buckets: range
 
 
-def slot(path: str) -> int:
-    return crc32(path.encode()) % _SLOTS
+def bucket_of(path: str) -> int:
+    """A document's path is its id without the base URI."""
+    return crc32(path.encode()) % _BUCKETS
 
 
-def plan_shards(kind: str, documents: Iterable[tuple[str, int, int]]) -> list[Plan]:
-    """`documents` gives the path, store row and size of each, in id order."""
-    sizes, slots, rows = [0] * _SLOTS, array("H"), array("q")
-    for path, row, size in documents:
-        slots.append(slot(path))
-        rows.append(row)
-        sizes[slots[-1]] += size
-    count = 1
-    while (
-        count < _SLOTS
-        and max(sum(sizes[n::count]) for n in range(count)) > MAX_SHARD_BYTES
-    ):
-        count *= 2
+def plan_shards(
+    kind: str, base_uri: str, documents: Iterable[ListedDocument]
+) -> list[ShardPlan]:
+    """`documents` must come in id order."""
+    bucket_sizes = [0] * _BUCKETS
+    # Two arrays side by side take ten bytes a document.
+    buckets = array("H")
+    rows = array("q")
+    for document in documents:
+        bucket = bucket_of(document.id.removeprefix(base_uri))
+        bucket_sizes[bucket] += document.size
+        buckets.append(bucket)
+        rows.append(document.row)
+
+    count = _count_shards(bucket_sizes)
     plans = [
-        Plan(f"{kind}/{n + 1:04}-of-{count:04}", array("q"), range(n, _SLOTS, count))
-        for n in range(count)
+        ShardPlan(
+            name=f"{kind}/{number + 1:04}-of-{count:04}",
+            rows=array("q"),
+            buckets=range(number, _BUCKETS, count),
+        )
+        for number in range(count)
     ]
-    for own_slot, row in zip(slots, rows, strict=True):
-        plans[own_slot % count].rows.append(row)
+    for bucket, row in zip(buckets, rows, strict=True):
+        plans[bucket % count].rows.append(row)
     return [plan for plan in plans if plan.rows]
+
+
+def _count_shards(bucket_sizes: list[int]) -> int:
+    count = 1
+    while count < _BUCKETS:
+        shard_sizes = [sum(bucket_sizes[number::count]) for number in range(count)]
+        if max(shard_sizes) <= MAX_SHARD_BYTES:
+            break
+        count *= 2
+    return count

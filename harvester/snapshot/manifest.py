@@ -18,7 +18,7 @@ class Shard(TypedDict):
 
 
 class UnreadableSnapshot(StorageError):
-    """It is newer than we know, or closed to this user. Either way it must not be taken for damaged."""
+    """The snapshot is newer than we know, or closed to this user, but not damaged."""
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -27,25 +27,29 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         manifest: dict[str, Any] = json.loads(path.read_bytes())
         if manifest["format"] > FORMAT:
             raise UnreadableSnapshot(
-                f"{path} was written by a newer nma-harvester. Upgrade it, or use another --out."
+                f"{path} was written by a newer nma-harvester. "
+                "Upgrade it, or use another --out."
             )
         if type(manifest["run"]) is not int or not manifest["base_uri"]:
             raise ValueError("no run or base URI")
         for shard in manifest["shards"]:
-            place = shard["path"]
-            if (
-                place.startswith("/")
-                or ".." in place.split("/")
-                or not Shard.__required_keys__ <= shard.keys()
-            ):
-                raise ValueError(f"bad shard {place}")
+            _check_shard(shard)
     except PermissionError as error:
         raise UnreadableSnapshot(str(file_error(error, folder))) from None
     except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
         raise StorageError(
-            f"{path} is missing or damaged ({error}). `harvest rebuild` writes it again."
+            f"{path} is missing or damaged ({error}). "
+            "`harvest rebuild` writes it again."
         ) from None
     return manifest
+
+
+def _check_shard(shard: dict[str, Any]) -> None:
+    path = shard["path"]
+    leaves_the_folder = path.startswith("/") or ".." in path.split("/")
+    missing_keys = Shard.__required_keys__ - shard.keys()
+    if leaves_the_folder or missing_keys:
+        raise ValueError(f"bad shard {path}")
 
 
 def current_manifest(out: Path) -> dict[str, Any] | None:

@@ -5,17 +5,27 @@ from transforms.model import MADE_UP_CREDIT, MUSEUM_NAME
 MADE_UP_SOURCE = "demo:made-up"
 LICENCE = "https://creativecommons.org/licenses/by-nc/4.0/"
 CREDIT = (
-    f"Collection data from the {MUSEUM_NAME}, licensed CC BY-NC 4.0. Each image has its own rights. "
+    f"Collection data from the {MUSEUM_NAME}, licensed CC BY-NC 4.0. "
+    "Each image has its own rights. "
     f"This copy was developed using the {MUSEUM_NAME}'s Collection API."
 )
 CULTURAL_WARNING = (
-    "Aboriginal and Torres Strait Islander people are advised that this data holds names and images of people "
-    "who have died. It also holds historical terms that are now outdated and may offend."
+    "Aboriginal and Torres Strait Islander people are advised that this data holds "
+    "names and images of people who have died. "
+    "It also holds historical terms that are now outdated and may offend."
 )
-AUTHORITIES_CREDIT = "Links use the Getty Art & Architecture Thesaurus (ODC-By 1.0) and GeoNames (CC BY 4.0)."
+AUTHORITIES_CREDIT = (
+    "Links use the Getty Art & Architecture Thesaurus (ODC-By 1.0) "
+    "and GeoNames (CC BY 4.0)."
+)
 DEMO_NOTICES = {
-    "made-up": "Demo data. Every record is made up; none describes the museum's collection.",
-    "folder": "Demo data. The records came from a local folder through a made-up API, not from the museum's.",
+    "made-up": (
+        "Demo data. Every record is made up; none describes the museum's collection."
+    ),
+    "folder": (
+        "Demo data. The records came from a local folder through a made-up API, "
+        "not from the museum's."
+    ),
 }
 
 
@@ -30,10 +40,12 @@ def demo_notice(source: str) -> str | None:
 
 def for_files(source: str) -> dict[str, str]:
     """What an export carries with it."""
-    return {
-        **({"notice": notice} if (notice := demo_notice(source)) else {}),
-        "cultural_warning": CULTURAL_WARNING,
-        "credit": credit(source),
-        "licence": LICENCE,
-        "authorities": AUTHORITIES_CREDIT,
-    }
+    notices = {}
+    notice = demo_notice(source)
+    if notice:
+        notices["notice"] = notice
+    notices["cultural_warning"] = CULTURAL_WARNING
+    notices["credit"] = credit(source)
+    notices["licence"] = LICENCE
+    notices["authorities"] = AUTHORITIES_CREDIT
+    return notices

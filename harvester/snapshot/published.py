@@ -1,4 +1,4 @@
-"""The store as of its last published run: steady, read-only, and safe to use during a harvest."""
+"""The store as of its last published run: steady, read-only, and safe in a harvest."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -29,57 +29,62 @@ class Change(NamedTuple):
     id: str
     type: str
     run: int
-    place: int
+    sequence: int
+    """Its number in the change log."""
+
+
+class RecordFindings(NamedTuple):
+    entity: str
+    id: str
+    findings: list[list[str]]
 
 
 class Published:
-    def __init__(self, store: Store, shown: CurrentSnapshot) -> None:
-        self._db = db = store.db
+    def __init__(self, store: Store, snapshot: CurrentSnapshot) -> None:
+        self._db = store.db
         self._runs = store.runs
         self._unpack = store.codec.unpack
-        sealed = db.fact("sealed")
-        self.run: int = (
-            sealed if sealed and sealed == shown.run else store.runs.published
-        )
-        self.base_uri: str = db.one(
+        self.run = store.runs.published
+        sealed = self._db.fact("sealed")
+        if sealed and sealed == snapshot.run:
+            # `current` has moved to this run, though the store has yet to confirm it.
+            self.run = sealed
+        self.base_uri: str = self._db.one(
             "SELECT base_uri FROM runs WHERE run = ?", (self.run,)
         )
-        self.identity: str = db.fact("identity")
-        self.source = str(db.fact("source"))
-        self.is_mapped_as_today = shown.mapping_version == MAPPING_VERSION
+        self.identity: str = self._db.fact("identity")
+        self.source = str(self._db.fact("source"))
+        self.is_mapped_as_today = snapshot.mapping_version == MAPPING_VERSION
         self.is_demo = self.source.startswith("demo")
 
     def _rows(self, sql: str, **parameters: Any) -> Any:
         return self._db.execute(sql, {"run": self.run, **parameters})
 
+    def _column_of(self, uri: str, column: str) -> Any:
+        """None if there is no such document."""
+        sql = f"SELECT {column} FROM documents WHERE id = :id AND {_VISIBLE}"
+        return self._db.one(sql, {"run": self.run, "id": uri})
+
     def line(self, uri: str) -> bytes | None:
         """The document as it stands in a shard."""
-        row = self._rows(
-            f"SELECT body FROM documents WHERE id = :id AND {_VISIBLE}", id=uri
-        ).fetchone()
-        return self._unpack(row[0]) if row else None
+        body = self._column_of(uri, "body")
+        return None if body is None else self._unpack(body)
 
     def class_of(self, uri: str) -> str:
         """Empty if there is no such document."""
-        row = self._rows(
-            f"SELECT type FROM documents WHERE id = :id AND {_VISIBLE}", id=uri
-        ).fetchone()
-        return row[0] if row else ""
+        return self._column_of(uri, "type") or ""
 
     def has(self, uri: str) -> bool:
         return bool(self.class_of(uri))
 
     def changed_on(self, uri: str) -> str:
         """When this copy last took a change to the document."""
-        (added,) = self._rows(
-            f"SELECT added FROM documents WHERE id = :id AND {_VISIBLE}", id=uri
-        ).fetchone()
-        return str(
-            self._db.one(
-                "SELECT started FROM runs WHERE run >= ? AND published NOT NULL ORDER BY run",
-                (added,),
-            )
-        )
+        added = self._column_of(uri, "added")
+        # The run that staged the change may have failed, and left it to a later one.
+        sql = """
+            SELECT started FROM runs WHERE run >= ? AND published NOT NULL ORDER BY run
+        """
+        return str(self._db.one(sql, (added,)))
 
     @property
     def current_as_of(self) -> str | None:
@@ -91,116 +96,129 @@ class Published:
 
     def source_record(self, entity: str, source_id: str) -> dict[str, Any] | None:
         """As last fetched, which during a harvest may be later than the snapshot."""
-        source = self._db.one(
-            "SELECT source FROM records WHERE entity = ? AND id = ?",
-            (entity, source_id),
-        )
+        sql = "SELECT source FROM records WHERE entity = ? AND id = ?"
+        source = self._db.one(sql, (entity, source_id))
         return orjson.loads(self._unpack(source)) if source else None
 
-    def _under(self, kind: str) -> dict[str, str]:
+    def _id_range(self, kind: str) -> dict[str, str]:
+        """Every id of the kind lies between these, since "0" comes right after "/"."""
         return {"low": f"{self.base_uri}{kind}/", "high": f"{self.base_uri}{kind}0"}
 
     def lines(self, kind: str, after: str = "") -> Iterator[bytes]:
         """In id order."""
-        sql = f"SELECT body FROM documents WHERE id > max(:low, :after) AND id < :high AND {_VISIBLE} ORDER BY id"
-        return (
-            self._unpack(body)
-            for (body,) in self._rows(sql, after=after, **self._under(kind))
-        )
+        sql = f"""
+            SELECT body FROM documents
+            WHERE id > max(:low, :after) AND id < :high AND {_VISIBLE} ORDER BY id
+        """
+        rows = self._rows(sql, after=after, **self._id_range(kind))
+        return (self._unpack(body) for (body,) in rows)
 
     def documents(self, kind: str, after: str = "") -> Iterator[dict[str, Any]]:
         return map(orjson.loads, self.lines(kind, after))
 
     def ids(self, kind: str) -> Iterator[str]:
         sql = f"SELECT id FROM documents WHERE id > :low AND id < :high AND {_VISIBLE}"
-        return (uri for (uri,) in self._rows(sql, **self._under(kind)))
+        return (uri for (uri,) in self._rows(sql, **self._id_range(kind)))
 
     def count(self, kind: str) -> int:
-        sql = f"SELECT count(*) FROM documents WHERE id > :low AND id < :high AND {_VISIBLE}"
-        return int(self._rows(sql, **self._under(kind)).fetchone()[0])
+        sql = f"""
+            SELECT count(*) FROM documents WHERE id > :low AND id < :high AND {_VISIBLE}
+        """
+        (count,) = self._rows(sql, **self._id_range(kind)).fetchone()
+        return int(count)
 
     def referring_to(self, places: set[str]) -> Iterator[str]:
-        """The ids of documents that refer to any of these places, given by the last part of their ids."""
-        rows = self._rows(
-            f"SELECT id, places FROM documents WHERE places NOT NULL AND {_VISIBLE}"
-        )
-        return (uri for uri, linked in rows if not places.isdisjoint(linked.split()))
+        """The ids of the documents that refer to any of these places.
+
+        A place is given by the last part of its id.
+        """
+        sql = f"SELECT id, places FROM documents WHERE places NOT NULL AND {_VISIBLE}"
+        for uri, its_places in self._rows(sql):
+            if not places.isdisjoint(its_places.split()):
+                yield uri
 
     def changes(self, after: int) -> Iterator[Change]:
-        """The latest change to each document since a place in the log, oldest first."""
-        sql = "SELECT op, id, type, run, max(seq) FROM changes WHERE seq > :after AND seq <= :end GROUP BY id ORDER BY 5"
-        return map(
-            Change._make, self._rows(sql, after=after, end=self.count_activities())
-        )
+        """The latest change to each document after a sequence number, oldest first."""
+        # Beside max(), SQLite takes the other columns from the row with the maximum.
+        sql = """
+            SELECT op, id, type, run, max(seq) AS latest FROM changes
+            WHERE seq > :after AND seq <= :end GROUP BY id ORDER BY latest
+        """
+        rows = self._rows(sql, after=after, end=self.end_of(self.run))
+        return map(Change._make, rows)
 
     def end_of(self, run: int) -> int:
-        """The place in the log after that run's changes."""
-        sql = (
-            "SELECT seq FROM changes WHERE run <= ? ORDER BY run DESC, seq DESC LIMIT 1"
-        )
+        """The sequence number of the last change up to that run; 0 if none."""
+        sql = """
+            SELECT seq FROM changes WHERE run <= ? ORDER BY run DESC, seq DESC LIMIT 1
+        """
         return self._db.one(sql, (run,)) or 0
 
     def last_run_with_changes(self) -> int:
-        return (
-            self._db.one("SELECT max(run) FROM changes WHERE run <= ?", (self.run,))
-            or self.run
-        )
+        sql = "SELECT max(run) FROM changes WHERE run <= ?"
+        return self._db.one(sql, (self.run,)) or self.run
 
     def has_run(self, run: int) -> bool:
         return bool(self._runs.get(run))
 
     def cursor(self, run: int) -> str | None:
         """None unless that run is among those that led to this snapshot."""
-        return (
-            self._runs.cursor(run)
-            if run <= self.run and self._runs.get(run).get("published")
-            else None
-        )
+        if run > self.run or not self._runs.get(run).get("published"):
+            return None
+        return self._runs.cursor(run)
 
     def was_deleted(self, uri: str) -> bool:
-        sql = "SELECT 1 FROM changes INDEXED BY deletions WHERE op = 'Delete' AND id = :id AND run <= :run"
+        sql = """
+            SELECT 1 FROM changes INDEXED BY deletions
+            WHERE op = 'Delete' AND id = :id AND run <= :run
+        """
         return self._rows(sql, id=uri).fetchone() is not None
 
     def count_activities(self) -> int:
         return self.end_of(self.run)
 
     def activities(self, start: int, size: int) -> list[Activity]:
-        sql = """SELECT op, id, type, published FROM changes NOT INDEXED JOIN runs USING (run)
-            WHERE seq > :start AND seq <= :start + :size AND run <= :run ORDER BY seq"""
+        sql = """
+            SELECT op, id, type, published
+            FROM changes NOT INDEXED JOIN runs USING (run)
+            WHERE seq > :start AND seq <= :start + :size AND run <= :run ORDER BY seq
+        """
         return [Activity(*row) for row in self._rows(sql, start=start, size=size)]
 
-    def findings(self) -> Iterator[tuple[str, str, list[list[str]]]]:
-        """Entity, record id and findings, as of the latest mapping."""
-        rows = self._db.execute(
-            "SELECT entity, id, findings FROM records WHERE findings NOT NULL ORDER BY entity, id"
-        )
-        return (
-            (entity, source_id, orjson.loads(findings))
-            for entity, source_id, findings in rows
-        )
+    def findings(self) -> Iterator[RecordFindings]:
+        """As of the latest mapping."""
+        sql = """
+            SELECT entity, id, findings FROM records
+            WHERE findings NOT NULL ORDER BY entity, id
+        """
+        for entity, source_id, text in self._db.execute(sql):
+            yield RecordFindings(
+                entity=entity, id=source_id, findings=orjson.loads(text)
+            )
 
 
 @contextmanager
 def read_store(out: Path) -> Iterator[tuple[Store, CurrentSnapshot]]:
     path = out / database.STORE_NAME
     with storage_errors(path):
-        # Read first: a run reaches the store before the manifest, so a later view of the store must hold it.
-        shown = current_snapshot(out)
-        missing = StoreBehind(out) if shown.run else NothingPublished(out)
+        # The manifest is read first. A run reaches the store before the manifest, so
+        # a later view of the store must hold that run.
+        snapshot = current_snapshot(out)
+        missing = StoreBehind(out) if snapshot.run else NothingPublished(out)
         if not path.is_file():
             raise missing
         with opening.reading(path) as db:
             if not database.store_version(db, path):
                 raise missing
-            yield Store(db, path), shown
+            yield Store(db, path), snapshot
 
 
 @contextmanager
 def open_published(out: Path) -> Iterator[Published]:
-    with read_store(out) as (store, shown):
-        if shown.is_ahead_of(store):
+    with read_store(out) as (store, snapshot):
+        if snapshot.is_ahead_of(store):
             raise StoreBehind(out)
-        view = Published(store, shown)
+        view = Published(store, snapshot)
         if not view.run:
             raise NothingPublished(out)
         yield view

@@ -16,7 +16,7 @@ SHARD_ERRORS = (OSError, EOFError, zlib.error)
 
 
 def open_snapshot(out: Path) -> tuple[Path, dict[str, Any]]:
-    """The snapshot's real folder, which does not move when a run publishes, and its manifest."""
+    """The snapshot's real folder, which later runs do not move, and its manifest."""
     if not (out / "current").exists():
         raise NothingPublished(out)
     folder = (out / "current").resolve()
@@ -35,6 +35,7 @@ def read_documents(out: Path, kind: str | None = None) -> Iterator[dict[str, Any
                 yield from map(orjson.loads, read_lines(folder, shard))
             except (*SHARD_ERRORS, orjson.JSONDecodeError) as error:
                 raise StorageError(
-                    f"Cannot read {folder / shard['path']} ({error}). If two runs have passed since you began, "
-                    "begin again; otherwise `harvest rebuild` writes it afresh."
+                    f"Cannot read {folder / shard['path']} ({error}). "
+                    "If two runs have passed since you began, begin again; "
+                    "otherwise `harvest rebuild` writes it afresh."
                 ) from None

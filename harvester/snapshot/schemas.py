@@ -55,28 +55,33 @@ class Schemas:
             }
         except (OSError, ValueError, jsonschema_rs.ReferencingError) as error:
             raise SchemasUnavailable(
-                f"Cannot read the schemas in {folder}: {error}. It must hold {', '.join(_NEEDED)} from {OFFICIAL_URL}."
+                f"Cannot read the schemas in {folder}: {error}. "
+                f"It must hold {', '.join(_NEEDED)} from {OFFICIAL_URL}."
             ) from None
 
     def errors(self, doc: dict[str, Any], part_of: str = "one") -> Iterator[str]:
-        """The schema wants an object's `part_of` single, so the members of a list are tried in turn."""
-        if (
-            part_of == "list"
-            and doc.get("type") == "HumanMadeObject"
-            and "part_of" in doc
-        ):
-            if not (isinstance(doc["part_of"], list) and doc["part_of"]):
-                yield "/part_of: it is not a list of parents"
-                return
-            for parent in doc["part_of"]:
-                yield from self.errors({**doc, "part_of": parent})
+        is_object = doc.get("type") == "HumanMadeObject"
+        if part_of == "list" and is_object and "part_of" in doc:
+            return self._errors_with_each_parent(doc)
+        return self._errors(doc)
+
+    def _errors_with_each_parent(self, doc: dict[str, Any]) -> Iterator[str]:
+        """The schema wants an object's `part_of` single, so each is tried in turn."""
+        parents = doc["part_of"]
+        if not isinstance(parents, list) or not parents:
+            yield "/part_of: it is not a list of parents"
             return
+        for parent in parents:
+            yield from self._errors({**doc, "part_of": parent})
+
+    def _errors(self, doc: dict[str, Any]) -> Iterator[str]:
         validator = self._validators.get(str(doc.get("type")))
         if validator is None:
             yield f"{doc.get('type')!r} is not a class that we publish"
         elif not validator.is_valid(doc):
             for error in validator.iter_errors(doc):
-                yield f"/{'/'.join(map(str, error.instance_path))}: {error.message[:200]}"
+                path = "/".join(map(str, error.instance_path))
+                yield f"/{path}: {error.message[:200]}"
 
 
 def _parse(data: bytes, name: str) -> Any:
@@ -86,18 +91,23 @@ def _parse(data: bytes, name: str) -> Any:
     return schema
 
 
+def _download(url: str, path: Path) -> None:
+    request = urllib.request.Request(url, headers={"User-Agent": USER_AGENT})
+    with urllib.request.urlopen(request, timeout=20) as response:
+        data = response.read(_MAX_BYTES)
+    # Parsing raises on anything but the schema, which keeps it out of the cache.
+    _parse(data, path.name)
+    with replacing(path) as stream:
+        stream.write(data)
+
+
 def cached_schemas() -> Schemas:
     folder = platformdirs.user_cache_path("nma-harvester") / "linked-art-1.0"
     url = os.environ.get("HARVEST_SCHEMAS_URL", OFFICIAL_URL).rstrip("/") + "/"
     try:
-        for name in (name for name in _NEEDED if not (folder / name).is_file()):
-            request = urllib.request.Request(
-                url + name, headers={"User-Agent": USER_AGENT}
-            )
-            with urllib.request.urlopen(request, timeout=20) as response:
-                _parse(data := response.read(_MAX_BYTES), name)
-            with replacing(folder / name) as stream:
-                stream.write(data)
+        for name in _NEEDED:
+            if not (folder / name).is_file():
+                _download(url + name, folder / name)
     except (OSError, ValueError, HTTPException) as error:
         if isinstance(error, urllib.error.HTTPError):
             error.close()

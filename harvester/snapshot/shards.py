@@ -5,7 +5,6 @@ import hashlib
 import os
 import shutil
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
@@ -22,8 +21,10 @@ def write_shard(folder: Path, path: str, lines: BinaryIO, records: int) -> Shard
     checksum = hashlib.sha256()
     with (folder / path).open("wb") as stream:
         adopt(folder / path)
-        chunks = iter(partial(lines.read, _CHUNK), b"")
-        for chunk in gzipped(chunks) if path.endswith(".gz") else chunks:
+        chunks = _chunks(lines)
+        if path.endswith(".gz"):
+            chunks = gzipped(chunks)
+        for chunk in chunks:
             checksum.update(chunk)
             stream.write(chunk)
         stream.flush()
@@ -36,15 +37,20 @@ def write_shard(folder: Path, path: str, lines: BinaryIO, records: int) -> Shard
         }
 
 
+def _chunks(stream: BinaryIO) -> Iterator[bytes]:
+    while chunk := stream.read(_CHUNK):
+        yield chunk
+
+
 def is_intact(folder: Path, shard: Shard, by_checksum: bool) -> bool:
     try:
         with (folder / shard["path"]).open("rb") as stream:
             if os.fstat(stream.fileno()).st_size != shard["bytes"]:
                 return False
-            return (
-                not by_checksum
-                or hashlib.file_digest(stream, "sha256").hexdigest() == shard["sha256"]
-            )
+            if not by_checksum:
+                return True
+            checksum = hashlib.file_digest(stream, "sha256")
+            return checksum.hexdigest() == shard["sha256"]
     except OSError:
         return False
 

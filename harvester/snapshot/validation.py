@@ -16,7 +16,8 @@ from harvester.snapshot.shards import is_intact, read_lines
 from transforms.model import DERIVED_KINDS, ENTITIES
 
 _EXAMPLES = 20
-# These hold addresses from the source, which may lie under our base URI without being ours.
+# These hold addresses from the source, which may lie under our base URI and yet not
+# be ours.
 _OUTWARD = frozenset({"equivalent", "access_point"})
 
 
@@ -28,7 +29,10 @@ class Verdict:
     dangling_links: int = 0
     """Links to records that the museum does not serve. They are not faults of ours."""
     class_mismatches: int = 0
-    """References whose class is not their target's, as when the museum calls a party both person and organisation."""
+    """References whose class is not their target's.
+
+    For instance, the museum may call one party both a person and an organisation.
+    """
     problems: Counter[str] = field(default_factory=Counter)
     examples: list[str] = field(default_factory=list)
 
@@ -44,44 +48,63 @@ class Verdict:
 
 def validate(out: Path, schemas: Schemas | None) -> Verdict:
     folder, manifest = open_snapshot(out)
-    base, verdict = (
-        manifest["base_uri"],
-        Verdict(len(manifest["shards"]), schemas_checked=schemas is not None),
-    )
-    listed = {shard["path"] for shard in manifest["shards"]}
-    for stray in sorted(
-        {str(path.relative_to(folder)) for path in folder.rglob("*.jsonl*")} - listed
-    ):
-        verdict.fault("not in the manifest", stray)
+    base_uri = manifest["base_uri"]
+    part_of = manifest.get("part_of", "one")
+    shards = manifest["shards"]
+    verdict = Verdict(shards=len(shards), schemas_checked=schemas is not None)
+    _check_for_stray_files(folder, shards, verdict)
+
+    # To save memory, both hold paths: ids without the base URI.
     classes: dict[str, str] = {}
     links: Counter[tuple[str, str]] = Counter()
-    for shard in manifest["shards"]:
+    for shard in shards:
         for where, doc in _documents(folder, shard, verdict):
             verdict.documents += 1
-            path = doc["id"].removeprefix(base)
+            path = doc["id"].removeprefix(base_uri)
             if path in classes:
                 verdict.fault("repeated id", f"{where}: {doc['id']}")
             classes[path] = sys.intern(str(doc.get("type")))
-            links.update(
-                (uri[len(base) :], kind)
-                for uri, kind in references(doc)
-                if uri.startswith(base)
-            )
-            if schemas and (
-                error := next(schemas.errors(doc, manifest.get("part_of", "one")), None)
-            ):
-                verdict.fault("invalid document", f"{where}: {error}")
+            links.update(_internal_links(doc, base_uri))
+            if schemas:
+                error = next(schemas.errors(doc, part_of), None)
+                if error:
+                    verdict.fault("invalid document", f"{where}: {error}")
+    _check_links(links, classes, base_uri, verdict)
+    return verdict
+
+
+def _check_for_stray_files(folder: Path, shards: list[Shard], verdict: Verdict) -> None:
+    listed = {shard["path"] for shard in shards}
+    found = {str(path.relative_to(folder)) for path in folder.rglob("*.jsonl*")}
+    for stray in sorted(found - listed):
+        verdict.fault("not in the manifest", stray)
+
+
+def _internal_links(doc: dict[str, Any], base_uri: str) -> Iterator[tuple[str, str]]:
+    """The path and class of each."""
+    for uri, of_class in references(doc):
+        if uri.startswith(base_uri):
+            yield uri.removeprefix(base_uri), of_class
+
+
+def _check_links(
+    links: Counter[tuple[str, str]],
+    classes: dict[str, str],
+    base_uri: str,
+    verdict: Verdict,
+) -> None:
     broken = set()
     for (path, of_class), count in links.items():
+        kind = path.partition("/")[0]
         if path in classes:
-            verdict.class_mismatches += count * (classes[path] != of_class)
-        elif path.partition("/")[0] in ENTITIES:
+            if classes[path] != of_class:
+                verdict.class_mismatches += count
+        elif kind in ENTITIES:
             verdict.dangling_links += count
-        elif path.partition("/")[0] in DERIVED_KINDS:
+        elif kind in DERIVED_KINDS:
             broken.add(path)
     for path in sorted(broken):
-        verdict.fault("broken link", base + path)
-    return verdict
+        verdict.fault("broken link", base_uri + path)
 
 
 def _documents(
@@ -121,8 +144,6 @@ def references(doc: dict[str, Any]) -> Iterator[tuple[str, str]]:
         elif type(node) is dict:
             if node is not doc and type(node.get("id")) is str:
                 yield node["id"], sys.intern(str(node.get("type")))
-            pending += (
-                value
-                for key, value in node.items()
-                if type(value) is not str and key not in _OUTWARD
-            )
+            for key, value in node.items():
+                if type(value) is not str and key not in _OUTWARD:
+                    pending.append(value)

@@ -1,1 +1,1 @@
-"""The harvest's SQLite file: checkpoints, source records, documents and the change log."""
+"""The harvest's SQLite file: checkpoints, source records, documents and changes."""

@@ -53,37 +53,44 @@ class Checkpoints:
         self._db = db
 
     def find(self, entity: str, search: str) -> Read | None:
-        sql = (
-            "SELECT n, started, forced, pass FROM reads WHERE entity = ? AND filter = ?"
-        )
+        sql = """
+            SELECT n, started, forced, pass FROM reads WHERE entity = ? AND filter = ?
+        """
         row = self._db.execute(sql, (entity, search)).fetchone()
-        return (
-            Read(row[0], _time(row[1]), bool(row[2]), row[3], resumed=True)
-            if row
-            else None
+        if row is None:
+            return None
+        n, started, forced, pass_number = row
+        return Read(
+            n=n,
+            started=_time(started),
+            forced=bool(forced),
+            pass_number=pass_number,
+            resumed=True,
         )
 
     def begin(
         self, entity: str, search: str, started: datetime, forced: bool = False
     ) -> Read:
-        """Starts a read afresh, in place of any earlier one of the same search."""
+        """Starts a read afresh, and drops any earlier one of the same search."""
+        delete = "DELETE FROM reads WHERE entity = ? AND filter = ?"
+        insert = """
+            INSERT INTO reads (entity, filter, started, forced, last_record)
+            VALUES (?, ?, ?, ?, (SELECT coalesce(max(n), 0) FROM records))
+        """
         with self._db.transaction():
-            self._db.execute(
-                "DELETE FROM reads WHERE entity = ? AND filter = ?", (entity, search)
-            )
-            n = self._db.execute(
-                "INSERT INTO reads (entity, filter, started, forced, last_record)"
-                " VALUES (?, ?, ?, ?, (SELECT coalesce(max(n), 0) FROM records))",
-                (entity, search, stamp(started), forced),
-            ).lastrowid
+            self._db.execute(delete, (entity, search))
+            cursor = self._db.execute(insert, (entity, search, stamp(started), forced))
+        n = cursor.lastrowid
         assert n is not None
-        return Read(n, started, forced, 1, resumed=False)
+        return Read(n=n, started=started, forced=forced, pass_number=1, resumed=False)
 
     def save(self, read: Read, span: Span, ids: list[str]) -> None:
-        self._db.execute(
-            "INSERT INTO spans VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)",
-            (read.n, *span[:-1], json.dumps(list(span.holes.items()))),
-        )
+        sql = """
+            INSERT INTO spans (read, start, size, total, first, last, ascending, holes)
+            VALUES (:read, :start, :size, :total, :first, :last, :ascending, :holes)
+        """
+        holes = json.dumps(list(span.holes.items()))
+        self._db.execute(sql, {**span._asdict(), "read": read.n, "holes": holes})
         self._db.execute(
             "INSERT OR IGNORE INTO seen SELECT ?, value FROM json_each(?)",
             (read.n, json.dumps(ids)),
@@ -91,28 +98,49 @@ class Checkpoints:
 
     def spans(self, read: Read) -> list[Span]:
         """The pages of the current pass, in the order they were stored."""
-        sql = "SELECT start, size, total, first, last, ascending, holes FROM spans WHERE read = ? ORDER BY n"
+        sql = """
+            SELECT start, size, total, first, last, ascending, holes
+            FROM spans WHERE read = ? ORDER BY n
+        """
+        rows = self._db.execute(sql, (read.n,))
         return [
-            Span._make((*row[:-1], dict(json.loads(row[-1]))))
-            for row in self._db.execute(sql, (read.n,))
+            Span(
+                start=start,
+                size=size,
+                total=total,
+                first=first,
+                last=last,
+                ascending=ascending,
+                holes=dict(json.loads(holes)),
+            )
+            for start, size, total, first, last, ascending, holes in rows
         ]
 
     def count_seen(self, read: Read) -> int:
         return int(self._db.one("SELECT count(*) FROM seen WHERE read = ?", (read.n,)))
 
     def unseen(self, read: Read, entity: str, *states: str) -> list[str]:
-        """A resumed read says nothing of records that other runs have stored since it began."""
-        return self._db.column(
-            "SELECT id FROM records WHERE entity = :entity AND state IN (SELECT value FROM json_each(:states))"
-            " AND NOT (:resumed AND n > (SELECT last_record FROM reads WHERE n = :read))"
-            " AND NOT EXISTS (SELECT 1 FROM seen WHERE read = :read AND seen.id = records.id) ORDER BY id",
-            {
-                "entity": entity,
-                "states": json.dumps(states),
-                "read": read.n,
-                "resumed": read.resumed,
-            },
-        )
+        """The ids of stored records in those states that the read has not met.
+
+        A resumed read says nothing of records that other runs stored since it began.
+        """
+        sql = """
+            SELECT id FROM records
+            WHERE entity = :entity
+            AND state IN (SELECT value FROM json_each(:states))
+            AND NOT (:resumed AND n > (SELECT last_record FROM reads WHERE n = :read))
+            AND NOT EXISTS (
+                SELECT 1 FROM seen WHERE read = :read AND seen.id = records.id
+            )
+            ORDER BY id
+        """
+        parameters = {
+            "entity": entity,
+            "states": json.dumps(states),
+            "read": read.n,
+            "resumed": read.resumed,
+        }
+        return self._db.column(sql, parameters)
 
     def next_pass(self, read: Read, keep_seen: bool) -> None:
         read.pass_number += 1
@@ -125,7 +153,7 @@ class Checkpoints:
                 self._db.execute("DELETE FROM seen WHERE read = ?", (read.n,))
 
     def finish(self, read: Read) -> None:
-        """It is kept until its run is published, so that a run killed later need not repeat it."""
+        """The read is kept until its run publishes, so a kill does not repeat it."""
         self._db.execute("UPDATE reads SET finished = 1 WHERE n = ?", (read.n,))
 
     def abandon(self, read: Read) -> None:
@@ -139,7 +167,10 @@ class Checkpoints:
     def marks(self) -> dict[str, Marks]:
         """Only for entities that have been read whole."""
         rows = self._db.execute("SELECT entity, watermark, last_full FROM entities")
-        return {entity: Marks(*map(_time, times)) for entity, *times in rows}
+        return {
+            entity: Marks(watermark=_time(watermark), last_full=_time(last_full))
+            for entity, watermark, last_full in rows
+        }
 
     def forget_all(self) -> None:
         """Every entity will be read whole, from its first page."""

@@ -45,15 +45,15 @@ def family(path: Path) -> tuple[Path, Path, Path]:
 def store_version(db: Database, path: Path) -> int:
     """0 for an empty file. Refuses anything that this release cannot understand."""
     version: int = db.one("PRAGMA user_version")
-    if version > len(schema.MIGRATIONS):
+    latest = len(schema.MIGRATIONS)
+    if version > latest:
         raise StorageError(
-            f"{path} was written by a newer nma-harvester (store version {version}; this one knows "
-            f"{len(schema.MIGRATIONS)}). Upgrade nma-harvester, or use another --out."
+            f"{path} was written by a newer nma-harvester (store version {version}; "
+            f"this one knows {latest}). Upgrade nma-harvester, or use another --out."
         )
-    if (
-        db.one("SELECT count(*) FROM sqlite_master")
-        and db.one("PRAGMA application_id") != schema.APPLICATION_ID
-    ):
+    has_tables = db.one("SELECT count(*) FROM sqlite_master") > 0
+    is_ours = db.one("PRAGMA application_id") == schema.APPLICATION_ID
+    if has_tables and not is_ours:
         raise StorageError(
             f"{path} is some other program's database. Use another --out."
         )
@@ -61,6 +61,13 @@ def store_version(db: Database, path: Path) -> int:
 
 
 def migrate(db: Database, version: int, steps: Sequence[str]) -> None:
-    for number, step in enumerate(steps[version:], version + 1):
-        marks = f"PRAGMA application_id = {schema.APPLICATION_ID}; PRAGMA user_version = {number};"
-        db.executescript(f"BEGIN IMMEDIATE; {step} {marks} COMMIT;")
+    for new_version, step in enumerate(steps[version:], start=version + 1):
+        db.executescript(
+            f"""
+            BEGIN IMMEDIATE;
+            {step}
+            PRAGMA application_id = {schema.APPLICATION_ID};
+            PRAGMA user_version = {new_version};
+            COMMIT;
+            """
+        )

@@ -1,16 +1,32 @@
 """Documents on their way to a snapshot.
 
-A change is staged beside the published row, so readers keep seeing the last run until the next is published.
-A change that is undone before then leaves no trace.
+A change is staged beside the published row, so readers keep seeing the last run until
+the next is published. A change that is undone before then leaves no trace.
 """
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
 
 import orjson
 
 from harvester.store.database import Database
 from harvester.store.packing import Codec, DocumentRow
+
+
+class ListedDocument(NamedTuple):
+    id: str
+    row: int
+    size: int
+
+
+class _StoredRow(NamedTuple):
+    number: int
+    id: str
+    added: int
+    removed: int | None
+    digest: bytes
+    size: int
 
 
 class Documents:
@@ -21,68 +37,92 @@ class Documents:
     def stage(
         self, run: int, wanted: Mapping[str, DocumentRow], unwanted: set[str]
     ) -> None:
-        """Makes each wanted id hold its document. An id that is only among the unwanted holds none."""
-        db, published = self._db, self._db.fact("published") or 0
-        rows = db.execute(
-            "SELECT n, value, added, removed, digest, size FROM json_each(?)"
-            " CROSS JOIN documents ON documents.id = value",
-            (orjson.dumps([*wanted, *sorted(unwanted - wanted.keys())]).decode(),),
-        ).fetchall()
-        new = dict(wanted)
-        for n, uri, added, removed, digest, size in rows:
-            if uri in new and self._holds(n, digest, size, new[uri]):
-                del new[uri]
-                if removed is not None:
-                    db.execute("UPDATE documents SET removed = NULL WHERE n = ?", (n,))
-            elif added > published:
-                db.execute("DELETE FROM documents WHERE n = ?", (n,))
-            elif removed is None:
-                db.execute("UPDATE documents SET removed = ? WHERE n = ?", (run, n))
-        db.executemany(
-            "INSERT INTO documents (added, id, size, type, digest, places, body)"
-            " VALUES (?, ?, ?, ?, ?, nullif(?, ''), ?)",
-            [(run, uri, *row) for uri, row in new.items()],
-        )
+        """Makes each wanted id hold its document, and each other unwanted id none."""
+        published_run = self._db.fact("published") or 0
+        to_remove = sorted(unwanted - wanted.keys())
+        to_insert = dict(wanted)
+        for stored in self._stored_rows([*wanted, *to_remove]):
+            doc = to_insert.get(stored.id)
+            if doc and self._is_same(stored, doc):
+                del to_insert[stored.id]
+                if stored.removed is not None:
+                    self._set_removed(stored, None)
+            elif stored.added > published_run:
+                # No reader has seen this row.
+                self._db.execute("DELETE FROM documents WHERE n = ?", (stored.number,))
+            elif stored.removed is None:
+                self._set_removed(stored, run)
+        self._insert(run, to_insert)
 
-    def _holds(
-        self, n: int, its_digest: bytes, its_size: int, doc: DocumentRow
-    ) -> bool:
-        size, _, digest, _, body = doc
-        if digest == its_digest or size != its_size:
-            return digest == its_digest
+    def _stored_rows(self, ids: list[str]) -> list[_StoredRow]:
+        sql = """
+            SELECT n, value, added, removed, digest, size
+            FROM json_each(?) CROSS JOIN documents ON documents.id = value
+        """
+        rows = self._db.execute(sql, (orjson.dumps(ids).decode(),))
+        return [_StoredRow._make(row) for row in rows]
+
+    def _is_same(self, stored: _StoredRow, doc: DocumentRow) -> bool:
+        if stored.digest == doc.digest:
+            return True
+        if stored.size != doc.size:
+            return False
         # Rows that release 1.0 wrote have another kind of digest.
-        return self._unpack(
-            self._db.one("SELECT body FROM documents WHERE n = ?", (n,))
-        ) == self._unpack(body)
+        body = self._db.one("SELECT body FROM documents WHERE n = ?", (stored.number,))
+        return self._unpack(body) == self._unpack(doc.body)
 
-    def count_users(self, changes: Counter[str]) -> list[str]:
-        """Adjusts how many records yield each shared document. Returns those that none does now."""
-        self._db.executemany(
-            "INSERT INTO shared VALUES (?, ?) ON CONFLICT DO UPDATE SET users = users + excluded.users",
-            ((uri, change) for uri, change in changes.items() if change),
-        )
-        return [
-            uri
-            for uri, change in changes.items()
-            if change < 0
-            and self._db.execute(
-                "DELETE FROM shared WHERE id = ? AND users <= 0", (uri,)
-            ).rowcount
+    def _set_removed(self, stored: _StoredRow, run: int | None) -> None:
+        sql = "UPDATE documents SET removed = ? WHERE n = ?"
+        self._db.execute(sql, (run, stored.number))
+
+    def _insert(self, run: int, documents: Mapping[str, DocumentRow]) -> None:
+        sql = """
+            INSERT INTO documents (added, id, size, type, digest, places, body)
+            VALUES (?, ?, ?, ?, ?, nullif(?, ''), ?)
+        """
+        values = [
+            (run, uri, doc.size, doc.type, doc.digest, doc.places, doc.body)
+            for uri, doc in documents.items()
         ]
+        self._db.executemany(sql, values)
+
+    def adjust_users(self, changes: Counter[str]) -> list[str]:
+        """Adjusts how many records yield each shared document.
+
+        Returns the ids of the documents that no record yields now.
+        """
+        adjust = """
+            INSERT INTO shared VALUES (?, ?)
+            ON CONFLICT DO UPDATE SET users = users + excluded.users
+        """
+        changed = [(uri, change) for uri, change in changes.items() if change]
+        self._db.executemany(adjust, changed)
+
+        delete_if_unused = "DELETE FROM shared WHERE id = ? AND users <= 0"
+        unused = []
+        for uri, change in changed:
+            if change < 0:
+                deleted = self._db.execute(delete_if_unused, (uri,)).rowcount
+                if deleted:
+                    unused.append(uri)
+        return unused
 
     def staged_ids(self) -> Iterator[str]:
-        rows = self._db.execute(
-            "SELECT id FROM documents WHERE added > ? UNION ALL SELECT id FROM documents WHERE removed IS NOT NULL",
-            (self._db.fact("published") or 0,),
-        )
-        return (row[0] for row in rows)
+        sql = """
+            SELECT id FROM documents WHERE added > ?
+            UNION ALL SELECT id FROM documents WHERE removed IS NOT NULL
+        """
+        published_run = self._db.fact("published") or 0
+        return (uri for (uri,) in self._db.execute(sql, (published_run,)))
 
-    def listing(self, prefix: str) -> Iterator[tuple[str, int, int]]:
-        """Id, row number and size of each document of the next snapshot under the prefix, in id order."""
-        return self._db.execute(
-            "SELECT id, n, size FROM documents WHERE id > ? AND id < ? AND removed IS NULL ORDER BY id",
-            (prefix, prefix + "\x7f"),
-        )
+    def listing(self, prefix: str) -> Iterator[ListedDocument]:
+        """The next snapshot's documents whose ids have the prefix, in id order."""
+        sql = """
+            SELECT id, n, size FROM documents
+            WHERE id > ? AND id < ? AND removed IS NULL ORDER BY id
+        """
+        rows = self._db.execute(sql, (prefix, prefix + "\x7f"))
+        return map(ListedDocument._make, rows)
 
     def bodies(self, rows: Iterable[int]) -> bytearray:
         """The packed lines of these rows, end to end."""

@@ -1,6 +1,7 @@
-"""Opens SQLite files so that an account which cannot write can still read them, during a harvest too.
+"""Opens SQLite files so that a read-only account can read them, even during a harvest.
 
-Such a reader takes its locks in the -shm file and cannot make one, so a writer leaves that and an empty -wal behind.
+Such a reader takes its locks in the -shm file, and cannot make one. So a writer leaves
+that file and an empty -wal file behind.
 """
 
 import os
@@ -12,6 +13,7 @@ from pathlib import Path
 
 from harvester.errors import FolderBusy
 from harvester.store.database import STORE_NAME, Database, family
+from harvester.store.failures import primary_code
 from harvester.system.ownership import ROOT, adopt, make_file, other_owner
 
 _WRITER_PRAGMAS = (
@@ -47,7 +49,7 @@ def _uri(path: Path, options: str) -> str:
 
 
 def scratch() -> Database:
-    """A database in a temporary file that has no name, so nothing outlives the connection."""
+    """A database in a nameless temporary file, which goes with the connection."""
     return _connect("")
 
 
@@ -57,18 +59,20 @@ def writing(
 ) -> Iterator[Database]:
     make_file(path, like)
     for file in family(path):
-        # As when root has copied a backup in.
+        # A file is root's when root has copied a backup in.
         with suppress(FileNotFoundError):
             if file.stat().st_uid == ROOT:
                 adopt(file, like)
     db = _connect(_uri(path, "mode=rw"), wait)
-    # The last connection to close deletes the two files, unless it is a read-only one.
-    with closing(_connect(_uri(path, "mode=ro"), wait=0)) as last, closing(db):
+    # The last connection to close deletes the -wal and -shm files, unless it is a
+    # read-only one. So a read-only one closes last.
+    closes_last = _connect(_uri(path, "mode=ro"), wait=0)
+    with closing(closes_last), closing(db):
         try:
             yield db
         finally:
             with suppress(sqlite3.Error):
-                last.one("PRAGMA user_version")
+                closes_last.one("PRAGMA user_version")
                 db.execute("PRAGMA busy_timeout = 200")
                 db.one("PRAGMA wal_checkpoint(TRUNCATE)")
 
@@ -80,7 +84,7 @@ def prepare_for_writing(db: Database) -> None:
 
 @contextmanager
 def reading(path: Path) -> Iterator[Database]:
-    """One steady view of the file. It makes no file that the folder's owner could not use."""
+    """One steady view of the file. Makes no file that the owner could not use."""
     _, log, locks = family(path)
     can_make_files = may_write(path.parent) and os.access(path, os.W_OK)
     if can_make_files or (log.exists() and locks.exists()):
@@ -100,11 +104,9 @@ def _begin(db: Database) -> None:
             db.one("PRAGMA user_version")
             return
         except sqlite3.OperationalError as error:
-            # A read-only reader cannot rebuild the -shm file, and must wait for the writer to.
-            if (
-                not tries_left
-                or error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_READONLY
-            ):
+            # A read-only reader must wait for the writer to rebuild the -shm file.
+            is_writer_starting = primary_code(error) == sqlite3.SQLITE_READONLY
+            if not is_writer_starting or tries_left == 0:
                 raise
             db.rollback()
             time.sleep(0.02)
@@ -130,5 +132,6 @@ def _unchanged(path: Path) -> Iterator[None]:
             raise
     if path.stat().st_mtime_ns != before:
         raise FolderBusy(
-            f"A harvest changed {path} during this read. Discard the output, and run the command again."
+            f"A harvest changed {path} during this read. "
+            "Discard the output, and run the command again."
         )

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from hashlib import sha256
-from typing import BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 import orjson
 import zstandard
@@ -20,26 +20,31 @@ _COMPRESSION = zstandard.ZstdCompressionParameters.from_level(
     write_checksum=True,
     write_content_size=True,
 )
-_SAMPLE_BYTES, _TRAINED_BYTES = 1500, 1024
+_SAMPLE_BYTES = 1500
+_TRAINED_BYTES = 1024
 
 
 class Codec:
-    """Documents are mostly the same boilerplate, so a dictionary halves them. A store keeps its own for life."""
+    """Documents are mostly the same boilerplate, so a dictionary halves them.
+
+    A store keeps its own dictionary for life.
+    """
 
     def __init__(self, dictionary: bytes = b"") -> None:
         self.dictionary = dictionary
-        self._primer = zstandard.ZstdCompressionDict(dictionary) if dictionary else None
-        self._decompressor = zstandard.ZstdDecompressor(self._primer)
+        self._loaded = zstandard.ZstdCompressionDict(dictionary) if dictionary else None
+        self._decompressor = zstandard.ZstdDecompressor(self._loaded)
         self.unpack = self._decompressor.decompress
 
     @cached_property
     def pack(self) -> Callable[[bytes], bytes]:
-        """Made on first use, since most codecs only read."""
-        if self._primer:
-            self._primer.precompute_compress(compression_params=_COMPRESSION)
-        return zstandard.ZstdCompressor(
-            compression_params=_COMPRESSION, dict_data=self._primer
-        ).compress
+        """The compressor is made on first use, since most codecs only read."""
+        if self._loaded:
+            self._loaded.precompute_compress(compression_params=_COMPRESSION)
+        compressor = zstandard.ZstdCompressor(
+            compression_params=_COMPRESSION, dict_data=self._loaded
+        )
+        return compressor.compress
 
     def reader(self, frames: bytearray) -> BinaryIO:
         """Unpacks frames laid end to end. A codec serves one thread at a time."""
@@ -47,35 +52,31 @@ class Codec:
 
 
 def new_dictionary() -> bytes:
-    """From a made-up record, because a real one could be withdrawn."""
+    text = _typical_text()
+    starts = range(0, len(text), _SAMPLE_BYTES)
+    samples = [text[start : start + _SAMPLE_BYTES] for start in starts]
+    # Training adds coding tables, which would otherwise be built for every frame.
+    trained = zstandard.train_dictionary(_TRAINED_BYTES, [*samples], k=200, d=8)
+    # A zstd dictionary ends with free text, so more can be added.
+    return trained.as_bytes() + text
+
+
+def _typical_text() -> bytes:
+    """A record and its documents: made up, because a real one could be withdrawn."""
     from harvester.store.specimen import SPECIMEN
     from transforms.record import map_record
     from transforms.rules import Options, built_in_rules
 
     options = Options(built_in_rules())
-    media = map_record(
-        {**SPECIMEN["hasVersion"][0], "isVersionOf": [{"id": "1"}]}, options, "media"
-    )
-    person = map_record(
-        {"id": "2", "givenName": "A", "familyName": "B", "gender": "male"},
-        options,
-        "party",
-    )
-    text = b"".join(
-        map(
-            orjson.dumps,
-            (SPECIMEN, *person.own, *media.own, *map_record(SPECIMEN, options).own),
-        )
-    )
-    # Training adds coding tables, which would otherwise be built for every frame. A dictionary ends with free text.
-    samples = [
-        text[start : start + _SAMPLE_BYTES]
-        for start in range(0, len(text), _SAMPLE_BYTES)
+    person = {"id": "2", "givenName": "A", "familyName": "B", "gender": "male"}
+    media = {**SPECIMEN["hasVersion"][0], "isVersionOf": [{"id": "1"}]}
+    examples = [
+        SPECIMEN,
+        *map_record(person, options, "party").own,
+        *map_record(media, options, "media").own,
+        *map_record(SPECIMEN, options).own,
     ]
-    return (
-        zstandard.train_dictionary(_TRAINED_BYTES, [*samples], k=200, d=8).as_bytes()
-        + text
-    )
+    return b"".join(map(orjson.dumps, examples))
 
 
 def digest(data: bytes) -> bytes:
@@ -88,11 +89,27 @@ def quick_digest(data: bytes) -> bytes:
     return xxh3_128_digest(data)
 
 
-# Rows are plain tuples with bytearrays, which pickle and sqlite3 handle much faster than named tuples with bytes.
-DocumentRow = tuple[int, str, bytearray, str, bytearray]
-"""Size, type, digest, the places that its record refers to, and its line in a shard."""
-RecordRow = tuple[str, bytearray, str, bytearray, bytearray]
-"""Id, digest, findings, the ids of the documents that it yields, and its source."""
+# Rows hold bytearrays, which sqlite3 binds much faster than bytes.
+class DocumentRow(NamedTuple):
+    size: int
+    """The length of its line in a shard."""
+    type: str
+    digest: bytearray
+    places: str
+    """The places that its record refers to, with spaces between."""
+    body: bytearray
+    """Its line in a shard, packed."""
+
+
+class RecordRow(NamedTuple):
+    id: str
+    digest: bytearray
+    findings: str
+    """JSON, or empty if there are none."""
+    yields: bytearray
+    """Two JSON lists, packed: the ids of its own documents, and of its shared ones."""
+    source: bytearray
+    """Packed."""
 
 
 @dataclass
@@ -103,3 +120,18 @@ class PackedBatch:
     """How many of the records yield each shared document."""
     rejected: dict[str, str] = field(default_factory=dict)
     """The reason, by record id."""
+
+    # A worker's batch is pickled, and plain tuples pickle three times as fast as
+    # named ones. So rows travel without their names.
+    def __getstate__(self) -> dict[str, Any]:
+        state = dict(vars(self))
+        state["records"] = [tuple(row) for row in self.records]
+        state["documents"] = {uri: tuple(row) for uri, row in self.documents.items()}
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.records = [RecordRow._make(row) for row in state["records"]]
+        self.documents = {
+            uri: DocumentRow._make(row) for uri, row in state["documents"].items()
+        }

@@ -22,7 +22,10 @@ class Quarantine:
 
     def entries(self, entity: str | None = None) -> list[Quarantined]:
         """Those tried longest ago come first."""
-        sql = "SELECT * FROM quarantine WHERE entity = coalesce(?, entity) ORDER BY tried, entity, id"
+        sql = """
+            SELECT entity, id, reason, position, tried FROM quarantine
+            WHERE entity = coalesce(?, entity) ORDER BY tried, entity, id
+        """
         return [Quarantined(*row) for row in self._db.execute(sql, (entity,))]
 
     def add(self, entry: Quarantined) -> None:
@@ -34,7 +37,7 @@ class Quarantine:
         if self._db.one("SELECT 1 FROM quarantine WHERE entity = ?", (entity,)):
             self._db.executemany(
                 "DELETE FROM quarantine WHERE entity = ? AND id = ?",
-                ((entity, i) for i in ids),
+                ((entity, source_id) for source_id in ids),
             )
 
     def set_holes(self, run: int, entity: str, holes: Mapping[int, str]) -> None:
@@ -42,11 +45,15 @@ class Quarantine:
             "DELETE FROM quarantine WHERE entity = ? AND position NOT NULL", (entity,)
         )
         for position, reason in holes.items():
-            self.add(Quarantined(entity, f"(offset {position})", reason, position, run))
+            hole = Quarantined(
+                entity=entity,
+                id=f"(offset {position})",
+                reason=reason,
+                position=position,
+                tried=run,
+            )
+            self.add(hole)
 
     def count_holes(self, entity: str) -> int:
-        return int(
-            self._db.one(
-                "SELECT count(position) FROM quarantine WHERE entity = ?", (entity,)
-            )
-        )
+        sql = "SELECT count(position) FROM quarantine WHERE entity = ?"
+        return int(self._db.one(sql, (entity,)))

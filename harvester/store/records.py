@@ -1,5 +1,6 @@
 """The museum's records as we last saw them, and the documents that each yields."""
 
+import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from itertools import islice
@@ -10,12 +11,11 @@ from harvester.store.database import Database
 from harvester.store.documents import Documents
 from harvester.store.packing import Codec, PackedBatch
 
-LIVE, UNREAD, WITHDRAWN, UNLISTED = "live", "unread", "withdrawn", "unlisted"
-_AMONG = "json_each(:ids) CROSS JOIN records ON entity = :entity AND records.id = value"
-
-
-def _among(entity: str, ids: Iterable[str]) -> dict[str, str]:
-    return {"entity": entity, "ids": orjson.dumps([*dict.fromkeys(ids)]).decode()}
+# A record's states, which the schema explains.
+LIVE = "live"
+UNREAD = "unread"
+WITHDRAWN = "withdrawn"
+UNLISTED = "unlisted"
 
 
 class Records:
@@ -24,19 +24,20 @@ class Records:
         self._documents = documents
         self._unpack = codec.unpack
 
+    def _select(self, column: str, entity: str, ids: Iterable[str]) -> sqlite3.Cursor:
+        """The id and that column, for each of these records that is stored."""
+        sql = f"""
+            SELECT records.id, {column}
+            FROM json_each(?) CROSS JOIN records ON entity = ? AND records.id = value
+        """
+        unique_ids = list(dict.fromkeys(ids))
+        return self._db.execute(sql, (orjson.dumps(unique_ids).decode(), entity))
+
     def digests(self, entity: str, ids: Iterable[str]) -> dict[str, bytes | None]:
-        return dict(
-            self._db.execute(
-                f"SELECT records.id, digest FROM {_AMONG}", _among(entity, ids)
-            )
-        )
+        return dict(self._select("digest", entity, ids))
 
     def states(self, entity: str, ids: Iterable[str]) -> dict[str, str]:
-        return dict(
-            self._db.execute(
-                f"SELECT records.id, state FROM {_AMONG}", _among(entity, ids)
-            )
-        )
+        return dict(self._select("state", entity, ids))
 
     def count(self, entity: str, *states: str) -> int:
         sql = "SELECT count(*) FROM records WHERE entity = ? AND state = ?"
@@ -48,74 +49,102 @@ class Records:
         return self._db.column(sql, (entity, UNLISTED))
 
     def sources(
-        self, entity: str, batch: int, batch_bytes: int
+        self, entity: str, max_records: int, max_bytes: int
     ) -> Iterator[list[tuple[str, bytes]]]:
-        sql = """SELECT id, source FROM records INDEXED BY records_by_id
-            WHERE entity = ? AND id > ? AND state = ? ORDER BY id"""
-        after = ""
+        """The id and JSON of each live record, in batches."""
+        sql = """
+            SELECT id, source FROM records INDEXED BY records_by_id
+            WHERE entity = ? AND id > ? AND state = ? ORDER BY id
+        """
+        last_id = ""
         while True:
-            found, size = [], 0
-            with closing(self._db.execute(sql, (entity, after, LIVE))) as rows:
-                for source_id, packed in islice(rows, batch):
-                    found.append((source_id, source := self._unpack(packed)))
-                    if (size := size + len(source)) > batch_bytes:
+            batch = []
+            size = 0
+            # Each batch has its own query, because the caller writes between them.
+            with closing(self._db.execute(sql, (entity, last_id, LIVE))) as rows:
+                for source_id, packed in islice(rows, max_records):
+                    source = self._unpack(packed)
+                    batch.append((source_id, source))
+                    last_id = source_id
+                    size += len(source)
+                    if size > max_bytes:
                         break
-            if not found:
+            if not batch:
                 return
-            after = found[-1][0]
-            yield found
+            yield batch
 
     def save(self, run: int, entity: str, batch: PackedBatch) -> None:
         if not batch.records:
             return
-        self._replace_yields(run, entity, [row[0] for row in batch.records], batch)
-        self._db.executemany(
-            "INSERT INTO records (entity, state, id, digest, findings, yields, source)"
-            " VALUES (?, ?, ?, ?, nullif(?, ''), ?, ?)"
-            " ON CONFLICT DO UPDATE SET state = excluded.state, digest = excluded.digest,"
-            " findings = excluded.findings, yields = excluded.yields, source = excluded.source",
-            [(entity, LIVE, *row) for row in batch.records],
-        )
+        earlier = self._packed_yields(entity, [row.id for row in batch.records])
+        self._replace_documents(run, earlier, batch)
+        sql = """
+            INSERT INTO records (entity, state, id, digest, findings, yields, source)
+            VALUES (?, ?, ?, ?, nullif(?, ''), ?, ?)
+            ON CONFLICT DO UPDATE SET
+                state = excluded.state,
+                digest = excluded.digest,
+                findings = excluded.findings,
+                yields = excluded.yields,
+                source = excluded.source
+        """
+        values = [
+            (entity, LIVE, row.id, row.digest, row.findings, row.yields, row.source)
+            for row in batch.records
+        ]
+        self._db.executemany(sql, values)
 
     def note_unread(self, entity: str, source_id: str) -> None:
-        """Counts a record that we could not read. An earlier good copy stays, but no longer passes as unchanged."""
-        self._db.execute(
-            "INSERT INTO records (entity, id, state) VALUES (?, ?, ?)"
-            " ON CONFLICT DO UPDATE SET digest = NULL, state = iif(state = ?, state, excluded.state)",
-            (entity, source_id, UNREAD, LIVE),
-        )
+        """Counts a record that we could not read.
+
+        An earlier good copy stays, but no longer passes as unchanged.
+        """
+        sql = """
+            INSERT INTO records (entity, id, state) VALUES (?, ?, ?)
+            ON CONFLICT DO UPDATE SET
+                digest = NULL,
+                state = iif(state = ?, state, excluded.state)
+        """
+        self._db.execute(sql, (entity, source_id, UNREAD, LIVE))
 
     def remove(
         self, run: int, entity: str, ids: list[str], leaving: str | None = None
     ) -> None:
-        """Removes the records' text and documents, `leaving` a bare id in that state or nothing at all."""
+        """Removes the records' text and documents.
+
+        With `leaving`, each bare id stays behind in that state.
+        """
         if not ids:
             return
-        if self._replace_yields(run, entity, ids, PackedBatch()):
+        earlier = self._packed_yields(entity, ids)
+        self._replace_documents(run, earlier, PackedBatch())
+        if earlier:
             self._db.set_fact("scrub", 1)
         for table in ("records", "quarantine"):
             self._db.executemany(
                 f"DELETE FROM {table} WHERE entity = ? AND id = ?",
-                ((entity, each) for each in ids),
+                ((entity, source_id) for source_id in ids),
             )
         if leaving:
             self._db.executemany(
                 "INSERT INTO records (entity, id, state) VALUES (?, ?, ?)",
-                ((entity, each, leaving) for each in ids),
+                ((entity, source_id, leaving) for source_id in ids),
             )
 
-    def _replace_yields(
-        self, run: int, entity: str, ids: list[str], batch: PackedBatch
-    ) -> bool:
-        """Swaps what the records yielded for what the batch does. True if they had yielded anything."""
-        unwanted, users = set[str](), batch.users.copy()
-        earlier = self._db.column(
-            f"SELECT yields FROM {_AMONG} WHERE yields NOT NULL", _among(entity, ids)
-        )
-        for packed in earlier:
-            own, shared = orjson.loads(self._unpack(packed))
-            unwanted.update(own)
-            users.subtract(shared)
-        unwanted.update(self._documents.count_users(users))
+    def _packed_yields(self, entity: str, ids: list[str]) -> list[bytes]:
+        rows = self._select("yields", entity, ids)
+        return [packed for _, packed in rows if packed is not None]
+
+    def _replace_documents(
+        self, run: int, earlier_yields: list[bytes], batch: PackedBatch
+    ) -> None:
+        """Swaps the documents that some records yielded for those of the batch."""
+        unwanted: set[str] = set()
+        user_changes = batch.users.copy()
+        for packed in earlier_yields:
+            own_ids, shared_ids = orjson.loads(self._unpack(packed))
+            unwanted.update(own_ids)
+            user_changes.subtract(shared_ids)
+        unused_shared = self._documents.adjust_users(user_changes)
+        unwanted.update(unused_shared)
         self._documents.stage(run, batch.documents, unwanted)
-        return bool(earlier)

@@ -1,7 +1,7 @@
 """The history of runs, and the two steps around publishing one.
 
-`seal` writes the change log just before `current` moves; `confirm` follows just after. If a run dies between
-them, the manifest says which side of the move it died on.
+`seal` writes the change log just before `current` moves; `confirm` follows just after.
+If a run dies between them, the manifest says which side of the move it died on.
 """
 
 import json
@@ -13,16 +13,29 @@ from harvester.store.database import Database
 from harvester.store.packing import digest
 from harvester.system.clock import stamp
 
-_LOG_CHANGES = (
-    # Deletions first, so that a consumer never holds both the old and the new id of a record.
-    """INSERT INTO changes (run, op, id, type)
-    SELECT :run, 'Delete', id, type FROM documents AS old INDEXED BY documents_by_removed WHERE removed NOT NULL
-    AND NOT EXISTS (SELECT 1 FROM documents WHERE id = old.id AND removed IS NULL)""",
-    """INSERT INTO changes (run, op, id, type)
-    SELECT :run, CASE WHEN :published AND EXISTS (SELECT 1 FROM documents WHERE id = new.id AND removed NOT NULL)
-    THEN 'Update' ELSE 'Create' END,
-    id, type FROM documents AS new INDEXED BY documents_by_added WHERE added > :published""",
-)
+_LOG_DELETIONS = """
+    INSERT INTO changes (run, op, id, type)
+    SELECT :run, 'Delete', id, type
+    FROM documents AS old INDEXED BY documents_by_removed
+    WHERE removed NOT NULL
+    AND NOT EXISTS (SELECT 1 FROM documents WHERE id = old.id AND removed IS NULL)
+"""
+# The test of :published spares a first run one look-up for each document.
+_LOG_CREATIONS_AND_UPDATES = """
+    INSERT INTO changes (run, op, id, type)
+    SELECT
+        :run,
+        CASE
+            WHEN :published > 0
+            AND EXISTS (SELECT 1 FROM documents WHERE id = new.id AND removed NOT NULL)
+            THEN 'Update'
+            ELSE 'Create'
+        END,
+        id,
+        type
+    FROM documents AS new INDEXED BY documents_by_added
+    WHERE added > :published
+"""
 
 
 class Runs:
@@ -39,7 +52,7 @@ class Runs:
 
     @property
     def catching_up(self) -> str | None:
-        """Names the snapshot that this store turned out to be older than, until it next publishes."""
+        """The snapshot that this store proved older than, until it next publishes."""
         snapshot: str | None = self._db.fact("behind")
         return snapshot
 
@@ -52,36 +65,42 @@ class Runs:
         return int(run)
 
     def get(self, run: int) -> dict[str, Any]:
-        """Its columns, which are fewer in a store of version 1. Empty if this history has no such run."""
+        """The run's columns, which are fewer in a store of version 1.
+
+        Empty if this history has no such run.
+        """
+        # As text, a number too large for SQLite finds nothing instead of raising.
         found = self._db.execute("SELECT * FROM runs WHERE run = ?", (str(run),))
-        return dict(
-            zip(
-                (column[0] for column in found.description),
-                found.fetchone() or (),
-                strict=False,
-            )
-        )
+        row = found.fetchone()
+        if row is None:
+            return {}
+        names = [column[0] for column in found.description]
+        return dict(zip(names, row, strict=True))
 
     def cursor(self, run: int) -> str:
-        """Names the run and the history that led to it. It stays the same for as long as the store holds the run."""
+        """Names the run and the history that led to it.
+
+        The cursor stays the same for as long as the store holds the run.
+        """
         row = self.get(run)
-        unique = (
-            f"{self._db.fact('identity')} {row.get('nonce') or row.get('published')}"
-        )
-        return f"{run}-{digest(unique.encode()).hex()[:12]}"
+        identity = self._db.fact("identity")
+        # Runs from a store of version 1 have no nonce.
+        nonce = row.get("nonce") or row.get("published")
+        history = digest(f"{identity} {nonce}".encode()).hex()[:12]
+        return f"{run}-{history}"
 
     def times_of_currency(self, run: int) -> list[str]:
-        """The snapshot of that run was current at the earliest of these; none if it never was.
+        """That run's snapshot was current at the earliest of these times, if any.
 
-        A rebuild or a --since run publishes without making the copy current, so the watermarks count. The run's start
-        stands for it, because a publication time never goes back, even after a wrong clock.
+        A rebuild or a --since run publishes without making the copy current, so the
+        watermarks count. The run counts by its start, because a publication time
+        never goes back, even after a wrong clock.
         """
         watermarks = self._db.column("SELECT watermark FROM entities")
-        return (
-            [started, *watermarks]
-            if watermarks and (started := self.get(run).get("started"))
-            else []
-        )
+        started = self.get(run).get("started")
+        if not watermarks or not started:
+            return []
+        return [started, *watermarks]
 
     def start_catching_up(self, snapshot: str) -> None:
         # The lost history may have published these very numbers.
@@ -95,27 +114,41 @@ class Runs:
 
     def recent(self, limit: int) -> list[dict[str, Any]]:
         """Newest first. A run with no summary is still going, or was killed."""
-        sql = "SELECT run, mode, started, published, summary FROM runs ORDER BY run DESC LIMIT ?"
+        sql = """
+            SELECT run, mode, started, published, summary FROM runs
+            ORDER BY run DESC LIMIT ?
+        """
+        rows = self._db.execute(sql, (limit,))
         return [
-            {"outcome": "unfinished", **json.loads(summary or "{}")}
-            | {"run": run, "mode": mode, "started": started, "published": published}
-            for run, mode, started, published, summary in self._db.execute(
-                sql, (limit,)
-            )
+            {
+                "outcome": "unfinished",
+                **json.loads(summary or "{}"),
+                "run": run,
+                "mode": mode,
+                "started": started,
+                "published": published,
+            }
+            for run, mode, started, published, summary in rows
         ]
 
     def publication_time(self, now: datetime) -> str:
-        """Never earlier than the last one, even if the clock was set back: feed readers rely on that."""
-        return max(
-            stamp(now), str(self._db.one("SELECT max(published) FROM runs") or "")
-        )
+        """Never earlier than the last one, even if the clock was set back.
+
+        Readers of the activity feed rely on that.
+        """
+        last = self._db.one("SELECT max(published) FROM runs") or ""
+        return max(stamp(now), str(last))
 
     def seal(self, run: int, when: str, base_uri: str) -> None:
-        # This commit must be on disk before `current` moves; the others can be fetched again.
+        # This commit must be on disk before `current` moves. What other commits hold
+        # can be fetched again.
         self._db.execute("PRAGMA synchronous = FULL")
         with self._db.transaction():
-            for sql in _LOG_CHANGES:
-                self._db.execute(sql, {"run": run, "published": self.published})
+            runs = {"run": run, "published": self.published}
+            # Deletions go first, so that a consumer never holds both the old and the
+            # new id of a record.
+            self._db.execute(_LOG_DELETIONS, runs)
+            self._db.execute(_LOG_CREATIONS_AND_UPDATES, runs)
             self._db.execute(
                 "UPDATE runs SET published = ?, base_uri = ? WHERE run = ?",
                 (when, base_uri, run),
@@ -126,7 +159,8 @@ class Runs:
 
     def confirm(self, run_in_manifest: int | None) -> None:
         """Completes the sealed run if `current` shows it, and otherwise unseals it."""
-        if not (sealed := self._db.fact("sealed")):
+        sealed = self._db.fact("sealed")
+        if not sealed:
             return
         with self._db.transaction():
             if sealed == run_in_manifest:
@@ -143,16 +177,9 @@ class Runs:
             self._db.set_fact("sealed", None)
 
     def count_changes(self, run: int) -> dict[str, int]:
-        return dict(
-            self._db.execute(
-                "SELECT op, count(*) FROM changes WHERE run = ? GROUP BY op", (run,)
-            )
-        )
+        sql = "SELECT op, count(*) FROM changes WHERE run = ? GROUP BY op"
+        return dict(self._db.execute(sql, (run,)))
 
     def count_changes_after(self, run: int) -> int:
-        return int(
-            self._db.one(
-                "SELECT count(*) FROM changes WHERE run > ? AND run <= ?",
-                (run, self.published),
-            )
-        )
+        sql = "SELECT count(*) FROM changes WHERE run > ? AND run <= ?"
+        return int(self._db.one(sql, (run, self.published)))

@@ -1,4 +1,7 @@
-"""The store's tables. A released step never changes: a new version is a new step at the end."""
+"""The store's tables. A released step never changes: add a new step at the end."""
+
+# Stores have run these steps, and a test holds their checksums, so long lines stay.
+# ruff: noqa: E501
 
 APPLICATION_ID = 0x4E4D4148  # "NMAH"
 

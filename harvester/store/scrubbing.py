@@ -6,10 +6,11 @@ from harvester.store.database import Database
 
 
 async def scrub(db: Database) -> bool:
-    """Does nothing unless the file is marked for it. False if a reader is in the way."""
+    """Does nothing unless the file is marked for it. False if a reader blocks it."""
     if not db.fact("scrub"):
         return True
-    # Even with secure_delete, rebalancing leaves stale copies inside pages. Only a rewrite drops them.
+    # Even with secure_delete, rebalancing leaves stale copies inside pages. Only a
+    # rewrite drops them.
     rewrite = asyncio.ensure_future(asyncio.to_thread(db.execute, "VACUUM"))
     try:
         await asyncio.shield(rewrite)
@@ -17,7 +18,8 @@ async def scrub(db: Database) -> bool:
         db.interrupt()
         await asyncio.gather(rewrite, return_exceptions=True)
         raise
-    if db.one("PRAGMA wal_checkpoint(TRUNCATE)"):
+    was_blocked = db.one("PRAGMA wal_checkpoint(TRUNCATE)")
+    if was_blocked:
         return False
     db.set_fact("scrub", None)
     return True

@@ -1,4 +1,4 @@
-"""A made-up object with every field. Its documents show a compressor what ours look like."""
+"""A made-up object with every field, to show a compressor what ours look like."""
 
 from transforms.model import Json
 
@@ -36,7 +36,9 @@ SPECIMEN: Json = {
         "unitTextWeight": "g",
     },
     "description": "Taken on the first crossing.",
-    "physicalDescription": "A black and white photograph with an inscription on the back.",
+    "physicalDescription": (
+        "A black and white photograph with an inscription on the back."
+    ),
     "significanceStatement": "This collection records the life of a river town.",
     "educationalSignificance": "It shows how canoes were launched.",
     "creator": [

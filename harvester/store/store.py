@@ -36,33 +36,38 @@ class Store:
 
 
 def _verify(db: database.Database, path: Path) -> None:
-    if (verdict := db.one("PRAGMA quick_check(1)")) != "ok":
+    verdict = db.one("PRAGMA quick_check(1)")
+    if verdict != "ok":
         raise Damaged(path, " ".join(verdict.split()))
 
 
 def check_owner(out: Path) -> None:
-    """Root hands what it makes to the owner. Any other user would leave files that the owner cannot replace."""
-    if (owner := other_owner(out / database.STORE_NAME, out)) is not None:
-        name = user_name(owner)
-        command = shlex.join(
-            [
-                "sudo",
-                "-u",
-                f"#{name}" if name.isdigit() else name,
-                sys.executable,
-                *sys.orig_argv[1:],
-            ]
-        )
-        raise SettingsError(
-            f"The harvest in {out.absolute()} belongs to the user {name}, who could not replace files that you "
-            f"leave there. Use another --out, or run it as that user: {command}"
-        )
+    """Refuses a user who would leave files that the folder's owner cannot replace.
+
+    Root may go on, because it hands what it makes to the owner.
+    """
+    owner = other_owner(out / database.STORE_NAME, out)
+    if owner is None:
+        return
+    name = user_name(owner)
+    sudo_user = f"#{name}" if name.isdigit() else name
+    # An embedded interpreter may not know its executable.
+    python = sys.executable or "python3"
+    command = shlex.join(["sudo", "-u", sudo_user, python, *sys.orig_argv[1:]])
+    raise SettingsError(
+        f"The harvest in {out.absolute()} belongs to the user {name}, who could not "
+        "replace files that you leave there. "
+        f"Use another --out, or run it as that user: {command}"
+    )
 
 
 @contextmanager
 def open_store(out: Path) -> Iterator[Store]:
     path, log, _ = database.family(out / database.STORE_NAME)
-    busy = f"Another harvest is already running in {out}. Wait for it to finish, or use another --out."
+    busy = (
+        f"Another harvest is already running in {out}. "
+        "Wait for it to finish, or use another --out."
+    )
     with storage_errors(path), ExitStack() as held:
         check_owner(out)
         held.enter_context(exclusive(out / "harvest.lock", busy))
@@ -70,13 +75,13 @@ def open_store(out: Path) -> Iterator[Store]:
         db = held.enter_context(opening.writing(path))
         version = database.store_version(db, path)
         if was_killed:
-            # The log may be that of another store, if a backup was copied in beside it.
+            # The log may be another store's, if a backup was copied in beside it.
             _verify(db, path)
         opening.prepare_for_writing(db)
         database.migrate(db, version, schema.MIGRATIONS)
         if not db.fact("identity"):
             with db.transaction():
-                # Cursors kept elsewhere carry this, so that they notice a store built afresh.
+                # Cursors carry the identity, so a store built afresh is noticed.
                 db.set_fact("identity", secrets.token_hex(8))
                 db.set_fact("dictionary", new_dictionary())
         yield Store(db, path)

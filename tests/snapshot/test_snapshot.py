@@ -13,13 +13,12 @@ from tests.support import BASE, by_id, cli, manifest, shard_bytes
 
 
 def test_the_manifest_describes_the_shards_and_carries_the_terms(harvested):
-    found, shards = manifest(harvested.out), shard_bytes(harvested.out)
-    assert (found["format"], found["run"], found["complete"], found["demo"]) == (
-        1,
-        1,
-        True,
-        False,
-    )
+    found = manifest(harvested.out)
+    shards = shard_bytes(harvested.out)
+    assert found["format"] == 1
+    assert found["run"] == 1
+    assert found["complete"] is True
+    assert found["demo"] is False
     assert "by-nc/4.0" in found["licence"]
     assert (
         "was developed using the National Museum of Australia's Collection API"
@@ -71,7 +70,8 @@ def test_a_copy_that_stands_in_for_a_hard_link_is_synced(harvested, monkeypatch)
     def refuse(*given):
         raise PermissionError
 
-    synced, before = set(), shard_bytes(harvested.out)
+    synced = set()
+    before = shard_bytes(harvested.out)
     monkeypatch.setattr("pathlib.Path.hardlink_to", refuse)
     monkeypatch.setattr(
         "os.fsync", lambda descriptor: synced.add(os.fstat(descriptor).st_ino)
@@ -84,10 +84,8 @@ def test_a_copy_that_stands_in_for_a_hard_link_is_synced(harvested, monkeypatch)
 
 
 def test_a_reader_can_finish_the_snapshot_that_it_began(harvested):
-    expected, reader = (
-        list(harvester.documents(harvested.out)),
-        harvester.documents(harvested.out),
-    )
+    expected = list(harvester.documents(harvested.out))
+    reader = harvester.documents(harvested.out)
     first = next(reader)
     harvested.edit("place", harvested.catalogue.live_ids("place")[0], title="Moved")
     harvested.harvest()
@@ -116,8 +114,10 @@ def test_a_line_separator_in_text_does_not_split_a_document(site):
     ],
 )
 def test_the_next_run_mends_a_harmed_snapshot(harvested, harm):
-    current, before = harvested.out / "current", shard_bytes(harvested.out)
-    shard, real = current / next(iter(before)), current.resolve()
+    current = harvested.out / "current"
+    before = shard_bytes(harvested.out)
+    shard = current / next(iter(before))
+    real = current.resolve()
     if harm == "shard deleted":
         shard.unlink()
     elif harm == "manifest spoilt":
@@ -168,11 +168,9 @@ def test_validate_passes_a_good_snapshot_and_counts_the_museums_dangling_links(
     verdict = json.loads(
         validate(site, "--schemas", linked_art_folder / "schema", "--json").out
     )
-    assert (
-        verdict["passed"],
-        verdict["dangling_links"],
-        verdict["class_mismatches"],
-    ) == (True, 2, 1)
+    assert verdict["passed"] is True
+    assert verdict["dangling_links"] == 2
+    assert verdict["class_mismatches"] == 1
 
 
 def test_part_of_as_a_list_is_remembered_and_validated(
@@ -195,7 +193,8 @@ def test_part_of_as_a_list_is_remembered_and_validated(
 
 def test_validate_finds_each_kind_of_problem(harvested, linked_art_folder):
     current = harvested.out / "current"
-    (place,), (group,) = (current / "place").iterdir(), (current / "group").iterdir()
+    (place,) = (current / "place").iterdir()
+    (group,) = (current / "group").iterdir()
     line = place.read_bytes().split(b"\n")[0]
     place.write_bytes(
         place.read_bytes() + line.replace(b'"_label"', b'"label"', 1) + b"\n"

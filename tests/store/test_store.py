@@ -41,7 +41,8 @@ def test_removed_text_leaves_no_byte_behind_even_compressed(site, how):
     assert SECRET in cli("search", SECRET, "--out", site.out).out
     with read_store(site.out) as (store, _):
         frames = store.db.column(
-            "SELECT body FROM documents UNION ALL SELECT source FROM records WHERE source NOT NULL"
+            "SELECT body FROM documents "
+            "UNION ALL SELECT source FROM records WHERE source NOT NULL"
         )
         frames = [
             frame for frame in frames if SECRET.encode() in store.codec.unpack(frame)
@@ -73,7 +74,8 @@ def test_a_long_read_keeps_its_view_and_only_delays_the_erasing(harvested):
         harvested.catalogue.live_ids("object")[-1], harvested.today
     )
     summary = harvested.harvest()
-    assert (summary.exit_code, "next run erases" in summary.warnings[0]) == (0, True)
+    assert summary.exit_code == 0
+    assert "next run erases" in summary.warnings[0]
     assert {change["document"]["id"] for change in (first, *reader)} == before
     assert harvested.harvest().warnings == []
 
@@ -105,7 +107,8 @@ def test_a_store_is_migrated_step_by_step_and_a_failed_step_changes_nothing(
 
 @pytest.mark.parametrize("damage", ["header", "pages", "truncated"])
 def test_a_damaged_store_says_what_to_do_and_doing_it_works(harvested, damage):
-    path, before = harvested.out / "store.sqlite", shard_bytes(harvested.out)
+    path = harvested.out / "store.sqlite"
+    before = shard_bytes(harvested.out)
     data = path.read_bytes()
     half = len(data) // 2
     path.write_bytes(
@@ -153,7 +156,7 @@ def test_a_short_export_does_not_replace_a_snapshot_whose_store_was_lost(harvest
 
 
 def test_released_schema_steps_are_never_edited():
-    """Stores in the field have already run them. Add a step instead, and its checksum here."""
+    """Stores have already run them. Add a step instead, and its checksum here."""
     assert [sha256(step.encode()).hexdigest()[:16] for step in schema.MIGRATIONS] == [
         "4950ce0f4b8ce979",
         "b17b0cc27dee3356",
