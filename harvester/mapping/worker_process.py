@@ -1,42 +1,56 @@
-"""A worker process: it reads pickled jobs from stdin, and writes each answer after its length."""
+"""A worker process. Its arguments are two pipes: one for jobs, one for answers.
 
-import fcntl
+The first pickle on the job pipe sets the worker up, and is answered with `GREETING`.
+Each later pickle is a job. Every answer is written after its length.
+
+Stdin and stdout are not used, since any code that Python loads may read or print.
+"""
+
 import gc
 import os
 import pickle
 import sys
 from contextlib import suppress
+from typing import BinaryIO
 
 from harvester.mapping.packer import Packer
 
 LENGTH_BYTES = 8
-PIPE_BYTES = 1 << 20
+# Another Python, or another copy of this package, might map records differently.
+GREETING = os.fsencode(f"{sys.version} {os.path.realpath(__file__)}")
 _NICENESS = 5
 
 
-def _serve() -> None:
-    """Answers jobs until the pipe closes, which it does however the parent ends."""
+def _send(answers: BinaryIO, answer: bytes) -> None:
+    length = len(answer).to_bytes(LENGTH_BYTES)
+    answers.write(length + answer)
+    answers.flush()
+
+
+def _serve(jobs: BinaryIO, answers: BinaryIO) -> None:
+    options, dictionary = pickle.load(jobs)
+    packer = Packer(options, dictionary)
+    _send(answers, GREETING)
+    while True:
+        entity, sources = pickle.load(jobs)
+        batch = packer.map(entity, sources)
+        _send(answers, pickle.dumps(batch, pickle.HIGHEST_PROTOCOL))
+
+
+def _main(job_pipe: int, answer_pipe: int) -> None:
     # Documents hold no cycles, so the collector would only walk them in vain.
     gc.set_threshold(100_000)
     # The parent goes first, since we would run out of work without it.
     with suppress(OSError):
         os.nice(_NICENESS)
-    # A pipe that holds a whole job or answer saves waiting on the parent. Only Linux has them, and it may say no.
-    with suppress(AttributeError, OSError):
-        for stream in (sys.stdin, sys.stdout):
-            fcntl.fcntl(stream, fcntl.F_SETPIPE_SZ, PIPE_BYTES)
-    try:
-        with os.fdopen(sys.stdout.fileno(), "wb") as answers:
-            packer = Packer(*pickle.load(sys.stdin.buffer))
-            while True:
-                answer = pickle.dumps(
-                    packer.map(*pickle.load(sys.stdin.buffer)), pickle.HIGHEST_PROTOCOL
-                )
-                answers.write(len(answer).to_bytes(LENGTH_BYTES) + answer)
-                answers.flush()
-    except (EOFError, pickle.UnpicklingError, BrokenPipeError):
-        return
+    # However the parent ends, its pipes close and one of these errors ends us too.
+    with (
+        suppress(EOFError, pickle.UnpicklingError, BrokenPipeError),
+        os.fdopen(job_pipe, "rb") as jobs,
+        os.fdopen(answer_pipe, "wb") as answers,
+    ):
+        _serve(jobs, answers)
 
 
 if __name__ == "__main__":
-    _serve()
+    _main(job_pipe=int(sys.argv[1]), answer_pipe=int(sys.argv[2]))

@@ -47,7 +47,8 @@ def test_the_same_command_carries_on_and_ends_with_the_same_bytes(
     site.replica.catalogue = made_up(2000)
     code, errors = stop_at(site, moment, *flags, how=how)
     if how != signal.SIGKILL:
-        assert (code, b"Nothing is lost" in errors) == (1, True)
+        assert code == 1
+        assert b"Nothing is lost" in errors
     cli(*site.flags, *flags)
     assert sum(count - 1 for count in Counter(site.replica.requests).values()) <= 8
     site.assert_same_bytes()
@@ -73,7 +74,8 @@ def test_what_a_partial_run_added_in_between_is_not_removed_as_unseen(site):
 
 
 def test_a_second_run_is_refused_while_the_first_holds_the_folder(site):
-    reached, release = threading.Event(), threading.Event()
+    reached = threading.Event()
+    release = threading.Event()
 
     async def hold(request, n):
         reached.set()
@@ -99,7 +101,8 @@ module, _, name = sys.argv.pop(1).partition(":")
 *owners, name = name.split(".")
 owner = reduce(getattr, owners, importlib.import_module(module))
 real = getattr(owner, name)
-setattr(owner, name, lambda *given: real(*given) if given[1:] == (1,) else os.kill(os.getpid(), 9))
+die = lambda: os.kill(os.getpid(), 9)
+setattr(owner, name, lambda *given: real(*given) if given[1:] == (1,) else die())
 importlib.import_module("harvester.__main__").main()
 """
 
@@ -132,10 +135,8 @@ def test_a_kill_at_each_step_of_publishing_keeps_snapshot_and_log_in_agreement(
         [sys.executable, "-c", KILL_BEFORE, step, *harvested.flags], capture_output=True
     )
     assert killed.returncode == -9
-    assert (manifest(harvested.out)["run"], replayed()) == (
-        run_shown,
-        by_id(harvested.out),
-    )
+    assert manifest(harvested.out)["run"] == run_shown
+    assert replayed() == by_id(harvested.out)
     cli(*harvested.flags)
     assert replayed() == by_id(harvested.out)
     assert {change["run"] for change in harvester.changes(harvested.out, after=1)} == {
@@ -156,11 +157,9 @@ def test_a_full_disk_leaves_the_snapshot_whole(harvested, limit):
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
     ) as process:
         _, errors = process.communicate(timeout=60)
-    assert (process.returncode, b"no space left" in errors, b"Traceback" in errors) == (
-        1,
-        True,
-        False,
-    )
+    assert process.returncode == 1
+    assert b"no space left" in errors
+    assert b"Traceback" not in errors
     assert shard_bytes(harvested.out) == before
     assert os.listdir(harvested.out / "snapshots") == ["run-000001"]  # noqa: PTH208
     cli(*harvested.flags)
@@ -171,16 +170,17 @@ def test_a_worker_that_is_paused_in_mid_answer_still_gives_all_of_it():
     sources = [
         (str(n), json.dumps({**SPECIMEN, "id": str(n)}).encode()) for n in range(200)
     ]
+    # Any two pipes will do for jobs and answers, and these are the easiest to make.
     with subprocess.Popen(
-        [sys.executable, "-m", "harvester.mapping.worker_process"],
+        [sys.executable, "-m", "harvester.mapping.worker_process", "0", "1"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
     ) as worker:
-        worker.stdin.write(
-            pickle.dumps((Options(built_in_rules()), b""))
-            + pickle.dumps(("object", sources))
-        )
+        worker.stdin.write(pickle.dumps((Options(built_in_rules()), b"")))
+        worker.stdin.write(pickle.dumps(("object", sources)))
         worker.stdin.close()
+        greeting_length = int.from_bytes(worker.stdout.read(8))
+        worker.stdout.read(greeting_length)
         length = int.from_bytes(worker.stdout.read(8))
         worker.send_signal(signal.SIGSTOP)
         os.waitpid(worker.pid, os.WUNTRACED)
