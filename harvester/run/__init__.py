@@ -1,1 +1,4 @@
-"""One run: lock, folder checks, remap, sync, publish, indexes and monitoring. Start at `run.py`."""
+"""One run: lock, folder checks, remap, sync, publish, indexes and monitoring.
+
+Start at `run.py`.
+"""

@@ -1,4 +1,7 @@
-"""A store that is older than its snapshot, as after a restore, must catch up before it publishes."""
+"""A store that is older than its snapshot must catch up before it publishes.
+
+That happens when a store is lost, or is restored from a backup.
+"""
 
 from harvester.errors import HarvestError, SettingsError
 from harvester.settings import Settings
@@ -13,31 +16,51 @@ from transforms.model import ENTITIES
 
 class CatchUp:
     def __init__(self, store: Store, settings: Settings) -> None:
-        self._store, self._settings = store, settings
+        self._store = store
+        self._settings = settings
         self._manifest = current_manifest(settings.out) or {}
-        self.shown = current_snapshot(settings.out)
-        self.is_behind = self.shown.is_ahead_of(store)
-        store.runs.confirm(None if self.is_behind else self.shown.run)
+        self.snapshot = current_snapshot(settings.out)
+        self.is_behind = self.snapshot.is_ahead_of(store)
+        # The last run may have died while it was publishing.
+        store.runs.confirm(None if self.is_behind else self.snapshot.run)
 
     def begin(self, rebuild: bool) -> None:
-        """A store that did not publish the snapshot must read everything again before it publishes."""
+        """A store that did not publish the snapshot must read everything again."""
         if not self.is_behind:
             return
-        settings, db = self._settings, self._store.db
+        settings = self._settings
         if rebuild:
             raise StoreBehind(settings.out)
         if settings.since or settings.only != ENTITIES:
             raise SettingsError(str(StoreBehind(settings.out)))
-        # Once only, so that a catch-up that is stopped carries on.
-        if self._store.runs.catching_up != (
-            snapshot := f"{self.shown.run} {self.shown.published}"
-        ):
-            with db.transaction():
-                self._store.checkpoints.forget_all()
-                self._store.runs.start_catching_up(snapshot)
+        snapshot_name = f"{self.snapshot.run} {self.snapshot.published}"
+        if self._store.runs.catching_up == snapshot_name:
+            # A catch-up that was stopped carries on from its checkpoints.
+            return
+        with self._store.db.transaction():
+            self._store.checkpoints.forget_all()
+            self._store.runs.start_catching_up(snapshot_name)
+
+    def guard(self, summary: Summary) -> None:
+        """Raises unless the store has caught up well enough to publish."""
+        if not self.is_behind:
+            return
+        if summary.attention:
+            # Publishing with removals held would bring records back.
+            raise HarvestError(
+                "The store has not caught up with the snapshot, which was kept. "
+                + " ".join(summary.attention)
+            )
+        self._drop_unconfirmed_copies(summary.run)
+        for kind, count in count_by_kind(self._manifest).items():
+            if kind in ENTITIES:
+                self._check_count(kind, before=count)
 
     def _drop_unconfirmed_copies(self, run: int) -> None:
-        """Quarantine keeps a record's earlier copy, but a backup's may be of one that was withdrawn since."""
+        """Quarantine keeps a record's earlier copy, but a backup's is not safe to keep.
+
+        The record may have been withdrawn since the backup.
+        """
         store = self._store
         with store.db.transaction():
             for entry in store.quarantine.entries():
@@ -45,22 +68,13 @@ class CatchUp:
                     store.records.remove(run, entry.entity, [entry.id], leaving=UNREAD)
                     store.quarantine.add(entry)
 
-    def guard(self, summary: Summary) -> None:
-        """Held removals would bring records back, and a short export has nothing to be held against."""
-        if not self.is_behind:
-            return
-        if summary.attention:
+    def _check_count(self, entity: str, before: int) -> None:
+        """With the store behind, only the snapshot can show that an export is short."""
+        now = self._store.records.count(entity, LIVE)
+        is_emptied = now == 0 and not self._settings.allow_deletes
+        if is_emptied or is_too_many(before - now, before, self._settings):
             raise HarvestError(
-                f"The store has not caught up with the snapshot, which was kept. {' '.join(summary.attention)}"
+                f"The API has {now:,} {entity} records where the snapshot has "
+                f"{before:,}, so the snapshot was kept. Run again later or, if they "
+                "are really gone, with --allow-deletes."
             )
-        self._drop_unconfirmed_copies(summary.run)
-        for entity, before in count_by_kind(self._manifest).items():
-            now = self._store.records.count(entity, LIVE)
-            emptied = not (now or self._settings.allow_deletes)
-            if entity in ENTITIES and (
-                emptied or is_too_many(before - now, before, self._settings)
-            ):
-                raise HarvestError(
-                    f"The API has {now:,} {entity} records where the snapshot has {before:,}, so the snapshot was "
-                    "kept. Run again later or, if they are really gone, with --allow-deletes."
-                )

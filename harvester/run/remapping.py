@@ -1,4 +1,6 @@
-"""Maps the stored records again, with no request, when the mapping or its settings have changed."""
+"""Maps the stored records again, with no request, after a change to the mapping."""
+
+from collections.abc import Iterator
 
 import orjson
 
@@ -13,8 +15,12 @@ from harvester.system.tasks import for_each
 from transforms import model
 from transforms.rules import Options
 
-_BATCH = (200, 1 << 20)
-"""Records and bytes."""
+_BATCH_RECORDS = 200
+_BATCH_BYTES = 1 << 20
+_BATCHES_AT_ONCE = 4
+
+_Job = tuple[str, list[tuple[str, bytes]]]
+"""An entity, and a batch of its records."""
 
 
 async def remap(
@@ -25,16 +31,15 @@ async def remap(
     force: bool,
     progress: Progress,
 ) -> None:
-    fingerprint = digest(
-        orjson.dumps([model.MAPPING_VERSION, options.describe()])
-    ).hex()
+    fingerprint = _fingerprint(options)
     if store.db.fact("mapping") == fingerprint and not force:
         return
-    # Cleared first: after a kill the records are mapped two ways, and match no fingerprint.
+    # The fingerprint is cleared first: a kill would leave records mapped in two ways.
     store.db.set_fact("mapping", None)
-    done, total = 0, sum(store.records.count(entity, LIVE) for entity in model.ENTITIES)
+    total = sum(store.records.count(entity, LIVE) for entity in model.ENTITIES)
+    done = 0
 
-    async def redo(job: tuple[str, list[tuple[str, bytes]]]) -> None:
+    async def map_again(job: _Job) -> None:
         nonlocal done
         entity, sources = job
         batch = await mapper.map(entity, sources)
@@ -46,10 +51,16 @@ async def remap(
 
     if total:
         log.info("remapping", records=total)
-        jobs = (
-            (entity, sources)
-            for entity in model.ENTITIES
-            for sources in store.records.sources(entity, *_BATCH)
-        )
-        await for_each(jobs, redo, width=4)
+        await for_each(_jobs(store), map_again, width=_BATCHES_AT_ONCE)
     store.db.set_fact("mapping", fingerprint)
+
+
+def _fingerprint(options: Options) -> str:
+    description = orjson.dumps([model.MAPPING_VERSION, options.describe()])
+    return digest(description).hex()
+
+
+def _jobs(store: Store) -> Iterator[_Job]:
+    for entity in model.ENTITIES:
+        for sources in store.records.sources(entity, _BATCH_RECORDS, _BATCH_BYTES):
+            yield entity, sources

@@ -30,8 +30,21 @@ from harvester.system.logs import log
 from harvester.system.tasks import together
 
 
+def _mode(settings: Settings, rebuild: bool) -> str:
+    if rebuild:
+        return "rebuild"
+    if settings.full:
+        return "full"
+    if settings.since:
+        return "since"
+    return "update"
+
+
 class Run:
-    """A harvest, or with `rebuild` a run that sends no request. `summary` is filled in even if it fails."""
+    """A harvest, or with `rebuild` a run that sends no request.
+
+    `summary` is filled in even if the run fails.
+    """
 
     def __init__(
         self,
@@ -40,36 +53,25 @@ class Run:
         progress: Progress = no_progress,
         clock: clocks.Clock = clocks.now,
     ) -> None:
-        self._settings, self._rebuild, self._progress, self._clock = (
-            settings,
-            rebuild,
-            progress,
-            clock,
-        )
-        self._started, self._timer = clock(), time.monotonic()
-        mode = (
-            "rebuild"
-            if rebuild
-            else "full"
-            if settings.full
-            else "since"
-            if settings.since
-            else "update"
-        )
-        self.summary = Summary(mode=mode)
-        self._leftovers: list[Path] = []
+        self._settings = settings
+        self._rebuild = rebuild
+        self._progress = progress
+        self._clock = clock
+        self._started = clock()
+        self._timer = time.monotonic()
+        self._undeleted_snapshots: list[Path] = []
+        self.summary = Summary(mode=_mode(settings, rebuild))
 
     async def execute(self) -> Summary:
         out = self._settings.out
         if self._rebuild and not (out / STORE_NAME).is_file():
-            raise (
-                StoreBehind(out)
-                if (out / "current").exists()
-                else NothingPublished(out)
-            )
+            if (out / "current").exists():
+                raise StoreBehind(out)
+            raise NothingPublished(out)
         try:
             if not self._rebuild:
-                # Read here, so that a missing key file is reported like any other failure.
+                # The key is read here, so that a missing file is reported like any
+                # other failure.
                 self._settings = with_key(self._settings)
             with open_store(out) as store:
                 await self._in_folder(store)
@@ -77,34 +79,38 @@ class Run:
             self.summary.fail(error)
             # The run that holds the lock reports for itself.
             if not isinstance(error, FolderBusy):
-                await self._report(patient=isinstance(error, Exception))
+                was_interrupted = not isinstance(error, Exception)
+                await self._report(patient=not was_interrupted)
             raise
         await self._report(patient=True)
         return self.summary
 
     async def _in_folder(self, store: Store) -> None:
-        catch_up, summary = CatchUp(store, self._settings), self.summary
-        folder = Folder(store, self._settings, catch_up.is_behind)
+        """Checks that the folder suits this run, and records the run in its history."""
+        settings = self._settings
+        summary = self.summary
+        catch_up = CatchUp(store, settings)
+        folder = Folder(store, settings, catch_up.is_behind)
         if not self._rebuild:
             folder.check_source()
         catch_up.begin(self._rebuild)
         if self._rebuild and not store.db.fact("source"):
-            raise NothingPublished(self._settings.out)
-        self._leftovers = folders.prune(self._settings.out)
-        summary.run = store.runs.begin(
-            summary.mode,
-            self._started,
-            after=max(catch_up.shown.run, catch_up.shown.newest),
-        )
+            raise NothingPublished(settings.out)
+        self._undeleted_snapshots = folders.prune(settings.out)
+
+        last_run = max(catch_up.snapshot.run, catch_up.snapshot.newest)
+        summary.run = store.runs.begin(summary.mode, self._started, after=last_run)
         try:
             with (
                 storage_errors(store.path),
                 structlog.contextvars.bound_contextvars(run=summary.run),
             ):
-                log.info("run_started", mode=summary.mode, out=self._settings.out)
-                await self._update(store, folder, catch_up)
+                log.info("run_started", mode=summary.mode, out=settings.out)
+                await self._update_store(store, folder, catch_up)
+                await self._publish(store)
+                await self._after_publishing(store)
         except BaseException as error:
-            self.summary.fail(error)
+            summary.fail(error)
             raise
         finally:
             summary.seconds = round(time.monotonic() - self._timer, 2)
@@ -112,51 +118,35 @@ class Run:
             with suppress(HarvestError), storage_errors(store.path):
                 store.runs.finish(summary.run, asdict(summary))
 
-    async def _update(self, store: Store, folder: Folder, catch_up: CatchUp) -> None:
-        settings, summary = self._settings, self.summary
-        thorough = self._rebuild or settings.full
-        if thorough:
+    @property
+    def _checks_for_damage(self) -> bool:
+        return self._rebuild or self._settings.full
+
+    async def _update_store(
+        self, store: Store, folder: Folder, catch_up: CatchUp
+    ) -> None:
+        summary = self.summary
+        if self._checks_for_damage:
             store.verify()
-        options = folder.remember(
-            from_api=not self._rebuild, warn=summary.warnings.append
-        )
-        summary.warnings += (
-            f"Mapped again without {flag}, which the last run had."
-            for flag in folder.lapsed_flags()
-        )
-        async with open_mapper(
-            options, store.codec.dictionary, settings.workers
-        ) as mapper:
+        warn = summary.warnings.append
+        options = folder.settle_options(from_api=not self._rebuild, warn=warn)
+        lapsed_flags = folder.record_mapping_flags()
+        for flag in lapsed_flags:
+            warn(f"Mapped again without {flag}, which the last run had.")
+
+        workers = self._settings.workers
+        async with open_mapper(options, store.codec.dictionary, workers) as mapper:
             await remap(
-                store, summary.run, mapper, options, self._rebuild, self._progress
+                store,
+                summary.run,
+                mapper,
+                options,
+                force=self._rebuild,
+                progress=self._progress,
             )
             if not self._rebuild:
                 await self._fetch(store, folder, mapper)
                 catch_up.guard(summary)
-
-        self._progress("publishing", 0, 0)
-        manifest = await publish(
-            store, summary.run, self._clock, distrust_files=thorough
-        )
-        self._progress("publishing", 1, 1)
-        changes = store.runs.count_changes(summary.run)
-        summary.created, summary.updated, summary.deleted = (
-            changes.get(op, 0) for op in ("Create", "Update", "Delete")
-        )
-        summary.complete, summary.counts = manifest["complete"], count_by_kind(manifest)
-        summary.documents = sum(summary.counts.values())
-        if not summary.complete:
-            summary.warnings.append(
-                "The snapshot is incomplete. A run without --since or --only completes it."
-            )
-
-        after_publishing.report_leftovers(self._leftovers, summary)
-        after_publishing.review_quarantine(store, settings, summary)
-        await after_publishing.scrub(store, summary)
-        await after_publishing.update_indexes(settings, summary, self._progress)
-        summary.outcome, summary.exit_code = (
-            ("attention", NEEDS_ATTENTION) if summary.attention else ("published", 0)
-        )
 
     async def _fetch(self, store: Store, folder: Folder, mapper: Mapper) -> None:
         async with connect(self._settings) as api:
@@ -170,19 +160,50 @@ class Run:
                 self.summary,
                 self._progress,
             )
+            syncs = [EntitySync(crawler, entity) for entity in self._settings.only]
             try:
-                await together(
-                    *(
-                        EntitySync(crawler, entity).run()
-                        for entity in self._settings.only
-                    )
-                )
+                await together(*(sync.run() for sync in syncs))
             finally:
                 self.summary.requests = api.requests
                 if api.pacer.doubts_key:
                     self.summary.warnings.append(
-                        "The API throttled this run despite its key. The key may be wrong."
+                        "The API throttled this run despite its key. "
+                        "The key may be wrong."
                     )
+
+    async def _publish(self, store: Store) -> None:
+        summary = self.summary
+        self._progress("publishing", 0, 0)
+        manifest = await publish(
+            store, summary.run, self._clock, distrust_files=self._checks_for_damage
+        )
+        self._progress("publishing", 1, 1)
+
+        changes = store.runs.count_changes(summary.run)
+        summary.created = changes.get("Create", 0)
+        summary.updated = changes.get("Update", 0)
+        summary.deleted = changes.get("Delete", 0)
+        summary.counts = count_by_kind(manifest)
+        summary.documents = sum(summary.counts.values())
+        summary.complete = manifest["complete"]
+        if not summary.complete:
+            summary.warnings.append(
+                "The snapshot is incomplete. "
+                "A run without --since or --only completes it."
+            )
+
+    async def _after_publishing(self, store: Store) -> None:
+        summary = self.summary
+        after_publishing.report_leftovers(self._undeleted_snapshots, summary)
+        after_publishing.review_quarantine(store, self._settings, summary)
+        await after_publishing.scrub(store, summary)
+        await after_publishing.update_indexes(self._settings, summary, self._progress)
+        if summary.attention:
+            summary.outcome = "attention"
+            summary.exit_code = NEEDS_ATTENTION
+        else:
+            summary.outcome = "published"
+            summary.exit_code = 0
 
     async def _report(self, patient: bool) -> None:
         if not self._rebuild:

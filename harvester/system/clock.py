@@ -1,4 +1,4 @@
-"""Time, always in UTC and always written the same way, so that stamps compare as text."""
+"""Time, always in UTC and written one way, so that stamps compare as text."""
 
 from collections.abc import Callable
 from datetime import UTC, datetime

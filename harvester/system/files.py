@@ -36,7 +36,7 @@ def exclusive(path: Path, busy_message: str) -> Iterator[None]:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` only once it is whole and on disk."""
+    """A file that replaces `path` only once it is whole and on disk."""
     if path.exists() and not path.is_file():
         # /dev/stdout or a pipe: there is nothing to replace.
         with path.open("wb") as stream:
@@ -60,7 +60,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 
 
 def gzipped(chunks: Iterable[bytes]) -> Iterator[bytes]:
-    """zlib's own gzip header has no time or file name in it, so the same input gives the same bytes."""
+    """The same input gives the same bytes: zlib's header has no time or file name."""
     zipper = zlib.compressobj(wbits=_GZIP_WRAPPER)
     yield from map(zipper.compress, chunks)
     yield zipper.flush()
@@ -74,46 +74,42 @@ def sync_to_disk(path: Path) -> None:
         os.close(descriptor)
 
 
-def file_error(error: OSError, place: Path | str) -> StorageError:
+def file_error(error: OSError, subject: Path | str) -> StorageError:
+    """The message names `subject` unless the error names a file."""
     if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-        return disk_full(place)
-    if not isinstance(error.filename, str):
-        return StorageError(
-            f"Cannot use {place}: {error.strerror or error}. Check the path and its permissions."
-        )
-    path = Path(error.filename).absolute()
-    advice = (
-        permission_advice(path)
-        if isinstance(error, PermissionError)
-        else "Check the path and its permissions."
-    )
-    return StorageError(f"Cannot use {path}: {error.strerror or error}. {advice}")
+        return disk_full(subject)
+    advice = "Check the path and its permissions."
+    if isinstance(error.filename, str):
+        subject = Path(error.filename).absolute()
+        if isinstance(error, PermissionError):
+            advice = permission_advice(subject)
+    return StorageError(f"Cannot use {subject}: {error.strerror or error}. {advice}")
 
 
 def permission_advice(path: Path, *siblings: Path) -> str:
     """Names what another user left in a folder of ours, which is the usual cause."""
     us = os.geteuid()
     with suppress(OSError):
-        for each in (path, *path.parents):
-            if (
-                each.exists()
-                and each.stat().st_uid != us
-                and each.parent.stat().st_uid == us
-            ):
-                theirs = (
-                    other
-                    for other in siblings
-                    if other != each and other.exists() and other.stat().st_uid != us
-                )
-                command = shlex.join(
-                    ["sudo", "chown", "-R", user_name(us), *map(str, (each, *theirs))]
-                )
-                return f"It belongs to {user_name(each.stat().st_uid)}. To take it back, run: {command}"
+        for candidate in (path, *path.parents):
+            if _is_anothers(candidate) and candidate.parent.stat().st_uid == us:
+                return _how_to_take_back(candidate, siblings)
     return f"Check the path, and what permissions the user {user_name(us)} has there."
 
 
-def disk_full(place: Path | str) -> StorageError:
+def _is_anothers(path: Path) -> bool:
+    return path.exists() and path.stat().st_uid != os.geteuid()
+
+
+def _how_to_take_back(path: Path, siblings: Iterable[Path]) -> str:
+    owner = user_name(path.stat().st_uid)
+    us = user_name(os.geteuid())
+    others = [str(other) for other in siblings if other != path and _is_anothers(other)]
+    command = shlex.join(["sudo", "chown", "-R", us, str(path), *others])
+    return f"It belongs to {owner}. To take it back, run: {command}"
+
+
+def disk_full(subject: Path | str) -> StorageError:
     return StorageError(
-        f"There is no space left for {place}, or its disk is failing. Nothing published was lost. "
-        "Free some space and run the same command again."
+        f"There is no space left for {subject}, or its disk is failing. "
+        "Nothing published was lost. Free some space and run the same command again."
     )

@@ -1,4 +1,4 @@
-"""JSON events on the standard `harvester` logger, so a program that embeds us decides where they go."""
+"""JSON events on the standard `harvester` logger, which a host program can direct."""
 
 import logging
 

@@ -1,4 +1,4 @@
-"""Whose files we make. What one user leaves in a folder must never stand in the way of its owner."""
+"""Whose files we make. What a user leaves in a folder must never hinder its owner."""
 
 import os
 import pwd
@@ -9,11 +9,15 @@ ROOT = 0
 
 
 def adopt(path: Path, like: Path | None = None) -> None:
-    """Gives what root has just made to the owner of `like`, or else of the folder that it is in."""
-    if os.geteuid() == ROOT and (model := (like or path.parent).stat()).st_uid != ROOT:
-        # Some file systems have no owners, or do not trust root.
-        with suppress(OSError):
-            os.chown(path, model.st_uid, model.st_gid, follow_symlinks=False)
+    """Gives what root has just made to the owner of `like`, or else of its folder."""
+    if os.geteuid() != ROOT:
+        return
+    model = (like or path.parent).stat()
+    if model.st_uid == ROOT:
+        return
+    # Some file systems have no owners, or do not trust root.
+    with suppress(OSError):
+        os.chown(path, model.st_uid, model.st_gid, follow_symlinks=False)
 
 
 def make_folder(folder: Path, like: Path | None = None) -> None:
@@ -25,17 +29,25 @@ def make_folder(folder: Path, like: Path | None = None) -> None:
 
 
 def make_file(path: Path, like: Path | None = None) -> None:
-    """An empty one, unless it exists. One that exists is not opened: closing it would drop SQLite's locks."""
+    """Makes an empty file, unless it exists.
+
+    A file that exists is not opened, because closing it would drop SQLite's locks.
+    """
     with suppress(FileExistsError):
         os.close(os.open(path, os.O_CREAT | os.O_EXCL, 0o644))
         adopt(path, like)
 
 
 def other_owner(*paths: Path) -> int | None:
-    """The owner of the first of these that exists and is not root's, if that is a user whom we cannot act for."""
+    """The user who owns these paths, if that is one whom we cannot act for.
+
+    The first path that exists and is not root's decides.
+    """
     owners = (path.stat().st_uid for path in paths if path.exists())
     owner = next((uid for uid in owners if uid != ROOT), None)
-    return None if os.geteuid() in (ROOT, owner) else owner
+    if os.geteuid() in (ROOT, owner):
+        return None
+    return owner
 
 
 def user_name(uid: int) -> str:

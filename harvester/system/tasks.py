@@ -21,17 +21,20 @@ async def together(*jobs: Coroutine[Any, Any, object]) -> None:
 async def for_each(
     items: Iterable[T], handle: Callable[[T], Awaitable[object]], width: int
 ) -> None:
-    """Handles `width` items at a time. The queue is bounded, so `items` is read only as fast as it is used."""
+    """Handles `width` items at a time, and reads `items` only as fast as that."""
+    # An item travels in a tuple, so that None can only mean that there are no more.
     queue: asyncio.Queue[tuple[T] | None] = asyncio.Queue(width)
 
-    async def feed() -> None:
+    async def produce() -> None:
         for item in items:
             await queue.put((item,))
         for _ in range(width):
             await queue.put(None)
 
-    async def work() -> None:
-        while boxed := await queue.get():
-            await handle(boxed[0])
+    async def consume() -> None:
+        while entry := await queue.get():
+            (item,) = entry
+            await handle(item)
 
-    await together(feed(), *(work() for _ in range(width)))
+    consumers = [consume() for _ in range(width)]
+    await together(produce(), *consumers)

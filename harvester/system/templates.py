@@ -1,4 +1,7 @@
-"""Jinja for the report and the served pages, which share `style.css`. Autoescaping keeps record text as text."""
+"""Jinja for the report and the served pages, which share `style.css`.
+
+Autoescaping keeps record text as text.
+"""
 
 from pathlib import Path
 

@@ -6,23 +6,16 @@ import aiohttp
 
 
 def describe_failure(error: BaseException) -> str:
-    """Never the full URL or a header: some of aiohttp's own messages hold proxy passwords."""
+    """Never the full URL or a header: aiohttp's messages can hold proxy passwords."""
     if isinstance(error, TimeoutError):
         return "it timed out"
     if isinstance(error, aiohttp.ClientConnectorDNSError):
         return f"the name {error.host} could not be resolved"
     if isinstance(error, aiohttp.ClientSSLError):
-        return f"TLS with {error.host} failed ({getattr(error, 'certificate_error', None) or error.os_error})"
+        cause = getattr(error, "certificate_error", None) or error.os_error
+        return f"TLS with {error.host} failed ({cause})"
     if isinstance(error, aiohttp.ClientConnectorError):
-        reason = (
-            os.strerror(error.errno).lower() if error.errno else "no address answered"
-        )
-        proxy = (
-            "the proxy "
-            if isinstance(error, aiohttp.ClientProxyConnectionError)
-            else ""
-        )
-        return f"could not connect to {proxy}{error.host}:{error.port} ({reason})"
+        return _describe_failure_to_connect(error)
     if isinstance(error, aiohttp.ClientHttpProxyError):
         return f"the proxy answered HTTP {error.status}"
     if isinstance(error, aiohttp.ClientPayloadError):
@@ -34,3 +27,11 @@ def describe_failure(error: BaseException) -> str:
     if isinstance(error, aiohttp.ClientConnectionError | OSError):
         return "the connection was dropped"
     return f"the request failed ({type(error).__name__})"
+
+
+def _describe_failure_to_connect(error: aiohttp.ClientConnectorError) -> str:
+    address = f"{error.host}:{error.port}"
+    if isinstance(error, aiohttp.ClientProxyConnectionError):
+        address = f"the proxy {address}"
+    reason = os.strerror(error.errno).lower() if error.errno else "no address answered"
+    return f"could not connect to {address} ({reason})"

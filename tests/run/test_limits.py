@@ -1,4 +1,4 @@
-"""The worst that the limits allow, harvested under a cap on the process's address space."""
+"""The worst that the limits allow, harvested under a cap on the address space."""
 
 import json
 import os
@@ -67,10 +67,8 @@ def test_anything_inside_the_limits_is_harvested_in_400_mib(site, shape):
     ) as process:
         printed, errors = process.communicate(timeout=600)
     assert process.returncode == 0, errors[-2000:]
-    assert (
-        json.loads(printed)["counts"]["object"],
-        json.loads(printed)["quarantined"],
-    ) == (count, 0)
+    assert json.loads(printed)["counts"]["object"] == count
+    assert json.loads(printed)["quarantined"] == 0
 
 
 def test_a_page_of_too_many_short_strings_is_refused_at_once(site):

@@ -1,4 +1,4 @@
-"""Backups copied back. A withdrawn record never returns, and a consumer is never silently wrong."""
+"""Backups copied back. No withdrawn record returns, and no consumer is misled."""
 
 import json
 import os
@@ -25,7 +25,8 @@ from tests.support import (
     stop_at,
 )
 
-WITHDRAWN, PASSING = (BASE + "object/1500", BASE + "object/1501")
+WITHDRAWN = BASE + "object/1500"
+PASSING = BASE + "object/1501"
 
 
 def changes(site, after, **options):
@@ -55,7 +56,7 @@ def as_documented(site, heading):
 
 @pytest.fixture
 def backed_up(site):
-    """The backup is of run 1. Run 2 brings one object in, and run 3 withdraws another."""
+    """The backup is of run 1. Run 2 adds one object, and run 3 withdraws another."""
     site.catalogue.put({"id": "1500", "type": "object", "title": "Zyxwv"})
     site.harvest()
     cli("search", "zyxwv", "--out", site.out)
@@ -79,7 +80,8 @@ def restored(backed_up):
 
 
 def test_nothing_is_published_or_read_from_an_older_store(restored):
-    before, out = shard_bytes(restored.out), ("--out", restored.out)
+    before = shard_bytes(restored.out)
+    out = ("--out", restored.out)
     for partial in (["--only", "place"], ["--since", "yesterday"]):
         assert "older than its snapshot" in cli(*restored.flags, *partial, expect=2).err
     for command in (
@@ -92,10 +94,8 @@ def test_nothing_is_published_or_read_from_an_older_store(restored):
         "status --max-age 999d",
     ):
         done = cli(*command.split(), *out, expect=1)
-        assert ("older than its snapshot" in done.err, "Zyxwv" in done.out) == (
-            True,
-            False,
-        ), command
+        assert "older than its snapshot" in done.err, command
+        assert "Zyxwv" not in done.out, command
     assert (
         "Run `harvest` once" in json.loads(cli("status", "--json", *out).out)["problem"]
     )
@@ -197,7 +197,8 @@ def test_a_cursor_notices_run_numbers_that_were_used_again(backed_up):
 
 
 def test_a_consumer_can_carry_on_after_any_line_or_from_a_manifest(backed_up):
-    lines, cursor = backed_up.last, manifest(backed_up.out)["cursor"]
+    lines = backed_up.last
+    cursor = manifest(backed_up.out)["cursor"]
     assert changes(backed_up, lines[-1]["cursor"]) == changes(backed_up, cursor) == []
     backed_up.edit("object", "1501", title="Later")
     backed_up.harvest()

@@ -1,4 +1,4 @@
-"""Real users: the folder's owner, root, and an account that can only read. These need root to run."""
+"""Real users: the folder's owner, root, and a read-only account. These need root."""
 
 import asyncio
 import json
@@ -26,12 +26,14 @@ from tests.support import (
 pytestmark = pytest.mark.slow
 
 # Numbers with no account, so that the tests change nothing on the machine.
-OWNER, OTHER = 61001, 61002
+OWNER = 61001
+OTHER = 61002
 SECRET = "zyxwvsecret"
 
 
 def as_user(uid):
-    # It may read anything, because Python may be installed in root's home. What it may write is up to the modes.
+    # The user may read anything, because Python may be installed in root's home. What
+    # it may write is up to the modes.
     reading = ("--inh-caps", "+dac_read_search", "--ambient-caps", "+dac_read_search")
     return [
         "setpriv",
@@ -59,7 +61,8 @@ def owned(site):
         unavailable("acting as other users needs root and setpriv")
     with TemporaryDirectory() as folder:
         Path(folder).chmod(0o755)
-        site.out, site.now = Path(folder) / "out", datetime.now(UTC)
+        site.out = Path(folder) / "out"
+        site.now = datetime.now(UTC)
         site.out.mkdir()
         os.chown(site.out, OWNER, OWNER)
         site.catalogue.put({"id": "1500", "type": "object", "title": SECRET})
@@ -153,10 +156,8 @@ def test_what_root_left_under_the_first_release_does_not_stop_publishing(owned):
     night(owned)
     summary = json.loads(night(owned, expect=3).out)
     (message,) = summary["attention"]
-    assert (summary["run"], message.endswith(f"sudo chown -R {OWNER} {old}")) == (
-        3,
-        True,
-    )
+    assert summary["run"] == 3
+    assert message.endswith(f"sudo chown -R {OWNER} {old}") is True
     assert all(
         old in path.parents for path in files_holding(owned.out, SECRET[2:].encode())
     )
@@ -219,7 +220,8 @@ def test_every_reader_works_without_writing(owned, reader, moment):
 def test_every_reader_works_during_a_harvest(owned, reader):
     night(owned)
     owned.edit("object", "1500", title="Not yet published")
-    reached, release = threading.Event(), threading.Event()
+    reached = threading.Event()
+    release = threading.Event()
 
     async def hold(request, n):
         if "status_code" in request.query:
@@ -247,13 +249,11 @@ def test_a_server_that_cannot_write_answers_throughout_several_runs(owned, reade
             with owned.start(command=as_user(OWNER)) as harvest:
                 while harvest.poll() is None:
                     assert api.send("/object/1500").status == 200
-            assert (harvest.returncode, api.send(f"/party/{record_id}").status) == (
-                0,
-                410,
-            )
+            assert harvest.returncode == 0
+            assert api.send(f"/party/{record_id}").status == 410
 
 
-def test_an_index_that_is_behind_and_cannot_be_written_says_so_and_holds_nothing_withdrawn(
+def test_a_read_only_index_that_is_behind_says_so_and_holds_nothing_withdrawn(
     owned, reader
 ):
     def search(word):
@@ -262,10 +262,8 @@ def test_an_index_that_is_behind_and_cannot_be_written_says_so_and_holds_nothing
 
     night(owned)
     found, message = search(SECRET)
-    assert (found, f"{owned.out}/search.sqlite is missing" in message) == (
-        [SECRET],
-        True,
-    )
+    assert found == [SECRET]
+    assert f"{owned.out}/search.sqlite is missing" in message
     cli("search", SECRET, "--out", owned.out, command=as_user(OWNER))
     assert search(SECRET) == ([SECRET], "")
     stale = (owned.out / "search.sqlite").read_bytes()
@@ -273,4 +271,5 @@ def test_an_index_that_is_behind_and_cannot_be_written_says_so_and_holds_nothing
     night(owned)
     (owned.out / "search.sqlite").write_bytes(stale)
     found, message = search(SECRET)
-    assert (found, "is behind and cannot be written" in message) == ([], True)
+    assert found == []
+    assert "is behind and cannot be written" in message
