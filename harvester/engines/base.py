@@ -33,7 +33,7 @@ class Refusal(NamedTuple):
     reason: str
 
     @property
-    def may_pass(self) -> bool:
+    def is_temporary(self) -> bool:
         return self.status == 429 or self.status >= 500
 
 
@@ -55,7 +55,9 @@ class Engine(ABC):
     def __init__(
         self, session: aiohttp.ClientSession, settings: Settings, target: Target
     ) -> None:
-        self._session, self._settings, self._url = session, settings, target.url
+        self._session = session
+        self._settings = settings
+        self._url = target.url
         self._prefix = target.env_prefix or target.engine.upper()
         self._headers = {"User-Agent": USER_AGENT, **self._credentials()}
 
@@ -67,7 +69,7 @@ class Engine(ABC):
         """At least those whose names begin with the alias."""
 
     @abstractmethod
-    async def behind(self, alias: str) -> list[str]:
+    async def aliased(self, alias: str) -> list[str]:
         """The indexes that the alias names."""
 
     @abstractmethod
@@ -88,12 +90,12 @@ class Engine(ABC):
         """Moves the alias in one step."""
 
     def retrying(self) -> AsyncRetrying:
+        retries = min(self._settings.retries, MAX_RETRIES)
+        backoff = self._settings.backoff
         return AsyncRetrying(
             retry=retry_if_exception_type(Busy),
-            stop=stop_after_attempt(1 + min(self._settings.retries, MAX_RETRIES)),
-            wait=wait_random_exponential(
-                self._settings.backoff, max=16, min=self._settings.backoff / 2
-            ),
+            stop=stop_after_attempt(1 + retries),
+            wait=wait_random_exponential(backoff, min=backoff / 2, max=16),
             reraise=True,
         )
 
@@ -101,12 +103,8 @@ class Engine(ABC):
         self, method: str, path: str, body: Any = None, tolerate: tuple[int, ...] = ()
     ) -> Any:
         """None for a tolerated status."""
-        answer = await self._request(
-            method,
-            path,
-            None if body is None else orjson.dumps(body),
-            tolerate=tolerate,
-        )
+        encoded = None if body is None else orjson.dumps(body)
+        answer = await self._request(method, path, encoded, tolerate=tolerate)
         return None if answer is None else orjson.loads(answer)
 
     async def _request(
@@ -120,8 +118,10 @@ class Engine(ABC):
         async for attempt in self.retrying():
             with attempt:
                 status, answer = await self._attempt(method, path, body, media)
-        if status < 300 or status in tolerate:
-            return answer if status < 300 else None
+        if status < 300:
+            return answer
+        if status in tolerate:
+            return None
         if status == 413:
             raise BatchTooLarge(
                 "it refused even a single document as too large (HTTP 413)"
@@ -129,20 +129,23 @@ class Engine(ABC):
         request = f"{method} /{path.partition('?')[0]}"
         if status == 401:
             raise EngineError(
-                f"it refused the credentials for {request} (HTTP 401); check the {self._prefix}_* variables"
+                f"it refused the credentials for {request} (HTTP 401); "
+                f"check the {self._prefix}_* variables"
             )
         raise Refused(f"{request} gave HTTP {status}: {self._reason(answer)}", answer)
 
     def _reason(self, answer: bytes) -> str:
-        """A 403 may mean a missing privilege or a full disk, and only the engine can say which."""
+        """The engine's own words: a 403 may mean a missing privilege or a full disk."""
         reason = answer[:10_000].decode(errors="replace")
         with suppress(ValueError, LookupError, TypeError):
             error = orjson.loads(answer)
-            reason = str(
-                error["message"] if "message" in error else error["error"]["reason"]
-            )
-        for value in self._credentials().values():
-            reason = reason.replace(value.split()[-1], "[secret]")
+            if "message" in error:
+                reason = str(error["message"])
+            else:
+                reason = str(error["error"]["reason"])
+        for header in self._credentials().values():
+            token = header.split()[-1]
+            reason = reason.replace(token, "[secret]")
         return " ".join(reason.split())[:400]
 
     async def _attempt(
@@ -160,11 +163,11 @@ class Engine(ABC):
                 allow_redirects=False,
             ) as response:
                 if response.status in (408, 429) or response.status >= 500:
-                    is_json = response.content_type == "application/json"
-                    reason = (
-                        f": {self._reason(await response.read())}" if is_json else ""
-                    )
-                    raise Busy(f"HTTP {response.status}{reason}")
+                    message = f"HTTP {response.status}"
+                    if response.content_type == "application/json":
+                        answer = await response.read()
+                        message += f": {self._reason(answer)}"
+                    raise Busy(message)
                 return response.status, await response.read()
         except (aiohttp.ClientError, OSError) as error:
             raise Busy(describe_failure(error)) from None

@@ -9,11 +9,12 @@ _LONGEST_ID = 512
 
 
 def bulk_lines(uri: str, doc: Json | None, index: str | None = None) -> bytes:
-    # One id over the engines' limit would fail its whole request. The document's own `id` stays whole.
-    key = uri if len(uri.encode()) <= _LONGEST_ID else sha256(uri.encode()).hexdigest()
+    key = uri
+    if len(uri.encode()) > _LONGEST_ID:
+        # One id over the engines' limit would fail its whole request. The document's
+        # own `id` stays whole.
+        key = sha256(uri.encode()).hexdigest()
     target = {"_index": index, "_id": key} if index else {"_id": key}
-    return (
-        json_line({"index": target}) + json_line(doc)
-        if doc
-        else json_line({"delete": target})
-    )
+    if not doc:
+        return json_line({"delete": target})
+    return json_line({"index": target}) + json_line(doc)

@@ -15,26 +15,27 @@ from harvester.snapshot.search_documents import Update
 
 class OpenSearch(Engine):
     def _credentials(self) -> dict[str, str]:
-        if key := secret(f"{self._prefix}_API_KEY"):
+        key = secret(f"{self._prefix}_API_KEY")
+        if key:
             return {"Authorization": f"ApiKey {key}"}
-        if user := secret(f"{self._prefix}_USERNAME"):
-            pair = f"{user}:{secret(f'{self._prefix}_PASSWORD') or ''}"
-            return {"Authorization": f"Basic {b64encode(pair.encode()).decode()}"}
+        user = secret(f"{self._prefix}_USERNAME")
+        if user:
+            password = secret(f"{self._prefix}_PASSWORD") or ""
+            token = b64encode(f"{user}:{password}".encode()).decode()
+            return {"Authorization": f"Basic {token}"}
         return {}
 
     async def _aliases(self, alias: str) -> dict[str, Any]:
-        """By index. Asking under the alias's own name needs no rights on other indexes."""
-        return dict(await self._json("GET", f"{alias}*/_alias", tolerate=(404,)) or {})
+        """By index. Asking under the alias's name needs no rights on other indexes."""
+        found = await self._json("GET", f"{alias}*/_alias", tolerate=(404,))
+        return dict(found or {})
 
     async def indexes(self, alias: str) -> list[str]:
         return list(await self._aliases(alias))
 
-    async def behind(self, alias: str) -> list[str]:
-        return [
-            index
-            for index, found in (await self._aliases(alias)).items()
-            if alias in found["aliases"]
-        ]
+    async def aliased(self, alias: str) -> list[str]:
+        by_index = await self._aliases(alias)
+        return [index for index, found in by_index.items() if alias in found["aliases"]]
 
     async def create(self, index: str) -> None:
         try:
@@ -48,44 +49,44 @@ class OpenSearch(Engine):
         await self._json("DELETE", index, tolerate=(404,))
 
     async def send(self, index: str, batch: Sequence[Update]) -> list[Refusal]:
-        body = b"".join(bulk_lines(uri, doc) for uri, doc in batch)
-        answer = orjson.loads(
-            await self._request("POST", f"{index}/_bulk", body, "application/x-ndjson")
-            or b""
-        )
+        body = b"".join(bulk_lines(update.id, update.document) for update in batch)
+        path = f"{index}/_bulk"
+        answer = await self._request("POST", path, body, "application/x-ndjson")
+        items = orjson.loads(answer or b"")["items"]
         refusals = []
-        for (uri, _), item in zip(batch, answer["items"], strict=True):
+        for update, item in zip(batch, items, strict=True):
             (result,) = item.values()
             # Deleting what is not there gives 404 with no error, and is what we wanted.
-            if error := result.get("error"):
-                refusals.append(Refusal(uri, result["status"], _item_reason(error)))
+            error = result.get("error")
+            if error:
+                refusal = Refusal(
+                    id=update.id, status=result["status"], reason=_item_reason(error)
+                )
+                refusals.append(refusal)
         return refusals
 
     async def count(self, index: str) -> int | None:
         await self._json("POST", f"{index}/_refresh")
-        return int((await self._json("GET", f"{index}/_count"))["count"])
+        answer = await self._json("GET", f"{index}/_count")
+        return int(answer["count"])
 
     async def point(self, alias: str, index: str) -> None:
-        holders = await self.behind(alias)
-        if holders != [index]:
-            removals = [
-                {"remove": {"index": name, "alias": alias}}
-                for name in holders
-                if name != index
-            ]
-            await self._json(
-                "POST",
-                "_aliases",
-                {"actions": [*removals, {"add": {"index": index, "alias": alias}}]},
-            )
+        holders = await self.aliased(alias)
+        if holders == [index]:
+            return
+        actions = [
+            {"remove": {"index": holder, "alias": alias}}
+            for holder in holders
+            if holder != index
+        ]
+        actions.append({"add": {"index": index, "alias": alias}})
+        await self._json("POST", "_aliases", {"actions": actions})
 
 
 def _item_reason(error: Any) -> str:
-    """Other reasons may quote the document, and are kept in the run's history."""
     if not isinstance(error, dict):
         return str(error)
-    is_about_the_engine = error["type"] in (
-        "cluster_block_exception",
-        "security_exception",
-    )
-    return str(error["reason"] if is_about_the_engine else error["type"])[:400]
+    if error["type"] in ("cluster_block_exception", "security_exception"):
+        return str(error["reason"])[:400]
+    # Any other reason may quote the document, and would stay in the run's history.
+    return str(error["type"])[:400]

@@ -1,6 +1,7 @@
-"""The index definition for OpenSearch and Elasticsearch. Its analysers follow the rules in `words.py`.
+"""The index definition for OpenSearch and Elasticsearch.
 
-`words` gathers every searchable field. It splits dug-out in two, and `words.joined` makes it one word.
+Its analysers follow the rules in `text/words.py`. The field `words` gathers every
+searchable field. `words` splits dug-out in two, and `words.joined` makes it one word.
 """
 
 from typing import Any
@@ -10,6 +11,7 @@ from harvester.text import words
 _LETTERS = words.LETTERS | {
     letter.upper(): plain for letter, plain in words.LETTERS.items() if letter != "ß"
 }
+_CHARACTERS = _LETTERS | dict.fromkeys(words.APOSTROPHES, "'")
 _FOLD = ["possessives", "lowercase", "asciifolding"]
 
 
@@ -41,12 +43,7 @@ _ANALYSIS = {
     "char_filter": {
         "letters": {
             "type": "mapping",
-            "mappings": [
-                f"{old} => {new}"
-                for old, new in (
-                    _LETTERS | dict.fromkeys(words.APOSTROPHES, "'")
-                ).items()
-            ],
+            "mappings": [f"{old} => {new}" for old, new in _CHARACTERS.items()],
         },
         "accents": _replace(r"\p{Mn}", ""),
         "zeros": _replace(r"(?<=[0-9][.])0+(?=[0-9])", ""),
@@ -67,11 +64,13 @@ _ANALYSIS = {
     },
 }
 
-_PROSE, _JOINED = _text("folded"), _text("joined")
+_PROSE = _text("folded")
+_JOINED = _text("joined")
 _FACET = {"type": "keyword", "ignore_above": 1024}
 _SEARCHED = {"copy_to": "words"}
 _STORED = {"type": "keyword", "index": False, "doc_values": False}
-_LABELS = (
+_LABEL = _FACET | _SEARCHED | {"fields": {"text": _PROSE}}
+_LABEL_FIELDS = (
     "types",
     "materials",
     "makers",
@@ -81,6 +80,8 @@ _LABELS = (
     "gallery",
     "broader_types",
     "within",
+    "dates",
+    "accession_number",
 )
 
 DEFINITION: dict[str, Any] = {
@@ -88,17 +89,18 @@ DEFINITION: dict[str, Any] = {
     "mappings": {
         "dynamic": "strict",
         "properties": {
-            **dict.fromkeys(("id", "kind", "thumbnail_rights"), _FACET),
-            **dict.fromkeys(
-                (*_LABELS, "dates", "accession_number"),
-                _FACET | _SEARCHED | {"fields": {"text": _PROSE}},
-            ),
-            **dict.fromkeys(("thumbnail", "url", "credit"), _STORED),
-            **{field: {"type": "integer"} for field in ("year_first", "year_last")},
-            **{
-                field: {"type": "boolean"}
-                for field in ("has_image", "has_title", "thumbnail_is_open")
-            },
+            "id": _FACET,
+            "kind": _FACET,
+            "thumbnail_rights": _FACET,
+            **dict.fromkeys(_LABEL_FIELDS, _LABEL),
+            "thumbnail": _STORED,
+            "url": _STORED,
+            "credit": _STORED,
+            "year_first": {"type": "integer"},
+            "year_last": {"type": "integer"},
+            "has_image": {"type": "boolean"},
+            "has_title": {"type": "boolean"},
+            "thumbnail_is_open": {"type": "boolean"},
             "title": {
                 **_PROSE,
                 **_SEARCHED,

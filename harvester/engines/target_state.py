@@ -21,7 +21,14 @@ class TargetState:
     """During a load, the last id that the engine accepted; None once it is loaded."""
     format: int = 1
     alias_run: int | None = None
-    """The run of the index behind the alias, which during a load is another. None if there is no alias."""
+    """The run of the index that the alias names, or None if there is no alias.
+
+    During a load, that is another index than `index`.
+    """
+
+    @property
+    def is_loading(self) -> bool:
+        return self.loaded_to is not None
 
     def save(self, out: Path) -> None:
         with replacing(state_path(out, self.url, self.alias)) as stream:
@@ -29,27 +36,28 @@ class TargetState:
 
 
 def state_path(out: Path, url: str, alias: str) -> Path:
-    return out / "targets" / f"{alias}-{sha256(url.encode()).hexdigest()[:12]}.json"
+    url_digest = sha256(url.encode()).hexdigest()[:12]
+    return out / "targets" / f"{alias}-{url_digest}.json"
 
 
 def read_state(path: Path) -> TargetState | None:
     """None if it is missing or unusable, which costs only a fresh load."""
     try:
         fields = json.loads(path.read_bytes())
-        position = Position(*fields["position"])
-        # Release 1.0 did not record the alias.
-        assumed = {"alias_run": position.run if fields["loaded_to"] is None else None}
-        return TargetState(**assumed | fields | {"position": position})
+        fields["position"] = Position(*fields["position"])
+        state = TargetState(**fields)
     except (OSError, ValueError, TypeError, KeyError):
         return None
+    if "alias_run" not in fields and not state.is_loading:
+        # Release 1.0 did not record the alias.
+        state.alias_run = state.position.run
+    return state
 
 
 def all_states(out: Path) -> list[TargetState]:
-    return [
-        cursor
-        for path in sorted((out / "targets").glob("*.json"))
-        if (cursor := read_state(path))
-    ]
+    paths = sorted((out / "targets").glob("*.json"))
+    states = [read_state(path) for path in paths]
+    return [state for state in states if state]
 
 
 def default_alias(is_demo: bool) -> str:

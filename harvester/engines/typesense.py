@@ -15,19 +15,30 @@ from transforms.model import Json
 from transforms.spelling import other_numbers
 
 _FACETS = {
-    **dict.fromkeys(("kind", "collection", "gallery", "thumbnail_rights"), "string"),
-    **dict.fromkeys(
-        ("types", "materials", "makers", "people", "places", "broader_types", "within"),
-        "string[]",
-    ),
-    **dict.fromkeys(("year_first", "year_last"), "int32"),
-    **dict.fromkeys(("has_image", "has_title", "thumbnail_is_open"), "bool"),
+    "kind": "string",
+    "collection": "string",
+    "gallery": "string",
+    "thumbnail_rights": "string",
+    "types": "string[]",
+    "materials": "string[]",
+    "makers": "string[]",
+    "people": "string[]",
+    "places": "string[]",
+    "broader_types": "string[]",
+    "within": "string[]",
+    "year_first": "int32",
+    "year_last": "int32",
+    "has_image": "bool",
+    "has_title": "bool",
+    "thumbnail_is_open": "bool",
 }
 _OTHERS = {
-    **dict.fromkeys(
-        ("title", "accession_number", "text", "own_text", "title_words", "words"),
-        "string",
-    ),
+    "title": "string",
+    "accession_number": "string",
+    "text": "string",
+    "own_text": "string",
+    "title_words": "string",
+    "words": "string",
     "dates": "string[]",
     "location": "geopoint[]",
 }
@@ -50,35 +61,38 @@ FIELDS = [
 
 
 def _prepared(doc: Json) -> Json:
-    """Typesense takes points only as pairs, and has no analysers, so other spellings are stored beside the text."""
-    labels = [
-        doc["title"],
-        doc.get("collection", ""),
-        *(label for field in _SEARCHED for label in doc[field]),
-    ]
-    number = words.without_zeros(doc.get("accession_number", ""))
-    # With small words in every document, they never narrow a search.
-    everything = {
-        *_spellings("\n".join(labels), True),
-        *_spellings(doc["text"], False),
+    """Typesense has no analysers, so other spellings are stored beside the text."""
+    labels = [doc["title"], doc.get("collection", "")]
+    for field in _SEARCHED:
+        labels.extend(doc[field])
+    all_words = {
+        *_spellings("\n".join(labels), with_plurals=True),
+        *_spellings(doc["text"], with_plurals=False),
+        # With small words in every document, they never narrow a search.
         *words.SMALL_WORDS,
-        number,
+        words.without_zeros(doc.get("accession_number", "")),
     }
-    extra = {
-        "title_words": " ".join(_spellings(doc["title"], True)),
-        "words": " ".join(sorted(everything)),
-    }
+    prepared = dict(doc)
+    prepared["title_words"] = " ".join(_spellings(doc["title"], with_plurals=True))
+    prepared["words"] = " ".join(sorted(all_words))
+    # Typesense takes points only as pairs.
     points = [[point["lat"], point["lon"]] for point in doc["coordinates"]]
-    return doc | extra | ({"location": points} if points else {})
+    if points:
+        prepared["location"] = points
+    return prepared
 
 
 def _spellings(text: str, with_plurals: bool) -> list[str]:
     folded = words.fold(text)
-    found = dict.fromkeys(words.split(folded) + words.split(words.joined(folded)))
-    nouns = (
-        word for word in found if with_plurals and len(word) > 2 and word.isalpha()
-    )
-    return [*found, *(other for word in nouns for other in sorted(other_numbers(word)))]
+    found = words.split(folded) + words.split(words.joined(folded))
+    distinct = list(dict.fromkeys(found))
+    if not with_plurals:
+        return distinct
+    other_forms = []
+    for word in distinct:
+        if len(word) > 2 and word.isalpha():
+            other_forms.extend(sorted(other_numbers(word)))
+    return distinct + other_forms
 
 
 class Typesense(Engine):
@@ -87,57 +101,55 @@ class Typesense(Engine):
         return {"X-TYPESENSE-API-KEY": key} if key else {}
 
     async def indexes(self, alias: str) -> list[str]:
-        return [
-            collection["name"] for collection in await self._json("GET", "collections")
-        ]
+        collections = await self._json("GET", "collections")
+        return [collection["name"] for collection in collections]
 
-    async def behind(self, alias: str) -> list[str]:
+    async def aliased(self, alias: str) -> list[str]:
         found = await self._json("GET", f"aliases/{alias}", tolerate=(404,))
         return [found["collection_name"]] if found else []
 
     async def create(self, index: str) -> None:
-        await self._json(
-            "POST", "collections", {"name": index, "fields": FIELDS}, tolerate=(409,)
-        )
-        for number, (typed, meant) in enumerate(
-            (words.synonyms() | _SPELLINGS).items()
-        ):
-            # An index is of use without them, should a later Typesense keep synonyms elsewhere.
-            rule = {
-                "root": typed,
-                "synonyms": [each for each in meant if each != typed],
-            }
-            await self._json(
-                "PUT", f"collections/{index}/synonyms/{number}", rule, tolerate=(404,)
-            )
+        definition = {"name": index, "fields": FIELDS}
+        await self._json("POST", "collections", definition, tolerate=(409,))
+        synonyms = words.synonyms() | _SPELLINGS
+        for number, (typed, meanings) in enumerate(synonyms.items()):
+            others = [meaning for meaning in meanings if meaning != typed]
+            rule = {"root": typed, "synonyms": others}
+            path = f"collections/{index}/synonyms/{number}"
+            # A later Typesense may keep synonyms elsewhere. The index works without.
+            await self._json("PUT", path, rule, tolerate=(404,))
 
     async def drop(self, index: str) -> None:
         await self._json("DELETE", f"collections/{index}", tolerate=(404,))
 
     async def send(self, index: str, batch: Sequence[Update]) -> list[Refusal]:
         async def delete(uri: str) -> None:
-            await self._json(
-                "DELETE",
-                f"collections/{index}/documents/{quote(uri, safe='')}",
-                tolerate=(404,),
-            )
+            path = f"collections/{index}/documents/{quote(uri, safe='')}"
+            await self._json("DELETE", path, tolerate=(404,))
 
-        await for_each((uri for uri, doc in batch if doc is None), delete, width=4)
-        if not (docs := [doc for _, doc in batch if doc]):
+        deleted_ids = [update.id for update in batch if update.document is None]
+        await for_each(deleted_ids, delete, width=4)
+        docs = [update.document for update in batch if update.document]
+        if not docs:
             return []
+        return await self._upsert(index, docs)
+
+    async def _upsert(self, index: str, docs: list[Json]) -> list[Refusal]:
         body = b"".join(json_line(_prepared(doc)) for doc in docs)
-        answer = await self._request(
-            "POST",
-            f"collections/{index}/documents/import?action=upsert",
-            body,
-            "text/plain",
-        )
-        results = map(orjson.loads, (answer or b"").strip().split(b"\n"))
-        return [
-            Refusal(doc["id"], result.get("code", 400), str(result.get("error"))[:200])
-            for doc, result in zip(docs, results, strict=True)
-            if not result["success"]
-        ]
+        path = f"collections/{index}/documents/import?action=upsert"
+        answer = await self._request("POST", path, body, "text/plain")
+        lines = (answer or b"").strip().split(b"\n")
+        refusals = []
+        for doc, line in zip(docs, lines, strict=True):
+            result = orjson.loads(line)
+            if not result["success"]:
+                refusal = Refusal(
+                    id=doc["id"],
+                    status=result.get("code", 400),
+                    reason=str(result.get("error"))[:200],
+                )
+                refusals.append(refusal)
+        return refusals
 
     async def count(self, index: str) -> int | None:
         found = await self._json("GET", f"collections/{index}", tolerate=(404,))

@@ -1,21 +1,22 @@
 """Brings an engine up to the published snapshot.
 
-A load goes into a new index, and the alias moves only once that index holds the right number of documents.
-After that only changes are sent. Sending one twice is harmless, so a kill at any point loses nothing.
+A load goes into a new index, and the alias moves only once that index holds the right
+number of documents. After that only changes are sent. Sending a change twice is
+harmless, so a kill at any point loses nothing.
 """
 
 import asyncio
 import re
 import secrets
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import aiohttp
-import orjson
 
-from harvester.engines.base import BatchTooLarge, Busy, Engine, Refusal
+from harvester.engines.base import Engine, Refusal
 from harvester.engines.opensearch import OpenSearch
+from harvester.engines.sending import batches, send_batch
 from harvester.engines.target_state import (
     TargetState,
     default_alias,
@@ -37,9 +38,9 @@ from harvester.system.files import exclusive
 from harvester.system.logs import log
 from harvester.system.ownership import make_folder
 
-BATCH_DOCUMENTS = 500
-BATCH_BYTES = 4 << 20
 _COUNT_AGAIN_SECONDS = 0.25
+# What reading an answer raises when the server is not the engine that we expect.
+_WRONG_SHAPE_ERRORS = (ValueError, KeyError, TypeError, AttributeError)
 
 
 @dataclass
@@ -75,29 +76,17 @@ async def update_target(
         open_published(settings.out) as view,
     ):
         async with aiohttp.ClientSession(timeout=timeout, trust_env=True) as session:
-            engine = (Typesense if target.engine == "typesense" else OpenSearch)(
-                session, settings, target
-            )
+            engine_class = Typesense if target.engine == "typesense" else OpenSearch
+            engine = engine_class(session, settings, target)
+            documents = SearchDocuments(view)
             try:
-                result = await _Indexer(
-                    engine, SearchDocuments(view), settings, target, alias, progress
-                ).run(rebuild)
-            except (
-                EngineError,
-                ValueError,
-                KeyError,
-                TypeError,
-                AttributeError,
-            ) as error:
-                # The rest come from reading an answer of some other shape.
-                cause = (
-                    error
-                    if isinstance(error, EngineError)
-                    else f"it does not answer as {target.engine} does"
-                )
-                raise EngineError(
-                    f"The {name} is behind: {cause}. Once that is mended, the next update catches it up."
-                ) from error
+                indexer = _Indexer(engine, documents, settings, target, alias, progress)
+                result = await indexer.run(rebuild)
+            except EngineError as error:
+                raise _left_behind(name, str(error)) from error
+            except _WRONG_SHAPE_ERRORS as error:
+                cause = f"it does not answer as {target.engine} does"
+                raise _left_behind(name, cause) from error
     log.info(
         "indexed",
         engine=target.engine,
@@ -109,170 +98,150 @@ async def update_target(
     return result
 
 
+def _left_behind(name: str, cause: str) -> EngineError:
+    return EngineError(
+        f"The {name} is behind: {cause}. "
+        "Once that is mended, the next update catches it up."
+    )
+
+
 class _Indexer:
     def __init__(
         self,
         engine: Engine,
-        feed: SearchDocuments,
+        documents: SearchDocuments,
         settings: Settings,
         target: Target,
         alias: str,
         progress: Progress,
     ) -> None:
-        self._engine, self._feed, self._out, self._target = (
-            engine,
-            feed,
-            settings.out,
-            target,
-        )
-        self._alias, self._progress = alias, progress
-        self._patience = settings.timeout
+        self._engine = engine
+        self._documents = documents
+        self._out = settings.out
+        self._seconds_to_settle = settings.timeout
+        self._target = target
+        self._alias = alias
+        self._progress = progress
+        self._position = published_position(documents.view)
         self._result = Indexed(
-            alias, published_position(feed.view).run, documents=feed.count()
+            alias=alias, run=self._position.run, documents=documents.count()
         )
 
     async def run(self, rebuild: bool) -> Indexed:
         existing = await self._engine.indexes(self._alias)
         if self._alias in existing:
             raise EngineError(
-                f"an index is already called {self._alias}, so no alias can be; choose another --name"
+                f"an index is already called {self._alias}, so no alias can be; "
+                "choose another --name"
             )
-        serving = [
-            index
-            for index in await self._engine.behind(self._alias)
-            if index in existing
-        ]
-        cursor = read_state(state_path(self._out, self._target.url, self._alias))
-        if cursor and not serving:
-            cursor.alias_run = None
-            cursor.save(self._out)
-        usable = (
-            cursor
-            and cursor.index in existing
-            and cursor.position.leads_to(self._feed.view)
-        )
-        # A --rebuild that was killed carries on; a finished one starts again.
-        if not (
-            cursor
-            and usable
-            and (not rebuild or cursor.loaded_to is not None)
-            and await self._fill(cursor)
-        ):
+        aliased = await self._engine.aliased(self._alias)
+        serving = [index for index in aliased if index in existing]
+        state = read_state(state_path(self._out, self._target.url, self._alias))
+        if state and not serving:
+            state.alias_run = None
+            state.save(self._out)
+
+        is_up_to_date = False
+        if state and self._can_carry_on(state, existing, rebuild):
+            await self._send_what_is_missing(state)
+            # The count is wrong if, for instance, someone has emptied the index.
+            is_up_to_date = await self._wait_for_right_count(state.index)
+        if state is None or not is_up_to_date:
             await self._drop_ours(existing, keep=serving)
-            cursor = await self._new_index(cursor.alias_run if cursor else None)
-            if not await self._fill(cursor):
-                await self._engine.drop(cursor.index)
-                raise EngineError(
-                    f"{cursor.index} did not hold the documents that it accepted, and was dropped"
-                )
-        await self._engine.point(self._alias, cursor.index)
-        cursor.alias_run = cursor.position.run
-        cursor.save(self._out)
-        await self._drop_ours(existing, keep=[cursor.index])
-        self._result.index = cursor.index
+            state = await self._load_new_index(state.alias_run if state else None)
+
+        await self._engine.point(self._alias, state.index)
+        state.alias_run = state.position.run
+        state.save(self._out)
+        await self._drop_ours(existing, keep=[state.index])
+        self._result.index = state.index
         return self._result
 
+    def _can_carry_on(
+        self, state: TargetState, existing: list[str], rebuild: bool
+    ) -> bool:
+        if state.index not in existing:
+            return False
+        if not state.position.leads_to(self._documents.view):
+            return False
+        if rebuild:
+            # A --rebuild that was killed carries on; a finished one starts again.
+            return state.is_loading
+        return True
+
     async def _drop_ours(self, indexes: list[str], keep: list[str]) -> None:
+        our_names = re.compile(self._alias + r"-\d{14}-[0-9a-f]{6}")
         for index in indexes:
-            if index not in keep and re.fullmatch(
-                rf"{self._alias}-\d{{14}}-[0-9a-f]{{6}}", index
-            ):
+            if index not in keep and our_names.fullmatch(index):
                 await self._engine.drop(index)
 
-    async def _new_index(self, alias_run: int | None) -> TargetState:
+    async def _load_new_index(self, alias_run: int | None) -> TargetState:
         index = f"{self._alias}-{clock.now():%Y%m%d%H%M%S}-{secrets.token_hex(3)}"
         await self._engine.create(index)
-        target, position = self._target, published_position(self._feed.view)
-        cursor = TargetState(
-            target.engine,
-            target.url,
-            self._alias,
-            index,
-            position,
+        state = TargetState(
+            engine=self._target.engine,
+            url=self._target.url,
+            alias=self._alias,
+            index=index,
+            position=self._position,
             loaded_to="",
             alias_run=alias_run,
         )
-        cursor.save(self._out)
-        return cursor
-
-    async def _fill(self, cursor: TargetState) -> bool:
-        """False if the index then has the wrong count, as after someone emptied it."""
-        refusals: list[Refusal] = []
-        if cursor.loaded_to is not None:
-            self._result.loaded = True
-            for batch in _batches(self._feed.everything(cursor.loaded_to)):
-                refusals += await self._send(cursor.index, batch)
-                self._progress(
-                    self._target.engine, self._result.sent, self._result.documents
-                )
-                if not refusals:
-                    cursor.loaded_to = batch[-1][0]
-                    cursor.save(self._out)
-        # One refused document must not hold back the removals behind it.
-        for batch in _batches(self._feed.updates(cursor.position.run)):
-            refusals += await self._send(cursor.index, batch)
-        if refusals:
+        state.save(self._out)
+        await self._send_what_is_missing(state)
+        has_right_count = await self._wait_for_right_count(index)
+        if not has_right_count:
+            await self._engine.drop(index)
             raise EngineError(
-                f"it refused {len(refusals):,} of the documents, first {refusals[0].id} ({refusals[0].reason})"
+                f"{index} did not hold the documents that it accepted, and was dropped"
             )
-        cursor.position, cursor.loaded_to = published_position(self._feed.view), None
-        cursor.save(self._out)
-        return await self._count_settles(cursor.index)
+        return state
 
-    async def _count_settles(self, index: str) -> bool:
-        """In a cluster, the node that we ask may be a second or more behind the one that took the documents."""
-        deadline = time.monotonic() + self._patience
-        while await self._engine.count(index) != self._result.documents:
+    async def _send_what_is_missing(self, state: TargetState) -> None:
+        """The rest of an unfinished load, then the changes since the state's run."""
+        refusals: list[Refusal] = []
+        result = self._result
+        if state.loaded_to is not None:
+            result.loaded = True
+            for batch in batches(self._documents.everything(after=state.loaded_to)):
+                refusals += await self._send(state.index, batch)
+                self._progress(self._target.engine, result.sent, result.documents)
+                if not refusals:
+                    state.loaded_to = batch[-1].id
+                    state.save(self._out)
+        # One refused document must not hold back the removals behind it.
+        for batch in batches(self._documents.updates(state.position.run)):
+            refusals += await self._send(state.index, batch)
+        if refusals:
+            first = refusals[0]
+            raise EngineError(
+                f"it refused {len(refusals):,} of the documents, "
+                f"first {first.id} ({first.reason})"
+            )
+        state.position = self._position
+        state.loaded_to = None
+        state.save(self._out)
+
+    async def _send(self, index: str, batch: Sequence[Update]) -> list[Refusal]:
+        refusals = await send_batch(self._engine, index, batch)
+        for update in batch:
+            if update.document is None:
+                self._result.deleted += 1
+            else:
+                self._result.sent += 1
+        return refusals
+
+    async def _wait_for_right_count(self, index: str) -> bool:
+        """False if the count stays wrong.
+
+        In a cluster, the node that we ask may be a second or more behind the one that
+        took the documents.
+        """
+        deadline = time.monotonic() + self._seconds_to_settle
+        while True:
+            count = await self._engine.count(index)
+            if count == self._result.documents:
+                return True
             if time.monotonic() > deadline:
                 return False
             await asyncio.sleep(_COUNT_AGAIN_SECONDS)
-        return True
-
-    async def _send(self, index: str, batch: Sequence[Update]) -> list[Refusal]:
-        refused: list[Refusal] = []
-        pending = batch
-        async for attempt in self._engine.retrying():
-            with attempt:
-                refusals = await self._send_in_pieces(index, pending)
-                refused += (refusal for refusal in refusals if not refusal.may_pass)
-                again = {refusal.id for refusal in refusals if refusal.may_pass}
-                if pending := [update for update in pending if update[0] in again]:
-                    reason = next(
-                        refusal.reason for refusal in refusals if refusal.may_pass
-                    )
-                    raise Busy(
-                        f"it cannot take {len(again):,} documents just now ({reason})"
-                    )
-        deleted = sum(doc is None for _, doc in batch)
-        self._result.deleted += deleted
-        self._result.sent += len(batch) - deleted
-        return refused
-
-    async def _send_in_pieces(
-        self, index: str, batch: Sequence[Update]
-    ) -> list[Refusal]:
-        try:
-            return await self._engine.send(index, batch)
-        except Busy as error:
-            # The request has had its retries.
-            raise EngineError(str(error)) from None
-        except BatchTooLarge:
-            if (half := len(batch) // 2) == 0:
-                raise
-            return await self._send_in_pieces(
-                index, batch[:half]
-            ) + await self._send_in_pieces(index, batch[half:])
-
-
-def _batches(updates: Iterable[Update]) -> Iterator[list[Update]]:
-    batch: list[Update] = []
-    size = 0
-    for update in updates:
-        weight = len(orjson.dumps(update.document))
-        if batch and (len(batch) == BATCH_DOCUMENTS or size + weight > BATCH_BYTES):
-            yield batch
-            batch, size = [], 0
-        batch.append(update)
-        size += weight
-    if batch:
-        yield batch

@@ -29,7 +29,10 @@ def opensearch():
 
 @pytest.fixture(scope="session")
 def elasticsearch():
-    """Its bare distribution lacks the module that our analysers need, so a relay swaps them for standard ones."""
+    """A relay swaps our analysers for standard ones.
+
+    The bare distribution lacks the module that ours need.
+    """
 
     async def relay(request):
         body = await request.content.read()

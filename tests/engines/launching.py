@@ -88,10 +88,11 @@ def typesense_nodes(folder, count):
                 "peering-address": "127.0.0.1",
                 "peering-port": peering,
             }
-            command, log = (
-                [binary, *(f"--{name}={value}" for name, value in options.items())],
-                data / "log",
-            )
+            command = [
+                binary,
+                *(f"--{name}={value}" for name, value in options.items()),
+            ]
+            log = data / "log"
             started.append(
                 (
                     TypesenseServer(f"http://127.0.0.1:{api}/"),
@@ -105,8 +106,9 @@ def typesense_nodes(folder, count):
 
 @contextmanager
 def java_server(kind):
-    """A copy of the distribution, because neither will run as root and both write in their own folder."""
-    name, (http, transport) = kind.engine, free_ports(2)
+    """A copy of the distribution: both engines refuse root, and write in their home."""
+    name = kind.engine
+    (http, transport) = free_ports(2)
     with TemporaryDirectory() as folder:
         shutil.copytree(installed_tool(name), home := Path(folder) / name)
         settings = {
@@ -124,10 +126,8 @@ def java_server(kind):
         (home / "config" / f"{name}.yml").write_text(
             "".join(f"{key}: {value}\n" for key, value in settings.items())
         )
-        java, options = (
-            Path(shutil.which("java")).resolve().parents[1],
-            "-Xms400m -Xmx400m -XX:TieredStopAtLevel=1",
-        )
+        java = Path(shutil.which("java")).resolve().parents[1]
+        options = "-Xms400m -Xmx400m -XX:TieredStopAtLevel=1"
         prefix = "ES" if name == "elasticsearch" else "OPENSEARCH"
         given = {
             "cwd": home,

@@ -46,7 +46,7 @@ def index(site, server, alias, url=None, timeout=30, **options):
 
 
 def eventually(holds):
-    """An engine shows a write after its next refresh, and a follower after it hears from its leader."""
+    """A write shows after a refresh, and on a follower once its leader has told it."""
     for _ in range(300):
         if holds():
             return
@@ -73,7 +73,8 @@ def a_night(site, random):
 def test_over_several_nights_and_a_kill_every_index_holds_exactly_the_snapshot(
     site, typesense, opensearch, alias
 ):
-    site.replica.catalogue, random = made_up(1000), Random(1)
+    site.replica.catalogue = made_up(1000)
+    random = Random(1)
     site.catalogue.put({"id": "odd id/é", "type": "place", "title": "Needs escaping"})
     site.harvest()
     cli("search", "canoe", "--out", site.out)
@@ -156,11 +157,10 @@ def test_only_changes_are_sent_and_a_moved_place_reindexes_its_objects(
     harvested.edit("place", "p", geo="30,40")
     harvested.harvest()
     result = index(harvested, server, alias)
-    assert (result.loaded, result.sent) == (False, 2)
-    assert (server.near(alias, 10, 20), server.near(alias, 30, 40)) == (
-        [],
-        [BASE + "object/c"],
-    )
+    assert result.loaded is False
+    assert result.sent == 2
+    assert server.near(alias, 10, 20) == []
+    assert server.near(alias, 30, 40) == [BASE + "object/c"]
 
 
 @pytest.mark.parametrize("harm", ["index dropped", "document deleted", "cursor lost"])
@@ -173,11 +173,13 @@ def test_a_wiped_index_is_noticed(harvested, server, alias, harm):
     else:
         next((harvested.out / "targets").glob("*.json")).write_text("{")
     assert index(harvested, server, alias, timeout=5).loaded
-    assert (server.held(alias), len(server.indexes(alias))) == (exported(harvested), 1)
+    assert server.held(alias) == exported(harvested)
+    assert len(server.indexes(alias)) == 1
 
 
 def test_the_alias_answers_in_full_throughout_a_rebuild(harvested, server, alias):
-    old, sizes = index(harvested, server, alias), []
+    old = index(harvested, server, alias)
+    sizes = []
 
     async def watch(request):
         response = await server.forward(request)
@@ -245,7 +247,8 @@ def test_busy_items_errors_and_oversize_batches_are_tried_again(
 
     with in_between(flaky) as proxy:
         index(harvested, opensearch, alias, proxy.url)
-    assert (script, opensearch.held(alias)) == ([], exported(harvested))
+    assert script == []
+    assert opensearch.held(alias) == exported(harvested)
 
 
 def test_a_target_that_is_down_gives_exit_3_and_catches_up(
@@ -258,7 +261,8 @@ def test_a_target_that_is_down_gives_exit_3_and_catches_up(
 
     with in_between(gate) as proxy:
         (tmp_path / "c.toml").write_text(
-            f'[[targets]]\nengine = "{server.engine}"\nurl = "{proxy.url}"\nname = "{alias}"'
+            f'[[targets]]\nengine = "{server.engine}"\n'
+            f'url = "{proxy.url}"\nname = "{alias}"'
         )
         summary = json.loads(
             cli(*site.flags, "--config", tmp_path / "c.toml", "--json", expect=3).out
@@ -280,10 +284,8 @@ def test_a_bulk_export_loads(harvested, opensearch, alias):
     _, answer = opensearch.raw(
         "POST", "_bulk?refresh=true", body, {"Content-Type": "application/x-ndjson"}
     )
-    assert (json.loads(answer)["errors"], opensearch.held(alias)) == (
-        False,
-        exported(harvested),
-    )
+    assert json.loads(answer)["errors"] is False
+    assert opensearch.held(alias) == exported(harvested)
 
 
 def lag(site):
@@ -328,17 +330,16 @@ def test_a_load_that_never_adds_up_is_dropped_and_lag_is_that_of_the_alias(
 
     with in_between(undercount) as proxy:
         fail()
-        assert (server.indexes(alias), lag(harvested)) == (
-            [],
-            [(None, len(by_id(harvested.out)))],
-        )
+        assert server.indexes(alias) == []
+        assert lag(harvested) == [(None, len(by_id(harvested.out)))]
         lying = False
         served = index(harvested, server, alias, proxy.url).index
         harvested.edit("party", harvested.catalogue.live_ids("party")[0], name="Edited")
         harvested.harvest()
         lying = True
         fail(rebuild=True)
-        assert (server.indexes(alias), lag(harvested)) == ([served], [(1, 1)])
+        assert server.indexes(alias) == [served]
+        assert lag(harvested) == [(1, 1)]
 
 
 def test_a_loaded_index_with_no_alias_is_still_behind(harvested, server, alias):
@@ -370,7 +371,8 @@ def test_a_create_whose_answer_is_lost_and_a_very_long_id_do_not_fail_a_load(
 
     with in_between(time_out_once) as proxy:
         index(harvested, server, alias, proxy.url)
-        assert (lost[0] < 300, server.held(alias)) == (True, exported(harvested))
+        assert lost[0] < 300
+        assert server.held(alias) == exported(harvested)
         harvested.catalogue.remove("place", "é" * 100)
         harvested.harvest()
         assert not index(harvested, server, alias, proxy.url).loaded
@@ -394,10 +396,8 @@ def test_the_documented_privileges_are_enough_and_a_missing_one_is_named(
     monkeypatch.setenv("ELASTICSEARCH_USERNAME", "loader")
     index(harvested, elasticsearch, "nma")
     index(harvested, elasticsearch, "nma", rebuild=True)
-    assert (elasticsearch.held("nma"), len(elasticsearch.indexes("nma"))) == (
-        exported(harvested),
-        1,
-    )
+    assert elasticsearch.held("nma") == exported(harvested)
+    assert len(elasticsearch.indexes("nma")) == 1
 
 
 def test_the_documented_actions_are_enough_for_a_typesense_key(

@@ -49,11 +49,9 @@ def test_credentials_come_from_the_environment_and_are_never_shown(
             env=env,
             expect=1,
         )
-    assert (
-        seen,
-        value.split()[-1] in done.err,
-        files_holding(harvested.out, b"hunter2"),
-    ) == ([value], False, [])
+    assert seen == [value]
+    assert value.split()[-1] not in done.err
+    assert files_holding(harvested.out, b"hunter2") == []
 
 
 def test_something_that_is_no_engine_is_explained(harvested):
