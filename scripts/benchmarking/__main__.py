@@ -39,14 +39,18 @@ SMALL_OBJECTS = 6000
     help="The whole path of linked-art.json, to compare N-Triples with pyoxigraph.",
 )
 def main(objects: int, runs: int, quick: bool, context: Path | None) -> None:
-    """Measure the harvester beside a plain copy and dlt, against the replica. Needs 5 GB of scratch space."""
+    """Measure the harvester beside a plain copy and dlt, against the replica.
+
+    Needs 5 GB of scratch space.
+    """
     with TemporaryDirectory() as folder, museum(objects) as api:
-        scratch, out = Path(folder), Path(folder) / "full"
-        machine = f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}"
+        scratch = Path(folder)
+        out = scratch / "full"
+        python = f"Python {platform.python_version()}"
+        machine = f"{os.cpu_count()} cores, {platform.machine()}, {python}"
         click.echo(f"{objects:,} objects, {api.records:,} records; {machine}")
-        harvesting.nights(
-            api, out, harvesting.first_harvest(api, objects, scratch, runs)
-        )
+        full_requests = harvesting.first_harvest(api, objects, scratch, runs)
+        harvesting.nights(api, out, full_requests)
         reading.rebuild(out)
         browsing.browse(api, out)
         reading.searches(out)

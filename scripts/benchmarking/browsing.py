@@ -1,4 +1,4 @@
-"""`harvest serve` under eight clients, each of which asks again as soon as it has an answer."""
+"""`harvest serve` under eight clients, each asking again as soon as it is answered."""
 
 import re
 import subprocess
@@ -23,7 +23,9 @@ from benchmarking.harvesting import harvest
 from benchmarking.measuring import ENVIRONMENT, show
 from benchmarking.museum import Museum
 
-_CLIENTS, _SECONDS, _PER_KIND = 8, 10, 100
+_CLIENTS = 8
+_SECONDS = 10
+_PER_KIND = 100
 
 
 @contextmanager
@@ -65,7 +67,8 @@ def _load(
     """The milliseconds of each request, and how many failed."""
 
     def client(seed: int) -> list[tuple[float, bool]]:
-        results, order = [], cycle(Random(seed).sample(paths, len(paths)))
+        results = []
+        order = cycle(Random(seed).sample(paths, len(paths)))
         with closing(HTTPConnection(host)) as connection:
             while not is_over():
                 started = time.perf_counter()
@@ -97,7 +100,7 @@ def _show_speed(name: str, host: str, paths: list[str], limit: float) -> None:
 
 
 def _queries(titles: list[str]) -> list[str]:
-    """One or two words of a title, as a visitor might type them; every fourth with a filter."""
+    """One or two words of a title, as a visitor might type. One in four is filtered."""
     random = Random(1)
     words = [re.findall(r"\w{3,}", title.replace(" from ", " ")) for title in titles]
     return [
@@ -120,20 +123,22 @@ def browse(api: Museum, out: Path) -> None:
         for kind in kinds
         for doc in islice(harvester.documents(out, kind), _PER_KIND)
     ]
-    records, queries = (
-        [urlsplit(doc["id"]).path for doc in docs],
-        _queries([doc["_label"] for doc in docs[:_PER_KIND]]),
-    )
+    records = [urlsplit(doc["id"]).path for doc in docs]
+    queries = _queries([doc["_label"] for doc in docs[:_PER_KIND]])
     with _server(out) as (host, process), closing(HTTPConnection(host)) as connection:
-        started, failed, peak = time.perf_counter(), 0, 0
+        started = time.perf_counter()
+        failed = 0
+        peak = 0
         while _get(connection, queries[0])[0] == 503:
-            failed += _get(connection, records[0])[0] != 200
+            if _get(connection, records[0])[0] != 200:
+                failed += 1
             peak = max(
                 peak,
                 sum(each.memory_info().rss for each in (process, *process.children())),
             )
             time.sleep(1)
-        figures = f"indexes built in {time.perf_counter() - started:.0f} s, with {peak / 1e6:.0f} MB"
+        seconds = time.perf_counter() - started
+        figures = f"indexes built in {seconds:.0f} s, with {peak / 1e6:.0f} MB"
         show("first start, record pages that failed", figures, failed, 0)
         offered = (
             orjson.loads(_get(connection, path, "*/*")[1])["_links"] for path in records
@@ -160,7 +165,8 @@ def browse(api: Museum, out: Path) -> None:
             0,
         )
         click.echo(
-            f"  that harvest, under the load and with both indexes: {night.result()[0].seconds:.1f} s"
+            "  that harvest, under the load and with both indexes: "
+            f"{night.result()[0].seconds:.1f} s"
         )
         show(
             "server memory, MB",

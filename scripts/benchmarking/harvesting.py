@@ -38,11 +38,11 @@ def first_harvest(api: Museum, objects: int, scratch: Path, runs: int) -> int:
     for _ in range(runs):
         shutil.rmtree(scratch / "full", ignore_errors=True)
         cost, requests = harvest(api, scratch / "full")
-        pairs.append((cost, theirs := peer("dlt", api, scratch)))
+        theirs = peer("dlt", api, scratch)
+        pairs.append((cost, theirs))
         stolen = f"the host took {cost.stolen:.0%} and {theirs.stolen:.0%} of the cores"
-        click.echo(
-            f"  pair {len(pairs)}: {cost.seconds:.1f} s against {theirs.seconds:.1f} s; {stolen}"
-        )
+        times = f"{cost.seconds:.1f} s against {theirs.seconds:.1f} s"
+        click.echo(f"  pair {len(pairs)}: {times}; {stolen}")
     plain = peer("plain", api, scratch)
     with museum(objects // 10) as smaller:
         tenth, _ = harvest(smaller, scratch / "tenth")
@@ -53,14 +53,12 @@ def first_harvest(api: Museum, objects: int, scratch: Path, runs: int) -> int:
         ("plain copy", [plain]),
         ("harvest of a tenth", [tenth]),
     ):
-        click.echo(
-            f"  {name}: {spread([c.seconds for c in costs])} s, {max(c.megabytes for c in costs):.0f} MB"
-        )
+        times = spread([cost.seconds for cost in costs])
+        peak = max(cost.megabytes for cost in costs)
+        click.echo(f"  {name}: {times} s, {peak:.0f} MB")
     ratios = [one.seconds / other.seconds for one, other in pairs]
-    seconds, megabytes = (
-        median(cost.seconds for cost in ours),
-        max(cost.megabytes for cost in ours),
-    )
+    seconds = median(cost.seconds for cost in ours)
+    megabytes = max(cost.megabytes for cost in ours)
     show("time, against dlt", f"{spread(ratios)} in {runs} pairs", median(ratios), 0.9)
     show(
         "requests, against pages",
@@ -103,7 +101,10 @@ def nights(api: Museum, out: Path, full_requests: int) -> None:
     show("quiet night, shards rewritten", f"of {len(before)}", rewritten, 0)
     api.ask("busy-night")
     busy, requests = harvest(api, out)
-    figures = f"{requests} / {full_requests:,} requests; {busy.seconds:.1f} s, {busy.megabytes:.0f} MB"
+    figures = (
+        f"{requests} / {full_requests:,} requests; "
+        f"{busy.seconds:.1f} s, {busy.megabytes:.0f} MB"
+    )
     show(
         f"{EDITS} edits and {SILENT_REMOVALS} silent removals",
         figures,

@@ -31,14 +31,19 @@ class Cost(NamedTuple):
     seconds: float
     megabytes: float
     stolen: float
-    """The share of the machine's processor time that its host gave to others meanwhile."""
+    """The share of the machine's processor time that its host gave to others."""
 
 
 def measure(module: str, *arguments: object) -> Cost:
-    """Memory is the sum of the resident sizes of the process and its children, so shared pages count twice."""
-    command, has_ended = [sys.executable, "-m", module, *map(str, arguments)], Event()
+    """Memory is the summed resident size of the process and its children.
+
+    So shared pages count twice.
+    """
+    command = [sys.executable, "-m", module, *map(str, arguments)]
+    has_ended = Event()
     with TemporaryFile() as output, ThreadPoolExecutor(1) as watcher:
-        started, stolen = time.perf_counter(), _stolen_seconds()
+        started = time.perf_counter()
+        stolen = _stolen_seconds()
         process = subprocess.Popen(
             command, stdout=output, stderr=output, env=ENVIRONMENT
         )
@@ -63,10 +68,13 @@ def _stolen_seconds() -> float:
 
 
 def _peak_bytes(process: psutil.Process, has_ended: Event) -> int:
-    family, peak, samples = [process], 0, 0
+    family = [process]
+    peak = 0
+    samples = 0
     while not has_ended.wait(_SAMPLE_SECONDS):
         with suppress(psutil.Error):
-            if (samples := samples + 1) % _SAMPLES_PER_CHILD_SCAN == 0:
+            samples += 1
+            if samples % _SAMPLES_PER_CHILD_SCAN == 0:
                 family[1:] = process.children(recursive=True)
             peak = max(peak, sum(member.memory_info().rss for member in family))
     return peak
@@ -74,15 +82,17 @@ def _peak_bytes(process: psutil.Process, has_ended: Event) -> int:
 
 def spread(values: Sequence[float]) -> str:
     """The median and the range."""
-    return f"{median(values):.3g}" + f" ({min(values):.3g} to {max(values):.3g})" * (
-        len(values) > 1
-    )
+    middle = f"{median(values):.3g}"
+    if len(values) == 1:
+        return middle
+    return f"{middle} ({min(values):.3g} to {max(values):.3g})"
 
 
 def show(
     name: str, figures: str, value: float, limit: float, at_least: bool = False
 ) -> None:
-    verdict = "met" if (value >= limit if at_least else value <= limit) else "MISSED"
-    click.echo(
-        f"{name:<40} {figures:<50} {value:>7.3g}  at {'least' if at_least else 'most'} {limit:<5g} {verdict}"
-    )
+    is_met = value >= limit if at_least else value <= limit
+    verdict = "met" if is_met else "MISSED"
+    bound = "at least" if at_least else "at most"
+    target = f"{bound} {limit:<5g}"
+    click.echo(f"{name:<40} {figures:<50} {value:>7.3g}  {target} {verdict}")

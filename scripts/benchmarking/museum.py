@@ -1,5 +1,6 @@
 """The replica in a process of its own, steered by one-line commands on stdin."""
 
+import math
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -12,14 +13,16 @@ from harvester.replica.made_up import MadeUpMuseum
 from harvester.replica.server import Replica
 from harvester.system import clock
 
-EDITS, SILENT_REMOVALS = 200, 5
+EDITS = 200
+SILENT_REMOVALS = 5
 
 
 class Museum:
     def __init__(self, process: "subprocess.Popen[str]") -> None:
         self._process = process
         self.url, records, pages = self.ask("describe").split()
-        self.records, self.pages = int(records), int(pages)
+        self.records = int(records)
+        self.pages = int(pages)
 
     def ask(self, command: str) -> str:
         assert self._process.stdin and self._process.stdout
@@ -58,7 +61,8 @@ def _serve(objects: int) -> None:
                         len(catalogue.listing(entity, order="asc"))
                         for entity in ENTITIES
                     ]
-                    answer = f"{replica.url} {sum(sizes)} {sum(-(-size // 100) for size in sizes)}"
+                    pages = sum(math.ceil(size / 100) for size in sizes)
+                    answer = f"{replica.url} {sum(sizes)} {pages}"
                 case ["latency", seconds]:
                     replica.latency = float(seconds)
                 case ["busy-night"]:

@@ -1,4 +1,7 @@
-"""The peers. Each copies raw records and maps nothing: `python -m benchmarking.peers plain|dlt URL FOLDER`."""
+"""The peers. Each copies raw records and maps nothing.
+
+Usage: python -m benchmarking.peers plain|dlt URL FOLDER
+"""
 
 import json
 import os

@@ -19,7 +19,8 @@ _SEARCHES = (
     ["with the", "--from-year", "1900", "--material", "paper"],
     ["--has-image"],
 )
-_SAMPLE_OBJECTS, _BATCH = 500, 10
+_SAMPLE_OBJECTS = 500
+_BATCH = 10
 
 
 def searches(out: Path) -> None:
@@ -49,7 +50,8 @@ def exports(out: Path, context: Path | None) -> None:
         cost = measure("harvester", "export", "--out", out, "--file", file)
         size = file.stat().st_size / 1e6
         click.echo(
-            f"  export .{suffix}: {cost.seconds:.1f} s, {cost.megabytes:.0f} MB of memory, {size:,.0f} MB"
+            f"  export .{suffix}: {cost.seconds:.1f} s, "
+            f"{cost.megabytes:.0f} MB of memory, {size:,.0f} MB"
         )
         file.unlink()
     if context:
@@ -61,7 +63,7 @@ def exports(out: Path, context: Path | None) -> None:
 
 
 def _against_pyoxigraph(out: Path, context: Path) -> None:
-    """Both turn the same JSON text into N-Triples text. Small batches are what pyoxigraph does best on."""
+    """Both turn the same JSON text into N-Triples. Small batches suit pyoxigraph."""
     sample = islice(harvester.documents(out, "object"), _SAMPLE_OBJECTS)
     docs = [
         {key: value for key, value in doc.items() if key != "@context"}
@@ -84,10 +86,8 @@ def _against_pyoxigraph(out: Path, context: Path) -> None:
             (doc for text in texts for doc in orjson.loads(text)["@graph"]), ""
         )
     )
-    ours, slow, triples = (
-        time.perf_counter() - halfway,
-        halfway - started,
-        len(set(theirs.splitlines())),
-    )
+    ours = time.perf_counter() - halfway
+    slow = halfway - started
+    triples = len(set(theirs.splitlines()))
     figures = f"{triples / ours:,.0f} / {triples / slow:,.0f} distinct triples a second"
     show("N-Triples, against pyoxigraph", figures, slow / ours, 25, at_least=True)

@@ -25,7 +25,8 @@ WITH_STATES = frozenset(
     }
     | {"VU", "ZA"}
 )
-# At the end of a title these could also be a state of the USA, an island of Kiribati, or a part of the Pacific.
+# At the end of a title these could also be a state of the USA, an island of Kiribati,
+# or a part of the Pacific.
 UNSAFE_NAMES = frozenset({"Georgia", "Christmas Island", "Micronesia"})
 # States whose name people also use for a city that GeoNames calls something else.
 ALSO_TOWNS = frozenset({"US.NY"})

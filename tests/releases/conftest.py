@@ -35,7 +35,8 @@ def _install(commit, venv):
         ).stdout
     except (OSError, subprocess.CalledProcessError):
         unavailable(
-            f"release {commit} is not in this copy's history; the test needs git and a full clone"
+            f"release {commit} is not in this copy's history; "
+            "the test needs git and a full clone"
         )
     subprocess.run([sys.executable, "-m", "venv", "--clear", venv], check=True)
     with tarfile.open(fileobj=BytesIO(archive)) as files:
@@ -62,7 +63,10 @@ def _install(commit, venv):
 
 @pytest.fixture(scope="session", params=RELEASES)
 def release(request):
-    """With the dependencies that it pinned. The environment is kept, so only the first run needs the network."""
+    """With the dependencies that the release pinned.
+
+    The environment is kept, so only the first run needs the network.
+    """
     venv = ROOT / ".venv-releases" / f"{request.param}-{sys.implementation.cache_tag}"
     venv.parent.mkdir(exist_ok=True)
     with FileLock(f"{venv}.lock"):

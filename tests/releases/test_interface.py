@@ -1,4 +1,4 @@
-"""Everything that a release offered is still there. What it offered is asked of the release itself."""
+"""Everything that a release offered is still there. The release itself says what."""
 
 import json
 import subprocess
@@ -22,7 +22,8 @@ pytestmark = pytest.mark.slow
 
 # A workflow flag that was taken for a type.
 CORRECTED_DOCUMENTS = {"Collection Explorer publish"}
-# These roles classify activities, but were linked to kinds of people. They now have a broader activity.
+# These roles classify activities, but were linked to kinds of people. They now have a
+# broader activity.
 CORRECTED_LINKS = {"Artist", "Author", "Composer"}
 
 NAMES = """
@@ -37,8 +38,10 @@ for name, command in {"": harvest, "replica": replica, **harvest.commands}.items
     found.append(f"harvest {name}")
     for param in command.params:
         for flag in (*param.opts, *param.secondary_opts):
-            found.append(f"harvest {name} {flag} takes a value: {not getattr(param, 'is_flag', False)}")
-            found += (f"harvest {name} {flag} {choice}" for choice in getattr(param.type, "choices", ()))
+            takes_value = not getattr(param, "is_flag", False)
+            found.append(f"harvest {name} {flag} takes a value: {takes_value}")
+            for choice in getattr(param.type, "choices", ()):
+                found.append(f"harvest {name} {flag} {choice}")
 for name in harvester.__all__:
     found.append(name)
     value = getattr(harvester, name)
@@ -48,9 +51,11 @@ for name in harvester.__all__:
     elif callable(value):
         found.append(f"{name} is async: {inspect.iscoroutinefunction(value)}")
         for n, (key, param) in enumerate(inspect.signature(value).parameters.items()):
-            position = n if param.kind is param.POSITIONAL_OR_KEYWORD else param.kind.name
+            is_positional = param.kind is param.POSITIONAL_OR_KEYWORD
+            position = n if is_positional else param.kind.name
             found.append(f"{name}({key}={param.default!r}) at {position}")
-        found += [f"{name} unpacks as {value._fields}"] if hasattr(value, "_fields") else []
+        if hasattr(value, "_fields"):
+            found.append(f"{name} unpacks as {value._fields}")
 print(json.dumps(found))
 """
 
@@ -82,7 +87,8 @@ def outputs(command, site, out):
     def run(*arguments, expect=0):
         return cli(*arguments, command=command, expect=expect)
 
-    flags, metrics = [*site.flags, "--out", out], out.with_suffix(".prom")
+    flags = [*site.flags, "--out", out]
+    metrics = out.with_suffix(".prom")
     site.catalogue.put({"id": "1500", "type": "object"})
     run(*flags)
     site.catalogue.withdraw("1500", site.today)
@@ -178,7 +184,8 @@ def test_every_document_keeps_its_id_class_and_paths(
     for uri, doc in kept.items():
         lost = key_paths(doc) - key_paths(ours[uri])
         if "Date of publication" in str(doc.get("produced_by")):
-            # Beside a date of making, that date and its note now stand in the publication alone.
+            # Beside a date of making, that date and its note now stand in the
+            # publication alone.
             lost = {
                 path
                 for path in lost

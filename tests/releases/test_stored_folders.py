@@ -28,8 +28,12 @@ KEPT = {"id": "1501", "type": "object", "title": "Quokka kept"}
 
 @pytest.fixture(params=["a withdrawal", "a search index", "a killed run"])
 def stored(request, release, site):
-    """A folder that only the release has touched. `copy` is that of a consumer who read its run 1."""
-    site.replica.catalogue, site.now = made_up(1200), datetime.now(UTC)
+    """A folder that only the release has touched.
+
+    `copy` is that of a consumer who read its run 1.
+    """
+    site.replica.catalogue = made_up(1200)
+    site.now = datetime.now(UTC)
     site.catalogue.put(WITHDRAWN)
     site.catalogue.put(KEPT)
     release.cli(*site.flags)
@@ -63,12 +67,14 @@ def test_every_reader_reads_it_before_any_migration(stored, release):
     def read(*command):
         return cli(*command, "--out", stored.out)
 
-    version, documents = store_version(stored), by_id(stored.out)
+    version = store_version(stored)
+    documents = by_id(stored.out)
     assert len(documents) == sum(
         shard["records"] for shard in manifest(stored.out)["shards"]
     )
     state = json.loads(read("status", "--max-age", "1h", "--json").out)
-    assert (state["run"], sum(state["counts"].values())) == (2, len(documents))
+    assert state["run"] == 2
+    assert sum(state["counts"].values()) == len(documents)
     assert replay({}, json_lines(read("changes").stdout)) == documents
     assert (
         replay(stored.copy, json_lines(read("changes", "--after", 1).stdout))
