@@ -1,4 +1,7 @@
-"""Maps source records and packs the results for the store."""
+"""Maps source records and packs the results for the store.
+
+Rows are built here without keyword arguments, which are much slower in so hot a loop.
+"""
 
 from dataclasses import dataclass
 
@@ -61,7 +64,6 @@ class _Pending:
         findings = _one_of_each_code(mapped.findings)
         yields = orjson.dumps([own_ids, shared_ids])
 
-        # Keyword arguments would make these small objects three times as slow to build.
         self.records.append(_PendingRecord(source_id, findings, yields, source))
         for doc, line in zip(mapped.own, lines, strict=True):
             places = record_places if doc["type"] in _TYPES_WITH_PLACES else ""
@@ -110,22 +112,16 @@ class Packer:
         batch.users.update(pending.shared_uses)
 
     def _record_row(self, record: _PendingRecord) -> RecordRow:
-        return RecordRow(
-            id=record.id,
-            digest=bytearray(quick_digest(record.source)),
-            findings=record.findings,
-            yields=bytearray(self._pack(record.yields)),
-            source=bytearray(self._pack(record.source)),
-        )
+        digest = bytearray(quick_digest(record.source))
+        yields = bytearray(self._pack(record.yields))
+        source = bytearray(self._pack(record.source))
+        return RecordRow(record.id, digest, record.findings, yields, source)
 
     def _document_row(self, of_class: str, places: str, line: bytes) -> DocumentRow:
-        return DocumentRow(
-            size=len(line),
-            type=of_class,
-            digest=bytearray(quick_digest(line)),
-            places=places,
-            body=bytearray(self._pack(line)),
-        )
+        size = len(line)
+        digest = bytearray(quick_digest(line))
+        body = bytearray(self._pack(line))
+        return DocumentRow(size, of_class, digest, places, body)
 
     def _shared_row(self, uri: str, doc: Json) -> DocumentRow:
         """A shared document's content follows from its id, so its row can be cached."""
