@@ -261,7 +261,6 @@ def stop_at(site, request_number, *flags, how=signal.SIGKILL, **options):
     with site.start(*flags, **options) as process:
         assert reached.wait(60)
         process.send_signal(how)
-        # The workers share the pipes, so this also proves that none outlives it.
         _, errors = process.communicate(timeout=60)
     site.calm()
     assert b"Traceback" not in errors

@@ -8,7 +8,7 @@ import click
 
 from harvester.cli.output import say
 from harvester.errors import HarvestError
-from harvester.system.files import file_error
+from harvester.system.file_errors import file_error
 
 
 class Commands(click.Group):

@@ -1,17 +1,17 @@
 """Clean stops for long-running commands."""
 
 import asyncio
-import signal
 from collections.abc import Coroutine
 from typing import Any, TypeVar
 
 from harvester.errors import Interrupted
+from harvester.system.stopping import stop_signals
 
 T = TypeVar("T")
 
 
 def run_until_stopped(job: Coroutine[Any, Any, T]) -> T:
-    """SIGINT and SIGTERM cancel the job, so it stops between transactions."""
+    """A signal to stop cancels the job, so it stops between transactions."""
 
     async def main() -> T:
         task = asyncio.ensure_future(job)
@@ -21,7 +21,7 @@ def run_until_stopped(job: Coroutine[Any, Any, T]) -> T:
             if not task.cancelling():
                 task.cancel()
 
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in stop_signals():
             asyncio.get_running_loop().add_signal_handler(number, stop)
         return await task
 

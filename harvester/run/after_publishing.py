@@ -15,7 +15,7 @@ from harvester.store.failures import storage_errors
 from harvester.store.records import LIVE, UNREAD
 from harvester.store.store import Store
 from harvester.summary import Progress, Summary
-from harvester.system.files import permission_advice
+from harvester.system.file_errors import permission_advice
 from transforms.model import ENTITIES
 
 _ALWAYS_WIDESPREAD = 100

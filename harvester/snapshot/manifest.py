@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, TypedDict
 
 from harvester.errors import StorageError
-from harvester.system.files import file_error
+from harvester.system.file_errors import file_error
 
 FORMAT = 1
 

@@ -165,7 +165,7 @@ class Checkpoints:
         )
 
     def marks(self) -> dict[str, Marks]:
-        """Only for entities that have been read whole."""
+        """Only for entities that have had a full read."""
         rows = self._db.execute("SELECT entity, watermark, last_full FROM entities")
         return {
             entity: Marks(watermark=_time(watermark), last_full=_time(last_full))
@@ -173,11 +173,11 @@ class Checkpoints:
         }
 
     def forget_all(self) -> None:
-        """Every entity will be read whole, from its first page."""
+        """Every entity will get a full read, from its first page."""
         self._db.execute("DELETE FROM reads")
         self._db.execute("DELETE FROM entities")
 
-    def mark_whole(self, entity: str, started: datetime) -> None:
+    def mark_full_read(self, entity: str, started: datetime) -> None:
         self._db.execute(
             "INSERT OR REPLACE INTO entities VALUES (?, ?, ?)",
             (entity, stamp(started), stamp(started)),

@@ -93,7 +93,7 @@ class Documents:
         """
         adjust = """
             INSERT INTO shared VALUES (?, ?)
-            ON CONFLICT DO UPDATE SET users = users + excluded.users
+            ON CONFLICT (id) DO UPDATE SET users = users + excluded.users
         """
         changed = [(uri, change) for uri, change in changes.items() if change]
         self._db.executemany(adjust, changed)

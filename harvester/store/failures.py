@@ -11,7 +11,7 @@ from zstandard import ZstdError
 
 from harvester.errors import FolderBusy, StorageError
 from harvester.store.database import family
-from harvester.system.files import disk_full, file_error, permission_advice
+from harvester.system.file_errors import disk_full, file_error, permission_advice
 
 _DISK_CODES = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR)
 _BUSY_CODES = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED, sqlite3.SQLITE_PROTOCOL)

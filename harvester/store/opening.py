@@ -48,11 +48,6 @@ def _uri(path: Path, options: str) -> str:
     return f"{path.absolute().as_uri()}?{options}"
 
 
-def scratch() -> Database:
-    """A database in a nameless temporary file, which goes with the connection."""
-    return _connect("")
-
-
 @contextmanager
 def writing(
     path: Path, like: Path | None = None, wait: float = 5

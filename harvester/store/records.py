@@ -81,7 +81,7 @@ class Records:
         sql = """
             INSERT INTO records (entity, state, id, digest, findings, yields, source)
             VALUES (?, ?, ?, ?, nullif(?, ''), ?, ?)
-            ON CONFLICT DO UPDATE SET
+            ON CONFLICT (entity, id) DO UPDATE SET
                 state = excluded.state,
                 digest = excluded.digest,
                 findings = excluded.findings,
@@ -101,7 +101,7 @@ class Records:
         """
         sql = """
             INSERT INTO records (entity, id, state) VALUES (?, ?, ?)
-            ON CONFLICT DO UPDATE SET
+            ON CONFLICT (entity, id) DO UPDATE SET
                 digest = NULL,
                 state = iif(state = ?, state, excluded.state)
         """

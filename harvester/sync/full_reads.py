@@ -93,4 +93,4 @@ def _unseen(reader: EntityReader, read: Read) -> list[str]:
 
 def _mark_done(reader: EntityReader, read: Read, holes: dict[int, str]) -> None:
     reader.store.quarantine.set_holes(reader.crawler.summary.run, reader.entity, holes)
-    reader.store.checkpoints.mark_whole(reader.entity, read.started)
+    reader.store.checkpoints.mark_full_read(reader.entity, read.started)
