@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from enum import Enum
+from functools import partial
 from pathlib import Path
 from typing import Generic, TypeVar
 
@@ -26,6 +27,7 @@ from harvester.indexes.search.index import SearchIndex
 from harvester.snapshot.position import Position, published_position
 from harvester.snapshot.published import Published, open_published
 from harvester.store import opening
+from harvester.store.long_work import interruptibly
 from harvester.summary import Progress
 from harvester.system.scratch import scratch_folder
 
@@ -100,6 +102,18 @@ class Indexes:
             self._damaged_inodes.add(damage.inode)
         else:
             delete_index(damage.path)
+
+    async def discard_if_damaged(self, kind: type[Index]) -> None:
+        """Looks through the whole file, for damage that no query has met yet."""
+        path = self.out / kind.FILE
+        try:
+            with index_errors(path), opening.reading(path) as db:
+                check = partial(db.one, "PRAGMA integrity_check(1)")
+                verdict = await interruptibly(db, check)
+            if verdict != "ok":
+                raise IndexDamaged(path, verdict)
+        except IndexDamaged as damage:
+            self.discard(damage)
 
     async def ask(
         self,

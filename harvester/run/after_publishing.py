@@ -70,11 +70,13 @@ async def scrub(store: Store, summary: Summary) -> None:
 
 
 async def update_indexes(
-    settings: Settings, summary: Summary, progress: Progress
+    settings: Settings, summary: Summary, progress: Progress, inspect: bool
 ) -> None:
     with closing(Indexes(settings.out)) as embedded:
         for kind in embedded.existing():
             try:
+                if inspect:
+                    await embedded.discard_if_damaged(kind)
                 await embedded.refresh(kind, progress)
             except HarvestError as error:
                 message = f"The embedded index {kind.FILE} is behind. {error}"

@@ -1,12 +1,14 @@
 """A store that is older than its snapshot must catch up before it publishes.
 
-That happens when a store is lost, or is restored from a backup.
+That happens when a store is lost, or is restored from a backup. A store that has lost
+some records to damage must catch up too.
 """
 
-from harvester.errors import HarvestError, SettingsError
+from harvester.errors import HarvestError, SettingsError, StorageError
 from harvester.settings import Settings
 from harvester.snapshot.history import StoreBehind, current_snapshot
-from harvester.snapshot.manifest import count_by_kind, current_manifest
+from harvester.snapshot.last_snapshot import last_snapshot
+from harvester.snapshot.manifest import count_by_kind
 from harvester.store.records import LIVE, UNREAD
 from harvester.store.store import Store
 from harvester.summary import Summary
@@ -18,7 +20,7 @@ class CatchUp:
     def __init__(self, store: Store, settings: Settings) -> None:
         self._store = store
         self._settings = settings
-        self._manifest = current_manifest(settings.out) or {}
+        self._manifest = last_snapshot(store).manifest
         self.snapshot = current_snapshot(settings.out)
         self.is_behind = self.snapshot.is_ahead_of(store)
         # The last run may have died while it was publishing.
@@ -31,7 +33,7 @@ class CatchUp:
         settings = self._settings
         if rebuild:
             raise StoreBehind(settings.out)
-        if settings.since or settings.only != ENTITIES:
+        if self._is_partial:
             raise SettingsError(str(StoreBehind(settings.out)))
         snapshot_name = f"{self.snapshot.run} {self.snapshot.published}"
         if self._store.runs.catching_up == snapshot_name:
@@ -41,20 +43,35 @@ class CatchUp:
             self._store.checkpoints.forget_all()
             self._store.runs.start_catching_up(snapshot_name)
 
+    @property
+    def _is_partial(self) -> bool:
+        return bool(self._settings.since) or self._settings.only != ENTITIES
+
+    def require_full_read_after_losses(self, rebuild: bool) -> None:
+        if self._store.runs.is_refetching and (rebuild or self._is_partial):
+            raise StorageError(
+                f"{self._store.path.absolute()} was damaged, and what it lost must be "
+                "fetched again before anything is published. The snapshot is "
+                "untouched. Run `harvest` once, without --since or --only."
+            )
+
     def guard(self, summary: Summary) -> None:
         """Raises unless the store has caught up well enough to publish."""
-        if not self.is_behind:
-            return
+        if self.is_behind:
+            self._refuse_held_removals(summary)
+            self._drop_unconfirmed_copies(summary.run)
+        if self.is_behind or self._store.runs.is_refetching:
+            for kind, count in count_by_kind(self._manifest).items():
+                if kind in ENTITIES:
+                    self._check_count(kind, before=count)
+
+    def _refuse_held_removals(self, summary: Summary) -> None:
         if summary.attention:
             # Publishing with removals held would bring records back.
             raise HarvestError(
                 "The store has not caught up with the snapshot, which was kept. "
                 + " ".join(summary.attention)
             )
-        self._drop_unconfirmed_copies(summary.run)
-        for kind, count in count_by_kind(self._manifest).items():
-            if kind in ENTITIES:
-                self._check_count(kind, before=count)
 
     def _drop_unconfirmed_copies(self, run: int) -> None:
         """Quarantine keeps a record's earlier copy, but a backup's is not safe to keep.

@@ -6,8 +6,9 @@ from dataclasses import replace
 from harvester.errors import SettingsError
 from harvester.mapping.converting import options_for
 from harvester.settings import Settings
-from harvester.snapshot.manifest import current_manifest
+from harvester.snapshot.last_snapshot import last_snapshot
 from harvester.snapshot.notices import MADE_UP_SOURCE
+from harvester.snapshot.publishing import Form
 from harvester.store.store import Store
 from transforms.model import MUSEUM_URI
 from transforms.rules import Options
@@ -16,20 +17,16 @@ MADE_UP_URI = "https://demo.example/"
 
 
 class Folder:
-    def __init__(self, store: Store, settings: Settings, is_behind: bool) -> None:
+    def __init__(self, store: Store, settings: Settings) -> None:
         self._db = store.db
         self._settings = settings
-        self._is_behind = is_behind
-        self._manifest = current_manifest(settings.out) or {}
+        self._manifest = last_snapshot(store).manifest
         self._source = f"demo:{settings.demo}" if settings.demo else settings.api_url
 
     def _recall(self, name: str) -> str | None:
-        in_store: str | None = self._db.fact(name)
-        in_manifest: str | None = self._manifest.get(name)
-        if self._is_behind:
-            # The manifest knows better than a store that was lost or restored.
-            return in_manifest or in_store
-        return in_store or in_manifest
+        """The manifest says what was really published. The store stands in for it."""
+        value: str | None = self._manifest.get(name) or self._db.fact(name)
+        return value
 
     def check_source(self) -> None:
         settings = self._settings
@@ -55,45 +52,52 @@ class Folder:
                 f"now serves the {dataset} one. "
                 "Check NMA_API_KEY, or use another --out."
             )
-        if self._db.fact("source") != self._source:
-            with self._db.transaction():
-                self._db.set_fact("source", self._source)
-                self._db.set_fact("dataset", dataset)
+        self._note_origin(self._source, dataset)
 
-    def record_mapping_flags(self) -> list[str]:
-        """Returns the flags that the last run had and this one lacks.
+    def keep_origin(self) -> None:
+        """For a run that sends no request, and so ties nothing."""
+        self._note_origin(self._recall("source"), self._recall("dataset"))
 
-        A folder does not carry these flags over, so a user may have forgotten one.
-        """
+    def _note_origin(self, source: str | None, dataset: str | None) -> None:
+        if self._db.fact("source") == source and self._db.fact("dataset") == dataset:
+            return
+        with self._db.transaction():
+            self._db.set_fact("source", source)
+            self._db.set_fact("dataset", dataset)
+
+    def settle(
+        self, from_api: bool, warn: Callable[[str], None]
+    ) -> tuple[Options, Form]:
+        """Each part of the form is this run's setting, or else the last snapshot's."""
+        source = self._source if from_api else self._recall("source")
+        museum_uri = MADE_UP_URI if source == MADE_UP_SOURCE else MUSEUM_URI
+        form = Form(
+            base_uri=self._base_uri(default=museum_uri),
+            part_of=self._settings.part_of or self._recall("part_of") or "one",
+            compression=self._settings.compress
+            or self._recall("compression")
+            or "none",
+        )
+        settings = replace(self._settings, base_uri=form.base_uri, part_of=form.part_of)
+        options = replace(options_for(settings, warn), museum_uri=museum_uri)
+        return options, form
+
+    def remember(self, form: Form, warn: Callable[[str], None]) -> None:
+        """Called once a run has published, so that a failed run's typo is forgotten."""
         values = {
             "--rules": self._settings.rules,
             "--alignments": self._settings.alignments,
             "--restricted-image-urls": self._settings.restricted_image_urls,
         }
         given = [flag for flag, value in values.items() if value]
-        last_time = self._db.fact("mapping_flags") or ""
-        self._db.set_fact("mapping_flags", " ".join(given))
-        return [flag for flag in last_time.split() if flag not in given]
-
-    def settle_options(self, from_api: bool, warn: Callable[[str], None]) -> Options:
-        """Returns the options for the mapping, and stores those that carry over.
-
-        The base URI, `part_of` and compression each come from this run's settings,
-        or else from the folder's last run.
-        """
-        source = self._source if from_api else self._recall("source")
-        museum_uri = MADE_UP_URI if source == MADE_UP_SOURCE else MUSEUM_URI
-        base_uri = self._base_uri(default=museum_uri)
-        part_of = self._settings.part_of or self._recall("part_of")
-        compression = self._settings.compress or self._recall("compression") or "none"
-
-        settings = replace(self._settings, base_uri=base_uri, part_of=part_of)
-        options = replace(options_for(settings, warn), museum_uri=museum_uri)
+        # These flags do not carry over, so a user may have forgotten one.
+        for flag in str(self._db.fact("mapping_flags") or "").split():
+            if flag not in given:
+                warn(f"Mapped again without {flag}, which the last snapshot had.")
         with self._db.transaction():
-            self._db.set_fact("base_uri", base_uri)
-            self._db.set_fact("part_of", options.part_of)
-            self._db.set_fact("compression", compression)
-        return options
+            self._db.set_fact("mapping_flags", " ".join(given))
+            for name, value in form._asdict().items():
+                self._db.set_fact(name, value)
 
     def _base_uri(self, default: str) -> str:
         if self._settings.base_uri:

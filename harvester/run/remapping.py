@@ -1,15 +1,19 @@
 """Maps the stored records again, with no request, after a change to the mapping."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import orjson
 
+from harvester.errors import HarvestError
 from harvester.mapping.workers import Mapper
-from harvester.store.packing import digest
+from harvester.settings import Settings
+from harvester.store.packing import PackedBatch, digest
 from harvester.store.records import LIVE
 from harvester.store.store import Store
 from harvester.summary import Progress
 from harvester.sync.crawler import quarantine
+from harvester.sync.removals import is_too_many
 from harvester.system.logs import log
 from harvester.system.tasks import for_each
 from transforms import model
@@ -28,6 +32,7 @@ async def remap(
     run: int,
     mapper: Mapper,
     options: Options,
+    settings: Settings,
     force: bool,
     progress: Progress,
 ) -> None:
@@ -38,21 +43,46 @@ async def remap(
     store.db.set_fact("mapping", None)
     total = sum(store.records.count(entity, LIVE) for entity in model.ENTITIES)
     done = 0
+    rejected: Counter[str] = Counter()
 
     async def map_again(job: _Job) -> None:
         nonlocal done
         entity, sources = job
         batch = await mapper.map(entity, sources)
-        with store.db.transaction():
-            store.records.save(run, entity, batch)
-            quarantine(store, run, entity, batch.rejected)
+        _save(store, run, entity, batch)
+        rejected[entity] += len(batch.rejected)
         done += len(sources)
         progress("mapping", done, total)
 
     if total:
         log.info("remapping", records=total)
         await for_each(_jobs(store), map_again, width=_BATCHES_AT_ONCE)
+    for entity, count in rejected.items():
+        _guard_against_mass_rejection(store, entity, count, settings)
     store.db.set_fact("mapping", fingerprint)
+
+
+def _save(store: Store, run: int, entity: str, batch: PackedBatch) -> None:
+    """A rejected record loses its documents, which followed other settings."""
+    with store.db.transaction():
+        in_quarantine = {entry.id for entry in store.quarantine.entries(entity)}
+        accepted = in_quarantine.intersection(row.id for row in batch.records)
+        store.quarantine.release(entity, store.records.unpublished(entity, accepted))
+        store.records.save(run, entity, batch)
+        store.records.unpublish(run, entity, list(batch.rejected))
+        quarantine(store, run, entity, batch.rejected)
+
+
+def _guard_against_mass_rejection(
+    store: Store, entity: str, rejected: int, settings: Settings
+) -> None:
+    records = store.records.count(entity, LIVE)
+    if is_too_many(rejected, records, settings):
+        raise HarvestError(
+            f"The mapping rejects {rejected:,} of the {records:,} stored {entity} "
+            "records, so the last snapshot was kept. `harvest status` says why. "
+            "To publish without them, run `harvest --allow-deletes`."
+        )
 
 
 def _fingerprint(options: Options) -> str:

@@ -10,7 +10,7 @@ import structlog
 from harvester.errors import NEEDS_ATTENTION, FolderBusy, HarvestError, NothingPublished
 from harvester.mapping.workers import Mapper, open_mapper
 from harvester.nma.client import connect
-from harvester.run import after_publishing, monitoring
+from harvester.run import after_publishing, monitoring, upkeep
 from harvester.run.catching_up import CatchUp
 from harvester.run.folder import Folder
 from harvester.run.remapping import remap
@@ -18,9 +18,9 @@ from harvester.settings import Settings, with_key
 from harvester.snapshot import folders
 from harvester.snapshot.history import StoreBehind
 from harvester.snapshot.manifest import count_by_kind
-from harvester.snapshot.publishing import publish
+from harvester.snapshot.publishing import Form, Publication, publish
 from harvester.store.database import STORE_NAME
-from harvester.store.failures import storage_errors
+from harvester.store.failures import StoreFault, storage_errors
 from harvester.store.store import Store, open_store
 from harvester.summary import Progress, Summary, no_progress
 from harvester.sync.crawler import Crawler
@@ -28,6 +28,10 @@ from harvester.sync.entity import EntitySync
 from harvester.system import clock as clocks
 from harvester.system.logs import log
 from harvester.system.tasks import together
+from transforms.rules import Options
+
+# A damaged value can be of any type or size.
+_SIGNS_OF_DAMAGE = (StoreFault, TypeError, ValueError, MemoryError)
 
 
 def _mode(settings: Settings, rebuild: bool) -> str:
@@ -60,6 +64,7 @@ class Run:
         self._started = clock()
         self._timer = time.monotonic()
         self._undeleted_snapshots: list[Path] = []
+        self._has_inspected = False
         self.summary = Summary(mode=_mode(settings, rebuild))
 
     async def execute(self) -> Summary:
@@ -90,10 +95,12 @@ class Run:
         settings = self._settings
         summary = self.summary
         catch_up = CatchUp(store, settings)
-        folder = Folder(store, settings, catch_up.is_behind)
+        folder = Folder(store, settings)
         if not self._rebuild:
             folder.check_source()
         catch_up.begin(self._rebuild)
+        if self._rebuild:
+            folder.keep_origin()
         if self._rebuild and not store.db.fact("source"):
             raise NothingPublished(settings.out)
         self._undeleted_snapshots = folders.prune(settings.out)
@@ -106,8 +113,7 @@ class Run:
                 structlog.contextvars.bound_contextvars(run=summary.run),
             ):
                 log.info("run_started", mode=summary.mode, out=settings.out)
-                await self._update_store(store, folder, catch_up)
-                await self._publish(store)
+                await self._bring_up_to_date(store, folder, catch_up)
                 await self._after_publishing(store)
         except BaseException as error:
             summary.fail(error)
@@ -118,35 +124,60 @@ class Run:
             with suppress(HarvestError), storage_errors(store.path):
                 store.runs.finish(summary.run, asdict(summary))
 
-    @property
-    def _checks_for_damage(self) -> bool:
-        return self._rebuild or self._settings.full
-
-    async def _update_store(
+    async def _bring_up_to_date(
         self, store: Store, folder: Folder, catch_up: CatchUp
     ) -> None:
-        summary = self.summary
-        if self._checks_for_damage:
-            store.verify()
-        warn = summary.warnings.append
-        options = folder.settle_options(from_api=not self._rebuild, warn=warn)
-        lapsed_flags = folder.record_mapping_flags()
-        for flag in lapsed_flags:
-            warn(f"Mapped again without {flag}, which the last run had.")
+        """A fault that damage could explain gets an inspection, and a second try."""
+        warn = self.summary.warnings.append
+        options, form = folder.settle(from_api=not self._rebuild, warn=warn)
 
+        async def attempt() -> Publication:
+            with storage_errors(store.path):
+                await self._update_store(store, folder, catch_up, options)
+                return await self._publish(store, form)
+
+        is_due = upkeep.is_inspection_due(store, self._settings, self._started)
+        if is_due or self._rebuild:
+            await self._inspect(store)
+        try:
+            publication = await attempt()
+        except _SIGNS_OF_DAMAGE:
+            if self._has_inspected or not await self._inspect(store):
+                raise
+            # The second try finds again whatever still needs a person.
+            self.summary.attention.clear()
+            self.summary.held_removals = 0
+            publication = await attempt()
+
+        store.runs.confirm(self.summary.run)
+        folder.remember(form, warn)
+        if self._has_inspected:
+            upkeep.note_inspection(store, self._started)
+        self._summarise(store, publication)
+
+    async def _inspect(self, store: Store) -> bool:
+        """True if there was damage, which is now mended."""
+        self._has_inspected = True
+        return await upkeep.inspect_and_mend(store, self.summary)
+
+    async def _update_store(
+        self, store: Store, folder: Folder, catch_up: CatchUp, options: Options
+    ) -> None:
+        catch_up.require_full_read_after_losses(self._rebuild)
         workers = self._settings.workers
         async with open_mapper(options, store.codec.dictionary, workers) as mapper:
             await remap(
                 store,
-                summary.run,
+                self.summary.run,
                 mapper,
                 options,
+                self._settings,
                 force=self._rebuild,
                 progress=self._progress,
             )
             if not self._rebuild:
                 await self._fetch(store, folder, mapper)
-                catch_up.guard(summary)
+                catch_up.guard(self.summary)
 
     async def _fetch(self, store: Store, folder: Folder, mapper: Mapper) -> None:
         async with connect(self._settings) as api:
@@ -164,21 +195,31 @@ class Run:
             try:
                 await together(*(sync.run() for sync in syncs))
             finally:
-                self.summary.requests = api.requests
+                self.summary.requests += api.requests
                 if api.pacer.doubts_key:
                     self.summary.warnings.append(
                         "The API throttled this run despite its key. "
                         "The key may be wrong."
                     )
 
-    async def _publish(self, store: Store) -> None:
-        summary = self.summary
+    async def _publish(self, store: Store, form: Form) -> Publication:
         self._progress("publishing", 0, 0)
-        manifest = await publish(
-            store, summary.run, self._clock, distrust_files=self._checks_for_damage
+        if not self._has_inspected:
+            await upkeep.check_before_publishing(store)
+        publication = await publish(
+            store,
+            self.summary.run,
+            form,
+            self._clock,
+            distrust_files=self._has_inspected,
         )
         self._progress("publishing", 1, 1)
+        return publication
 
+    def _summarise(self, store: Store, publication: Publication) -> None:
+        summary = self.summary
+        manifest = publication.manifest
+        upkeep.report_rewritten(publication.damaged_files, summary)
         changes = store.runs.count_changes(summary.run)
         summary.created = changes.get("Create", 0)
         summary.updated = changes.get("Update", 0)
@@ -197,7 +238,9 @@ class Run:
         after_publishing.report_leftovers(self._undeleted_snapshots, summary)
         after_publishing.review_quarantine(store, self._settings, summary)
         await after_publishing.scrub(store, summary)
-        await after_publishing.update_indexes(self._settings, summary, self._progress)
+        await after_publishing.update_indexes(
+            self._settings, summary, self._progress, inspect=self._has_inspected
+        )
         if summary.attention:
             summary.outcome = "attention"
             summary.exit_code = NEEDS_ATTENTION

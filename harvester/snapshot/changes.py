@@ -19,8 +19,8 @@ _CURSOR = re.compile(
     r"(?:-(?P<sequence>[0-9]{1,18}))?"
 )
 _START_AFRESH = (
-    "Its store was rebuilt or restored, or it is another folder. "
-    "Empty your copy, and start afresh from run 0."
+    "First check that --out names the right folder. If it does, its store was rebuilt "
+    "or restored: start afresh from run 0, into a new copy that then replaces yours."
 )
 
 

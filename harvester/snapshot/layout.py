@@ -22,6 +22,8 @@ class ShardPlan(NamedTuple):
     rows: "array[int]"
     """Store rows, in id order."""
     buckets: range
+    size: int
+    """Of its lines, in bytes."""
 
 
 def bucket_of(path: str) -> int:
@@ -49,6 +51,7 @@ def plan_shards(
             name=f"{kind}/{number + 1:04}-of-{count:04}",
             rows=array("q"),
             buckets=range(number, _BUCKETS, count),
+            size=sum(bucket_sizes[number::count]),
         )
         for number in range(count)
     ]

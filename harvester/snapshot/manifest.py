@@ -8,6 +8,7 @@ from harvester.errors import StorageError
 from harvester.system.file_errors import file_error
 
 FORMAT = 1
+MANIFEST_NAME = "manifest.json"
 
 
 class Shard(TypedDict):
@@ -22,13 +23,14 @@ class UnreadableSnapshot(StorageError):
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
-    path = folder / "manifest.json"
+    path = folder / MANIFEST_NAME
     try:
         manifest: dict[str, Any] = json.loads(path.read_bytes())
         if manifest["format"] > FORMAT:
             raise UnreadableSnapshot(
                 f"{path} was written by a newer nma-harvester. "
-                "Upgrade it, or use another --out."
+                "Upgrade it, or use another --out. "
+                "If no newer release has been here, the file is damaged: move it aside."
             )
         if type(manifest["run"]) is not int or not manifest["base_uri"]:
             raise ValueError("no run or base URI")

@@ -10,12 +10,14 @@ from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from harvester.snapshot import folders, layout, notices, shards
 from harvester.snapshot import manifest as manifests
+from harvester.snapshot.last_snapshot import last_snapshot, note_manifest
 from harvester.snapshot.layout import ShardPlan
 from harvester.snapshot.manifest import Shard
+from harvester.store.failures import Damaged
 from harvester.store.packing import Codec
 from harvester.store.store import Store
 from harvester.system.clock import Clock
@@ -28,52 +30,72 @@ from transforms.model import DERIVED_KINDS, ENTITIES, MAPPING_VERSION
 _WRITERS = 3
 
 
+class Form(NamedTuple):
+    """The settings that shape a snapshot. A folder remembers them from its last one."""
+
+    base_uri: str
+    part_of: str
+    compression: str
+
+
+class Publication(NamedTuple):
+    manifest: dict[str, Any]
+    damaged_files: list[str]
+    """Those of the last snapshot, which this one does not share."""
+
+
 async def publish(
-    store: Store, run: int, clock: Clock, distrust_files: bool
-) -> dict[str, Any]:
-    """Returns the new manifest.
+    store: Store, run: int, form: Form, clock: Clock, distrust_files: bool
+) -> Publication:
+    """Ends by moving `current`. The caller must then confirm the run in the store.
 
     With `distrust_files`, a shard is reused only if its checksum holds.
     """
     out = store.path.parent
-    manifest = _start_manifest(store, run)
+    manifest = _start_manifest(store, run, form)
+    last = last_snapshot(store)
+    earlier = _earlier_shards(store, last.manifest, form, by_checksum=distrust_files)
+    damaged_files = [path for path, shard in earlier.items() if shard is None]
+    if last.is_damaged:
+        damaged_files.append(manifests.MANIFEST_NAME)
     folder = folders.new_folder(out, run)
     try:
-        earlier = _earlier_shards(store, manifest, by_checksum=distrust_files)
-        manifest["shards"] = await _fill_folder(store, folder, earlier)
+        manifest["shards"] = await _fill_folder(store, folder, form, earlier)
+        if distrust_files or store.documents.has_staged():
+            _account_for_every_document(store, manifest)
         # The time is taken last. A reader of the activity feed who came by while we
         # wrote shards must still find this run newer.
         manifest["published"] = store.runs.publication_time(clock())
-        with replacing(folder / "manifest.json") as stream:
+        with replacing(folder / manifests.MANIFEST_NAME) as stream:
             stream.write(json.dumps(manifest, indent=1).encode() + b"\n")
-        store.runs.seal(run, manifest["published"], manifest["base_uri"])
+        note_manifest(store, run, folder)
+        store.runs.seal(run, manifest["published"], form.base_uri)
     except BaseException:
         shutil.rmtree(folder, ignore_errors=True)
         raise
     folders.make_current(out, folder)
-    store.runs.confirm(run)
-    return manifest
+    return Publication(manifest, damaged_files)
 
 
-def _start_manifest(store: Store, run: int) -> dict[str, Any]:
+def _start_manifest(store: Store, run: int, form: Form) -> dict[str, Any]:
     """All of the manifest but its shards and its time of publication."""
     db = store.db
     source = str(db.fact("source"))
     demo_notice = notices.demo_notice(source)
-    read_whole = store.checkpoints.marks()
+    fully_read = store.checkpoints.marks()
     manifest = {
         "format": manifests.FORMAT,
         "run": run,
         "cursor": store.runs.cursor(run),
-        "complete": all(entity in read_whole for entity in ENTITIES),
+        "complete": all(entity in fully_read for entity in ENTITIES),
         "published": None,
         "demo": bool(demo_notice),
         "notice": demo_notice,
         "source": source,
         "dataset": db.fact("dataset"),
-        "base_uri": db.fact("base_uri"),
-        "compression": db.fact("compression"),
-        "part_of": db.fact("part_of"),
+        "base_uri": form.base_uri,
+        "compression": form.compression,
+        "part_of": form.part_of,
         "generator": USER_AGENT,
         "mapping_version": MAPPING_VERSION,
         "licence": notices.LICENCE,
@@ -85,30 +107,36 @@ def _start_manifest(store: Store, run: int) -> dict[str, Any]:
     return manifest
 
 
+def _account_for_every_document(store: Store, manifest: dict[str, Any]) -> None:
+    in_shards = sum(shard["records"] for shard in manifest["shards"])
+    in_store = store.documents.count_next()
+    if in_shards != in_store:
+        cause = f"it holds {in_store:,} documents, but lists {in_shards:,}"
+        raise Damaged(store.path, cause)
+
+
 def _earlier_shards(
-    store: Store, manifest: dict[str, Any], by_checksum: bool
+    store: Store, last: dict[str, Any], form: Form, by_checksum: bool
 ) -> dict[str, Shard | None]:
-    """The shards of the last snapshot by path, with None for a damaged one.
+    """The shards of the last manifest by path, with None for a damaged one.
 
     Empty if no shard of that snapshot can be reused.
     """
-    out = store.path.parent
-    last = manifests.current_manifest(out)
     if not last or last["run"] != store.runs.published:
         return {}
-    if any(last.get(key) != manifest[key] for key in ("base_uri", "compression")):
+    if last["base_uri"] != form.base_uri or last.get("compression") != form.compression:
         return {}
     earlier: dict[str, Shard | None] = {}
     for shard in last["shards"]:
-        is_intact = shards.is_intact(out / "current", shard, by_checksum)
+        is_intact = shards.is_intact(store.path.parent / "current", shard, by_checksum)
         earlier[shard["path"]] = shard if is_intact else None
     return earlier
 
 
 async def _fill_folder(
-    store: Store, folder: Path, earlier: dict[str, Shard | None]
+    store: Store, folder: Path, form: Form, earlier: dict[str, Shard | None]
 ) -> list[Shard]:
-    suffix = ".jsonl.gz" if store.db.fact("compression") == "gzip" else ".jsonl"
+    suffix = ".jsonl.gz" if form.compression == "gzip" else ".jsonl"
     filled: list[Shard] = []
     with ThreadPoolExecutor(_WRITERS) as threads:
 
@@ -119,7 +147,11 @@ async def _fill_folder(
             path = plan.name + suffix
             records = len(plan.rows)
             job = threads.submit(shards.write_shard, folder, path, lines, records)
-            return await asyncio.wrap_future(job)
+            shard = await asyncio.wrap_future(job)
+            # The reader takes a frame that is cut short for the end.
+            if lines.tell() != plan.size:
+                raise Damaged(store.path, f"documents of {path} are missing or cut")
+            return shard
 
         async def write_or_reuse(shard: Shard | ShardPlan) -> None:
             if isinstance(shard, ShardPlan):
@@ -128,15 +160,15 @@ async def _fill_folder(
                 shards.reuse_shard(store.path.parent / "current", folder, shard)
                 filled.append(shard)
 
-        await for_each(_next_shards(store, earlier, suffix), write_or_reuse, _WRITERS)
+        next_shards = _next_shards(store, form.base_uri, earlier, suffix)
+        await for_each(next_shards, write_or_reuse, _WRITERS)
     return sorted(filled, key=lambda shard: shard["path"])
 
 
 def _next_shards(
-    store: Store, earlier: dict[str, Shard | None], suffix: str
+    store: Store, base_uri: str, earlier: dict[str, Shard | None], suffix: str
 ) -> Iterator[Shard | ShardPlan]:
     """Each is an earlier shard that still holds, or the plan of one to write."""
-    base_uri = store.db.fact("base_uri")
     # With nothing to reuse, it does not matter what changed.
     changed_by_kind = _changed_buckets(store, base_uri) if earlier else {}
     for kind in (*ENTITIES, *DERIVED_KINDS):

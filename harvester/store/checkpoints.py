@@ -1,12 +1,12 @@
 """How far each read of a listing has come, and when each entity was last read."""
 
 import json
-import sqlite3
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
 from harvester.store.database import Database
+from harvester.store.failures import UnreadableValue
 from harvester.system.clock import stamp
 
 
@@ -45,7 +45,7 @@ def _time(text: str) -> datetime:
     try:
         return datetime.strptime(text, "%Y-%m-%dT%H:%M:%S%z")
     except (ValueError, TypeError):
-        raise sqlite3.DatabaseError("a stored time is unreadable") from None
+        raise UnreadableValue("a stored time is unreadable") from None
 
 
 class Checkpoints:

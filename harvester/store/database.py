@@ -49,13 +49,15 @@ def store_version(db: Database, path: Path) -> int:
     if version > latest:
         raise StorageError(
             f"{path} was written by a newer nma-harvester (store version {version}; "
-            f"this one knows {latest}). Upgrade nma-harvester, or use another --out."
+            f"this one knows {latest}). Upgrade nma-harvester, or use another --out. "
+            "If no newer release has been here, the file's header is damaged."
         )
     has_tables = db.one("SELECT count(*) FROM sqlite_master") > 0
     is_ours = db.one("PRAGMA application_id") == schema.APPLICATION_ID
     if has_tables and not is_ours:
         raise StorageError(
-            f"{path} is some other program's database. Use another --out."
+            f"{path} is some other program's database, or its header is damaged. "
+            "Use another --out."
         )
     return version
 

@@ -107,6 +107,14 @@ class Documents:
                     unused.append(uri)
         return unused
 
+    def has_staged(self) -> bool:
+        return next(self.staged_ids(), None) is not None
+
+    def count_next(self) -> int:
+        """The next snapshot's documents, counted in the table and not in an index."""
+        sql = "SELECT count(*) FROM documents NOT INDEXED WHERE removed IS NULL"
+        return int(self._db.one(sql))
+
     def staged_ids(self) -> Iterator[str]:
         sql = """
             SELECT id FROM documents WHERE added > ?

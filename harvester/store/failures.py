@@ -10,24 +10,35 @@ from pathlib import Path
 from zstandard import ZstdError
 
 from harvester.errors import FolderBusy, StorageError
-from harvester.store.database import family
+from harvester.store.database import STORE_NAME, family
 from harvester.system.file_errors import disk_full, file_error, permission_advice
 
 _DISK_CODES = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR)
+_DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 _BUSY_CODES = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED, sqlite3.SQLITE_PROTOCOL)
 _ACCESS_CODES = (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_PERM)
 
 
-class Damaged(StorageError):
-    def __init__(self, path: Path, cause: object) -> None:
-        self.path = path
+class StoreFault(StorageError):
+    """A failure that damage to the file could explain."""
+
+
+class Damaged(StoreFault):
+    def __init__(self, path: Path, cause: object, may_be_mended: bool = True) -> None:
+        first_try = "It cannot be mended, so"
+        if may_be_mended:
+            first_try = "`harvest rebuild` mends what it can. If that fails too,"
         super().__init__(
             f"{path.absolute()} is damaged ({cause}). "
             f"The snapshot in {path.parent / 'current'} is untouched. "
-            f"First delete {path.name}* there: a -wal file that is left behind spoils "
-            "whatever takes its place. "
+            f"{first_try} move {path.name}* aside into another folder. Move all of "
+            "them: a -wal file that is left behind spoils whatever takes its place. "
             "Then copy a backup in, if you have one, and run `harvest`."
         )
+
+
+class UnreadableValue(sqlite3.DatabaseError):
+    """SQLite gave us a value that we could never have stored."""
 
 
 @contextmanager
@@ -41,7 +52,8 @@ def storage_errors(path: Path) -> Iterator[None]:
     except OSError as error:
         raise file_error(error, path.parent) from error
     except (ZstdError, json.JSONDecodeError) as error:
-        raise Damaged(path, error) from error
+        # A checksum has failed, or what we stored as JSON no longer is.
+        raise _damaged(path, error) from error
     except (sqlite3.ProgrammingError, sqlite3.InterfaceError):
         # These are our own bugs.
         raise
@@ -52,6 +64,24 @@ def storage_errors(path: Path) -> Iterator[None]:
 def primary_code(error: sqlite3.Error) -> int:
     """SQLite's result code, without the detail in its higher bytes. 0 if none."""
     return getattr(error, "sqlite_errorcode", 0) & 0xFF
+
+
+def is_damage(error: sqlite3.Error) -> bool:
+    """Only when SQLite says so, or gives a value that cannot be ours."""
+    if primary_code(error) in _DAMAGE_CODES or isinstance(error, UnreadableValue):
+        return True
+    return str(error).startswith("Could not decode to UTF-8")
+
+
+def _damaged(path: Path, error: Exception) -> StorageError:
+    # Python's message would quote the stored text.
+    cause = str(error).partition(" with text ")[0]
+    if path.name == STORE_NAME:
+        return Damaged(path, cause)
+    # Any other file of ours is made from the store.
+    return StorageError(
+        f"{path.absolute()} is damaged ({cause}). Run the command again."
+    )
 
 
 def _explain(error: sqlite3.Error, path: Path) -> StorageError:
@@ -66,7 +96,13 @@ def _explain(error: sqlite3.Error, path: Path) -> StorageError:
         culprit = _inaccessible_file(path).absolute()
         advice = permission_advice(culprit, *family(path.absolute()))
         return StorageError(f"Cannot use {culprit} ({error}). {advice}")
-    return Damaged(path, error)
+    if is_damage(error):
+        return _damaged(path, error)
+    return StoreFault(
+        f"SQLite {sqlite3.sqlite_version} failed on {path.absolute()} ({error}). "
+        "It does not say that the file is damaged, so leave the file as it is. "
+        "Run the command again, and if it fails again, report this message."
+    )
 
 
 def _inaccessible_file(path: Path) -> Path:

@@ -107,6 +107,22 @@ class Records:
         """
         self._db.execute(sql, (entity, source_id, UNREAD, LIVE))
 
+    def unpublish(self, run: int, entity: str, ids: list[str]) -> None:
+        """Removes the records' documents. A later mapping may use their sources."""
+        earlier = self._packed_yields(entity, ids)
+        self._replace_documents(run, earlier, PackedBatch())
+        if earlier:
+            self._db.set_fact("scrub", 1)
+        self._db.executemany(
+            "UPDATE records SET yields = NULL WHERE entity = ? AND id = ?",
+            ((entity, source_id) for source_id in ids),
+        )
+
+    def unpublished(self, entity: str, ids: Iterable[str]) -> list[str]:
+        """Those of the records that have no documents."""
+        rows = self._select("yields IS NULL", entity, ids)
+        return [source_id for source_id, has_none in rows if has_none]
+
     def remove(
         self, run: int, entity: str, ids: list[str], leaving: str | None = None
     ) -> None:
@@ -116,10 +132,10 @@ class Records:
         """
         if not ids:
             return
-        earlier = self._packed_yields(entity, ids)
-        self._replace_documents(run, earlier, PackedBatch())
-        if earlier:
+        if LIVE in self.states(entity, ids).values():
+            # A record has a source to erase even if it has no documents.
             self._db.set_fact("scrub", 1)
+        self._replace_documents(run, self._packed_yields(entity, ids), PackedBatch())
         for table in ("records", "quarantine"):
             self._db.executemany(
                 f"DELETE FROM {table} WHERE entity = ? AND id = ?",

@@ -56,6 +56,14 @@ class Runs:
         snapshot: str | None = self._db.fact("behind")
         return snapshot
 
+    @property
+    def is_refetching(self) -> bool:
+        """Whether damage has cost it records, until it next publishes."""
+        return bool(self._db.fact("refetching"))
+
+    def start_refetching(self) -> None:
+        self._db.set_fact("refetching", 1)
+
     def begin(self, mode: str, started: datetime, after: int) -> int:
         run = max(after, self.latest) + 1
         self._db.execute(
@@ -155,12 +163,14 @@ class Runs:
             )
             self._db.set_fact("sealed", run)
             self._db.set_fact("behind", None)
+            self._db.set_fact("refetching", None)
         self._db.execute("PRAGMA synchronous = NORMAL")
 
     def confirm(self, run_in_manifest: int | None) -> None:
         """Completes the sealed run if `current` shows it, and otherwise unseals it."""
         sealed = self._db.fact("sealed")
         if not sealed:
+            self._restore_published()
             return
         with self._db.transaction():
             if sealed == run_in_manifest:
@@ -175,6 +185,12 @@ class Runs:
                     "UPDATE runs SET published = NULL WHERE run = ?", (sealed,)
                 )
             self._db.set_fact("sealed", None)
+
+    def _restore_published(self) -> None:
+        """So much hangs on this one number that it is held to the history each run."""
+        last = self._db.one("SELECT max(run) FROM runs WHERE published NOT NULL") or 0
+        if self.published != last:
+            self._db.set_fact("published", last)
 
     def count_changes(self, run: int) -> dict[str, int]:
         sql = "SELECT op, count(*) FROM changes WHERE run = ? GROUP BY op"

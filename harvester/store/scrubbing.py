@@ -1,8 +1,7 @@
 """Erases what deleted rows leave in a SQLite file and its log."""
 
-import asyncio
-
 from harvester.store.database import Database
+from harvester.store.long_work import interruptibly
 
 
 async def scrub(db: Database) -> bool:
@@ -11,13 +10,7 @@ async def scrub(db: Database) -> bool:
         return True
     # Even with secure_delete, rebalancing leaves stale copies inside pages. Only a
     # rewrite drops them.
-    rewrite = asyncio.ensure_future(asyncio.to_thread(db.execute, "VACUUM"))
-    try:
-        await asyncio.shield(rewrite)
-    except asyncio.CancelledError:
-        db.interrupt()
-        await asyncio.gather(rewrite, return_exceptions=True)
-        raise
+    await interruptibly(db, lambda: db.execute("VACUUM"))
     was_blocked = db.one("PRAGMA wal_checkpoint(TRUNCATE)")
     if was_blocked:
         return False

@@ -31,14 +31,11 @@ class Store:
         self.checkpoints = Checkpoints(db)
         self.runs = Runs(db)
 
-    def verify(self) -> None:
-        _verify(self.db, self.path)
-
 
 def _verify(db: database.Database, path: Path) -> None:
     verdict = db.one("PRAGMA quick_check(1)")
     if verdict != "ok":
-        raise Damaged(path, " ".join(verdict.split()))
+        raise Damaged(path, " ".join(verdict.split()), may_be_mended=False)
 
 
 def check_owner(out: Path) -> None:

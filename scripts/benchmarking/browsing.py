@@ -26,6 +26,7 @@ from benchmarking.museum import Museum
 _CLIENTS = 8
 _SECONDS = 10
 _PER_KIND = 100
+_A_LINK_PAGE = "/links/objectOwnedByAgent/group/national-museum-of-australia"
 
 
 @contextmanager
@@ -129,7 +130,8 @@ def browse(api: Museum, out: Path) -> None:
         started = time.perf_counter()
         failed = 0
         peak = 0
-        while _get(connection, queries[0])[0] == 503:
+        # The link index is built last.
+        while _get(connection, _A_LINK_PAGE)[0] == 503:
             if _get(connection, records[0])[0] != 200:
                 failed += 1
             peak = max(

@@ -238,7 +238,7 @@ def test_a_backup_beside_a_killed_runs_log_is_noticed_and_the_advice_mends_it(
     before = shard_bytes(backed_up.out)
     shutil.copy(backed_up.backup / "store.sqlite", backed_up.out)
     assert (
-        "First delete store.sqlite*"
+        "move store.sqlite* aside"
         in cli("rebuild", "--out", backed_up.out, expect=1).err
     )
     assert shard_bytes(backed_up.out) == before

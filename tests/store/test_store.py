@@ -1,3 +1,4 @@
+import json
 import sqlite3
 from contextlib import closing
 from hashlib import sha256
@@ -118,10 +119,15 @@ def test_a_damaged_store_says_what_to_do_and_doing_it_works(harvested, damage):
             "truncated": data[:half],
         }[damage]
     )
-    assert "delete store.sqlite*" in cli(*harvested.flags, "--full", expect=1).err
+    error = cli(*harvested.flags, "--full", expect=1).err
+    assert f"{path} is damaged" in error
+    assert "move store.sqlite* aside" in error
+    assert "delete store" not in error
     assert shard_bytes(harvested.out) == before
+    aside = harvested.out.with_name("aside")
+    aside.mkdir()
     for file in harvested.out.glob("store.sqlite*"):
-        file.unlink()
+        file.rename(aside / file.name)
     with pytest.raises(SettingsError, match="is lost or older"):
         harvested.harvest(since="2024")
     assert harvested.harvest().run == manifest(harvested.out)["run"] == 2
@@ -140,8 +146,17 @@ def test_another_programs_database_is_left_alone(site):
 
 def test_a_garbled_value_counts_as_damage(harvested):
     sql(harvested, "UPDATE entities SET watermark = 'x' || watermark")
-    with pytest.raises(StorageError, match="damaged"):
-        harvested.harvest()
+    assert "is damaged" in cli("status", "--out", harvested.out, expect=1).err
+    assert "was damaged" in harvested.harvest().warnings[0]
+
+
+def test_an_error_that_sqlite_does_not_call_damage_is_not_called_so(harvested):
+    refuse = "SELECT RAISE(ABORT, 'made-up fault')"
+    sql(harvested, f"CREATE TRIGGER odd BEFORE INSERT ON reads BEGIN {refuse}; END")
+    error = json.loads(cli(*harvested.flags, "--json", expect=1).out)["error"]
+    assert f"failed on {harvested.out / 'store.sqlite'} (made-up fault)" in error
+    assert "leave the file as it is" in error
+    assert "aside" not in error
 
 
 def test_a_short_export_does_not_replace_a_snapshot_whose_store_was_lost(harvested):

@@ -1,0 +1,93 @@
+"""Shards, change log and settings always agree, and a failed run changes none."""
+
+import json
+
+import pytest
+
+import harvester
+from harvester.errors import ApiError, HarvestError
+from harvester.parsing import limits
+from tests.support import BASE, by_id, html_error, manifest, replay, shard_bytes
+
+RESTRICTED_FILE = {"version": "large image", "identifier": "https://x.example/own.jpg"}
+LARGE = {
+    "id": "1500",
+    "type": "object",
+    "medium": [f"Stuff {n}" for n in range(40)],
+    "hasVersion": [{"id": "MA1500", "hasVersion": [RESTRICTED_FILE]}],
+}
+
+
+def failing_night(site, **settings):
+    site.on_request(lambda request, n: html_error(503))
+    with pytest.raises(ApiError):
+        site.harvest(retries=0, **settings)
+    site.calm()
+
+
+def assert_the_log_gives_the_shards(site):
+    assert replay({}, harvester.changes(site.out)) == by_id(site.out)
+
+
+@pytest.mark.parametrize(
+    "typo",
+    [{"base_uri": "https://exmaple.org/"}, {"part_of": "list"}, {"compress": "gzip"}],
+)
+@pytest.mark.parametrize("has_manifest", [True, False])
+def test_only_a_run_that_publishes_remembers_a_setting(harvested, typo, has_manifest):
+    harvested.harvest(base_uri="https://example.org/")
+    before = shard_bytes(harvested.out)
+    failing_night(harvested, **typo)
+    if not has_manifest:
+        (harvested.out / "current" / "manifest.json").unlink()
+    summary = harvested.harvest()
+    assert summary.created + summary.updated + summary.deleted == 0
+    assert shard_bytes(harvested.out) == before
+
+
+def test_the_run_that_publishes_the_loss_of_alignments_warns(site, tmp_path):
+    site.catalogue.put(LARGE)
+    sheet = tmp_path / "terms.csv"
+    sheet.write_text("kind,term,uri,match\nmaterial,Stuff 1,https://x.example/1,exact")
+    site.harvest(alignments=sheet)
+    failing_night(site)
+    (warning,) = site.harvest().warnings
+    assert "without --alignments" in warning
+    assert site.harvest().warnings == []
+
+
+@pytest.mark.parametrize(
+    "new_settings",
+    [{}, {"base_uri": "https://example.org/", "restricted_image_urls": True}],
+)
+def test_a_record_that_a_later_mapping_rejects_is_unpublished_until_one_accepts_it(
+    site, monkeypatch, new_settings
+):
+    site.catalogue.put(LARGE)
+    site.harvest(restricted_image_urls=True)
+    assert "own.jpg" in json.dumps(by_id(site.out)[BASE + "object/1500"])
+    with monkeypatch.context() as stricter:
+        stricter.setattr(limits, "MAX_RECORD_DOCUMENTS", 35)
+        assert site.harvest(rebuild=True, **new_settings).quarantined == 1
+        assert "own.jpg" not in json.dumps(by_id(site.out))
+        assert "Stuff 1" not in json.dumps(by_id(site.out))
+        assert_the_log_gives_the_shards(site)
+        (warning,) = site.harvest(days_later=7, **new_settings).warnings
+        assert "quarantine" in warning
+    assert site.harvest(rebuild=True, **new_settings).quarantined == 0
+    assert manifest(site.out)["base_uri"] + "object/1500" in by_id(site.out)
+    assert_the_log_gives_the_shards(site)
+    site.assert_same_bytes(**new_settings)
+
+
+def test_a_mapping_that_rejects_much_of_the_collection_publishes_nothing(
+    harvested, monkeypatch
+):
+    before = shard_bytes(harvested.out)
+    with monkeypatch.context() as stricter:
+        stricter.setattr(limits, "MAX_RECORD_DOCUMENTS", 3)
+        for rebuild in (True, False):
+            with pytest.raises(HarvestError, match="last snapshot was kept"):
+                harvested.harvest(rebuild=rebuild)
+    assert harvested.harvest().quarantined == 0
+    assert shard_bytes(harvested.out) == before
