@@ -1,5 +1,6 @@
 """One run from start to finish: lock, fetch, publish, report."""
 
+import gc
 import time
 from contextlib import suppress
 from dataclasses import asdict
@@ -139,11 +140,16 @@ class Run:
         is_due = upkeep.is_inspection_due(store, self._settings, self._started)
         if is_due or self._rebuild:
             await self._inspect(store)
+        publication = None
         try:
             publication = await attempt()
         except _SIGNS_OF_DAMAGE:
-            if self._has_inspected or not await self._inspect(store):
+            if self._has_inspected:
                 raise
+        if publication is None:
+            # The failure's frames may hold half-read queries, which block mending.
+            gc.collect()
+            await self._inspect(store)
             # The second try finds again whatever still needs a person.
             self.summary.attention.clear()
             self.summary.held_removals = 0
@@ -155,10 +161,9 @@ class Run:
             upkeep.note_inspection(store, self._started)
         self._summarise(store, publication)
 
-    async def _inspect(self, store: Store) -> bool:
-        """True if there was damage, which is now mended."""
+    async def _inspect(self, store: Store) -> None:
         self._has_inspected = True
-        return await upkeep.inspect_and_mend(store, self.summary)
+        await upkeep.inspect_and_mend(store, self.summary)
 
     async def _update_store(
         self, store: Store, folder: Folder, catch_up: CatchUp, options: Options

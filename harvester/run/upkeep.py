@@ -28,20 +28,19 @@ def note_inspection(store: Store, now: datetime) -> None:
     store.db.set_fact("inspected", stamp(now))
 
 
-async def inspect_and_mend(store: Store, summary: Summary) -> bool:
-    """True if there was damage. Raises Damaged if it cannot be mended."""
+async def inspect_and_mend(store: Store, summary: Summary) -> None:
+    """Raises Damaged if there is damage that cannot be mended."""
     # Until a run has published after an inspection, the next run inspects too.
     store.db.set_fact("inspected", None)
     damage = await interruptibly(store.db, lambda: inspection.find_damage(store))
     if not damage:
-        return False
+        return
     log.warning("mending", message=f"Mending {store.path}: {damage}.")
     lost = await interruptibly(store.db, lambda: mending.mend(store))
     message = f"{store.path.absolute()} was damaged ({damage}), and was mended."
     if lost:
         message += f" Records that must be fetched again: {lost:,}."
     summary.warnings.append(f"{message} {_CHECK_THE_DISK}")
-    return True
 
 
 async def check_before_publishing(store: Store) -> None:
