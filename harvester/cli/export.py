@@ -1,15 +1,20 @@
 """`harvest export`."""
 
+import os
+import sys
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import click
 
 from harvester.cli import options
-from harvester.cli.output import is_terminal, say, write
+from harvester.cli.destination import leaving_no_copies, protect_users_files
+from harvester.cli.output import is_stdout, is_terminal, say, write
 from harvester.cli.search_options import FILTERS, TakesAnyText, ask, words_and_filters
 from harvester.errors import SettingsError
 from harvester.export import formats
+from harvester.export.side_files import side_file_of
 from harvester.settings import values
 from harvester.system.files import gzipped
 
@@ -60,27 +65,61 @@ def export(
     search = Search(" ".join(query).strip(), **filters)
     is_narrowed = search != Search()
     file_format = file_format or formats.format_of(file)
-    out = options.settings_from(flags).out
+    settings = options.settings_from(flags)
+    out = settings.out
+    protect_users_files(file, settings, flags)
     to_terminal = is_terminal(file)
-    if file_format == "sqlite" and to_terminal:
+    is_gzip = formats.is_gzip(file)
+    if to_terminal and (file_format == "sqlite" or is_gzip):
+        content = "Compressed data" if is_gzip else "A database"
         raise SettingsError(
-            "A database is not for reading on a terminal. Add --file nma.sqlite."
+            f"{content} is not for reading on a terminal. "
+            "Give --file the name of a new file."
         )
+    if file_format == "sqlite" and is_stdout(file):
+        _refuse_stdout_beside_a_side_file()
     if file_format == "ntriples" and is_narrowed:
         raise SettingsError(
             "N-Triples holds the whole snapshot, so it takes no words or filters."
         )
     paths = ask(out, matching_paths, search) if is_narrowed else None
-    with reporting(bars=not to_terminal) as progress:
+    with leaving_no_copies(), reporting(bars=not to_terminal) as progress:
         chunks = exporting.export(out, file_format, paths, name, progress)
-        write(gzipped(chunks) if formats.is_gzip(file) else chunks, file)
+        # Closing it deletes its temporary files, however the writing ends.
+        with closing(chunks):
+            write(gzipped(chunks) if is_gzip else chunks, file)
+    if file and is_gzip and file_format == "sqlite":
+        _warn_of_unpacking(file)
     if paths == []:
         _say_nothing_matches(search.text)
+
+
+def _refuse_stdout_beside_a_side_file() -> None:
+    """Linux tells which file the shell has sent stdout to."""
+    database = Path(os.path.realpath(f"/dev/fd/{sys.stdout.fileno()}"))
+    side_file = side_file_of(database)
+    if side_file:
+        raise SettingsError(
+            f"{side_file} belongs to the earlier database of that name, and would "
+            "corrupt this one. Choose another name."
+        )
+
+
+def _warn_of_unpacking(file: Path) -> None:
+    side_file = side_file_of(file.with_suffix(""))
+    if side_file:
+        say(
+            f"Note: unpack {file} in another folder. Here {side_file.name}, which "
+            "belongs to another database, would corrupt it."
+        )
 
 
 def _say_nothing_matches(text: str) -> None:
     message = "Nothing matches, so the export holds no records."
     looks_like_a_file = Path(text).suffix[1:].isalpha()
     if looks_like_a_file:
-        message += f" To write a file of that name, pass --file {text}."
+        message += (
+            f" To write a file of that name, pass --file {text}, "
+            "which replaces any that is there."
+        )
     say(message)

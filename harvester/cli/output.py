@@ -6,11 +6,13 @@ import shlex
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import click
 
+from harvester.cli import terminal
 from harvester.errors import SettingsError
+from harvester.export.side_files import refuse_a_database_in_use
 from harvester.parsing.jsonl import json_line
 from harvester.system.files import replacing
 
@@ -34,17 +36,37 @@ def is_stdout(file: Path | None) -> bool:
 
 
 def is_terminal(file: Path | None) -> bool:
-    return is_stdout(file) and sys.stdout.isatty()
+    if file is None or is_stdout(file):
+        return sys.stdout.isatty()
+    if not file.is_char_device():
+        return False
+    descriptor = os.open(file, os.O_WRONLY | os.O_NOCTTY | os.O_NONBLOCK)
+    try:
+        return os.isatty(descriptor)
+    finally:
+        os.close(descriptor)
 
 
 def write(chunks: Iterable[bytes], file: Path | None = None) -> None:
-    if file and not is_stdout(file):
-        _refuse_a_harvests_file(file)
-        with replacing(file) as stream:
-            stream.writelines(chunks)
-    else:
-        sys.stdout.buffer.writelines(chunks)
-        sys.stdout.buffer.flush()
+    if file is None or is_stdout(file):
+        _write_to(sys.stdout.buffer, chunks)
+        return
+    check_replaceable(file)
+    # A program may open the database during a long export.
+    with replacing(file, last_check=lambda: refuse_a_database_in_use(file)) as stream:
+        _write_to(stream, chunks)
+
+
+def _write_to(stream: BinaryIO, chunks: Iterable[bytes]) -> None:
+    if stream.isatty():
+        chunks = terminal.escaped(chunks)
+    stream.writelines(chunks)
+    stream.flush()
+
+
+def check_replaceable(file: Path) -> None:
+    _refuse_a_harvests_file(file)
+    refuse_a_database_in_use(file)
 
 
 def _refuse_a_harvests_file(file: Path) -> None:

@@ -1,6 +1,6 @@
 """Chooses the documents of an export, and hands them to its format."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from pathlib import Path
 
 from harvester.engines.target_state import default_alias
@@ -21,7 +21,7 @@ def export(
     paths: Sequence[str] | None,
     index: str | None,
     progress: Progress,
-) -> Iterator[bytes]:
+) -> Generator[bytes, None, None]:
     """Of the records at `paths`, or of everything. `index` is what bulk lines name."""
     with open_published(out) as view:
         kinds = _KINDS.get(file_format, search.KINDS)

@@ -18,5 +18,6 @@ def export(docs: Iterable[Json], source: str) -> Iterator[bytes]:
         except KeyError as error:
             raise HarvestError(
                 f"{doc['id']} has {error}, which this release cannot write as triples. "
-                "Run `harvest rebuild` first."
+                "First run `harvest rebuild` with your usual settings, including any "
+                "--alignments and --rules."
             ) from None

@@ -2,15 +2,15 @@
 
 import sqlite3
 from collections.abc import Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
+from harvester.errors import StorageError
 from harvester.snapshot import notices
 from harvester.snapshot.published import Published
 from harvester.snapshot.search_documents import SearchDocuments
-from harvester.store.failures import storage_errors
+from harvester.system.scratch import scratch_folder
 from harvester.version import USER_AGENT
 from transforms.model import Json
 from transforms.views.rows import Row, document_path, rows
@@ -33,6 +33,12 @@ _BROUGHT_ALONG = {
     "collections": "collection",
 }
 _CHUNK = 1 << 20
+# The store is only read, so these are failures of the temporary database.
+_WRITE_FAILURES = (
+    sqlite3.SQLITE_FULL,
+    sqlite3.SQLITE_IOERR_WRITE,
+    sqlite3.SQLITE_CANTOPEN,
+)
 
 
 class _ForeignKey(NamedTuple):
@@ -50,9 +56,9 @@ class _ForeignKey(NamedTuple):
 
 def export(docs: Iterable[Json], search_documents: SearchDocuments) -> Iterator[bytes]:
     """Built in a temporary file, as SQLite cannot write to a pipe or through gzip."""
-    with TemporaryDirectory(prefix="nma-harvester-") as folder:
-        path = Path(folder) / "export.sqlite"
-        with storage_errors(path), closing(sqlite3.connect(path)) as db:
+    with _temporary_folder_errors(), scratch_folder() as folder:
+        path = folder / "export.sqlite"
+        with closing(sqlite3.connect(path)) as db:
             db.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;")
             db.executescript(_SCHEMA.read_text())
             _fill(db, docs, search_documents)
@@ -60,6 +66,26 @@ def export(docs: Iterable[Json], search_documents: SearchDocuments) -> Iterator[
         with path.open("rb") as stream:
             while chunk := stream.read(_CHUNK):
                 yield chunk
+
+
+@contextmanager
+def _temporary_folder_errors() -> Iterator[None]:
+    """Any other error is the store's, and is left for its reader to explain."""
+    try:
+        yield
+    except OSError as error:
+        raise _cannot_build(error.strerror) from error
+    except sqlite3.Error as error:
+        if getattr(error, "sqlite_errorcode", None) in _WRITE_FAILURES:
+            raise _cannot_build(error) from error
+        raise
+
+
+def _cannot_build(cause: object) -> StorageError:
+    return StorageError(
+        f"Cannot build the database in the temporary folder ({cause}). "
+        "Set TMPDIR to a folder that you may write to and that has room for it."
+    )
 
 
 def _fill(

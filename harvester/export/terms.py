@@ -2,73 +2,80 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 from urllib.parse import unquote
 
 from harvester.parsing.spreadsheets import guard, write_csv
+from harvester.settings.alignments import Key
 from harvester.snapshot.published import Published
 from harvester.snapshot.usage import KINDS, TERM_KINDS, Usage, read_usage
 from transforms.entities import places
-from transforms.rules import alignment_key, built_in_rules
+from transforms.rules import Link, alignment_key, built_in_rules
 
 HEADINGS = ("kind", "id", "term", "uses", "uri", "match", "label")
 
-_Key = tuple[str, str]
-"""From `alignment_key`."""
 
-
-class _LinkCells(NamedTuple):
+class LinkCells(NamedTuple):
     uri: str = ""
     match: str = ""
     label: str = ""
 
 
-@dataclass
-class _Entry:
+@dataclass(frozen=True)
+class Entry:
     """A term, place or party. It takes one row for each of its links."""
 
     kind: str
     id_cell: str
     term_cell: str
-    links: list[_LinkCells]
     uses: int
-    """Of this spelling alone."""
+    links: list[LinkCells]
+    has_built_in_links: bool
+    """Whether its links are just those of our own tables."""
+
+    def row(self, link: LinkCells) -> list[str]:
+        return [self.kind, self.id_cell, self.term_cell, str(self.uses), *link]
 
 
-def write_terms(view: Published) -> Iterator[bytes]:
-    """Spellings that share their links, such as "Tin" and "tin", share a row.
+Entries = dict[Key, Entry]
 
-    The row shows the spelling that is used most.
+
+def read_entries(view: Published) -> Entries:
+    """The most used first.
+
+    Spellings that share their links, such as "Tin" and "tin", share an entry, which
+    shows the spelling that is used most.
     """
-    total_uses: Counter[_Key] = Counter()
-    entries: dict[_Key, _Entry] = {}
+    total_uses: Counter[Key] = Counter()
+    commonest: Entries = {}
     for usage in read_usage(view):
         source_id = "" if usage.kind in TERM_KINDS else unquote(usage.name)
         label = usage.doc["_label"]
         key = alignment_key(usage.kind, source_id or label)
         total_uses[key] += usage.uses
-        if key not in entries or usage.uses > entries[key].uses:
-            entries[key] = _Entry(
+        if key not in commonest or usage.uses > commonest[key].uses:
+            built_in = _built_in_links(usage)
+            commonest[key] = Entry(
                 kind=usage.kind,
                 id_cell=_id_cell(source_id),
                 term_cell=guard(label),
-                links=_link_cells(usage, view.is_mapped_as_today),
                 uses=usage.uses,
+                links=_link_cells(usage, built_in, view.is_mapped_as_today),
+                has_built_in_links=_targets(usage.links) == _targets(built_in),
             )
-    return write_csv(HEADINGS, _rows(entries, total_uses))
 
-
-def _rows(entries: dict[_Key, _Entry], uses: Counter[_Key]) -> Iterator[list[str]]:
-    def most_used_first(key: _Key) -> tuple[int, int, str]:
+    def most_used_first(key: Key) -> tuple[int, int, str]:
         kind, name = key
-        return -uses[key], KINDS.index(kind), name
+        return -total_uses[key], KINDS.index(kind), name
 
-    for key in sorted(entries, key=most_used_first):
-        entry = entries[key]
-        start = [entry.kind, entry.id_cell, entry.term_cell, str(uses[key])]
-        for link in entry.links:
-            yield [*start, link.uri, link.match, link.label]
+    keys = sorted(commonest, key=most_used_first)
+    return {key: replace(commonest[key], uses=total_uses[key]) for key in keys}
+
+
+def write_terms(entries: Entries) -> Iterator[bytes]:
+    rows = (entry.row(link) for entry in entries.values() for link in entry.links)
+    return write_csv(HEADINGS, rows)
 
 
 def _id_cell(source_id: str) -> str:
@@ -79,22 +86,28 @@ def _id_cell(source_id: str) -> str:
     return guard(source_id)
 
 
-def _link_cells(usage: Usage, is_mapped_as_today: bool) -> list[_LinkCells]:
+def _link_cells(
+    usage: Usage, built_in: tuple[Link, ...], is_mapped_as_today: bool
+) -> list[LinkCells]:
     cells = []
     for link in usage.links:
         label = guard(link.label or "")
-        cells.append(_LinkCells(uri=guard(link.uri), match=link.match, label=label))
+        cells.append(LinkCells(uri=guard(link.uri), match=link.match, label=label))
     if cells:
         return cells
-    if is_mapped_as_today and _has_built_in_link(usage):
+    if is_mapped_as_today and built_in:
         # The link was struck out, and has to stay so when the file is read back.
-        return [_LinkCells(match="none")]
-    return [_LinkCells()]
+        return [LinkCells(match="none")]
+    return [LinkCells()]
 
 
-def _has_built_in_link(usage: Usage) -> bool:
+def _built_in_links(usage: Usage) -> tuple[Link, ...]:
     if usage.kind == "place":
-        return bool(places.built_in_links(usage.doc))
+        return places.built_in_links(usage.doc)
     if usage.kind in TERM_KINDS:
-        return bool(built_in_rules().links(usage.kind, usage.doc["_label"]))
-    return False
+        return built_in_rules().links(usage.kind, usage.doc["_label"]) or ()
+    return ()
+
+
+def _targets(links: tuple[Link, ...]) -> set[tuple[str, str]]:
+    return {(link.uri, link.match) for link in links}

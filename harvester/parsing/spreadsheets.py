@@ -7,7 +7,11 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence, Set
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain, islice
+from typing import NamedTuple
 
 # Excel breaks the row at a longer cell.
 _LONGEST_CELL = 32_000
@@ -33,6 +37,8 @@ def guard(text: str) -> str:
 
 
 def unguard(cell: str) -> str:
+    if "'" not in cell:
+        return cell
     if cell.startswith("'") and _needs_guard(cell[1:]):
         cell = cell[1:]
     return _GUARD_AFTER_BREAK.sub(r"\1", cell)
@@ -60,35 +66,140 @@ def _cut_to_fit(text: str) -> str:
 def write_csv(
     headings: Sequence[str], rows: Iterable[Sequence[str]]
 ) -> Iterator[bytes]:
+    return write_rows(chain([headings], rows))
+
+
+def write_rows(rows: Iterable[Sequence[str]], separator: str = ",") -> Iterator[bytes]:
     # The byte order mark is how Excel knows that the file is UTF-8.
     yield "\ufeff".encode()
-    for cells in chain([headings], rows):
+    for cells in rows:
         row = io.StringIO()
-        csv.writer(row).writerow(cells)
+        csv.writer(row, delimiter=separator).writerow(cells)
         yield row.getvalue().encode()
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Every cell of a CSV file, as it was written."""
+
+    separator: str
+    above: list[list[str]]
+    """The rows above the headings, such as a title."""
+    headings: list[str]
+    rows: list[Row]
+    wanted: Set[str]
+    """The names of the columns that `named` gives."""
+
+    @cached_property
+    def _names(self) -> list[str]:
+        return _names_of(self.headings)
+
+    def column(self, name: str) -> int:
+        return self._names.index(name)
+
+    def named(self, cells: list[str]) -> dict[str, str]:
+        named = dict.fromkeys(self.wanted, "")
+        for name, cell in zip(self._names, cells, strict=False):
+            if name in named:
+                named[name] = unguard(cell.strip())
+        return named
+
+    def repeats_headings(self, cells: list[str]) -> bool:
+        return _names_of(cells) == self._names
+
+    def with_columns(self, names: Sequence[str]) -> "Sheet":
+        """With every row at full width, and any of these columns that it lacks.
+
+        They go to the right of every cell, even of one that has no heading.
+        """
+        widths = [len(row.cells) for row in self.rows]
+        width = max([len(self.headings), *widths])
+        missing = [name for name in names if name not in self._names]
+        headings = _padded(self.headings, width) + missing
+        rows = []
+        for row in self.rows:
+            if self.repeats_headings(row.cells):
+                cells = headings
+            else:
+                cells = _padded(row.cells, len(headings))
+            rows.append(Row(line=row.line, cells=cells))
+        return replace(self, headings=headings, rows=rows)
+
+
+def _padded(cells: list[str], width: int) -> list[str]:
+    return cells + [""] * (width - len(cells))
+
+
+def read_sheet(text: str, needed: Set[str], optional: Set[str]) -> Sheet:
+    """Raises ValueError."""
+    sheet, rows = _open_sheet(text, needed, optional)
+    return replace(sheet, rows=list(rows))
+
+
+def _open_sheet(
+    text: str, needed: Set[str], optional: Set[str]
+) -> tuple[Sheet, Iterator[Row]]:
+    """The sheet as far as its headings, and the rows that are yet to be read."""
+    separator = _find_separator(text, needed)
+    if separator is None:
+        raise ValueError(
+            f"no row near the top has the headings {', '.join(sorted(needed))}. "
+            "Is it a CSV file?"
+        )
+    wanted = needed | optional
+    rows = _rows(text, separator, strict=True)
+    above = []
+    row = next(rows)
+    while not _is_headings(row, needed):
+        above.append(row.cells)
+        row = next(rows)
+    _check_distinct(row, wanted)
+    sheet = Sheet(
+        separator=separator,
+        above=above,
+        headings=row.cells,
+        rows=[],
+        wanted=wanted,
+    )
+    return sheet, rows
 
 
 def read_csv(
     text: str, needed: Set[str], optional: Set[str]
 ) -> Iterator[tuple[int, dict[str, str]]]:
     """The line and cells of each row under the headings. Raises ValueError."""
-    wanted = needed | optional
-    separator, heading_line = _find_headings(text, needed)
+    sheet, rows = _open_sheet(text, needed, optional)
+    for row in rows:
+        if not sheet.repeats_headings(row.cells):
+            yield row.line, sheet.named(row.cells)
+
+
+def has_headings(text: str, needed: Set[str]) -> bool:
+    """Also true of a sheet with a mistake that keeps it from being read."""
+    for line in islice(io.StringIO(text, newline=""), _HEADINGS_WITHIN_LINES):
+        for separator in _SEPARATORS:
+            names = {name.strip("\"' ") for name in _names_of(line.split(separator))}
+            if needed <= names:
+                return True
+    return _find_separator(text, needed) is not None
+
+
+def _rows(text: str, separator: str, strict: bool) -> Iterator[Row]:
     reader = csv.reader(
         io.StringIO(text, newline=""),
         delimiter=separator,
         skipinitialspace=True,
-        strict=True,
+        strict=strict,
     )
-    headings: list[str] = []
     line = 1
     try:
-        for row in reader:
-            if line == heading_line:
-                headings = _headings(row)
-                _check_distinct(headings, wanted, line)
-            elif headings and _headings(row) != headings:
-                yield line, _cells(row, headings, wanted)
+        for cells in reader:
+            yield Row(line=line, cells=cells)
             line = reader.line_num + 1
     except csv.Error as error:
         raise ValueError(
@@ -96,33 +207,26 @@ def read_csv(
         ) from None
 
 
-def _check_distinct(headings: list[str], wanted: Set[str], line: int) -> None:
+def _check_distinct(headings: Row, wanted: Set[str]) -> None:
+    names = _names_of(headings.cells)
     for name in sorted(wanted):
-        if headings.count(name) > 1:
-            raise ValueError(f"line {line}: two columns are headed {name}")
+        if names.count(name) > 1:
+            raise ValueError(f"line {headings.line}: two columns are headed {name}")
 
 
-def _cells(row: list[str], headings: list[str], wanted: Set[str]) -> dict[str, str]:
-    cells = dict.fromkeys(wanted, "")
-    for name, cell in zip(headings, row, strict=False):
-        if name in wanted:
-            cells[name] = unguard(cell.strip())
-    return cells
+def _names_of(headings: list[str]) -> list[str]:
+    return [cell.strip().strip("\ufeff").lower() for cell in headings]
 
 
-def _headings(row: list[str]) -> list[str]:
-    return [cell.strip().strip("\ufeff").lower() for cell in row]
+def _is_headings(row: Row, needed: Set[str]) -> bool:
+    return needed <= set(_names_of(row.cells))
 
 
-def _find_headings(text: str, needed: Set[str]) -> tuple[str, int]:
-    """The file's separator, and the number of the line that holds the headings."""
-    top_lines = islice(io.StringIO(text, newline=""), _HEADINGS_WITHIN_LINES)
-    for number, line in enumerate(top_lines, 1):
-        for separator in _SEPARATORS:
-            names = {name.strip("\"' ") for name in _headings(line.split(separator))}
-            if needed <= names:
-                return separator, number
-    raise ValueError(
-        f"no row near the top has the headings {', '.join(sorted(needed))}. "
-        "Is it a CSV file?"
-    )
+def _find_separator(text: str, needed: Set[str]) -> str | None:
+    """The one under which a row near the top has the headings."""
+    for separator in _SEPARATORS:
+        top = islice(_rows(text, separator, strict=False), _HEADINGS_WITHIN_LINES)
+        with suppress(ValueError):
+            if any(_is_headings(row, needed) for row in top):
+                return separator
+    return None

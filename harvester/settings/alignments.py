@@ -1,13 +1,18 @@
 """Reads the spreadsheet that `harvest terms` writes, once people have filled it in."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Sequence, Set
+from functools import lru_cache
+from typing import NamedTuple
 
 from harvester.parsing.spreadsheets import read_csv
 from harvester.settings.authorities import entity_uri
 from transforms.linked_art.ids import record_id
 from transforms.rules import ALIGNED_KINDS, Alignments, Link, alignment_key
+from transforms.spelling import other_numbers
 
+NEEDED_HEADINGS = frozenset({"kind", "uri", "match"})
+OPTIONAL_HEADINGS = frozenset({"term", "id"})
 _RECORD_KINDS = ("place", "party")
 _MOST_ERRORS = 5
 # What a spreadsheet or pandas makes of a whole number.
@@ -16,39 +21,68 @@ _FORMATTED_NUMBER = re.compile(
 )
 _ROUNDED_NUMBER = re.compile(r"\d[.,]\d+[eE]\+\d+")
 
+Key = tuple[str, str]
+"""From `alignment_key`."""
 _LineOfLink = dict[Link | None, int]
 
 
-def parse_alignments(text: str, on_accent: Callable[[int, str], None]) -> Alignments:
-    """Raises ValueError, naming the bad rows.
+class AlignmentRow(NamedTuple):
+    line: int
+    kind: str
+    name: str
+    """The term or the id, as it was written."""
+    key: Key
+    link: Link | None
+    """None strikes our link out."""
 
-    `on_accent` is given the line and term of each link whose term is not plain ASCII.
-    """
-    found: dict[tuple[str, str], _LineOfLink] = {}
+
+# A run asks twice: before it maps, and again to see what the rows matched.
+@lru_cache(maxsize=1)
+def parse_rows(text: str) -> Sequence[AlignmentRow]:
+    """Those that are filled in. Raises ValueError, naming the bad rows."""
+    found: dict[Key, _LineOfLink] = {}
+    rows = []
     errors = []
-    rows = read_csv(text, needed={"kind", "uri", "match"}, optional={"term", "id"})
-    for line, row in rows:
-        if not row["uri"] and not row["match"]:
+    for line, cells in read_csv(text, NEEDED_HEADINGS, OPTIONAL_HEADINGS):
+        if not is_filled_in(cells):
             continue
         try:
-            key = _key(row)
-            link = _link(row)
+            key = key_of(cells)
+            link = _link(cells)
             earlier = found.setdefault(key, {})
             _check_agrees(link, earlier)
         except ValueError as error:
             errors.append(f"line {line}: {error}")
             continue
         earlier[link] = line
-        _, term = key
-        if not term.isascii():
-            on_accent(line, row["term"])
+        kind, _ = key
+        name = cells["id"] if kind in _RECORD_KINDS else cells["term"]
+        rows.append(AlignmentRow(line=line, kind=kind, name=name, key=key, link=link))
     if errors:
         raise ValueError(_summarised(errors))
-    return {key: _without_struck_out(links) for key, links in found.items()}
+    return rows
 
 
-def _without_struck_out(links: _LineOfLink) -> tuple[Link, ...]:
-    return tuple(link for link in links if link is not None)
+def as_alignments(rows: Sequence[AlignmentRow]) -> Alignments:
+    alignments: dict[Key, tuple[Link, ...]] = {}
+    for row in rows:
+        links = alignments.setdefault(row.key, ())
+        if row.link and row.link not in links:
+            alignments[row.key] = (*links, row.link)
+    return alignments
+
+
+def is_filled_in(cells: dict[str, str]) -> bool:
+    return bool(cells["uri"] or cells["match"])
+
+
+def keys_reached(key: Key, given: Set[Key]) -> set[Key]:
+    """A row's own key, and any singular or plural that has no row among `given`."""
+    kind, name = key
+    if kind in _RECORD_KINDS:
+        return {key}
+    others = {(kind, other) for other in other_numbers(name)}
+    return {key} | {other for other in others if other not in given}
 
 
 def _summarised(errors: list[str]) -> str:
@@ -58,7 +92,8 @@ def _summarised(errors: list[str]) -> str:
     return summary
 
 
-def _key(row: dict[str, str]) -> tuple[str, str]:
+def key_of(row: dict[str, str]) -> Key:
+    """Raises ValueError."""
     kind = row["kind"].lower()
     if kind in _RECORD_KINDS:
         return alignment_key(kind, _source_id(kind, row["id"]))
@@ -80,7 +115,7 @@ def _source_id(kind: str, cell: str) -> str:
     if _ROUNDED_NUMBER.fullmatch(source_id):
         raise ValueError(
             f"a spreadsheet has rounded the id to {source_id}; "
-            "format that column as text"
+            "format that column as text, and type the id again"
         )
     return source_id
 

@@ -46,10 +46,8 @@ PARSERS: dict[str, Callable[[Any], Any]] = {
 def load_settings(flags: Mapping[str, Any]) -> Settings:
     """`flags` may name a `config` file; a flag that is None was not given."""
     given = {key: value for key, value in flags.items() if value is not None}
-    config = given.pop("config", None) or os.environ.get("HARVEST_CONFIG")
-    found = {}
-    if config:
-        found = _from_file(_checked(values.path, config, "--config"))
+    config = config_path(given.pop("config", None))
+    found = _from_file(config) if config else {}
     for key in PARSERS:
         variable = f"HARVEST_{key.upper()}"
         text = os.environ.get(variable)
@@ -63,6 +61,14 @@ def load_settings(flags: Mapping[str, Any]) -> Settings:
             "--full reads everything and --since reads a part. Give one of them."
         )
     return Settings(**found)
+
+
+def config_path(flag: Any) -> Path | None:
+    config = flag or os.environ.get("HARVEST_CONFIG")
+    if not config:
+        return None
+    path: Path = _checked(values.path, config, "--config")
+    return path
 
 
 def with_key(settings: Settings) -> Settings:

@@ -3,13 +3,14 @@
 import os
 import shutil
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
 from harvester.errors import FolderBusy
 from harvester.system.ownership import adopt, make_file, make_folder
+from harvester.system.partial_files import partial_file
 
 _GZIP_WRAPPER = 31
 
@@ -33,8 +34,13 @@ def exclusive(path: Path, busy_message: str) -> Iterator[None]:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A file that replaces `path` only once it is whole and on disk."""
+def replacing(
+    path: Path, last_check: Callable[[], None] = lambda: None
+) -> Iterator[BinaryIO]:
+    """A file that replaces `path` only once it is whole and on disk.
+
+    `last_check` runs just before that, and may raise to prevent it.
+    """
     if path.exists() and not path.is_file():
         # /dev/stdout or a pipe: there is nothing to replace.
         with path.open("wb") as stream:
@@ -43,18 +49,15 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     # Behind a link it is the target that is replaced, never the link.
     path = Path(os.path.realpath(path))
     make_folder(path.parent)
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    try:
-        with partial.open("wb") as stream:
-            adopt(partial, like=path if path.exists() else None)
-            if path.exists():
-                shutil.copymode(path, partial)
-            yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    with partial_file(path) as partial:
+        adopt(partial.path, like=path if path.exists() else None)
+        if path.exists():
+            shutil.copymode(path, partial.path)
+        yield partial.stream
+        partial.stream.flush()
+        os.fsync(partial.stream.fileno())
+        last_check()
+        partial.path.replace(path)
 
 
 def gzipped(chunks: Iterable[bytes]) -> Iterator[bytes]:

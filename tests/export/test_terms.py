@@ -226,7 +226,7 @@ def test_a_bad_row_is_named_by_line(tmp_path, row, cause):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [(b"PK\x03\x04...", "Save it as CSV"), (b"a,b\n1,2\n", "headings")],
+    [(b"PK\x03\x04...", "Save a copy of it as CSV"), (b"a,b\n1,2\n", "headings")],
 )
 def test_a_file_of_another_kind_stops_the_run_and_changes_nothing(
     sheet, site, content, cause
