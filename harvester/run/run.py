@@ -14,6 +14,7 @@ from harvester.run import after_publishing, monitoring
 from harvester.run.catching_up import CatchUp
 from harvester.run.folder import Folder
 from harvester.run.remapping import remap
+from harvester.run.unmatched_alignments import warn_of_unmatched
 from harvester.settings import Settings, with_key
 from harvester.snapshot import folders
 from harvester.snapshot.history import StoreBehind
@@ -196,6 +197,7 @@ class Run:
         summary = self.summary
         after_publishing.report_leftovers(self._undeleted_snapshots, summary)
         after_publishing.review_quarantine(store, self._settings, summary)
+        warn_of_unmatched(store, self._settings, summary)
         await after_publishing.scrub(store, summary)
         await after_publishing.update_indexes(self._settings, summary, self._progress)
         if summary.attention:

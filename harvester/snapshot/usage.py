@@ -1,13 +1,14 @@
 """A snapshot's terms, places and parties: how many objects use each, and its links."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from typing import NamedTuple
+from urllib.parse import unquote
 
 from harvester.snapshot.published import Published
 from transforms.linked_art.ids import concept_kind, name_of
 from transforms.model import Json
-from transforms.rules import Link
+from transforms.rules import ALIGNED_KINDS, Link, alignment_key
 from transforms.views.relations import authority_links
 
 TERM_KINDS = ("type", "material", "role")
@@ -44,6 +45,23 @@ def read_usage(view: Published) -> Iterator[Usage]:
                     uses=uses[uri],
                     links=tuple(links),
                 )
+
+
+def alignment_keys(view: Published, kinds: Set[str]) -> set[tuple[str, str]]:
+    """All that alignments of these kinds could link.
+
+    It reads no object, since a term has a document only while a record uses it.
+    """
+    keys = set()
+    if not kinds.isdisjoint(ALIGNED_KINDS):
+        for doc in view.documents("concept"):
+            kind = concept_kind(doc["id"])
+            if kind in kinds:
+                keys.add(alignment_key(kind, doc["_label"]))
+    for kind in kinds & {"place", "party"}:
+        for uri in view.ids(kind):
+            keys.add(alignment_key(kind, unquote(name_of(uri))))
+    return keys
 
 
 def _count_uses(view: Published) -> Counter[str]:
