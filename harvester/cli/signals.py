@@ -1,6 +1,7 @@
 """Clean stops for long-running commands."""
 
 import asyncio
+import signal
 from collections.abc import Coroutine
 from typing import Any, TypeVar
 
@@ -25,7 +26,12 @@ def run_until_stopped(job: Coroutine[Any, Any, T]) -> T:
             asyncio.get_running_loop().add_signal_handler(number, stop)
         return await task
 
+    earlier = {number: signal.getsignal(number) for number in stop_signals()}
     try:
         return asyncio.run(main())
     except asyncio.CancelledError:
         raise Interrupted from None
+    finally:
+        # A loop that closes resets them, and a signal would then skip all cleaning up.
+        for number, handler in earlier.items():
+            signal.signal(number, handler)

@@ -64,7 +64,7 @@ def _print(verdict: "Verdict") -> None:
     )
     if verdict.problems:
         counts = [f"{kind} ({count:,})" for kind, count in verdict.problems.items()]
-        advice = "`harvest rebuild` writes damaged shards again."
+        advice = "`harvest rebuild`, with your usual settings, mends damaged shards."
         click.echo(f"Failed: {', '.join(counts)}. {advice}")
     elif verdict.passed:
         click.echo("Passed.")

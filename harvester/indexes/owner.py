@@ -29,7 +29,7 @@ from harvester.snapshot.published import Published, open_published
 from harvester.store import opening
 from harvester.store.long_work import interruptibly
 from harvester.summary import Progress
-from harvester.system.scratch import scratch_folder
+from harvester.system.scratch import clear_abandoned_scratch, scratch_folder
 
 # In the order that they are built. A visitor's first page needs the search index.
 INDEXES: tuple[type[Index], ...] = (SearchIndex, LinkIndex)
@@ -63,6 +63,7 @@ class Indexes:
         self._scratch_in_use = ExitStack()
         self._damaged_inodes: set[int | None] = set()
         """Of files that we found damaged and may not delete."""
+        clear_abandoned_scratch()
 
     @contextmanager
     def open(

@@ -41,7 +41,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
         raise StorageError(
             f"{path} is missing or damaged ({error}). "
-            "`harvest rebuild` writes it again."
+            "`harvest rebuild`, with your usual settings, writes it again."
         ) from None
     return manifest
 

@@ -118,6 +118,13 @@ def test_the_next_command_clears_what_a_kill_left(desk, command):
     assert desk.hidden() == []
 
 
+def test_a_search_that_needs_no_scratch_folder_clears_one(desk):
+    with desk.paused(["export", "-o", "a.db"], pausing_in_the_database) as process:
+        process.kill()
+    desk.run("search", "hats")
+    assert list(desk.temporary.iterdir()) == []
+
+
 def test_what_a_living_process_is_writing_stays(desk):
     with desk.paused(["export", "-o", "a.db"], pausing_in_the_database) as process:
         in_use = desk.hidden()
