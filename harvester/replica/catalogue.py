@@ -1,8 +1,10 @@
 """The replica's records, and the ways in which the museum changes them."""
 
 import json
+import re
 from collections.abc import Iterable
 from datetime import date
+from random import Random
 from typing import Any, NamedTuple
 from xml.sax.saxutils import escape
 
@@ -12,6 +14,7 @@ from transforms.compact import compact
 
 ENTITIES = ("object", "narrative", "party", "place", "collection", "media")
 _UNDATED = "2018-01-01"
+_TOMBSTONE_MARK = re.compile(rb'"statusCode"\s*:\s*"410"')
 
 
 class Entry(NamedTuple):
@@ -30,7 +33,7 @@ class Days(NamedTuple):
 
 class Catalogue:
     def __init__(self, records: Iterable[dict[str, Any]] = ()) -> None:
-        # Dict order is the unsorted order. As in Solr, a rewritten record goes last.
+        # Dict order is the order of writing. As in Solr, a rewritten record goes last.
         self.entries: dict[str, dict[str, Entry]] = {entity: {} for entity in ENTITIES}
         self._listings: dict[tuple[Any, ...], list[str]] = {}
         for record in records:
@@ -54,7 +57,8 @@ class Catalogue:
         self, entity: str, record_id: str, text: bytes, day: date | None = None
     ) -> None:
         datestamp = self._datestamp(entity, record_id, day)
-        entry = Entry(text=text, datestamp=datestamp, withdrawn=False)
+        withdrawn = bool(_TOMBSTONE_MARK.search(text))
+        entry = Entry(text=text, datestamp=datestamp, withdrawn=withdrawn)
         self._store(entity, record_id, entry)
 
     def _datestamp(
@@ -74,6 +78,13 @@ class Catalogue:
     def remove(self, entity: str, record_id: str) -> None:
         """Silently, as the museum removes everything but objects."""
         self.entries[entity].pop(record_id, None)
+        self._listings.clear()
+
+    def rewrite_everything(self, random: Random) -> None:
+        """As Friday's reload does. The order of writing then shows no edit."""
+        for entity, entries in self.entries.items():
+            shuffled = random.sample(list(entries.items()), len(entries))
+            self.entries[entity] = dict(shuffled)
         self._listings.clear()
 
     def withdraw(self, record_id: str, day: date | None = None) -> None:
@@ -102,7 +113,10 @@ class Catalogue:
         withdrawn: bool | None = None,
         order: str | None = None,
     ) -> list[str]:
-        """The ids that pass the filters. None means no filter, or no order."""
+        """The ids that pass the filters. None means no filter, or no order.
+
+        The orders are "asc" and "desc" by id, and "latest" by the time of writing.
+        """
         key = (entity, days, withdrawn, order)
         if key not in self._listings:
             ids = [
@@ -110,7 +124,9 @@ class Catalogue:
                 for record_id, entry in self.entries[entity].items()
                 if _passes(entry, days, withdrawn)
             ]
-            if order:
+            if order == "latest":
+                ids.reverse()
+            elif order:
                 ids.sort(reverse=order == "desc")
             self._listings[key] = ids
         return self._listings[key]

@@ -16,7 +16,11 @@ _MAX_LIMIT = 100
 
 
 class BadSearch(Exception):
-    """The server answers 400, with this as the error's title."""
+    """The message is the error's title."""
+
+    def __init__(self, title: str, status: int = 400) -> None:
+        super().__init__(title)
+        self.status = status
 
 
 class Search:
@@ -33,7 +37,7 @@ class Search:
         }
         unknown = self.terms.keys() - _FIELDS
         if unknown:
-            raise BadSearch(f'undefined field "{min(unknown)}"')
+            raise BadSearch(f"undefined field {min(unknown)}")
         self._days = _days(self.terms.get("datestamp"))
 
     def matches(
@@ -71,15 +75,20 @@ def _limit(text: str) -> int:
 def _days(datestamp: str | None) -> Days | None:
     if datestamp is None:
         return None
+    if re.fullmatch(_RANGE_END, datestamp):
+        datestamp = f"[{datestamp} TO {datestamp}]"
     match = _RANGE.fullmatch(datestamp)
     if not match:
-        raise BadSearch(f"Invalid Date String:'{datestamp}'")
+        raise BadSearch("That is no date or range of dates")
     # "~" sorts after any rest of a date, so a range that ends with a year or a month
     # includes all of it.
-    return Days(first=match[1].strip("*"), last=match[2].strip("*") + "~")
+    days = Days(first=match[1].strip("*"), last=match[2].strip("*") + "~")
+    if days.first > days.last:
+        raise BadSearch("The range ends before it begins", status=500)
+    return days
 
 
-def page_body(records: list[bytes], total: int, next_page: str | None) -> bytes:
+def page_body(records: list[bytes], total: int | str, next_page: str | None) -> bytes:
     """Stored texts joined together, valid or not, as on the real server."""
     tail = f'"meta": {{"results": {total}}}'
     if next_page:

@@ -16,8 +16,12 @@ from harvester.replica.searches import BadSearch, Search, page_body
 
 PUBLIC_KEY = "made-up-public-key"
 STAFF_KEY = "made-up-staff-key"
-_MEDIA_TYPE = "application/vnd.api+json;profile=simple"
+_PROFILE = "http://data.nma.gov.au/profile/2"
+_MEDIA_TYPE = f"application/vnd.api+json;profile={_PROFILE}"
+_ID_ORDERS = {"id asc": "asc", "id desc": "desc"}
+_LATEST_FIRST = "_version_ desc"
 
+Sorting = Literal["honoured", "refused", "ignored"]
 Intercept = Callable[[web.BaseRequest], Awaitable[web.StreamResponse | None]]
 
 
@@ -26,8 +30,11 @@ class Replica:
     catalogue: Catalogue
     latency: float = 0
     enforce_limits: bool = True
-    # Nobody has seen the real server do these, so each can go the other way.
-    sorting: Literal["honoured", "refused", "ignored"] = "honoured"
+    outage: Literal["core missing", "solr down"] | None = None
+    # The live service may differ from the server's source, so each can go either way.
+    sorting: Sorting = "honoured"
+    """Of any sort."""
+    sorting_by_version: Sorting = "honoured"
     lists_tombstones: bool = True
     empty_status: int = 200
     intercept: Intercept | None = None
@@ -70,32 +77,43 @@ class Replica:
         return response
 
     def answer(self, request: web.BaseRequest) -> web.Response:
-        response = self._route(request)
+        target = request.raw_path[1:]
+        entity = re.split("[/?]", target)[0]
+        if entity not in ENTITIES or target == entity:
+            # The web server answers this itself, without the API's headers.
+            page = "<html><body><h1>Not Found</h1></body></html>"
+            return web.Response(
+                status=404, text=page, content_type="application/xhtml+xml"
+            )
+        response = self._route(entity, request)
         is_staff = _key(request) == STAFF_KEY
         response.headers["Dataset"] = "internal" if is_staff else "public"
         response.headers["Cache-Control"] = "max-age=43200"
         return response
 
-    def _route(self, request: web.BaseRequest) -> web.Response:
-        target = request.raw_path[1:]
-        entity = re.split("[/?]", target)[0]
-        if entity not in ENTITIES or target == entity:
-            return _refusal(404, "Not found")
-        if not _wants_simple_format(request):
+    def _route(self, entity: str, request: web.BaseRequest) -> web.Response:
+        if request.query.get("format", "simple") != "simple":
             text = "The replica serves only the simple format."
             return web.Response(status=406, text=text)
         # Even a slash in the query makes the request a look-up.
-        if "/" in target:
+        if "/" in request.raw_path[1:]:
             record_id = request.path[1:].partition("/")[2]
             return self._look_up(entity, record_id)
         try:
             return self._search(entity, request)
         except BadSearch as error:
-            # The title is not escaped, so this is not always JSON.
-            body = f'{{"errors": [{{"status": 400, "title": "{error}"}}]}}'
-            return _json(400, body.encode())
+            response = _solr_error(error.status, str(error))
+            response.headers["Result-Count"] = "NaN"
+            return response
 
     def _look_up(self, entity: str, record_id: str) -> web.Response:
+        if self.outage == "solr down":
+            return _solr_error(500, "Connection refused")
+        if self.outage == "core missing":
+            return _json(200, b'{"data": []}')
+        # An id reaches Solr unescaped.
+        if record_id.count('"') % 2:
+            return _solr_error(400, f"Cannot parse '{record_id}'")
         entry = self.catalogue.entries[entity].get(record_id)
         if entry is None:
             return _refusal(404, "Not found")
@@ -104,8 +122,12 @@ class Replica:
         return _json(200, b'{"data": [' + entry.text + b"]}")
 
     def _search(self, entity: str, request: web.BaseRequest) -> web.Response:
-        if _wants_unknown_profile(request):
-            return _json(200, b'{"data": [ , ]}')
+        if self.outage == "solr down":
+            raise BadSearch("Connection refused", status=500)
+        if self.outage == "core missing":
+            response = _json(200, page_body([], "NaN", None))
+            response.headers["Result-Count"] = "NaN"
+            return response
         search = Search(entity, request.query)
         ids = []
         if search.terms:
@@ -115,22 +137,28 @@ class Replica:
         end = search.offset + search.limit
         entries = self.catalogue.entries[entity]
         records = [entries[record_id].text for record_id in ids[search.offset : end]]
+        if _wants_unknown_profile(request):
+            # No text is stored in such a format, but the commas are still written.
+            records = [b""] * len(records)
         next_page = _page_at(end, entity, request) if end < len(ids) else None
         status = 200 if ids else self.empty_status
         response = _json(status, page_body(records, len(ids), next_page))
         response.headers["Result-Count"] = str(len(ids))
         if next_page:
-            response.headers["Link"] = f'<{next_page}>; rel="next"'
+            response.headers["Link"] = f"<{next_page}>; rel=next"
         return response
 
     def _order(self, sort: str | None) -> str | None:
-        if not sort or self.sorting == "ignored":
+        sorting = self.sorting
+        if sort == _LATEST_FIRST and sorting == "honoured":
+            sorting = self.sorting_by_version
+        if not sort or sorting == "ignored":
             return None
-        if self.sorting == "refused" or sort not in ("id asc", "id desc"):
-            raise BadSearch(
-                f"Can't determine a Sort Order (asc or desc) in sort spec '{sort}'"
-            )
-        return sort.removeprefix("id ")
+        if sorting == "honoured" and sort == _LATEST_FIRST:
+            return "latest"
+        if sorting == "honoured" and sort in _ID_ORDERS:
+            return _ID_ORDERS[sort]
+        raise BadSearch(f"Cannot sort by {sort}")
 
 
 def _page_at(offset: int, entity: str, request: web.BaseRequest) -> str:
@@ -144,16 +172,15 @@ def _key(request: web.BaseRequest) -> str | None:
     return request.headers.get("apikey") or request.query.get("apikey")
 
 
-def _wants_simple_format(request: web.BaseRequest) -> bool:
-    if "format" in request.query:
-        return request.query["format"] == "simple"
-    accept = request.headers.get("Accept", "")
-    return bool(re.search(r"application/(vnd\.api\+)?json", accept))
-
-
 def _wants_unknown_profile(request: web.BaseRequest) -> bool:
-    accept = request.headers.get("Accept", "")
-    return bool(re.search(r"profile=(?!simple\b)", accept))
+    profile = re.search(r"profile=([^;,\s]*)", request.headers.get("Accept", ""))
+    return profile is not None and profile[1] != _PROFILE
+
+
+def _solr_error(status: int, title: str) -> web.Response:
+    """The title is not escaped, so this is not always JSON."""
+    body = f'{{"errors": [{{"status": {status}, "title": "{title}"}}]}}'
+    return _json(status, body.encode())
 
 
 def _json(status: int, body: bytes) -> web.Response:

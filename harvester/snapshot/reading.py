@@ -37,5 +37,5 @@ def read_documents(out: Path, kind: str | None = None) -> Iterator[dict[str, Any
                 raise StorageError(
                     f"Cannot read {folder / shard['path']} ({error}). "
                     "If two runs have passed since you began, begin again; "
-                    "otherwise `harvest rebuild` writes it afresh."
+                    "otherwise `harvest rebuild`, with your usual settings, mends it."
                 ) from None

@@ -27,8 +27,10 @@ class Damaged(StoreFault):
     def __init__(self, path: Path, cause: object, may_be_mended: bool = True) -> None:
         first_try = "It cannot be mended, so"
         if may_be_mended:
-            first_try = ("`harvest rebuild`, with your usual settings, mends what it can. "
-"If that fails too,")
+            first_try = (
+                "`harvest rebuild`, with your usual settings, mends what it can. "
+                "If that fails too,"
+            )
         super().__init__(
             f"{path.absolute()} is damaged ({cause}). "
             f"The snapshot in {path.parent / 'current'} is untouched. "

@@ -63,6 +63,7 @@ def test_ids_sort_as_text_and_unsorted_order_shifts_on_a_rewrite(get, replica):
     assert ids(get("object?text=*&sort=id%20asc&limit=4")) == ["1", "10", "100", "101"]
     replica.catalogue.put({"id": "1", "type": "object"})
     assert ids(get("object?text=*&limit=2")) == ["2", "3"]
+    assert ids(get("object?text=*&limit=2&sort=_version_%20desc")) == ["1", "130"]
 
 
 @pytest.mark.parametrize(
@@ -81,7 +82,7 @@ def test_errors(get, path, status):
 
 def test_a_search_error_may_not_be_json(get):
     with pytest.raises(json.JSONDecodeError):
-        json.loads(get("object?cursor=1")[2])
+        json.loads(get("object?text=*&offset=x")[2])
 
 
 def test_datestamp_includes_both_ends_and_is_never_shown(get, replica):
@@ -115,10 +116,8 @@ def test_a_tombstone_stays_in_the_results(get, replica):
 
 
 def test_one_bad_record_or_a_bad_profile_gives_a_200_that_is_not_json(get, replica):
-    assert get("object?text=*", Accept='application/json;profile="x"')[::2] == (
-        200,
-        b'{"data": [ , ]}',
-    )
+    unknown = get("object?text=*&offset=128", Accept='application/json;profile="x"')
+    assert unknown[::2] == (200, b'{"data": [, ], "meta": {"results": 130}}')
     replica.catalogue.garble("object", "130")
     status, _, body = get("object?text=*&offset=100")
     assert status == 200
