@@ -13,7 +13,7 @@ DERIVED_KINDS = ("visual", "event", "concept", "gallery", "group", "region")
 
 # Raise this whenever a record would map to different bytes. Stored records are then
 # mapped again.
-MAPPING_VERSION = 3
+MAPPING_VERSION = 4
 
 
 class RecordRejected(ValueError):

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import orjson
 from xxhash import xxh3_128
 
-from harvester.mapping.limited import map_within_limits
 from harvester.parsing import limits
 from harvester.settings import Settings
 from harvester.settings.rules import read_rules
 from transforms.model import MUSEUM_URI, Mapped
+from transforms.record import map_record
 from transforms.rules import Options
 
 _MOST_KEPT_OPTIONS = 8
@@ -92,4 +92,4 @@ def convert_record(record: Any, options: Options, entity: str | None = None) -> 
     # The round trip turns NaN, which pandas writes for a missing value, into null.
     record = orjson.loads(limits.as_source(record))
     has_type = isinstance(record, dict) and record.get("type")
-    return map_within_limits(record, options, None if has_type else entity)
+    return map_record(record, options, None if has_type else entity)

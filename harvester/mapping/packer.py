@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import orjson
 
-from harvester.mapping.limited import map_within_limits
 from harvester.parsing.jsonl import json_line
 from harvester.store.packing import (
     Codec,
@@ -16,7 +15,9 @@ from harvester.store.packing import (
     RecordRow,
     quick_digest,
 )
+from transforms.compact import compact
 from transforms.model import Finding, Json, Mapped, RecordRejected
+from transforms.record import map_record
 from transforms.rules import Options
 
 _SHARED_CACHE_BYTES = 8 << 20
@@ -57,7 +58,7 @@ class _Pending:
 
     def add(self, source_id: str, source: bytes, mapped: Mapped) -> None:
         # Whatever can fail comes first, so that a rejected record leaves nothing here.
-        lines = [json_line(doc) for doc in mapped.own]
+        lines = [compact(json_line(doc)) for doc in mapped.own]
         own_ids = [doc["id"] for doc in mapped.own]
         shared_ids = list(mapped.shared)
         record_places = " ".join(sorted(mapped.places))
@@ -86,9 +87,7 @@ class Packer:
         pending = _Pending()
         for source_id, source in sources:
             try:
-                record = orjson.loads(source)
-                mapped = map_within_limits(record, self._options, entity)
-                pending.add(source_id, source, mapped)
+                pending.add(source_id, source, self._map_one(entity, source))
             except RecordRejected as error:
                 batch.rejected[source_id] = str(error)
             except Exception as error:
@@ -102,13 +101,17 @@ class Packer:
         self._pack_into(batch, pending)
         return batch
 
+    def _map_one(self, entity: str, source: bytes) -> Mapped:
+        return map_record(orjson.loads(source), self._options, entity)
+
     def _pack_into(self, batch: PackedBatch, pending: _Pending) -> None:
         for own in pending.documents:
             batch.documents[own.id] = self._document_row(own.type, own.places, own.line)
         for record in pending.records:
             batch.records.append(self._record_row(record))
-        for uri, doc in pending.shared.items():
-            batch.documents[uri] = self._shared_row(uri, doc)
+        # Each document makes room for its row, since a record may have very many.
+        for uri in list(pending.shared):
+            batch.documents[uri] = self._shared_row(uri, pending.shared.pop(uri))
         batch.users.update(pending.shared_uses)
 
     def _record_row(self, record: _PendingRecord) -> RecordRow:

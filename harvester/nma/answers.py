@@ -11,6 +11,7 @@ from harvester.nma.bodies import (
     EmptyAnswer,
     Envelope,
     InvalidBody,
+    OversizedBody,
     ValidBody,
     read_body,
 )
@@ -35,6 +36,10 @@ class EmptyListing(ApiError):
     """404 with an empty result, at every attempt on the first page of a listing."""
 
 
+class AlwaysOversized(ApiError):
+    """Even a page that should have no records is over the limit."""
+
+
 class NoRecord(Enum):
     MISSING = 404
     WITHDRAWN = 410
@@ -53,13 +58,15 @@ def promised_size(total: int, offset: int, limit: int) -> int:
 
 async def search_page(
     response: aiohttp.ClientResponse, query: Query, offset: int, limit: int
-) -> SearchAnswer:
+) -> SearchAnswer | OversizedBody:
     if response.status == 400:
         raise QueryRefused(
             f"The API refused the search {query.entity}?{query.filter} (HTTP 400). "
             "Run `harvest check`."
         )
-    parsed = await _parse(response)
+    parsed = await _parse(response, limit)
+    if isinstance(parsed, OversizedBody):
+        return parsed
     if response.status != 200:
         return _not_found(response.status, parsed, query, offset)
 
@@ -101,7 +108,9 @@ def _not_found(
 async def single_record(
     response: aiohttp.ClientResponse,
 ) -> ValidBody | InvalidBody | NoRecord:
-    parsed = await _parse(response)
+    parsed = await _parse(response, records=1)
+    if isinstance(parsed, OversizedBody):
+        return InvalidBody(total=None, reason=parsed.reason, readable=[])
     if response.status != 200:
         # Only the API's own error says that a record is gone. A proxy's 404 does not.
         is_from_api = isinstance(parsed, dict) and parsed.get("errors")
@@ -117,10 +126,17 @@ async def single_record(
     return body
 
 
-async def _parse(response: aiohttp.ClientResponse) -> Envelope | InvalidBody:
+async def _parse(
+    response: aiohttp.ClientResponse, records: int
+) -> Envelope | InvalidBody | OversizedBody:
+    """`records` is how many were asked for."""
+    limit = limits.ONE_RECORD if records == 1 else limits.SEVERAL_RECORDS
     try:
-        return await read_body(response.content.iter_chunked(_CHUNK_BYTES))
+        parsed = await read_body(response.content.iter_chunked(_CHUNK_BYTES), limit)
     except BadResponse:
         if response.status != 200:
             raise BadResponse(f"HTTP {response.status}") from None
         raise
+    if isinstance(parsed, OversizedBody) and response.status != 200:
+        raise BadResponse(f"HTTP {response.status}")
+    return parsed

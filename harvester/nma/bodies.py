@@ -12,10 +12,11 @@ from typing import Any
 import ijson
 import orjson
 
-from harvester.errors import ApiError
 from harvester.parsing import limits
+from harvester.parsing.limits import AnswerLimit
 from harvester.parsing.nesting import Nesting
 from harvester.parsing.surrogates import replace_lone_surrogates
+from transforms.linked_art.ids import record_id
 
 Envelope = dict[str, Any]
 """The JSON object that holds `data`, `meta` and `errors`."""
@@ -28,6 +29,11 @@ _TAIL = re.compile(
     rb'\]\s*(?:,\s*"meta"\s*:\s*\{\s*"results"\s*:\s*(?P<total>\d{1,12})[^<]*)?\}\s*$'
 )
 _TAIL_BYTES = 2048
+_START_BYTES = 4096
+# The first id in the museum's XML stand-in, or in broken JSON, is the record's own.
+_ID_IN_TEXT = re.compile(
+    rb"""(?:key=["']id["']\s*>|<id>|"id"\s*:\s*")([\w.-]{1,100})[<"]"""
+)
 # ijson reports a cut body and a syntax error alike, and some bad UTF-8 as neither.
 _SYNTAX_ERRORS = (ijson.JSONError, UnicodeDecodeError)
 
@@ -67,13 +73,48 @@ class InvalidBody:
     """The records before the fault, if we can tell where the fault is."""
     text: bytes = b""
 
+    @property
+    def first_id(self) -> str | None:
+        return _first_id_in_text(self.text)
+
+
+@dataclass(frozen=True)
+class OversizedBody:
+    """A body that we stopped reading. Its count, which comes last, is unknown."""
+
+    reason: str
+    """Why its record is unreadable, if it holds only one."""
+    first_id: str | None
+
+
+def _first_id_in_text(text: bytes) -> str | None:
+    match = _ID_IN_TEXT.search(text, 0, _START_BYTES)
+    return record_id(match[1].decode()) if match else None
+
+
+def _first_id_in_start(start: bytes) -> str | None:
+    """The first record's own id, never that of an image or a link inside it."""
+    head = _HEAD.match(start)
+    if not head:
+        return None
+    first_record = start[head.end() :].lstrip()
+    if first_record.startswith(b"<"):
+        return _first_id_in_text(first_record)
+    ids: list[Any] = ijson.sendable_list()
+    parser = ijson.items_coro(ids, "id", use_float=True)
+    with suppress(*_SYNTAX_ERRORS), closing(parser):
+        # A number at the very end may be only part of an id.
+        parser.send(first_record.rstrip(b"0123456789"))
+    return record_id(ids[0]) if ids else None
+
 
 class _Download:
-    """The chunks that have come so far. Raises ApiError once they pass a limit."""
+    """The chunks that have come so far."""
 
-    def __init__(self) -> None:
+    def __init__(self, limit: AnswerLimit) -> None:
         self.size = 0
         self.is_too_deep = False
+        self._limit = limit
         self._chunks: list[bytes] = []
         self._chunks_checked = 0
         self._nesting = Nesting()
@@ -81,12 +122,18 @@ class _Download:
     def add(self, chunk: bytes) -> None:
         self._chunks.append(chunk)
         self.size += len(chunk)
-        if self.size > limits.MAX_PAGE_BYTES:
-            raise _past_limit(f"{limits.MAX_PAGE_BYTES >> 20} MiB")
         # A page of fewer bytes cannot hold too many values, and each of its records
         # is checked for depth later.
-        if self.size > limits.MAX_PAGE_VALUES:
+        if self.size > self._limit.values:
             self.check_shape()
+
+    def excess(self) -> str | None:
+        """The limit that the body has passed, if any."""
+        if self.size > self._limit.size:
+            return limits.TOO_LARGE
+        if self._nesting.values > self._limit.values:
+            return limits.TOO_MANY_VALUES
+        return None
 
     def check_shape(self) -> None:
         if self.is_too_deep:
@@ -97,8 +144,14 @@ class _Download:
             if self._nesting.deepest > limits.MAX_NESTING + _ENVELOPE_DEPTH:
                 self.is_too_deep = True
                 return
-            if self._nesting.values > limits.MAX_PAGE_VALUES:
-                raise _past_limit(f"{limits.MAX_PAGE_VALUES:,} values")
+
+    def start(self) -> bytes:
+        text = b""
+        for chunk in self._chunks:
+            text += chunk
+            if len(text) >= _START_BYTES:
+                break
+        return text[:_START_BYTES]
 
     def joined(self) -> bytes:
         return b"".join(self._chunks)
@@ -110,17 +163,15 @@ class _Download:
         return text
 
 
-def _past_limit(limit: str) -> ApiError:
-    return ApiError(
-        f"The API sent a page over the limit of {limit}, far larger than any real one. "
-        "Check --api-url and any proxy in between."
-    )
-
-
-async def read_body(chunks: AsyncIterable[bytes]) -> Envelope | InvalidBody:
-    download = _Download()
+async def read_body(
+    chunks: AsyncIterable[bytes], limit: AnswerLimit = limits.SEVERAL_RECORDS
+) -> Envelope | InvalidBody | OversizedBody:
+    download = _Download(limit)
     async for chunk in chunks:
         download.add(chunk)
+        excess = download.excess()
+        if excess:
+            return OversizedBody(excess, _first_id_in_start(download.start()))
 
     # Parsing waits for the last chunk, so only one page at a time is Python objects.
     if download.size <= _MOST_BYTES_FOR_ORJSON and not download.is_too_deep:

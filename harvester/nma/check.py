@@ -6,8 +6,8 @@ from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 from harvester.errors import ApiError
-from harvester.nma.answers import NoRecord
-from harvester.nma.bodies import ValidBody
+from harvester.nma.answers import AlwaysOversized, NoRecord
+from harvester.nma.bodies import OversizedBody, ValidBody
 from harvester.nma.client import Api, connect
 from harvester.nma.pages import Page, UnreadableRecord, item_of
 from harvester.nma.queries import PAGE_SIZE, Query
@@ -20,6 +20,7 @@ from transforms.rules import Options, built_in_rules
 
 MAX_REQUESTS = 20
 _MOST_UNANSWERED_REQUESTS = 4
+_SMALL_SAMPLE = 5
 _WITHOUT_SORT = (
     "Harvests still get everything, but finding a silent removal takes a full read."
 )
@@ -37,6 +38,13 @@ class _Outcome(NamedTuple):
     passed: bool
     detail: str
     warning: bool = False
+
+
+class _Sample(NamedTuple):
+    records: list[Any]
+    """Those that are readable."""
+    total: int
+    was_oversized: bool
 
 
 def _passed(detail: str) -> _Outcome:
@@ -58,6 +66,8 @@ async def run_checks(settings: Settings) -> AsyncIterator[Check]:
         for entity in ENTITIES:
             yield await _check(entity, probe.entity(entity))
             if not api.has_answered() and api.requests >= _MOST_UNANSWERED_REQUESTS:
+                return
+            if probe.is_always_oversized:
                 return
         yield await _check("sort order", probe.sort_order())
         yield await _check("datestamp filter", probe.datestamp())
@@ -81,28 +91,41 @@ class _Probe:
     """One method for each check. Later checks use what earlier ones fetched."""
 
     def __init__(self, api: Api, settings: Settings) -> None:
+        self.is_always_oversized = False
         self._api = api
         self._settings = settings
         self._samples: dict[str, list[Any]] = {}
         self._objects = 0
         self._dated_objects = 0
 
-    async def _records(
+    async def _sample(
         self, query: Query, offset: int = 0, limit: int = PAGE_SIZE
-    ) -> tuple[list[Any], int]:
-        """The readable records of a page, and the search's count."""
-        body, total = await self._api.search(query, offset, limit)
-        if isinstance(body, ValidBody):
-            return body.records, total
-        return body.readable or [], total
+    ) -> _Sample:
+        """Reading a large page in pieces would take more requests than we have."""
+        answer = await self._api.search(query, offset, limit)
+        was_oversized = isinstance(answer, OversizedBody)
+        if was_oversized:
+            answer = await self._api.search(query, offset, _SMALL_SAMPLE)
+        if isinstance(answer, OversizedBody):
+            total = await self._api.count_without_records(query)
+            return _Sample([], total, was_oversized)
+        body, total = answer
+        records = body.records if isinstance(body, ValidBody) else body.readable
+        return _Sample(records or [], total, was_oversized)
 
     async def entity(self, entity: str) -> _Outcome:
-        records, total = await self._records(Query(entity))
+        try:
+            records, total, was_oversized = await self._sample(Query(entity))
+        except AlwaysOversized:
+            self.is_always_oversized = True
+            raise
         self._samples[entity] = records
         if entity == "object":
             self._objects = total
         detail = f"{total:,} records"
-        if len(records) < min(total, PAGE_SIZE):
+        if was_oversized:
+            detail += "; the first page is large, so harvests read it in pieces"
+        elif len(records) < min(total, PAGE_SIZE):
             detail += "; one on the first page is unreadable"
         return _Outcome(passed=total > 0, detail=detail)
 
@@ -114,8 +137,8 @@ class _Probe:
         samples = dict(self._samples)
         if self._objects > PAGE_SIZE:
             offset = max(PAGE_SIZE, self._objects - PAGE_SIZE)
-            last_page, _ = await self._records(Query("object"), offset)
-            samples["object"] = samples["object"] + last_page
+            last_page = await self._sample(Query("object"), offset)
+            samples["object"] = samples["object"] + last_page.records
         unordered = [entity for entity in samples if not _ascending(samples[entity])]
         if unordered:
             names = ", ".join(unordered)
@@ -141,7 +164,7 @@ class _Probe:
         return _failed(f"{detail}. {advice}")
 
     async def tombstones(self) -> _Outcome:
-        records, total = await self._records(Query.withdrawn(), limit=10)
+        records, total, _ = await self._sample(Query.withdrawn(), limit=10)
         if not records:
             return _passed("none is listed, so there was none to try")
         for record in records:
@@ -185,7 +208,7 @@ class _Probe:
             return _passed(str(self._api.dataset))
         return _failed(
             f"{self._api.dataset}: this key sees restricted records. "
-            "Harvests stop without --allow-internal"
+            "Harvests stop. Use a public key or none"
         )
 
     async def unknown_fields(self) -> _Outcome:

@@ -13,10 +13,23 @@ from yarl import URL
 
 from harvester.errors import ApiError, SettingsError
 from harvester.nma import answers, retries
-from harvester.nma.answers import EmptyListing, NoRecord, QueryRefused, SearchAnswer
-from harvester.nma.bodies import BadResponse, EmptyAnswer, InvalidBody, ValidBody
+from harvester.nma.answers import (
+    AlwaysOversized,
+    EmptyListing,
+    NoRecord,
+    QueryRefused,
+    SearchAnswer,
+)
+from harvester.nma.bodies import (
+    BadResponse,
+    EmptyAnswer,
+    InvalidBody,
+    OversizedBody,
+    ValidBody,
+)
 from harvester.nma.pacing import Pacer
-from harvester.nma.queries import Query
+from harvester.nma.queries import PAGE_SIZE, Query
+from harvester.parsing import limits
 from harvester.settings import Settings
 from harvester.system.logs import log
 from harvester.system.web import describe_failure
@@ -27,6 +40,7 @@ T = TypeVar("T")
 Reader = Callable[[aiohttp.ClientResponse], Awaitable[T]]
 
 _TRY_THE_DEMO = "To try the harvester offline, run `harvest demo`."
+_PAST_THE_END = 1_000_000
 
 
 class _Status500(BadResponse):
@@ -54,7 +68,9 @@ class Api:
     def has_answered(self) -> bool:
         return self.dataset is not None
 
-    async def search(self, query: Query, offset: int, limit: int) -> SearchAnswer:
+    async def search(
+        self, query: Query, offset: int, limit: int
+    ) -> SearchAnswer | OversizedBody:
         read = partial(answers.search_page, query=query, offset=offset, limit=limit)
         sorted_path = query.path(offset, limit, sort=True)
         unsorted_path = query.path(offset, limit, sort=False)
@@ -66,6 +82,20 @@ class Api:
 
     async def count(self, query: Query) -> int:
         answer = await self.search(query, offset=0, limit=1)
+        if isinstance(answer, OversizedBody):
+            return await self.count_without_records(query)
+        return answer.total
+
+    async def count_without_records(self, query: Query) -> int:
+        """A page past the end has a count too, however large the records are."""
+        answer = await self.search(query, _PAST_THE_END, PAGE_SIZE)
+        if isinstance(answer, OversizedBody):
+            limit = limits.SEVERAL_RECORDS
+            raise AlwaysOversized(
+                f"{self._settings.api_url} answers over the limit of "
+                f"{limit.size >> 20} MiB or {limit.values:,} values even for a page "
+                "with no records. Check --api-url and any proxy in between."
+            )
         return answer.total
 
     async def look_up(
@@ -119,6 +149,9 @@ class Api:
         if isinstance(last_error, EmptyAnswer):
             search = path.partition("&")[0]
             return EmptyListing(f"The API answered {search} with {last_error}.")
+        if isinstance(last_error, retries.BadCertificate):
+            # Its description says what to do.
+            return ApiError(f"Cannot read {self._settings.api_url}: {last_error}.")
         if self.has_answered():
             advice = "Nothing is lost: run the same command later and it carries on."
         else:
@@ -248,4 +281,6 @@ async def _send_once(
     try:
         return await send(request)
     except (aiohttp.ServerDisconnectedError, aiohttp.ClientOSError) as error:
+        if isinstance(error, aiohttp.ClientConnectorCertificateError):
+            raise retries.BadCertificate(describe_failure(error)) from None
         raise aiohttp.ClientConnectionError(describe_failure(error)) from None

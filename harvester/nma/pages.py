@@ -1,10 +1,10 @@
 """Pages of records.
 
 One bad record makes its whole page invalid JSON. Such a page is fetched again in ever
-smaller parts, until each record at fault stands alone.
+smaller parts, until each record at fault stands alone. `large_pages.py` deals with a
+page that is too large.
 """
 
-import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from harvester.errors import ApiError
 from harvester.nma.answers import promised_size
-from harvester.nma.bodies import InvalidBody, ValidBody
+from harvester.nma.bodies import OversizedBody, ValidBody
 from harvester.nma.client import Api
 from harvester.nma.queries import PAGE_SIZE, Query
 from harvester.parsing import limits
@@ -21,13 +21,8 @@ from transforms.linked_art.ids import record_id
 from transforms.model import RecordRejected
 from transforms.record import is_tombstone
 
-_NARROWING_TRIES = 5
+PIECING_TRIES = 5
 _MOST_UNREADABLE_IN_A_ROW = 30
-# The first id in the museum's XML stand-in, or in broken JSON, is the record's own.
-_ID_IN_TEXT = re.compile(
-    rb"""(?:key=["']id["']\s*>|<id>|"id"\s*:\s*")([\w.-]{1,100})[<"]"""
-)
-_ID_WITHIN_BYTES = 4096
 
 
 class LiveRecord(NamedTuple):
@@ -109,16 +104,16 @@ class _InvalidPage:
 
 async def read_page(
     api: Api, query: Query, offset: int, limit: int = PAGE_SIZE
-) -> Page:
+) -> Page | OversizedBody:
     page = await _fetch(api, query, offset, limit)
-    for _ in range(_NARROWING_TRIES):
-        if isinstance(page, Page):
+    for _ in range(PIECING_TRIES):
+        if not isinstance(page, _InvalidPage):
             return page
         items: list[Item] = []
         count_held = await _narrow(api, query, page, items)
         # The parts make one page only if nothing moved while we fetched them.
         again = await _fetch(api, query, offset, limit)
-        if isinstance(again, Page):
+        if not isinstance(again, _InvalidPage):
             return again
         if count_held and again.fingerprint == page.fingerprint:
             return Page(offset, page.total, items)
@@ -132,8 +127,11 @@ async def read_page(
 
 async def _fetch(
     api: Api, query: Query, offset: int, limit: int
-) -> Page | _InvalidPage:
-    body, total = await api.search(query, offset, limit)
+) -> Page | _InvalidPage | OversizedBody:
+    answer = await api.search(query, offset, limit)
+    if isinstance(answer, OversizedBody):
+        return answer
+    body, total = answer
     if isinstance(body, ValidBody):
         return Page(offset, total, [item_of(record) for record in body.records])
     readable = None
@@ -144,7 +142,7 @@ async def _fetch(
         size=promised_size(total, offset, limit),
         total=total,
         readable=readable,
-        sole_record=UnreadableRecord(_first_id(body), body.reason),
+        sole_record=UnreadableRecord(body.first_id, body.reason),
         fingerprint=_Fingerprint(
             total=total,
             byte_counts=Counter(body.text),
@@ -153,18 +151,13 @@ async def _fetch(
     )
 
 
-def _first_id(body: InvalidBody) -> str | None:
-    match = _ID_IN_TEXT.search(body.text, 0, _ID_WITHIN_BYTES)
-    return record_id(match[1].decode()) if match else None
-
-
 async def _narrow(
     api: Api, query: Query, page: _InvalidPage, items: list[Item]
 ) -> bool:
-    """Appends the page's items to `items`. False if the API's count changed."""
+    """Appends the page's items to `items`. False if the page has changed."""
     if page.size == 1:
         items.append(page.sole_record)
-        _check_not_all_unreadable(query, items, page.sole_record.reason)
+        check_not_all_unreadable(query, items, page.sole_record.reason)
         return True
 
     if page.readable is not None and len(page.readable) < page.size:
@@ -181,7 +174,7 @@ async def _narrow(
         if start == end:
             continue
         part = await _fetch(api, query, page.offset + start, end - start)
-        if part.total != page.total:
+        if isinstance(part, OversizedBody) or part.total != page.total:
             return False
         if isinstance(part, Page):
             items.extend(part.items)
@@ -192,7 +185,7 @@ async def _narrow(
     return True
 
 
-def _check_not_all_unreadable(query: Query, items: list[Item], reason: str) -> None:
+def check_not_all_unreadable(query: Query, items: list[Item], reason: str) -> None:
     latest = items[-_MOST_UNREADABLE_IN_A_ROW:]
     unreadable = [item for item in latest if isinstance(item, UnreadableRecord)]
     if len(unreadable) == _MOST_UNREADABLE_IN_A_ROW:

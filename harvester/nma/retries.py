@@ -19,10 +19,16 @@ _SECONDS_TO_FIRST_ANSWER = 40
 _EXTRA_TRIES_WHEN_THROTTLED = 6
 # An entity may really be empty, and would then cost the whole back-off every night.
 _RETRIES_WHEN_EMPTY = 2
+# Waiting does not mend a certificate, but the next connection may reach another server.
+_RETRIES_OF_A_CERTIFICATE = 1
 
 
 class Throttled(BadResponse):
     """One answer of 429."""
+
+
+class BadCertificate(BadResponse):
+    """One connection on which the server's certificate was refused."""
 
 
 def backoff(settings: Settings, attempt: int) -> float:
@@ -40,6 +46,9 @@ def retrying(
             return state.attempt_number > settings.retries + _EXTRA_TRIES_WHEN_THROTTLED
         if isinstance(error, EmptyAnswer):
             return state.attempt_number > min(settings.retries, _RETRIES_WHEN_EMPTY)
+        if isinstance(error, BadCertificate):
+            retries = min(settings.retries, _RETRIES_OF_A_CERTIFICATE)
+            return state.attempt_number > retries
         waited = state.seconds_since_start or 0
         if waited > _SECONDS_TO_FIRST_ANSWER and not has_answered():
             return True

@@ -1,10 +1,12 @@
 """The most that we accept from the API or a file.
 
-Anything inside these limits is harvested in 400 MiB. Real records are a few kB, a few
+Anything inside these limits is harvested in 1 GiB. Real records are a few kB, a few
 hundred values and six levels deep. A value takes far more memory than its bytes.
+
+No limit may refuse what an earlier release accepted.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import orjson
 
@@ -12,20 +14,27 @@ from harvester.parsing.nesting import Nesting
 from transforms.compact import compact
 from transforms.model import RecordRejected
 
-MAX_PAGE_BYTES = 8 << 20
-"""After decompression."""
-MAX_PAGE_VALUES = 250_000
-MAX_RECORD_BYTES = 2 << 20
-MAX_RECORD_VALUES = 30_000
-MAX_RECORD_DOCUMENTS = 250
+
+class AnswerLimit(NamedTuple):
+    size: int
+    """In bytes, after decompression."""
+    values: int
+
+
+SEVERAL_RECORDS = AnswerLimit(size=8 << 20, values=250_000)
+"""A larger page is not refused, but read in pieces."""
+ONE_RECORD = AnswerLimit(size=32 << 20, values=1_100_000)
+"""Room for any record inside the limits below."""
+
+MAX_RECORD_BYTES = 16 << 20
+MAX_RECORD_VALUES = 300_000
+UNCOUNTED_RECORD_BYTES = 2 << 20
+"""A record of up to this size may have any number of values."""
 MAX_NESTING = 64
 MAX_RESULTS = 10_000_000
 
 TOO_LARGE = f"it is over the limit of {MAX_RECORD_BYTES >> 20} MiB for a record"
 TOO_MANY_VALUES = f"it is over the limit of {MAX_RECORD_VALUES:,} values for a record"
-TOO_MANY_DOCUMENTS = (
-    f"it is over the limit of {MAX_RECORD_DOCUMENTS} terms and events for a record"
-)
 TOO_DEEP = f"it is nested past the limit of {MAX_NESTING} levels"
 
 
@@ -41,7 +50,7 @@ def as_source(record: Any) -> bytes:
         raise RecordRejected(TOO_LARGE)
     # Most records have too few bytes and brackets to be worth a closer look.
     brackets = source.count(b"{") + source.count(b"[")
-    if len(source) > MAX_RECORD_VALUES or brackets > MAX_NESTING:
+    if len(source) > UNCOUNTED_RECORD_BYTES or brackets > MAX_NESTING:
         _check_shape(source)
     return source
 
@@ -50,6 +59,8 @@ def _check_shape(source: bytes) -> None:
     nesting = Nesting.of(source)
     if nesting.deepest > MAX_NESTING:
         raise RecordRejected(TOO_DEEP)
+    if len(source) <= UNCOUNTED_RECORD_BYTES:
+        return
     # The mapping splits some text at its semicolons.
     if nesting.values + source.count(b";") > MAX_RECORD_VALUES:
         raise RecordRejected(TOO_MANY_VALUES)

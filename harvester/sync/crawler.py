@@ -1,16 +1,20 @@
 """Takes records from the API into the store.
 
-A page's records and its checkpoint commit together.
+A page's records and its checkpoint commit together. The records of a large page commit
+in parts, before its checkpoint, so a kill only means reading that page again.
 """
 
 import asyncio
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import partial
 
 from harvester.mapping.workers import Mapper
 from harvester.nma.answers import NoRecord
-from harvester.nma.bodies import InvalidBody, ValidBody
+from harvester.nma.bodies import InvalidBody, OversizedBody, ValidBody
 from harvester.nma.client import Api
+from harvester.nma.large_pages import read_large_page
 from harvester.nma.pages import (
     Item,
     LiveRecord,
@@ -32,6 +36,9 @@ from harvester.system.logs import log
 
 # These and the pages in flight are all that a kill can lose.
 _PAGES_BEING_MAPPED = 2
+# Documents can be hundreds of times the size of their record. So a page of more than
+# this is mapped and saved in parts, and only one such part is in memory at a time.
+_PART_BYTES = 1 << 20
 
 
 @dataclass
@@ -44,10 +51,14 @@ class Crawler:
     summary: Summary
     progress: Progress
     pages_at_once: int = field(init=False)
+    pieced_entities: set[str] = field(init=False, default_factory=set)
+    """Those with a page that was too large to read at once."""
 
     def __post_init__(self) -> None:
         self.pages_at_once = self.settings.concurrency + _PAGES_BEING_MAPPED
         self._unsaved_pages = asyncio.Semaphore(self.pages_at_once)
+        self._large_page = asyncio.Lock()
+        self._large_part = asyncio.Lock()
 
     async def take_page(
         self,
@@ -57,13 +68,21 @@ class Crawler:
         limit: int = PAGE_SIZE,
     ) -> Page:
         """Fetches, maps and stores a page. With a `read`, saves a checkpoint too."""
+        keep = partial(self._keep, query.entity, in_listing=query.is_unfiltered)
         async with self._unsaved_pages:
             page = await read_page(self.api, query, offset, limit)
-            batch = await self._map_changed(query.entity, page.items)
+            unsaved: list[Item] = []
+            if isinstance(page, OversizedBody):
+                self.pieced_entities.add(query.entity)
+                async with self._large_page:
+                    page = await read_large_page(self.api, query, offset, limit, keep)
+            elif _source_bytes(page.items) > _PART_BYTES:
+                await keep(page.items)
+            else:
+                unsaved = page.items
+            batch = await self._map_changed(query.entity, unsaved)
             with self.store.db.transaction():
-                self._save(
-                    query.entity, page.items, batch, in_listing=query.is_unfiltered
-                )
+                self._save(query.entity, unsaved, batch, in_listing=query.is_unfiltered)
                 if read:
                     self.store.checkpoints.save(read, span_of(page), page.ids)
         return page
@@ -71,13 +90,9 @@ class Crawler:
     async def look_up(self, entity: str, source_id: str) -> Item | NoRecord:
         """Asks for one record, and stores it if it is there."""
         async with self._unsaved_pages:
-            answer = await self.api.look_up(entity, source_id)
-            if isinstance(answer, NoRecord):
-                return answer
-            item = _item_asked_for(source_id, answer)
-            batch = await self._map_changed(entity, [item])
-            with self.store.db.transaction():
-                self._save(entity, [item], batch, in_listing=False)
+            item = _item_asked_for(source_id, await self.api.look_up(entity, source_id))
+            if not isinstance(item, NoRecord):
+                await self._keep(entity, [item], in_listing=False)
         return item
 
     async def retry(self, entry: Quarantined) -> None:
@@ -97,6 +112,18 @@ class Crawler:
         """`leaving` is the state in which the bare ids stay. None forgets them."""
         with self.store.db.transaction():
             self.store.records.remove(self.summary.run, entity, ids, leaving)
+
+    async def _keep(self, entity: str, items: list[Item], in_listing: bool) -> None:
+        for part in _parts(items):
+            async with self._large_part:
+                await self._keep_part(entity, part, in_listing)
+
+    async def _keep_part(
+        self, entity: str, items: list[Item], in_listing: bool
+    ) -> None:
+        batch = await self._map_changed(entity, items)
+        with self.store.db.transaction():
+            self._save(entity, items, batch, in_listing)
 
     async def _map_changed(self, entity: str, items: list[Item]) -> PackedBatch:
         sources = {
@@ -138,7 +165,30 @@ class Crawler:
         self.store.records.remove(self.summary.run, entity, new, leaving=WITHDRAWN)
 
 
-def _item_asked_for(source_id: str, body: ValidBody | InvalidBody) -> Item:
+def _source_bytes(items: list[Item]) -> int:
+    return sum(len(item.source) for item in items if isinstance(item, LiveRecord))
+
+
+def _parts(items: list[Item]) -> Iterator[list[Item]]:
+    """Only a single record makes a part of more than `_PART_BYTES`."""
+    part: list[Item] = []
+    size = 0
+    for item in items:
+        item_size = _source_bytes([item])
+        if part and size + item_size > _PART_BYTES:
+            yield part
+            part = []
+            size = 0
+        part.append(item)
+        size += item_size
+    yield part
+
+
+def _item_asked_for(
+    source_id: str, body: ValidBody | InvalidBody | NoRecord
+) -> Item | NoRecord:
+    if isinstance(body, NoRecord):
+        return body
     if isinstance(body, InvalidBody):
         return UnreadableRecord(source_id, body.reason)
     item = item_of(body.records[0])

@@ -58,7 +58,9 @@ async def read_all(reader: EntityReader, read: Read) -> Listing | None:
 
     # Absence is proof only in one unbroken, ordered read in which no page had to be
     # pieced together.
-    may_be_pieced = listing.holes or store.quarantine.entries(reader.entity)
+    had_large_page = reader.entity in reader.crawler.pieced_entities
+    had_bad_record = listing.holes or store.quarantine.entries(reader.entity)
+    may_be_pieced = had_large_page or had_bad_record
     is_proof = listing.ordered and not read.resumed and not may_be_pieced
     absent = _unseen(reader, read)
     still_there = await reader.removals.remove_absent(absent, confirm=not is_proof)

@@ -65,8 +65,9 @@ class Removals:
         self._crawler.summary.attention.append(
             f"Held the removal of {count:,} of {self._records_at_start:,} "
             f"{self._entity} records, which the API no longer lists. The museum's "
-            "export may be short. If they are really gone, run again with "
-            "--allow-deletes."
+            "export may be short. Wait a night, in case the next one has them. "
+            "If they are really gone, run once with --allow-deletes, which lets "
+            "through the removals of every entity."
         )
 
     def _would_be_too_many(self, more: int) -> bool:

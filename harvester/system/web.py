@@ -1,8 +1,11 @@
 """Network failures in plain words."""
 
 import os
+import ssl
 
 import aiohttp
+
+from harvester.system.certificates import describe_certificate
 
 
 def describe_failure(error: BaseException) -> str:
@@ -13,6 +16,8 @@ def describe_failure(error: BaseException) -> str:
         return f"the name {error.host} could not be resolved"
     if isinstance(error, aiohttp.ClientSSLError):
         cause = getattr(error, "certificate_error", None) or error.os_error
+        if isinstance(cause, ssl.SSLCertVerificationError):
+            return describe_certificate(cause, error.host)
         return f"TLS with {error.host} failed ({cause})"
     if isinstance(error, aiohttp.ClientConnectorError):
         return _describe_failure_to_connect(error)

@@ -12,6 +12,7 @@ from tests.support import (
     parties,
     party,
     published_records,
+    slow,
 )
 
 BAD = {
@@ -42,7 +43,7 @@ BAD = {
         "nested past the limit",
     ),
     "too large": (
-        b'{"id": "ID", "name": "' + b"x" * (3 << 20) + b'"}',
+        b'{"id": "ID", "name": "' + b"x" * (17 << 20) + b'"}',
         "over the limit",
     ),
 }
@@ -63,7 +64,9 @@ def quarantine(site):
     return read_status(site.settings(), site.now)["quarantine"]
 
 
-@pytest.mark.parametrize("kind", BAD)
+@pytest.mark.parametrize(
+    "kind", [slow(kind) if kind == "too large" else kind for kind in BAD]
+)
 @pytest.mark.parametrize(
     "record_id",
     ["10000", "10100", "10198", "10598"],
@@ -101,13 +104,13 @@ def test_an_earlier_good_copy_is_kept(site, kind, full):
 def test_a_record_that_trips_the_mapping_is_set_aside(site, monkeypatch):
     from harvester.mapping import packer
 
-    def faulty(record, *rest, real=packer.map_within_limits):
+    def faulty(record, *rest, real=packer.map_record):
         return 1 / 0 if record["name"] == "Trap" else real(record, *rest)
 
     site.harvest()
     site.catalogue.put(party(10_100, "Trap"), site.today)
     with monkeypatch.context() as patch:
-        patch.setattr(packer, "map_within_limits", faulty)
+        patch.setattr(packer, "map_record", faulty)
         assert site.harvest().updated == 0
         assert (
             quarantine(site)[0]["reason"]

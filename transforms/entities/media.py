@@ -20,7 +20,7 @@ def map_media(draft: Draft, record: Json) -> Json:
     title = draft.name(record.get("title"), "title")
     # Most images have no title, so its absence is no finding.
     doc = draft.document("VisualItem", title or f"Image {draft.source_id}")
-    rights = images.read_rights(draft, record, "")
+    (rights,) = images.read_rights(draft, [record], "")
     types = terms.types(draft, record.get("additionalType"), "version")
     if types.references:
         doc["classified_as"] = types.references

@@ -1,18 +1,19 @@
 """Images, their files and their rights.
 
 No `rights` means all rights reserved. Unless every right of an image is open, its file
-URLs are left out.
+URLs are left out. Each file repeats its image's rights, unless that would make a
+huge document.
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from transforms.draft import Draft, joined_ids
 from transforms.fields import terms, urls
 from transforms.linked_art import aat, nodes
 from transforms.linked_art.ids import record_id
-from transforms.model import Json, RecordRejected
+from transforms.model import Json
 from transforms.remembering import remembered
 
 ALL_RIGHTS_RESERVED = "All rights reserved"
@@ -20,7 +21,7 @@ RIGHTS_KEYS = frozenset({"rights", "rightsTitle", "rightsReason"})
 FILE_KEYS = frozenset({"type", "version", "identifier"})
 IMAGE_KEYS = FILE_KEYS | RIGHTS_KEYS | {"id", "hasVersion"}
 _USUAL_FILES = 3
-_MOST_REPEATED_BYTES = 1 << 20
+_MOST_REPEATED_BYTES = 32 << 20
 _OPEN = re.compile(
     r"https?://creativecommons\.org/"
     r"(publicdomain/(mark|zero)|licenses/by(-nc)?(-sa)?)/\S*"
@@ -34,6 +35,7 @@ class Rights:
     reasons: list[Json]
     statement: Json
     show_files: bool
+    repeat_on_files: bool = True
 
     def as_right(self, draft: Draft) -> Json:
         node = nodes.titled({"type": "Right", "_label": self.label}, self.label)
@@ -51,14 +53,25 @@ def is_open(licences: list[str]) -> bool:
     return bool(licences) and all(map(_OPEN.fullmatch, licences))
 
 
-def read_rights(draft: Draft, image: Json, prefix: str) -> Rights:
-    return _rights(
-        draft,
-        prefix,
-        image.get("rights"),
-        image.get("rightsTitle"),
-        image.get("rightsReason"),
-    )
+def read_rights(draft: Draft, images: list[Json], prefix: str) -> list[Rights]:
+    """The rights of each of a record's images."""
+    all_rights = []
+    repeated_bytes = 0
+    for image in images:
+        rights = _rights(
+            draft,
+            prefix,
+            image.get("rights"),
+            image.get("rightsTitle"),
+            image.get("rightsReason"),
+        )
+        all_rights.append(rights)
+        sizes = image.get("hasVersion")
+        if isinstance(sizes, list) and len(sizes) > _USUAL_FILES:
+            repeated_bytes += len(sizes) * len(nodes.canonical(rights.statement))
+    if repeated_bytes > _MOST_REPEATED_BYTES:
+        return [replace(rights, repeat_on_files=False) for rights in all_rights]
+    return all_rights
 
 
 @remembered
@@ -105,13 +118,6 @@ def _rights(
 
 def files(draft: Draft, value: Any, field: str, rights: Rights) -> list[Json]:
     entries = draft.entries(value, field, FILE_KEYS, "identifier")
-    if len(entries) > _USUAL_FILES:
-        repeated_bytes = len(entries) * len(nodes.canonical(rights.statement))
-        if repeated_bytes > _MOST_REPEATED_BYTES:
-            raise RecordRejected(
-                "an image's rights, repeated on each of its files, "
-                "are over the limit of 1 MiB"
-            )
     return _settled_files([_file(draft, entry, field, rights) for entry in entries])
 
 
@@ -140,7 +146,8 @@ def _file(draft: Draft, entry: Json, field: str, rights: Rights) -> Json:
     if version:
         node["_label"] = version
         node["classified_as"].append(terms.concept(draft, "version", version))
-    node["referred_to_by"] = [rights.statement, *node.get("referred_to_by", ())]
+    if rights.repeat_on_files:
+        node["referred_to_by"] = [rights.statement, *node.get("referred_to_by", ())]
     return node
 
 
@@ -152,13 +159,16 @@ def add_representations(draft: Draft, doc: Json, value: Any) -> None:
     entries = draft.entries(value, "hasVersion", IMAGE_KEYS, "identifier")
     if not entries:
         return
-    preferred, *rest = [_image(draft, doc, entry) for entry in entries]
+    all_rights = read_rights(draft, entries, "hasVersion.")
+    preferred, *rest = [
+        _image(draft, doc, entry, rights)
+        for entry, rights in zip(entries, all_rights, strict=True)
+    ]
     others = [image for image in nodes.settled(rest) if image != preferred]
     doc["representation"] = [preferred, *others]
 
 
-def _image(draft: Draft, doc: Json, image: Json) -> Json:
-    rights = read_rights(draft, image, "hasVersion.")
+def _image(draft: Draft, doc: Json, image: Json, rights: Rights) -> Json:
     node: Json = {"type": "VisualItem"}
     media_id = draft.text(image.get("id"), "hasVersion.id")
     if media_id:

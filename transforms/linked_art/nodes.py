@@ -1,14 +1,17 @@
 """The small structures that every Linked Art document is built from."""
 
 from collections.abc import Iterable
-from functools import partial
+from typing import Any
 
 import orjson
 
+from transforms.compact import compact
 from transforms.linked_art import aat
 from transforms.model import Json
 
 CONTEXT = "https://linked.art/ns/v1/linked-art.json"
+# Up to this many, the spare room in orjson's bytes is not worth a copy.
+_FEW = 100
 
 
 def document(uri: str, of_class: str, label: str) -> Json:
@@ -60,7 +63,8 @@ def add(node: Json, key: str, item: Json) -> None:
         node[key] = [item]
 
 
-canonical = partial(orjson.dumps, option=orjson.OPT_SORT_KEYS)
+def canonical(value: Any) -> bytes:
+    return compact(orjson.dumps(value, option=orjson.OPT_SORT_KEYS))
 
 
 def settled(items: list[Json]) -> list[Json]:
@@ -70,7 +74,10 @@ def settled(items: list[Json]) -> list[Json]:
     """
     if len(items) < 2:
         return items
-    by_json = {orjson.dumps(item): item for item in items}
+    if len(items) <= _FEW:
+        by_json = {orjson.dumps(item): item for item in items}
+    else:
+        by_json = {compact(orjson.dumps(item)): item for item in items}
     return [by_json[as_json] for as_json in sorted(by_json)]
 
 

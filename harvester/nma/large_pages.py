@@ -1,0 +1,125 @@
+"""Pages that are too large to take in one answer.
+
+Such a page is read in pieces. A piece is half as long after one that was too large, and
+twice as long after one that was not. The pieces make one page only if the listing did
+not shift between them, so each begins with the record that ended the one before.
+Where two records do not fit in one answer, the earlier one is asked for again instead.
+
+Each piece is handed over as it comes, because a whole page might not fit in memory.
+"""
+
+from collections.abc import Awaitable, Callable
+
+from harvester.errors import ApiError
+from harvester.nma.answers import promised_size
+from harvester.nma.bodies import OversizedBody
+from harvester.nma.client import Api
+from harvester.nma.pages import (
+    PIECING_TRIES,
+    Item,
+    LiveRecord,
+    Page,
+    UnreadableRecord,
+    check_not_all_unreadable,
+    read_page,
+)
+from harvester.nma.queries import Query
+from harvester.system.logs import log
+
+Keep = Callable[[list[Item]], Awaitable[None]]
+
+
+class _Shifted(Exception):
+    """The listing moved between two pieces."""
+
+
+async def read_large_page(
+    api: Api, query: Query, offset: int, limit: int, keep: Keep
+) -> Page:
+    """Gives each piece's items to `keep`. The page's own records have no source."""
+    log.info("large_page", entity=query.entity, offset=offset)
+    for _ in range(PIECING_TRIES):
+        total = await api.count_without_records(query)
+        page = _GrowingPage(api, query, offset, total, keep)
+        try:
+            await page.grow_to(promised_size(total, offset, limit))
+        except _Shifted:
+            continue
+        return Page(offset, total, page.items)
+    raise ApiError(
+        f"The {query.entity} page at offset {offset} is too large to read at once and "
+        "keeps changing, as during the museum's reload. "
+        "Nothing is lost: run the same command later and it carries on."
+    )
+
+
+class _GrowingPage:
+    def __init__(
+        self, api: Api, query: Query, offset: int, total: int, keep: Keep
+    ) -> None:
+        self.items: list[Item] = []
+        self._api = api
+        self._query = query
+        self._offset = offset
+        self._total = total
+        self._keep = keep
+
+    async def grow_to(self, size: int) -> None:
+        step = max(size // 2, 1)
+        while len(self.items) < size:
+            step = min(step, size - len(self.items))
+            was_added = await self._add_piece(step)
+            if was_added:
+                step *= 2
+            elif step > 1:
+                step //= 2
+            else:
+                await self._add_lone_record()
+
+    async def _add_piece(self, count: int) -> bool:
+        """Adds that many records. False if their answer is too large."""
+        overlap = self.items[-1:]
+        start = self._offset + len(self.items) - len(overlap)
+        piece = await self._read(start, len(overlap) + count)
+        if isinstance(piece, OversizedBody):
+            return False
+        if overlap and piece[0].id != overlap[0].id:
+            raise _Shifted
+        await self._add(piece[len(overlap) :])
+        return True
+
+    async def _add_lone_record(self) -> None:
+        position = self._offset + len(self.items)
+        item = await self._read_one(position)
+        if self.items:
+            earlier = await self._read_one(position - 1)
+            if earlier.id != self.items[-1].id:
+                raise _Shifted
+        await self._add([item])
+        if isinstance(item, UnreadableRecord):
+            check_not_all_unreadable(self._query, self.items, item.reason)
+
+    async def _read_one(self, position: int) -> Item:
+        piece = await self._read(position, limit=1)
+        if not isinstance(piece, OversizedBody):
+            return piece[0]
+        total = await self._api.count_without_records(self._query)
+        if total != self._total:
+            raise _Shifted
+        return UnreadableRecord(piece.first_id, piece.reason)
+
+    async def _read(self, start: int, limit: int) -> list[Item] | OversizedBody:
+        piece = await read_page(self._api, self._query, start, limit)
+        if isinstance(piece, OversizedBody):
+            return piece
+        if piece.total != self._total:
+            raise _Shifted
+        return piece.items
+
+    async def _add(self, items: list[Item]) -> None:
+        await self._keep(items)
+        for item in items:
+            if isinstance(item, LiveRecord):
+                self.items.append(item._replace(source=b""))
+            else:
+                self.items.append(item)
