@@ -145,7 +145,7 @@ def test_the_command_prints_each_document_once(tmp_path):
 
 def test_bad_records_are_named_and_set_the_exit_code(tmp_path):
     deep = "[" * 70 + "]" * 70
-    large = "x" * (9 << 20)
+    large = "x" * (17 << 20)
     lines = [
         GOOD,
         '{"type": "place"}',

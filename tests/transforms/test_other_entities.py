@@ -1,6 +1,5 @@
 import pytest
 
-import harvester
 from tests.support import BASE, walk
 from tests.transforms.support import AAT, codes, doc_of, labels, statements
 
@@ -139,14 +138,13 @@ def test_each_file_carries_its_images_rights():
     assert on_object["format"] == "image/jpeg"
 
 
-def test_rights_that_would_be_repeated_past_the_limit_are_refused():
-    with pytest.raises(harvester.RecordRejected, match="over the limit"):
-        doc_of(
-            "media",
-            rights=OPEN,
-            rightsTitle="x" * 9999,
-            hasVersion=[{"version": n} for n in range(200)],
-        )
+def test_rights_that_would_be_repeated_past_the_limit_are_stated_once():
+    title = "x" * 200_000
+    files = [{"version": n} for n in range(200)]
+    doc = doc_of("media", rights=OPEN, rightsTitle=title, hasVersion=files)
+    assert doc["subject_to"][0]["_label"] == title
+    assert len(doc["attributed_by"]) == 200
+    assert title not in str(doc["attributed_by"])
 
 
 def test_the_address_of_a_media_record_is_no_file():
