@@ -4,9 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
-import nh3
 from aiohttp import web
-from markupsafe import Markup
 
 from harvester.indexes.links import LinkIndex
 from harvester.indexes.search.index import SearchIndex
@@ -15,6 +13,7 @@ from harvester.serve import reverse_links
 from harvester.serve.pages import demo_pictures, rendering, sections
 from harvester.serve.pages.cards import KIND_NAMES, Card, card_of_hit, cards_at
 from harvester.serve.pages.mentions import Mention, authorities
+from harvester.serve.pages.prose import safe_html
 from harvester.serve.request import Request
 from harvester.serve.search import run_search
 from transforms.fields.pages import RECORD_LABEL
@@ -31,15 +30,6 @@ _AMONG_THE_FACTS = (
     aat.MATERIALS_STATEMENT,
     aat.CREDIT_LINE,
     aat.COORDINATES,
-)
-# No images, which would come with no rights, and no headings to upset the page's own.
-_INLINE_TAGS = {"a", "b", "br", "em", "i", "strong", "sub", "sup"}
-_BLOCK_TAGS = {"blockquote", "h3", "li", "ol", "p", "ul"}
-_PROSE = nh3.Cleaner(
-    tags=_INLINE_TAGS | _BLOCK_TAGS,
-    attributes={"a": {"href"}},
-    url_schemes={"http", "https", "mailto"},
-    url_relative="deny",
 )
 _CLASS_NAMES = {"Person": "Person", "Group": "Organisation", "Material": "Material"}
 _TERM_NAMES = {"concept/type-": "Object type", "concept/role-": "Role"}
@@ -128,7 +118,7 @@ def _prose(doc: Json) -> Iterator[tuple[str, str]]:
         heading = _own_name(statement) or kind["_label"]
         text = statement["content"]
         is_html = "format" in statement
-        yield heading.capitalize(), Markup(_PROSE.clean(text)) if is_html else text
+        yield heading.capitalize(), safe_html(text) if is_html else text
 
 
 def _web_links(doc: Json) -> Iterator[Mention]:
