@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from harvester.errors import HarvestError, SettingsError
 from harvester.summary import Summary
+from harvester.system.unix import require_unix
 from harvester.version import VERSION as __version__
 from transforms.model import Finding, RecordRejected
 
@@ -51,6 +52,8 @@ async def harvest(
     Any setting in docs/settings.md is a keyword. Raises HarvestError where the command
     exits 1 or 2. Cancelling it loses nothing.
     """
+    require_unix("harvester.harvest()")
+
     from harvester.run.run import Run
     from harvester.settings import load_settings
 
@@ -81,6 +84,8 @@ def changes(out: str | Path = "data", after: int | str = 0) -> Iterator[dict[str
 
     Each has `op`, `id`, `type`, `run`, `cursor`, and for an upsert the `document`.
     """
+    require_unix("harvester.changes()")
+
     from harvester.snapshot.changes import read_changes
 
     return read_changes(Path(out), after)

@@ -1,6 +1,7 @@
 import json
 import os
 import shutil
+import signal
 from dataclasses import fields
 
 import pytest
@@ -34,6 +35,17 @@ def pytest_collection_modifyitems(config, items):
     slow = [item for item in items if item.get_closest_marker("slow")]
     config.hook.pytest_deselected(items=slow)
     items[:] = [item for item in items if item not in slow]
+
+
+@pytest.fixture(autouse=True, scope="session")
+def commands_heed_signals():
+    """The tests may run under nohup, or in the background of a script.
+
+    A new program inherits an ignored signal, but not a handler that does nothing.
+    """
+    for number in (signal.SIGINT, signal.SIGHUP):
+        if signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, lambda *_: None)
 
 
 @pytest.fixture(autouse=True)

@@ -9,6 +9,10 @@ import click
 from harvester.cli.output import say
 from harvester.errors import HarvestError
 from harvester.system.file_errors import file_error
+from harvester.system.unix import require_unix
+
+# These never touch a harvest's folder.
+_WORK_ON_WINDOWS = ("check", "convert")
 
 
 class Commands(click.Group):
@@ -37,6 +41,8 @@ class Commands(click.Group):
     def add_section(self, purpose: str, *commands: click.Command) -> None:
         self._sections[purpose] = commands
         for command in commands:
+            if command.name not in _WORK_ON_WINDOWS:
+                _keep_to_unix(command)
             self.add_command(command)
 
     def format_commands(
@@ -50,3 +56,15 @@ class Commands(click.Group):
             ]
             with formatter.section(f"{purpose} commands"):
                 formatter.write_dl(rows)
+
+
+def _keep_to_unix(command: click.Command) -> None:
+    """It refuses only once its options are read, so its --help works anywhere."""
+    run = command.callback
+    assert run
+
+    def run_on_unix(**flags: Any) -> Any:
+        require_unix(f"harvest {command.name}")
+        return run(**flags)
+
+    command.callback = run_on_unix

@@ -8,6 +8,7 @@ from harvester.cli import options
 from harvester.cli.group import Commands
 from harvester.cli.run_summary import run_and_report
 from harvester.errors import SettingsError
+from harvester.system.unix import require_unix
 from harvester.version import VERSION
 
 
@@ -65,6 +66,7 @@ def harvest(ctx: click.Context, /, as_json: bool, **flags: Any) -> None:
     usage or settings; 3 published, but something needs a person.
     """
     if not ctx.invoked_subcommand:
+        require_unix("harvest")
         summary = run_and_report(options.settings_from(flags), as_json)
         ctx.exit(summary.exit_code)
     # Only --out and --config may stand before a subcommand, which finds them here.

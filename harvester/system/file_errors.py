@@ -9,6 +9,7 @@ from pathlib import Path
 
 from harvester.errors import StorageError
 from harvester.system.ownership import user_name
+from harvester.system.unix import IS_UNIX
 
 
 def file_error(error: OSError, subject: Path | str) -> StorageError:
@@ -25,6 +26,8 @@ def file_error(error: OSError, subject: Path | str) -> StorageError:
 
 def permission_advice(path: Path, *siblings: Path) -> str:
     """Names what another user left in a folder of ours, which is the usual cause."""
+    if not IS_UNIX:
+        return "Check its permissions, and that no other program has it open."
     us = os.geteuid()
     with suppress(OSError):
         for candidate in (path, *path.parents):

@@ -1,7 +1,6 @@
 """Whose files we make. What a user leaves in a folder must never hinder its owner."""
 
 import os
-import pwd
 from contextlib import suppress
 from pathlib import Path
 
@@ -51,6 +50,9 @@ def other_owner(*paths: Path) -> int | None:
 
 
 def user_name(uid: int) -> str:
+    # Windows has no such module, and must still be able to import this one.
+    import pwd
+
     try:
         return pwd.getpwuid(uid).pw_name
     except KeyError:
