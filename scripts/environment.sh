@@ -1,6 +1,7 @@
 # shellcheck shell=sh
 # Sourced by the other scripts. `prepare VENV EXTRAS` makes a virtual environment with pinned dependencies,
 # and does nothing once it is up to date. It prints only to stderr, because stdout carries data.
+# `prepare VENV EXTRAS lowest` takes the lowest versions that pyproject.toml allows.
 
 find_python() {
     for candidate in ${PYTHON:+"$PYTHON"} python3 python3.14 python3.13 python3.12 python3.11 python; do
@@ -26,8 +27,13 @@ prepare() {
         echo "$wanted" >"$venv/.prepared"
     fi
     if ! [ -e "$venv/.installed-$2" ]; then
+        pins="$root/config/constraints.txt"
+        if [ "${3:-}" = lowest ]; then
+            pins="$venv/lowest-pins.txt"
+            "$venv/bin/python" "$root/scripts/lowest_pins.py" >"$pins"
+        fi
         "$venv/bin/python" -m pip install --quiet --disable-pip-version-check \
-            --constraint "$root/config/constraints.txt" --editable "$root${2:+[$2]}" >&2 </dev/null
+            --constraint "$pins" --editable "$root${2:+[$2]}" >&2 </dev/null
         touch "$venv/.installed-$2" "$venv/.installed-"
     fi
 }

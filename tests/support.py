@@ -31,6 +31,8 @@ from tests.forking import Forked
 ROOT = Path(__file__).parent.parent
 BASE = "https://data.nma.gov.au/"
 COMMAND = [sys.executable, "-m", "harvester"]
+# The folder in .tools.
+OLD_SQLITE = "sqlite-3.34"
 
 
 def unavailable(reason):

@@ -9,7 +9,7 @@ from io import BytesIO
 import pytest
 from filelock import FileLock
 
-from tests.support import ROOT, cli, unavailable
+from tests.support import OLD_SQLITE, ROOT, cli, unavailable
 
 # One line a release.
 RELEASES = [
@@ -18,11 +18,18 @@ RELEASES = [
 ]
 
 
+def _system_libraries():
+    """Leaves out the tests' own SQLite 3.34, on which the releases cannot run."""
+    folders = os.environ.get("LD_LIBRARY_PATH", "").split(os.pathsep)
+    return os.pathsep.join(each for each in folders if OLD_SQLITE not in each)
+
+
 class Release:
     def __init__(self, python):
         self.python = python
+        on_system_sqlite = ["env", f"LD_LIBRARY_PATH={_system_libraries()}"]
         # -I keeps this checkout off its path.
-        self.command = [str(python), "-I", "-m", "harvester"]
+        self.command = [*on_system_sqlite, str(python), "-I", "-m", "harvester"]
 
     def cli(self, *arguments, **options):
         return cli(*arguments, command=self.command, **options)
