@@ -34,6 +34,7 @@ def serve(host: str, port: int, **flags: Any) -> None:
     from harvester.serve.app import listening
     from harvester.snapshot.published import open_published
     from harvester.system.logs import log
+    from harvester.system.sqlite_build import has_fts5, lacks_fts5
 
     out = options.settings_from(flags).out
     config = flags["config"] or click.get_current_context().obj.get("config")
@@ -47,6 +48,8 @@ def serve(host: str, port: int, **flags: Any) -> None:
         follower = Follower(indexes, _SaysEachTenth())
         async with listening(follower, host, port) as origin:
             _greet(out, config, origin, base_uri)
+            if not has_fts5():
+                say(f"Note: everything but search is served. {lacks_fts5('Search')}")
             with reporting(bars=False):
                 await follower.run()
 

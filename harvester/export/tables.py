@@ -11,6 +11,7 @@ from harvester.snapshot import notices
 from harvester.snapshot.published import Published
 from harvester.snapshot.search_documents import SearchDocuments
 from harvester.store.failures import storage_errors
+from harvester.system.sqlite_build import require_fts5
 from harvester.version import USER_AGENT
 from transforms.model import Json
 from transforms.views.rows import Row, document_path, rows
@@ -50,6 +51,7 @@ class _ForeignKey(NamedTuple):
 
 def export(docs: Iterable[Json], search_documents: SearchDocuments) -> Iterator[bytes]:
     """Built in a temporary file, as SQLite cannot write to a pipe or through gzip."""
+    require_fts5("An export as SQLite")
     with TemporaryDirectory(prefix="nma-harvester-") as folder:
         path = Path(folder) / "export.sqlite"
         with storage_errors(path), closing(sqlite3.connect(path)) as db:

@@ -10,6 +10,7 @@ from harvester.indexes.file import IndexDamaged, IndexFile
 from harvester.snapshot.position import Position
 from harvester.snapshot.published import Published
 from harvester.snapshot.search_documents import Update
+from harvester.system.sqlite_build import has_fts5
 
 _FACTS_TABLE = "CREATE TABLE facts (name TEXT PRIMARY KEY, value) WITHOUT ROWID"
 
@@ -21,9 +22,15 @@ class Index(ABC):
     VERSION: ClassVar[int]
     """Raise it when the tables change: the index is then built again."""
     TABLES: ClassVar[tuple[str, ...]]
+    NEEDS_FTS5: ClassVar[bool] = False
 
     def __init__(self, file: IndexFile) -> None:
         self.file = file
+
+    @classmethod
+    def is_supported(cls) -> bool:
+        """Whether this Python's SQLite can build and read it."""
+        return has_fts5() or not cls.NEEDS_FTS5
 
     @abstractmethod
     def count(self, view: Published) -> int:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from harvester.errors import HarvestError
 from harvester.indexes import builder_process
-from harvester.indexes.owner import INDEXES, Indexes, IndexState
+from harvester.indexes.owner import Indexes, IndexState, supported_indexes
 from harvester.snapshot.history import StoreBehind
 from harvester.summary import Progress
 from harvester.system.logs import log
@@ -74,7 +74,7 @@ class Follower:
 
     async def _refresh_all(self) -> None:
         await asyncio.to_thread(self.indexes.drop_scratch_if_unneeded)
-        for kind in INDEXES:
+        for kind in supported_indexes():
             state = await asyncio.to_thread(self.indexes.state, kind)
             if state is not IndexState.CURRENT:
                 path = await asyncio.to_thread(self.indexes.path_to_write, kind)

@@ -28,6 +28,7 @@ from harvester.snapshot.published import Published, open_published
 from harvester.store import opening
 from harvester.summary import Progress
 from harvester.system.scratch import scratch_folder
+from harvester.system.sqlite_build import require_fts5
 
 # In the order that they are built. A visitor's first page needs the search index.
 INDEXES: tuple[type[Index], ...] = (SearchIndex, LinkIndex)
@@ -36,6 +37,10 @@ _TRIES_TO_CATCH_UP = 3
 
 AnyIndex = TypeVar("AnyIndex", bound=Index)
 Answer = TypeVar("Answer")
+
+
+def supported_indexes() -> list[type[Index]]:
+    return [kind for kind in INDEXES if kind.is_supported()]
 
 
 class IndexState(Enum):
@@ -89,7 +94,11 @@ class Indexes:
         return None
 
     async def refresh(self, kind: type[Index], progress: Progress) -> None:
-        await building.build(kind, self.out, self.path_to_write(kind), progress)
+        if kind.is_supported():
+            await building.build(kind, self.out, self.path_to_write(kind), progress)
+        else:
+            # Another SQLite built it. Left behind, it would keep withdrawn words.
+            delete_index(self.out / kind.FILE)
 
     def discard(self, damage: IndexDamaged) -> None:
         """The index then counts as missing, so the next refresh builds it afresh."""
@@ -108,6 +117,8 @@ class Indexes:
         progress: Progress,
     ) -> Answer:
         """Builds, updates or heals the index first, if need be."""
+        if kind.NEEDS_FTS5:
+            require_fts5(f"The {kind.NAME}")
         for _ in range(_TRIES_TO_CATCH_UP):
             try:
                 with open_published(self.out) as view, self.open(kind, view) as opened:
@@ -139,7 +150,7 @@ class Indexes:
             return
         with open_published(self.out) as view:
             wanted = published_position(view)
-        if all(self.position(kind) == wanted for kind in INDEXES):
+        if all(self.position(kind) == wanted for kind in supported_indexes()):
             self.close()
 
     def close(self) -> None:

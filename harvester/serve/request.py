@@ -19,6 +19,7 @@ from transforms.model import Json
 
 _QUALITY = re.compile(r";\s*q=([01](?:\.[0-9]{0,3})?)")
 _JSON_TYPES = ("application/json", "application/ld+json", "application/hal+json")
+NO_SEARCH = "This server cannot search, because its SQLite was built without FTS5."
 
 
 class RequestError(Exception):
@@ -96,7 +97,7 @@ class Request:
         raise NoSuchRecord
 
     def index(self, kind: type[AnyIndex]) -> AnyIndex | None:
-        """None while it is being built. It may be behind: see `is_current`."""
+        """None until it is built. It may be behind: see `is_current`."""
         return self._open(kind).index
 
     def is_current(self, kind: type[Index]) -> bool:
@@ -104,6 +105,8 @@ class Request:
         return self._open(kind).state is IndexState.CURRENT
 
     def needed_index(self, kind: type[AnyIndex]) -> AnyIndex:
+        if not kind.is_supported():
+            raise RequestError(501, NO_SEARCH)
         index = self.index(kind)
         if not index:
             message = f"{self.index_progress()} Records can be read meanwhile."
@@ -120,6 +123,8 @@ class Request:
         )
 
     def _open(self, kind: type[AnyIndex]) -> OpenIndex[AnyIndex]:
+        if not kind.is_supported():
+            return OpenIndex(IndexState.MISSING, None)
         if kind not in self._opened:
             opening = self.follower.indexes.open(kind, self.view)
             self._opened[kind] = self.held.enter_context(opening)

@@ -15,6 +15,7 @@ from harvester.errors import FolderBusy
 from harvester.store.database import STORE_NAME, Database, family
 from harvester.store.failures import primary_code
 from harvester.system.ownership import ROOT, adopt, make_file, other_owner
+from harvester.system.sqlite_build import require_sqlite
 
 _WRITER_PRAGMAS = (
     "page_size = 16384",
@@ -34,6 +35,7 @@ def may_write(out: Path) -> bool:
 
 
 def _connect(uri: str, wait: float = 5) -> Database:
+    require_sqlite()
     return sqlite3.connect(
         uri,
         timeout=wait,

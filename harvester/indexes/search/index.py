@@ -26,6 +26,7 @@ class SearchIndex(Index):
     NAME = "search index"
     FILE = "search.sqlite"
     VERSION = 4
+    NEEDS_FTS5 = True
     TABLES = (
         # Kept narrow, because a query joins every match to it.
         """CREATE TABLE entries (

@@ -7,7 +7,7 @@ from harvester.indexes.search.index import SearchIndex
 from harvester.indexes.search.query import Search
 from harvester.serve.pages import rendering
 from harvester.serve.pages.cards import Card, SearchLink, card_of_hit
-from harvester.serve.request import Request
+from harvester.serve.request import NO_SEARCH, Request
 from harvester.serve.search import run_search
 from harvester.snapshot.manifest import count_by_kind, current_manifest
 
@@ -23,6 +23,10 @@ _FEATURED_OBJECTS = 4
 
 
 def home(request: Request) -> web.Response:
+    if not SearchIndex.is_supported():
+        return rendering.page(
+            request, "no_search.html", totals=_totals(request), reason=NO_SEARCH
+        )
     if not request.is_current(SearchIndex):
         return rendering.page(
             request,
