@@ -180,7 +180,9 @@ class Site:
 
     def __init__(self, replica, out):
         self.replica, self.out = replica, out
-        self.now = datetime.now(UTC) - timedelta(days=400)
+        # A Saturday afternoon in Canberra. The first harvest is then on Sunday, and the
+        # museum's weekly reload comes on the sixth night after that.
+        self.now = datetime(2025, 3, 1, 4, tzinfo=UTC)
         self._copies = 0
 
     @property

@@ -24,11 +24,19 @@ _MAPPERS = {
     "media": _Mapper(media.map_media, media.FIELDS),
 }
 FIELDS = {entity: mapper.fields | {"id", "type"} for entity, mapper in _MAPPERS.items()}
+_KEYS_OF_AN_EMPTY_RECORD = {"type", "additionalType", "_meta"}
 
 
 def is_tombstone(record: Json) -> bool:
     meta = record.get("_meta")
     return isinstance(meta, dict) and meta.get("statusCode") in ("410", 410)
+
+
+def is_empty(record: Any) -> bool:
+    """The museum's loader leaves such a record for what it does not publish."""
+    if not isinstance(record, dict) or record.get("id") != "":
+        return False
+    return not any(record[key] for key in record.keys() - _KEYS_OF_AN_EMPTY_RECORD)
 
 
 def map_record(record: Any, options: Options, entity: str | None = None) -> Mapped:

@@ -95,6 +95,7 @@ class _Converter:
 
     def convert_file(self, name: str, stream: Any) -> None:
         from harvester.parsing.saved_records import read_records
+        from transforms.record import is_empty
 
         def warn() -> None:
             say(
@@ -106,7 +107,7 @@ class _Converter:
             where = f"{name}:{found.line}"
             if found.problem:
                 self._reject(where, found.problem)
-            else:
+            elif not is_empty(found.record):
                 self._convert(where, found.record)
 
     def _convert(self, where: str, record: Any) -> None:

@@ -8,6 +8,7 @@ import aiohttp
 from harvester.errors import ApiError
 from harvester.nma.bodies import (
     BadResponse,
+    CoreDown,
     EmptyAnswer,
     Envelope,
     InvalidBody,
@@ -18,6 +19,7 @@ from harvester.nma.bodies import (
 from harvester.nma.queries import Query
 from harvester.parsing import limits
 
+STORED_AS_NOTHING = "it is empty"
 _CHUNK_BYTES = 1 << 16
 
 
@@ -34,6 +36,10 @@ class UnprovenEmpty(ApiError):
 
 class EmptyListing(ApiError):
     """404 with an empty result, at every attempt on the first page of a listing."""
+
+
+class CoreStaysDown(ApiError):
+    """The museum's search core was down at every attempt."""
 
 
 class AlwaysOversized(ApiError):
@@ -80,7 +86,7 @@ async def search_page(
     if limit == 1 and not body.records:
         # A record stored as an empty string makes a larger page invalid, but alone
         # it leaves valid JSON.
-        return SearchAnswer(InvalidBody(total, "it is empty", readable=[]), total)
+        return SearchAnswer(InvalidBody(total, STORED_AS_NOTHING, readable=[]), total)
     raise BadResponse(
         f"the page has {len(body.records)} records where its count promises {promised}"
     )
@@ -120,7 +126,9 @@ async def single_record(
     if isinstance(parsed, InvalidBody):
         return parsed
     body = ValidBody.of(parsed)
-    if len(body.records) != 1:
+    if not body.records:
+        raise CoreDown
+    if len(body.records) > 1:
         reason = "asking for it does not give one record"
         return InvalidBody(total=None, reason=reason, readable=[])
     return body

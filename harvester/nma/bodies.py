@@ -28,6 +28,7 @@ _HEAD = re.compile(rb'\s*\{\s*"data"\s*:\s*\[')
 _TAIL = re.compile(
     rb'\]\s*(?:,\s*"meta"\s*:\s*\{\s*"results"\s*:\s*(?P<total>\d{1,12})[^<]*)?\}\s*$'
 )
+_NO_COUNT = re.compile(rb'"meta"\s*:\s*\{\s*"results"\s*:\s*NaN\s*\}\s*\}\s*$')
 _TAIL_BYTES = 2048
 _START_BYTES = 4096
 # The first id in the museum's XML stand-in, or in broken JSON, is the record's own.
@@ -44,6 +45,13 @@ class BadResponse(Exception):
 
 class EmptyAnswer(BadResponse):
     """One answer of 404, saying that an entity has no records at all."""
+
+
+class CoreDown(BadResponse):
+    """One answer of 200 from a server whose search core is not running."""
+
+    def __init__(self) -> None:
+        super().__init__("the museum's search core is down")
 
 
 @dataclass(frozen=True)
@@ -224,6 +232,8 @@ def _total_of_invalid(text: bytes, reason: str) -> int | None:
     """Raises BadResponse unless the text begins and ends as a page does."""
     if not _HEAD.match(text):
         raise BadResponse(f"the answer is no result page: {reason}")
+    if _NO_COUNT.search(text[-_TAIL_BYTES:]):
+        raise CoreDown
     tail = _TAIL.search(text[-_TAIL_BYTES:])
     if not tail:
         raise BadResponse(f"the page was cut short, or {reason}")

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 from harvester.errors import ApiError
-from harvester.nma.answers import AlwaysOversized, NoRecord
+from harvester.nma.answers import AlwaysOversized, NoRecord, QueryRefused
 from harvester.nma.bodies import OversizedBody, ValidBody
 from harvester.nma.client import Api, connect
 from harvester.nma.pages import Page, UnreadableRecord, item_of
@@ -24,6 +24,7 @@ _SMALL_SAMPLE = 5
 _WITHOUT_SORT = (
     "Harvests still get everything, but finding a silent removal takes a full read."
 )
+_WITHOUT_LATEST_WRITES = "Undated edits wait for the weekly full read."
 
 
 class Check(NamedTuple):
@@ -51,6 +52,10 @@ def _passed(detail: str) -> _Outcome:
     return _Outcome(passed=True, detail=detail)
 
 
+def _warned(detail: str) -> _Outcome:
+    return _Outcome(passed=True, detail=detail, warning=True)
+
+
 def _failed(detail: str) -> _Outcome:
     return _Outcome(passed=False, detail=detail)
 
@@ -70,6 +75,7 @@ async def run_checks(settings: Settings) -> AsyncIterator[Check]:
             if probe.is_always_oversized:
                 return
         yield await _check("sort order", probe.sort_order())
+        yield await _check("latest writes", probe.latest_writes())
         yield await _check("datestamp filter", probe.datestamp())
         yield await _check("tombstones", probe.tombstones())
         yield await _check("key", probe.key())
@@ -144,6 +150,22 @@ class _Probe:
             names = ", ".join(unordered)
             return _failed(f"not ordered by id as text: {names}. {_WITHOUT_SORT}")
         return _passed("ordered by id as text")
+
+    async def latest_writes(self) -> _Outcome:
+        if not self._settings.latest_writes:
+            return _passed("not tried, because latest_writes is off")
+        query = Query.latest_writes("object")
+        try:
+            latest = await self._sample(query, limit=_SMALL_SAMPLE)
+        except QueryRefused:
+            return _warned(f"sort={query.sort} is refused. {_WITHOUT_LATEST_WRITES}")
+        except ApiError as error:
+            return _warned(f"{_WITHOUT_LATEST_WRITES} {error}")
+        # No response shows the order of writing, so all we can see is another order.
+        unsorted = await self._sample(query.unsorted(), limit=_SMALL_SAMPLE)
+        if latest.total > 1 and latest.records == unsorted.records:
+            return _warned(f"sort={query.sort} is ignored. {_WITHOUT_LATEST_WRITES}")
+        return _passed(f"sort={query.sort} changes the order")
 
     async def datestamp(self) -> _Outcome:
         long_ago = date(1900, 1, 1)
@@ -229,8 +251,7 @@ class _Probe:
                         unknown.add(f"{entity}.{finding.field}")
         if unknown:
             fields = ", ".join(sorted(unknown)[:20])
-            detail = f"stored but not mapped: {fields}"
-            return _Outcome(passed=True, detail=detail, warning=True)
+            return _warned(f"stored but not mapped: {fields}")
         return _Outcome(passed=count > 0, detail=f"none in {count:,} records")
 
 

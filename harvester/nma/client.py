@@ -15,6 +15,7 @@ from harvester.errors import ApiError, SettingsError
 from harvester.nma import answers, retries
 from harvester.nma.answers import (
     AlwaysOversized,
+    CoreStaysDown,
     EmptyListing,
     NoRecord,
     QueryRefused,
@@ -22,13 +23,14 @@ from harvester.nma.answers import (
 )
 from harvester.nma.bodies import (
     BadResponse,
+    CoreDown,
     EmptyAnswer,
     InvalidBody,
     OversizedBody,
     ValidBody,
 )
 from harvester.nma.pacing import Pacer
-from harvester.nma.queries import PAGE_SIZE, Query
+from harvester.nma.queries import BY_ID, PAGE_SIZE, Query
 from harvester.parsing import limits
 from harvester.settings import Settings
 from harvester.system.logs import log
@@ -40,6 +42,7 @@ T = TypeVar("T")
 Reader = Callable[[aiohttp.ClientResponse], Awaitable[T]]
 
 _TRY_THE_DEMO = "To try the harvester offline, run `harvest demo`."
+_TRY_LATER = "Nothing is lost: run the same command later and it carries on."
 _PAST_THE_END = 1_000_000
 
 
@@ -72,8 +75,10 @@ class Api:
         self, query: Query, offset: int, limit: int
     ) -> SearchAnswer | OversizedBody:
         read = partial(answers.search_page, query=query, offset=offset, limit=limit)
-        sorted_path = query.path(offset, limit, sort=True)
-        unsorted_path = query.path(offset, limit, sort=False)
+        if query.sort != BY_ID:
+            return await self._get(query.path(offset, limit), read)
+        sorted_path = query.path(offset, limit)
+        unsorted_path = query.unsorted().path(offset, limit)
         # Searches go one at a time until one has shown whether the API sorts.
         async with self._first_search:
             if not self.has_answered():
@@ -152,15 +157,16 @@ class Api:
         if isinstance(last_error, retries.BadCertificate):
             # Its description says what to do.
             return ApiError(f"Cannot read {self._settings.api_url}: {last_error}.")
-        if self.has_answered():
-            advice = "Nothing is lost: run the same command later and it carries on."
-        else:
-            advice = f"Check the network, any proxy and --api-url. {_TRY_THE_DEMO}"
         url = self._settings.api_url + path.partition("?")[0]
-        message = f"Cannot read {url}: {last_error}. {advice}"
+        cause = f"Cannot read {url}: {last_error}."
+        if isinstance(last_error, CoreDown):
+            return CoreStaysDown(f"{cause} The fault is at the museum. {_TRY_LATER}")
         if isinstance(last_error, _Status500):
-            return _Always500(message)
-        return ApiError(message)
+            return _Always500(f"{cause} The fault is at the server. {_TRY_LATER}")
+        if self.has_answered():
+            return ApiError(f"{cause} {_TRY_LATER}")
+        advice = "Check the network, any proxy and --api-url."
+        return ApiError(f"{cause} {advice} {_TRY_THE_DEMO}")
 
     async def _attempt(self, path: str, read: Reader[T], attempt: int) -> T:
         async with self._in_flight:

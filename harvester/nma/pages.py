@@ -19,7 +19,7 @@ from harvester.nma.queries import PAGE_SIZE, Query
 from harvester.parsing import limits
 from transforms.linked_art.ids import record_id
 from transforms.model import RecordRejected
-from transforms.record import is_tombstone
+from transforms.record import is_empty, is_tombstone
 
 PIECING_TRIES = 5
 _MOST_UNREADABLE_IN_A_ROW = 30
@@ -34,18 +34,26 @@ class Tombstone(NamedTuple):
     id: str
 
 
+class EmptyRecord(NamedTuple):
+    """It has no id and no content, but the API counts it, and sorts it first."""
+
+    id: str = ""
+
+
 class UnreadableRecord(NamedTuple):
     id: str | None
     """None if even the id cannot be read. The record is then a hole in its listing."""
     reason: str
 
 
-Item = LiveRecord | Tombstone | UnreadableRecord
+Item = LiveRecord | Tombstone | EmptyRecord | UnreadableRecord
 """What a listing holds at one offset."""
 
 
 def item_of(record: Any) -> Item:
     source_id = record_id(record.get("id")) if isinstance(record, dict) else None
+    if is_empty(record):
+        return EmptyRecord()
     if source_id is None:
         return UnreadableRecord(None, "it has no usable id")
     if is_tombstone(record):

@@ -1,10 +1,11 @@
 """The searches that we send."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from urllib.parse import quote, urlencode
 
 PAGE_SIZE = 100
+BY_ID = "id asc"
 
 
 @dataclass(frozen=True)
@@ -12,6 +13,7 @@ class Query:
     entity: str
     field: str = "text"
     value: str = "*"
+    sort: str | None = BY_ID
 
     @classmethod
     def changed_since(cls, entity: str, day: date) -> "Query":
@@ -26,6 +28,14 @@ class Query:
     def withdrawn(cls) -> "Query":
         return cls("object", "status_code", "410")
 
+    @classmethod
+    def latest_writes(cls, entity: str) -> "Query":
+        """Every record, the last one written first. The museum does not document it."""
+        return cls(entity, sort="_version_ desc")
+
+    def unsorted(self) -> "Query":
+        return replace(self, sort=None)
+
     @property
     def is_unfiltered(self) -> bool:
         return self.field == "text"
@@ -34,8 +44,8 @@ class Query:
     def filter(self) -> str:
         return f"{self.field}={self.value}"
 
-    def path(self, offset: int, limit: int, sort: bool) -> str:
+    def path(self, offset: int, limit: int) -> str:
         terms = {self.field: self.value, "limit": limit, "offset": offset}
-        if sort:
-            terms["sort"] = "id asc"
+        if self.sort:
+            terms["sort"] = self.sort
         return f"{self.entity}?{urlencode(terms, safe='*', quote_via=quote)}"

@@ -8,6 +8,7 @@ from harvester.store.failures import Damaged
 from harvester.store.long_work import interruptibly
 from harvester.store.store import Store
 from harvester.summary import Summary
+from harvester.sync.full_reads import is_due_again
 from harvester.system.clock import stamp
 from harvester.system.logs import log
 
@@ -18,10 +19,13 @@ _CHECK_THE_DISK = "If this happens again, check the disk."
 
 
 def is_inspection_due(store: Store, settings: Settings, now: datetime) -> bool:
-    """It is due weekly, and as often as full reads if those come sooner."""
-    period = min(_LONGEST_BETWEEN_INSPECTIONS, timedelta(days=settings.full_every_days))
-    last = str(store.db.fact("inspected"))
-    return settings.full or not stamp(now - period) < last <= stamp(now)
+    """It is due with each full read, and weekly even if those are rarer."""
+    try:
+        last_time = datetime.fromisoformat(store.db.fact("inspected"))
+        is_overdue = now - last_time >= _LONGEST_BETWEEN_INSPECTIONS
+    except (TypeError, ValueError):
+        return True
+    return is_overdue or settings.full or is_due_again(last_time, now, settings)
 
 
 def note_inspection(store: Store, now: datetime) -> None:

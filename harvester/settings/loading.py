@@ -28,6 +28,7 @@ PARSERS: dict[str, Callable[[Any], Any]] = {
     "strict": values.boolean,
     "overlap_days": values.number(int, 0, 3650),
     "full_every_days": values.number(int, 0, 36500),
+    "latest_writes": values.boolean,
     "max_delete_percent": values.number(float, 0, 100),
     "allow_internal": values.boolean,
     "restricted_image_urls": values.boolean,

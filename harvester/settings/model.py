@@ -37,7 +37,9 @@ class Settings:
     part_of: str | None = None
     strict: bool = False
     overlap_days: int = 14
-    full_every_days: int = 7
+    full_every_days: int | None = None
+    """None means once after each of the museum's weekly reloads."""
+    latest_writes: bool = True
     max_delete_percent: float = 10
     allow_internal: bool = False
     restricted_image_urls: bool = False

@@ -188,3 +188,16 @@ class Checkpoints:
             "UPDATE entities SET watermark = ? WHERE entity = ?",
             (stamp(started), entity),
         )
+
+    def known_writes(self, entity: str) -> int:
+        """How many changed records were stored since we last caught up with all."""
+        return int(self._db.fact(f"known writes: {entity}") or 0)
+
+    def add_known_writes(self, entity: str, count: int) -> None:
+        if count:
+            total = self.known_writes(entity) + count
+            self._db.set_fact(f"known writes: {entity}", total)
+
+    def reset_known_writes(self, entity: str) -> None:
+        if self.known_writes(entity):
+            self._db.set_fact(f"known writes: {entity}", None)

@@ -16,11 +16,12 @@ from zstandard import ZstdError
 from harvester.store import schema
 from harvester.store.database import Database
 from harvester.store.failures import is_damage
-from harvester.store.records import LIVE, UNLISTED, UNREAD, WITHDRAWN
+from harvester.store.records import EMPTY, LIVE, UNLISTED, UNREAD, WITHDRAWN
 from harvester.store.store import Store
 from transforms.linked_art.ids import record_id
 from transforms.model import ENTITIES
 
+_STATES_WITH_NO_SOURCE = (UNREAD, WITHDRAWN, UNLISTED, EMPTY)
 # A damaged length can ask for any amount of memory.
 _UNREADABLE = (ZstdError, TypeError, ValueError, MemoryError, OverflowError)
 
@@ -115,7 +116,7 @@ def unsound_records(store: Store) -> Iterator[int]:
             record = _unpacked(store, source)
             is_sound = isinstance(record, dict) and record_id(record["id"]) == source_id
         else:
-            is_sound = state in (UNREAD, WITHDRAWN, UNLISTED) and _is_text(source_id)
+            is_sound = state in _STATES_WITH_NO_SOURCE and _is_text(source_id)
         if entity not in ENTITIES or not is_sound:
             yield n
 

@@ -16,6 +16,10 @@ LIVE = "live"
 UNREAD = "unread"
 WITHDRAWN = "withdrawn"
 UNLISTED = "unlisted"
+# One more: the record with no id and no content, which is only counted.
+EMPTY = "empty"
+LISTED = (LIVE, UNREAD, WITHDRAWN, EMPTY)
+"""The states of the records that the API counts."""
 
 
 class Records:
@@ -106,6 +110,10 @@ class Records:
                 state = iif(state = ?, state, excluded.state)
         """
         self._db.execute(sql, (entity, source_id, UNREAD, LIVE))
+
+    def note_empty(self, entity: str) -> None:
+        sql = "INSERT OR IGNORE INTO records (entity, id, state) VALUES (?, '', ?)"
+        self._db.execute(sql, (entity, EMPTY))
 
     def unpublish(self, run: int, entity: str, ids: list[str]) -> None:
         """Removes the records' documents. A later mapping may use their sources."""

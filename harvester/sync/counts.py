@@ -11,7 +11,7 @@ from bisect import bisect_left, bisect_right
 from typing import NamedTuple
 
 from harvester.nma.queries import PAGE_SIZE
-from harvester.store.records import LIVE, UNREAD, WITHDRAWN
+from harvester.store.records import LISTED
 from harvester.sync.entity_reader import EntityReader
 from harvester.system.logs import log
 
@@ -27,15 +27,19 @@ class _Stretch(NamedTuple):
 
 def expected(reader: EntityReader) -> int:
     """What the API's count should be."""
-    listed = reader.store.records.count(reader.entity, LIVE, UNREAD, WITHDRAWN)
+    listed = reader.store.records.count(reader.entity, *LISTED)
     return listed + reader.store.quarantine.count_holes(reader.entity)
 
 
-async def reconcile(reader: EntityReader) -> bool:
-    """False if it takes a full read to explain the difference."""
+async def reconcile(reader: EntityReader, theirs: int | None = None) -> bool:
+    """False if it takes a full read to explain the difference.
+
+    `theirs` is the API's count, if a page has just given it.
+    """
     if reader.needs_a_person:
         return True
-    theirs = await reader.crawler.api.count(reader.full_query)
+    if theirs is None:
+        theirs = await reader.crawler.api.count(reader.full_query)
     ours = expected(reader)
     if theirs == ours:
         return True

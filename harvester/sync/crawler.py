@@ -11,11 +11,12 @@ from datetime import datetime
 from functools import partial
 
 from harvester.mapping.workers import Mapper
-from harvester.nma.answers import NoRecord
+from harvester.nma.answers import STORED_AS_NOTHING, CoreStaysDown, NoRecord
 from harvester.nma.bodies import InvalidBody, OversizedBody, ValidBody
 from harvester.nma.client import Api
 from harvester.nma.large_pages import read_large_page
 from harvester.nma.pages import (
+    EmptyRecord,
     Item,
     LiveRecord,
     Page,
@@ -59,6 +60,7 @@ class Crawler:
         self._unsaved_pages = asyncio.Semaphore(self.pages_at_once)
         self._large_page = asyncio.Lock()
         self._large_part = asyncio.Lock()
+        self._entities_with_a_blank: set[str] = set()
 
     async def take_page(
         self,
@@ -80,6 +82,8 @@ class Crawler:
                 await keep(page.items)
             else:
                 unsaved = page.items
+            if STORED_AS_NOTHING in page.holes.values():
+                self._entities_with_a_blank.add(query.entity)
             batch = await self._map_changed(query.entity, unsaved)
             with self.store.db.transaction():
                 self._save(query.entity, unsaved, batch, in_listing=query.is_unfiltered)
@@ -90,10 +94,19 @@ class Crawler:
     async def look_up(self, entity: str, source_id: str) -> Item | NoRecord:
         """Asks for one record, and stores it if it is there."""
         async with self._unsaved_pages:
-            item = _item_asked_for(source_id, await self.api.look_up(entity, source_id))
+            item = await self._ask_for(entity, source_id)
             if not isinstance(item, NoRecord):
                 await self._keep(entity, [item], in_listing=False)
         return item
+
+    async def _ask_for(self, entity: str, source_id: str) -> Item | NoRecord:
+        try:
+            return _item_asked_for(source_id, await self.api.look_up(entity, source_id))
+        except CoreStaysDown:
+            # A record that is stored as nothing gives the same answer, for ever.
+            if entity not in self._entities_with_a_blank:
+                raise
+            return UnreadableRecord(source_id, STORED_AS_NOTHING)
 
     async def retry(self, entry: Quarantined) -> None:
         """Asks again for a record in quarantine."""
@@ -147,11 +160,14 @@ class Crawler:
                 live_ids.append(item.id)
             elif isinstance(item, Tombstone):
                 tombstone_ids.add(item.id)
+            elif isinstance(item, EmptyRecord):
+                self.store.records.note_empty(entity)
             elif item.id is not None:
                 reasons[item.id] = item.reason
 
         self.summary.records_read += len(items)
         self.store.records.save(self.summary.run, entity, batch)
+        self.store.checkpoints.add_known_writes(entity, len(batch.records))
         self.store.quarantine.release(entity, live_ids)
         if tombstone_ids:
             self._withdraw(entity, list(tombstone_ids), in_listing)
@@ -163,6 +179,7 @@ class Crawler:
         states = self.store.records.states(entity, ids)
         new = [source_id for source_id in ids if states.get(source_id) not in settled]
         self.store.records.remove(self.summary.run, entity, new, leaving=WITHDRAWN)
+        self.store.checkpoints.add_known_writes(entity, len(new))
 
 
 def _source_bytes(items: list[Item]) -> int:

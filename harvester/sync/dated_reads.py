@@ -14,6 +14,8 @@ class DatedRead(NamedTuple):
     is_complete: bool
     holes: int | None = None
     """How many of the records had no readable id, if there was a listing."""
+    unchanged: int = 0
+    """How many of the records we already had as they are."""
 
 
 async def read_since(
@@ -21,6 +23,8 @@ async def read_since(
 ) -> DatedRead:
     query = Query.changed_since(reader.entity, day)
     read = unfinished or reader.begin(query)
+    checkpoints = reader.store.checkpoints
+    writes_before = checkpoints.known_writes(reader.entity)
     try:
         listing = await reader.read(query, read)
     except QueryRefused as error:
@@ -35,7 +39,12 @@ async def read_since(
     # full read.
     holes = len(listing.holes)
     known_holes = reader.store.db.fact(_holes_fact(reader)) or 0
-    return DatedRead(is_complete=holes <= known_holes, holes=holes)
+    changed = checkpoints.known_writes(reader.entity) - writes_before
+    return DatedRead(
+        is_complete=holes <= known_holes,
+        holes=holes,
+        unchanged=max(0, listing.total - changed),
+    )
 
 
 def remember_holes(reader: EntityReader, dated: DatedRead) -> None:

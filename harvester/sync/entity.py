@@ -7,7 +7,7 @@ from harvester.nma.answers import EmptyListing
 from harvester.nma.queries import Query
 from harvester.store.checkpoints import Read
 from harvester.store.records import LIVE
-from harvester.sync import counts, dated_reads, full_reads
+from harvester.sync import counts, dated_reads, full_reads, latest_writes
 from harvester.sync.crawler import Crawler
 from harvester.sync.entity_reader import EntityReader
 from harvester.sync.removals import compare_tombstones
@@ -24,6 +24,7 @@ class EntitySync:
         self._checkpoints = crawler.store.checkpoints
         self._reader = EntityReader(crawler, entity)
         self._fallbacks = 0
+        self._dated_but_unchanged = 0
 
     async def run(self) -> None:
         try:
@@ -50,7 +51,8 @@ class EntitySync:
         if self._entity == "object":
             await compare_tombstones(self._crawler)
         await self._retry_quarantined()
-        await self._match_count()
+        total = await latest_writes.read(self._reader, self._dated_but_unchanged)
+        await self._match_count(total)
         if self._reader.removals.missed_tombstones:
             # A purged tombstone can hide a new one in the count of tombstones.
             await compare_tombstones(self._crawler, trust_count=False)
@@ -81,6 +83,7 @@ class EntitySync:
     async def _read_dated(self, day: date, unfinished: Read | None = None) -> bool:
         """True if we now have everything dated since that day."""
         dated = await dated_reads.read_since(self._reader, day, unfinished)
+        self._dated_but_unchanged = dated.unchanged
         if not dated.is_complete:
             was_read = await self._fall_back_to_full_read()
             if not was_read:
@@ -103,8 +106,8 @@ class EntitySync:
                 # An outage shows at the next request.
                 return
 
-    async def _match_count(self) -> None:
-        is_settled = await counts.reconcile(self._reader)
+    async def _match_count(self, total: int | None = None) -> None:
+        is_settled = await counts.reconcile(self._reader, total)
         if not is_settled:
             await self._fall_back_to_full_read()
 

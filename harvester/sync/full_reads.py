@@ -1,12 +1,19 @@
 """Reading an entity's whole listing: when that is due, and what it proves gone."""
 
-from datetime import timedelta
+import calendar
+from datetime import datetime, time, timedelta, timezone
 
+from harvester.settings import Settings
 from harvester.store.checkpoints import Read
-from harvester.store.records import LIVE, UNREAD, WITHDRAWN
+from harvester.store.records import LISTED, LIVE, UNREAD
 from harvester.sync.entity_reader import EntityReader
 from harvester.sync.listings import Listing
 
+_WEEK = timedelta(days=7)
+# The reload starts at 21:00 and takes hours. This is twelve hours later, and thirteen
+# under daylight saving, so no time zone database is needed.
+_CANBERRA_STANDARD_TIME = timezone(timedelta(hours=10))
+_RELOAD_HAS_ENDED = time(9)
 # After this the museum has probably reloaded, and --full would not mean what it says.
 FULL_RESUMES_WITHIN = timedelta(hours=12)
 FULL_RESUMED = (
@@ -33,9 +40,24 @@ def _is_due(reader: EntityReader) -> bool:
     marks = reader.store.checkpoints.marks().get(reader.entity)
     if marks is None or settings.full:
         return True
-    age = reader.crawler.started - marks.last_full
-    is_recent = timedelta(0) <= age < timedelta(days=settings.full_every_days)
-    return not is_recent
+    return is_due_again(marks.last_full, reader.crawler.started, settings)
+
+
+def is_due_again(last_time: datetime, now: datetime, settings: Settings) -> bool:
+    if last_time > now:
+        # The clock was wrong, so how long ago that was is unknown.
+        return True
+    if settings.full_every_days is None:
+        return last_time < end_of_last_weekly_reload(now)
+    return now - last_time >= timedelta(days=settings.full_every_days)
+
+
+def end_of_last_weekly_reload(now: datetime) -> datetime:
+    """Only Friday night's reload brings every edit to the API."""
+    local = now.astimezone(_CANBERRA_STANDARD_TIME)
+    saturday = local - timedelta(days=(local.weekday() - calendar.SATURDAY) % 7)
+    end = datetime.combine(saturday, _RELOAD_HAS_ENDED, _CANBERRA_STANDARD_TIME)
+    return end if end <= now else end - _WEEK
 
 
 def _can_resume(reader: EntityReader, read: Read) -> bool:
@@ -46,6 +68,8 @@ def _can_resume(reader: EntityReader, read: Read) -> bool:
         return False
     if settings.full:
         return read.forced and age < FULL_RESUMES_WITHIN
+    if settings.full_every_days is None:
+        return age < _WEEK
     return age < timedelta(days=max(settings.full_every_days, 2))
 
 
@@ -90,9 +114,10 @@ async def take_as_empty(reader: EntityReader) -> None:
 
 
 def _unseen(reader: EntityReader, read: Read) -> list[str]:
-    return reader.store.checkpoints.unseen(read, reader.entity, LIVE, UNREAD, WITHDRAWN)
+    return reader.store.checkpoints.unseen(read, reader.entity, *LISTED)
 
 
 def _mark_done(reader: EntityReader, read: Read, holes: dict[int, str]) -> None:
     reader.store.quarantine.set_holes(reader.crawler.summary.run, reader.entity, holes)
     reader.store.checkpoints.mark_full_read(reader.entity, read.started)
+    reader.store.checkpoints.reset_known_writes(reader.entity)

@@ -7,7 +7,7 @@ from harvester.nma.pages import LiveRecord, UnreadableRecord
 from harvester.nma.queries import PAGE_SIZE, Query
 from harvester.settings import Settings
 from harvester.store.checkpoints import Read
-from harvester.store.records import LIVE, UNLISTED, UNREAD, WITHDRAWN
+from harvester.store.records import EMPTY, LIVE, UNLISTED, UNREAD, WITHDRAWN
 from harvester.sync.crawler import Crawler
 from harvester.sync.listings import read_listing
 from harvester.system.tasks import for_each
@@ -47,6 +47,8 @@ class Removals:
         states = self._crawler.store.records.states(self._entity, absent)
         tombstones = [key for key, state in states.items() if state == WITHDRAWN]
         records = [key for key, state in states.items() if state in (LIVE, UNREAD)]
+        if states.get("") == EMPTY:
+            self._crawler.remove(self._entity, [""], leaving=None)
         if tombstones:
             self.missed_tombstones = True
             self._crawler.remove(self._entity, tombstones, leaving=UNLISTED)

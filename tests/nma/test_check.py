@@ -23,7 +23,7 @@ def a_tombstone(site):
 def test_every_check_passes_on_a_faithful_api(site):
     site.replica.enforce_limits = True
     lines = cli("check", *site.flags, env={"NMA_API_KEY": PUBLIC_KEY}).out.splitlines()
-    assert [line[:4] for line in lines] == ["pass"] * 12
+    assert [line[:4] for line in lines] == ["pass"] * 13
     assert len(site.replica.requests) <= 20
 
 
@@ -77,3 +77,10 @@ def test_a_failing_api_cannot_draw_more_than_twenty_requests(site):
         lambda request, n: html_error(502) if n % 2 == 0 or n > 14 else None
     )
     assert failures(site)
+
+
+@pytest.mark.parametrize("sorting", ["refused", "ignored"])
+def test_it_warns_if_the_latest_writes_cannot_be_listed(site, sorting):
+    site.replica.sorting_by_version = sorting
+    warning = f"warn  latest writes     sort=_version_ desc is {sorting}. Undated edits"
+    assert warning in cli("check", *site.flags).out

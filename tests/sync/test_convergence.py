@@ -1,8 +1,10 @@
 """The central promise, tried on seeded histories of edits, removals, faults and kills.
 
-After any history a full run gives the bytes of a fresh harvest. A nightly run gives the
-same set of records, unless a silent removal and an undated arrival cancel out.
-Replaying the change log gives the snapshot.
+After any history a full run gives the bytes of a fresh harvest, and so does the first
+run after the museum's weekly reload. Where the API lists its latest writes, a nightly
+run has every edit of the other nights, dated or not. Elsewhere it has the same set of
+records, unless a silent removal and an undated arrival cancel out. Replaying the change
+log gives the snapshot.
 """
 
 import os
@@ -29,6 +31,7 @@ from harvester.errors import ApiError
 from harvester.replica.background import in_background
 from harvester.replica.made_up import MadeUpMuseum
 from harvester.replica.server import Replica
+from harvester.sync.full_reads import end_of_last_weekly_reload
 from tests.support import (
     Site,
     by_id,
@@ -71,21 +74,18 @@ class History(RuleBasedStateMachine):
 
     @initialize(
         sorting=st.sampled_from(["honoured", "honoured", "refused", "ignored"]),
+        by_version=st.sampled_from(["honoured", "honoured", "refused", "ignored"]),
         tombstones=st.booleans(),
     )
-    def choose_the_apis_quirks(self, sorting, tombstones):
+    def choose_the_apis_quirks(self, sorting, by_version, tombstones):
+        self.site.replica.sorting_by_version = by_version
+        self.lists_writes = sorting == by_version == "honoured"
         self.site.replica.sorting = sorting
         self.site.replica.lists_tombstones = tombstones
 
     def change(self, random):
         entity = random.choice(["object", "party"])
-        victim = random.choice(
-            [
-                key
-                for key in self.catalogue.live_ids(entity)
-                if (entity, key) not in self.garbled
-            ]
-        )
+        victim = random.choice(self.readable_ids(entity))
         day = random.choice([self.site.today, self.site.today, None])
         kind = random.choice(["edit", "edit", "add", "remove", "withdraw", "garble"])
         if kind in ("edit", "add"):
@@ -117,6 +117,31 @@ class History(RuleBasedStateMachine):
         for _ in range(count):
             self.change(random)
 
+    @rule(seed=seeds, dated=st.integers(0, 250), undated=st.integers(1, 3))
+    def undated_edits_lie_under_dated_ones(self, seed, dated, undated):
+        random = Random(seed)
+        keys = random.sample(self.readable_ids("party"), undated + dated)
+        for n, key in enumerate(keys):
+            day = None if n < undated else self.site.today
+            self.catalogue.put(party(key, f"Renamed {random.random()}"), day)
+
+    @rule(seed=seeds)
+    def the_weekly_reload_brings_edits_that_only_a_full_read_finds(self, seed):
+        random = Random(seed)
+        self.the_museum_mends_its_export()
+        # This finishes any read that was cut short, which would otherwise carry on.
+        self.site.harvest(0, allow_deletes=True)
+        for key in random.sample(self.readable_ids("party"), 3):
+            self.catalogue.put(party(key, f"Renamed on Friday {random.random()}"))
+        self.catalogue.rewrite_everything(random)
+        self.site.now = end_of_last_weekly_reload(self.site.now) + timedelta(days=7)
+        self.site.harvest(0, allow_deletes=True)
+        self.site.assert_same_bytes()
+
+    def readable_ids(self, entity):
+        keys = self.catalogue.live_ids(entity)
+        return [key for key in keys if (entity, key) not in self.garbled]
+
     @rule()
     def the_museum_mends_its_export(self):
         while self.garbled:
@@ -125,6 +150,8 @@ class History(RuleBasedStateMachine):
     @rule(days=st.sampled_from([0, 1, 1, 1, 20]))
     def a_nightly_run_has_the_same_records(self, days):
         self.site.harvest(days, allow_deletes=True)
+        if self.lists_writes and not self.garbled:
+            self.site.assert_same_bytes()
         excused = self.removed_from & self.arrived_in
         differing = set(published_records(self.site.out)) ^ set(
             live_records(self.catalogue)

@@ -23,7 +23,7 @@ def listing_pages(site, entity="party"):
     return [
         path
         for path in site.replica.requests
-        if path.startswith(f"/{entity}?text=*&limit=100")
+        if path.startswith(f"/{entity}?text=*&limit=100") and "_version_" not in path
     ]
 
 
@@ -85,16 +85,6 @@ def test_an_edit_that_reaches_the_api_late_is_caught_by_the_overlap(harvested):
     assert harvested.harvest().updated == 1
 
 
-def test_an_undated_edit_waits_for_the_weekly_full_read(harvested):
-    harvested.edit(
-        "collection",
-        harvested.catalogue.live_ids("collection")[0],
-        dated=False,
-        title="Renamed",
-    )
-    assert [harvested.harvest(days_later=3).updated for _ in range(3)] == [0, 0, 1]
-
-
 def test_a_clock_that_went_back_loses_nothing(harvested):
     harvested.now -= timedelta(days=60)
     harvested.edit("party", harvested.catalogue.live_ids("party")[0], name="Earlier")
@@ -114,7 +104,7 @@ def test_silent_removals_are_found_by_bisection(large, positions):
 def test_arrivals_with_old_dates_are_found_by_bisection(large, ids):
     for number in ids:
         large.catalogue.put(party(number))
-    assert large.harvest().created == len(ids)
+    assert large.harvest(latest_writes=False).created == len(ids)
     assert len(listing_pages(large)) < 16
 
 

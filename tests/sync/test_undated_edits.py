@@ -1,0 +1,163 @@
+"""An edit that moves no datestamp arrives a day after the museum serves it."""
+
+from datetime import datetime, timedelta
+from random import Random
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from harvester.errors import ApiError
+from tests.support import BASE, by_id, html_error, parties, party
+
+CANBERRA = ZoneInfo("Australia/Sydney")
+
+
+@pytest.fixture
+def large(site):
+    site.replica.catalogue = parties(900)
+    site.harvest()
+    return site
+
+
+def rename(site, positions, dated, name="Renamed"):
+    for position in positions:
+        day = site.today if dated else None
+        site.catalogue.put(party(10_000 + 2 * position, name), day)
+
+
+def is_latest_writes(request):
+    return request.path == "/party" and "_version_" in request.query.get("sort", "")
+
+
+def was_read_in_full(site):
+    return "/party?text=*&limit=100&offset=99&sort=id%20asc" in site.replica.requests
+
+
+def test_a_removed_image_goes_the_same_night(harvested):
+    records = (
+        harvested.catalogue.get("object", each)
+        for each in harvested.catalogue.live_ids("object")
+    )
+    record = next(each for each in records if "hasVersion" in each)
+    del record["hasVersion"]
+    harvested.catalogue.put(record)
+    assert harvested.harvest().requests <= 20
+    assert "representation" not in by_id(harvested.out)[f"{BASE}object/{record['id']}"]
+
+
+@pytest.mark.parametrize("has_changed", [True, False])
+def test_dated_writes_that_fill_the_first_pages_do_not_hide_it(large, has_changed):
+    rename(large, [0], dated=False)
+    for position in range(1, 350):
+        name = "Dated" if has_changed else None
+        rename(large, [position], dated=True, name=name)
+    large.harvest()
+    assert not was_read_in_full(large)
+    large.assert_same_bytes()
+
+
+def test_what_a_failed_run_or_a_partial_one_stored_does_not_hide_it(large):
+    rename(large, range(450), dated=False)
+
+    def fail_deep_down(request, n):
+        is_deep = is_latest_writes(request) and int(request.query["offset"]) > 200
+        return html_error(502) if is_deep else None
+
+    large.on_request(fail_deep_down)
+    (warning,) = large.harvest().warnings
+    assert "Undated party edits wait" in warning
+    large.calm()
+    rename(large, range(500, 700), dated=True)
+    large.harvest(since=large.today)
+    large.harvest()
+    large.assert_same_bytes()
+
+
+@pytest.mark.parametrize("shift", ["writes", "removals"])
+def test_an_order_that_shifts_during_the_read_loses_nothing(large, shift):
+    rename(large, range(300), dated=False)
+    shifts = [shift]
+
+    def move(request, n):
+        if is_latest_writes(request) and request.query["offset"] == "99" and shifts:
+            if shifts.pop() == "writes":
+                rename(large, range(400, 499), dated=False)
+            else:
+                for position in range(290, 300):
+                    large.catalogue.remove("party", str(10_000 + 2 * position))
+
+    large.on_request(move)
+    large.harvest(allow_deletes=True)
+    assert shifts == []
+    large.assert_same_bytes()
+
+
+def test_a_removal_and_an_undated_arrival_no_longer_cancel_out(large):
+    large.catalogue.remove("party", "10500")
+    large.catalogue.put(party(10_501))
+    large.harvest()
+    large.assert_same_records()
+
+
+@pytest.mark.parametrize("trouble", ["refused", "ignored", "500", "turned off"])
+def test_without_the_sort_a_night_carries_on_and_the_edit_waits(large, trouble):
+    if trouble in ("refused", "ignored"):
+        large.replica.sorting_by_version = trouble
+    elif trouble == "500":
+        large.on_request(
+            lambda request, n: html_error(500) if is_latest_writes(request) else None
+        )
+    rename(large, [800], dated=False)
+    rename(large, [801], dated=True)
+    summary = large.harvest(latest_writes=trouble != "turned off")
+    assert summary.exit_code == 0
+    assert summary.updated == 1
+    assert summary.requests <= 20
+    if trouble == "turned off":
+        assert "_version_" not in str(large.replica.requests)
+    assert large.harvest(days_later=7).updated == 1
+
+
+@pytest.mark.parametrize("month", [1, 7], ids=["summer", "winter"])
+@pytest.mark.parametrize(("hour", "weekday"), [(3, "Sun"), (14, "Sat"), (22, "Sat")])
+def test_the_full_read_is_the_first_run_after_fridays_reload(
+    site, month, hour, weekday
+):
+    site.replica.catalogue = parties(101)
+    site.now = datetime(2025, month, 1, hour, tzinfo=CANBERRA)
+    site.harvest(days_later=0, only="party")
+    days_of_full_reads = []
+    for _ in range(14):
+        site.harvest(only="party")
+        if was_read_in_full(site):
+            days_of_full_reads.append(f"{site.now:%a}")
+    assert days_of_full_reads == [weekday, weekday]
+
+
+def test_an_edit_that_only_fridays_reload_brings_arrives_on_saturday(large):
+    large.harvest(days_later=5)
+    assert f"{large.now.astimezone(CANBERRA):%a}" == "Fri"
+    rename(large, [5], dated=False)
+    large.catalogue.rewrite_everything(Random(1))
+    assert large.harvest().updated == 1
+
+
+def test_an_explicit_full_every_days_keeps_its_meaning(site):
+    site.replica.catalogue = parties(101)
+    start = site.now + timedelta(days=1)
+    days_of_full_reads = []
+    for _ in range(8):
+        site.harvest(days_later=3 if days_of_full_reads else 1, full_every_days=9)
+        if was_read_in_full(site):
+            days_of_full_reads.append((site.now - start).days)
+    assert days_of_full_reads == [0, 9, 18]
+
+
+def test_an_outage_is_not_taken_for_a_refused_sort(large):
+    def go_down(request, n):
+        if is_latest_writes(request):
+            large.replica.outage = "solr down"
+
+    large.on_request(go_down)
+    with pytest.raises(ApiError, match="HTTP 500"):
+        large.harvest(only="party")
