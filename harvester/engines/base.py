@@ -169,5 +169,8 @@ class Engine(ABC):
                         message += f": {self._reason(answer)}"
                     raise Busy(message)
                 return response.status, await response.read()
+        except aiohttp.ClientConnectorCertificateError as error:
+            # Waiting does not mend a certificate.
+            raise EngineError(describe_failure(error)) from None
         except (aiohttp.ClientError, OSError) as error:
             raise Busy(describe_failure(error)) from None

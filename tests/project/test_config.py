@@ -40,6 +40,7 @@ def test_the_settings_file_shows_every_lasting_setting_at_its_default(
     examples = (
         "out",
         "rate",
+        "full_every_days",
         "base_uri",
         "compress",
         "part_of",

@@ -6,7 +6,7 @@ import pytest
 
 import harvester
 from harvester.errors import ApiError, HarvestError
-from harvester.parsing import limits
+from harvester.mapping import packer
 from tests.support import BASE, by_id, html_error, manifest, replay, shard_bytes
 
 RESTRICTED_FILE = {"version": "large image", "identifier": "https://x.example/own.jpg"}
@@ -23,6 +23,18 @@ def failing_night(site, **settings):
     with pytest.raises(ApiError):
         site.harvest(retries=0, **settings)
     site.calm()
+
+
+def reject(monkeypatch, is_rejected):
+    """As a later release's mapping might."""
+    map_record = packer.map_record
+
+    def stricter(record, *others):
+        if is_rejected(record):
+            raise harvester.RecordRejected("a made-up rule forbids it")
+        return map_record(record, *others)
+
+    monkeypatch.setattr(packer, "map_record", stricter)
 
 
 def assert_the_log_gives_the_shards(site):
@@ -67,7 +79,7 @@ def test_a_record_that_a_later_mapping_rejects_is_unpublished_until_one_accepts_
     site.harvest(restricted_image_urls=True)
     assert "own.jpg" in json.dumps(by_id(site.out)[BASE + "object/1500"])
     with monkeypatch.context() as stricter:
-        stricter.setattr(limits, "MAX_RECORD_DOCUMENTS", 35)
+        reject(stricter, lambda record: record["id"] == LARGE["id"])
         assert site.harvest(rebuild=True, **new_settings).quarantined == 1
         assert "own.jpg" not in json.dumps(by_id(site.out))
         assert "Stuff 1" not in json.dumps(by_id(site.out))
@@ -85,7 +97,7 @@ def test_a_mapping_that_rejects_much_of_the_collection_publishes_nothing(
 ):
     before = shard_bytes(harvested.out)
     with monkeypatch.context() as stricter:
-        stricter.setattr(limits, "MAX_RECORD_DOCUMENTS", 3)
+        reject(stricter, lambda record: "medium" in record)
         for rebuild in (True, False):
             with pytest.raises(HarvestError, match="last snapshot was kept"):
                 harvested.harvest(rebuild=rebuild)

@@ -88,11 +88,11 @@ def test_an_oversized_record_costs_only_itself_wherever_it_is(
 ):
     small.replica.sorting = sorting
     small.catalogue.put(party(record_id, HUGE))
-    for _ in range(2):
-        assert small.harvest(only="party").exit_code == 0
+    for latest_writes in (True, True, False):
+        assert small.harvest(only="party", latest_writes=latest_writes).exit_code == 0
         assert quarantined(small) == [record_id]
         assert len(published(small)) == 299
-    # A night costs a look-up, and no pieces.
+    # Unless it is among the latest writes, a night costs a look-up and no pieces.
     assert len(small.replica.requests) <= 6
     small.catalogue.put(party(record_id))
     assert small.harvest(only="party").quarantined == 0

@@ -95,7 +95,9 @@ def test_an_earlier_good_copy_is_kept(site, kind, full):
     assert summary.deleted == 1
     assert [entry["id"] for entry in quarantine(site)] == ["10100"]
     assert by_id(site.out)[BASE + "party/10100"]["_label"] == "Person 10100"
-    assert site.harvest().requests < 25
+    assert site.harvest(latest_writes=False).requests < 25
+    # While it is among the latest writes, their page is narrowed too.
+    assert site.harvest().requests < 30
     site.catalogue.remove("party", "10100")
     assert site.harvest().quarantined == 0
     site.assert_same_bytes()
