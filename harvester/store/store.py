@@ -16,6 +16,7 @@ from harvester.store.packing import Codec, new_dictionary
 from harvester.store.quarantine import Quarantine
 from harvester.store.records import Records
 from harvester.store.runs import Runs
+from harvester.system.file_errors import LOCK_NAME
 from harvester.system.files import exclusive
 from harvester.system.ownership import other_owner, user_name
 
@@ -67,7 +68,7 @@ def open_store(out: Path) -> Iterator[Store]:
     )
     with storage_errors(path), ExitStack() as held:
         check_owner(out)
-        held.enter_context(exclusive(out / "harvest.lock", busy))
+        held.enter_context(exclusive(out / LOCK_NAME, busy))
         was_killed = log.exists() and log.stat().st_size > 0
         db = held.enter_context(opening.writing(path))
         version = database.store_version(db, path)

@@ -11,6 +11,8 @@ from harvester.errors import StorageError
 from harvester.system.ownership import user_name
 from harvester.system.unix import IS_UNIX
 
+LOCK_NAME = "harvest.lock"
+
 
 def file_error(error: OSError, subject: Path | str) -> StorageError:
     """The message names `subject` unless the error names a file."""
@@ -25,15 +27,22 @@ def file_error(error: OSError, subject: Path | str) -> StorageError:
 
 
 def permission_advice(path: Path, *siblings: Path) -> str:
-    """Names what another user left in a folder of ours, which is the usual cause."""
+    """Names what another user left in our harvest, which is the usual cause."""
     if not IS_UNIX:
         return "Check its permissions, and that no other program has it open."
     us = os.geteuid()
     with suppress(OSError):
         for candidate in (path, *path.parents):
+            # Outside a harvest, the other user may well be the rightful owner.
+            if not _is_in_a_harvest(candidate):
+                break
             if _is_anothers(candidate) and candidate.parent.stat().st_uid == us:
                 return _how_to_take_back(candidate, siblings)
     return f"Check the path, and what permissions the user {user_name(us)} has there."
+
+
+def _is_in_a_harvest(path: Path) -> bool:
+    return any((folder / LOCK_NAME).exists() for folder in (path, *path.parents))
 
 
 def _is_anothers(path: Path) -> bool:

@@ -175,6 +175,19 @@ def test_an_error_names_the_whole_path_and_the_cure(owned, name):
     assert error.endswith(f"sudo chown -R {OWNER} {owned.out / name}")
 
 
+def test_nobody_is_told_to_take_a_folder_that_is_no_harvest(owned):
+    night(owned)
+    home = owned.out.parent / "home"
+    colleagues = home / "colleague"
+    colleagues.mkdir(parents=True)
+    os.chown(home, OWNER, OWNER)
+    os.chown(colleagues, OTHER, OTHER)
+    report = ["report", "--out", owned.out, "--file", colleagues / "report.html"]
+    error = cli(*report, command=as_user(OWNER), expect=1).err
+    assert "Permission denied" in error
+    assert "chown" not in error
+
+
 @pytest.mark.parametrize("cure", ["a run by root", "the advice"])
 def test_a_store_that_root_copied_in_is_handed_back(owned, cure):
     night(owned)
