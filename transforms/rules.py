@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from transforms import tables
 from transforms.linked_art import aat, nodes
 from transforms.model import MUSEUM_URI, Json
-from transforms.spelling import fold, other_numbers, term_key
+from transforms.spelling import other_numbers, plain_term, term_key
 
 PLACEMENTS = (
     "production",
@@ -124,7 +124,7 @@ class Rules:
 
         "Bark paintings" does, and "Painting equipment" does not.
         """
-        words = fold(object_type).split()
+        words = plain_term(object_type).split()
         endings = (" ".join(words[start:]) for start in range(len(words)))
         return not self.picture_types.isdisjoint(endings)
 
@@ -177,7 +177,7 @@ def _check_keys(table: Any, known: tuple[str, ...], where: str) -> None:
 
 def _read_terms(values: Any, where: str) -> frozenset[str]:
     if isinstance(values, list) and all(isinstance(value, str) for value in values):
-        return frozenset(map(fold, values))
+        return frozenset(map(plain_term, values))
     raise ValueError(f"{where} must be a list of strings")
 
 

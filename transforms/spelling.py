@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-_NON_SPECIFIC = re.compile(r"\s*[-\u2013,(]\s*non[ -]?specific\)?\s*$")
+_NON_SPECIFIC = re.compile(r"(?: ?[-\u2013\u2014,:(] ?| )non[ -]?specific\)?$")
 _IGNORED = str.maketrans("", "", "-'\u2019")
 _PLACEHOLDERS = frozenset(
     {
@@ -40,10 +40,14 @@ def is_placeholder(name: str) -> bool:
     return len(name) < 16 and name.lower() in _PLACEHOLDERS
 
 
+def plain_term(term: str) -> str:
+    """Folded. "Metal - non specific" is the museum's way to say metal."""
+    return _NON_SPECIFIC.sub("", fold(term))
+
+
 def term_key(term: str) -> str:
-    """Without case, spaces, hyphens or apostrophes. "Metal - non specific" is metal."""
-    text = unicodedata.normalize("NFC", fold(term))
-    words = _NON_SPECIFIC.sub("", text).split()
+    """The plain term, without spaces, hyphens or apostrophes."""
+    words = unicodedata.normalize("NFC", plain_term(term)).split()
     return "".join(words).translate(_IGNORED)
 
 

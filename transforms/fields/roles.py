@@ -13,7 +13,7 @@ from transforms.fields import coordinates, dates, terms
 from transforms.linked_art import aat, nodes
 from transforms.model import Json
 from transforms.remembering import remembered
-from transforms.spelling import fold
+from transforms.spelling import plain_term
 
 _COMMON = frozenset(
     {"id", "type", "title", "roleName", "description", "interactionType"}
@@ -170,7 +170,7 @@ def _role(
         notes.append(nodes.statement(flag))
 
     rules = draft.options.rules
-    key = fold(name)
+    key = plain_term(name)
     placement = rules.placements.get(key)
     is_unnamed_creator = field == "creator" and not name
     if (is_flagged or is_unnamed_creator) and placement != "modification":
