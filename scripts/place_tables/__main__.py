@@ -24,6 +24,12 @@ CREDIT = (
 # A smaller town is not what a title means by a state's name.
 KNOWN_IN_ITS_STATE = 5_000
 WELL_KNOWN = 100_000
+# Further off, a point may be near a town by chance.
+ON_A_TOWN_KM = 1.5
+# Of a region's towns, on each side. They may be overseas.
+OUTLYING_SHARE = 0.005
+# Of a region's height and width, on each side of its middle.
+MARGIN_SHARE = 0.3
 Town = dict[str, Any]
 
 
@@ -53,6 +59,42 @@ def extent(towns: list[Town]) -> str:
     return f"{south} {north} {math.floor(west)} {math.ceil(east)}"
 
 
+def middle(towns: list[Town]) -> str:
+    """South, north, west and east of the central part of the towns' spread."""
+    west_edge = int(extent(towns).split()[2])
+    south, north = central([town["latitude"] for town in towns])
+    offsets = central([(town["longitude"] - west_edge) % 360 for town in towns])
+    west, east = ((west_edge + offset + 180) % 360 - 180 for offset in offsets)
+    return f"{south:.1f} {north:.1f} {west:.1f} {east:.1f}"
+
+
+def without_distant_states(towns: list[Town]) -> list[Town]:
+    return [town for town in towns if state_code(town) not in names.DISTANT_STATES]
+
+
+def state_code(town: Town) -> str:
+    return f"{town['countrycode']}.{town['admin1code']}"
+
+
+def central(degrees: list[float]) -> tuple[float, float]:
+    ordered = sorted(degrees)
+    outlying = int(len(ordered) * OUTLYING_SHARE)
+    low = ordered[outlying]
+    high = ordered[-1 - outlying]
+    margin = (high - low) * MARGIN_SHARE
+    return low + margin, high - margin
+
+
+def seat(towns: list[Town], capital: str = "") -> str:
+    """The point of the capital, or failing that of the largest town."""
+    key = place_key(capital)
+    named = [town for town in towns if place_key(town["name"]) == key]
+    if capital and not named:
+        named = [town for town in towns if capital in town["alternatenames"]]
+    town = max(named or towns, key=lambda town: town["population"])
+    return f"{town['latitude']:.2f} {town['longitude']:.2f}"
+
+
 def region_rows(
     cache: Any, within: dict[str, list[Town]]
 ) -> Iterator[tuple[object, ...]]:
@@ -65,12 +107,16 @@ def region_rows(
                 "|".join(spellings),
                 extent(within[code]),
                 "",
+                middle(without_distant_states(within[code])),
+                seat(within[code], country["capital"].strip()),
             )
     yield (
         "AQ",
         cache.get_countries()["AQ"]["geonameid"],
         "Antarctica",
         names.ANTARCTICA,
+        "",
+        "",
         "",
     )
     town_names = {
@@ -110,6 +156,8 @@ def region_rows(
             "|".join(spellings),
             extent(within[code]),
             "town" if is_also_a_town else "",
+            middle(within[code]),
+            seat(within[code]),
         )
 
 
@@ -119,11 +167,14 @@ def town_rows(
     by_name: dict[tuple[str, str], list[Town]] = defaultdict(list)
     for code, towns in within.items():
         for town in towns:
-            by_name[code, place_key(town["name"])].append(town)
+            if not names_an_area(town["name"]):
+                by_name[code, place_key(town["name"])].append(town)
     for record in records:
         address = gazetteer.read_title(str(record.get("title", "")))
         point = position(str(record.get("geo", "")))
         region = address.around_town
+        if point and address.regions and not region and not address.local:
+            yield from outlying_town_rows(address.regions[0], point, within)
         if not point or not region:
             continue
         named = (
@@ -136,14 +187,33 @@ def town_rows(
         ]
         # With two of one name close by, we cannot tell which is meant.
         if len({town["geonameid"] for town in near}) == 1:
-            town = near[0]
-            yield (
-                region.code,
-                town["name"],
-                town["geonameid"],
-                f"{town['latitude']:.2f}",
-                f"{town['longitude']:.2f}",
-            )
+            yield town_row(region, near[0])
+
+
+def names_an_area(name: str) -> bool:
+    return name in names.NOT_TOWNS or name.endswith(names.AREA_ENDINGS)
+
+
+def outlying_town_rows(
+    region: gazetteer.Region, point: gazetteer.Point, within: dict[str, list[Town]]
+) -> Iterator[tuple[object, ...]]:
+    """The town that a place marks, though its title names only the region."""
+    if gazetteer.is_centre_or_seat(region, point):
+        return
+    for town in within[region.code]:
+        town_point = (town["latitude"], town["longitude"])
+        if gazetteer.is_near(point, town_point, ON_A_TOWN_KM):
+            yield town_row(region, town)
+
+
+def town_row(region: gazetteer.Region, town: Town) -> tuple[object, ...]:
+    return (
+        region.code,
+        town["name"],
+        town["geonameid"],
+        f"{town['latitude']:.2f}",
+        f"{town['longitude']:.2f}",
+    )
 
 
 def places(files: Iterable[Path]) -> Iterator[Any]:
@@ -173,10 +243,11 @@ def main(files: tuple[Path, ...]) -> None:
     within = defaultdict(list)
     for town in cache.get_cities().values():
         within[town["countrycode"]].append(town)
-        within[f"{town['countrycode']}.{town['admin1code']}"].append(town)
+        within[state_code(town)].append(town)
     columns = (
         "code, id, names, extent of its towns (south north west east), "
-        "whether a town has the same name"
+        "whether a town has the same name, its middle (as the extent), "
+        "the point of its capital or largest town"
     )
     write("regions.tsv", columns, region_rows(cache, within))
     write(

@@ -30,6 +30,21 @@ WITH_STATES = frozenset(
 UNSAFE_NAMES = frozenset({"Georgia", "Christmas Island", "Micronesia"})
 # States whose name people also use for a city that GeoNames calls something else.
 ALSO_TOWNS = frozenset({"US.NY"})
+# GeoNames has a settlement of each name, but a title means the island, desert or water.
+NOT_TOWNS = frozenset(
+    {
+        "Biak",
+        "Lake Illawarra",
+        "Megísti",
+        "Port Hacking",
+        "Tanami",
+        "Wallaga Lake",
+    }
+)
+# The same holds for any name that ends so, such as Blue Mountains.
+AREA_ENDINGS = (" Mountains", " Ranges", " Island", " Islands", " Peninsula", " Desert")
+# States that would pull their country's middle out to sea.
+DISTANT_STATES = frozenset({"US.AK", "US.HI"})
 # It has no towns to take an extent from.
 ANTARCTICA = "-90 -60 -180 179"
 # By GeoNames code: how English titles write it, with the name to show first.

@@ -55,6 +55,24 @@ def links(field, term):
         ("additionalType", "Ancestral remains", []),
         ("additionalType", "Plans", []),
         ("medium", "Metal - non specific", [("equivalent", "300010900", "metal")]),
+        ("medium", "Polyethylene", [("equivalent", "300014482", "polyethylene")]),
+        ("medium", "Plant fibre", [("equivalent", "300014031", "plant fiber")]),
+        (
+            "additionalType",
+            "Aboriginal breastplates",
+            [("broader", "300391180", "gorgets")],
+        ),
+        (
+            "additionalType",
+            "Toy theatre accessories",
+            [("broader", "300218781", "recreational artifacts")],
+        ),
+        ("additionalType", "Toy packaging", [("broader", "300055100", "packaging")]),
+        ("spatial", "Place of issue", [("broader", "300137818", "issuing")]),
+        ("spatial", "Unspecified relationship", []),
+        ("spatial", "Date acquired", []),
+        ("spatial", "Date acquired by donor", []),
+        ("spatial", "Date acquired by NMA", [("broader", "300157782", "acquisition")]),
         ("medium", "Feathers", [("equivalent", "300011809", "feather")]),
         ("spatial", "Place collected", [("broader", "300077121", "collecting")]),
         ("spatial", "Photographer", [("equivalent", "300054225", "photography")]),
@@ -62,6 +80,19 @@ def links(field, term):
 )
 def test_a_term_links_to_gettys_concept_under_gettys_label(field, term, expected):
     assert links(field, term) == expected
+
+
+@pytest.mark.parametrize(
+    "ending",
+    [" - non specific", " \u2014 Non-Specific", " (nonspecific)", " non specific"],
+)
+def test_a_term_that_is_non_specific_is_the_term_itself(ending):
+    assert links("medium", "Textile" + ending) == [
+        ("equivalent", "300231565", "textile materials")
+    ]
+    assert "shows" in doc_of(additionalType=["Paintings" + ending])
+    made = {"id": "1", "roleName": "Place made" + ending}
+    assert "produced_by" in doc_of(spatial=[made])
 
 
 @pytest.mark.parametrize("kind", ALIGNED_KINDS)
@@ -88,7 +119,9 @@ def test_each_id_has_gettys_label_and_a_facet_that_suits_its_use(records_folder)
         ("role", "Activities"),
     ):
         for term, _, aat_id, label in read_rows(f"aat/{kind}.tsv"):
-            assert concepts[aat_id]["preferred_label"] == label, term
+            concept = concepts[aat_id]
+            first_other_label = concept["other_labels"].split(" | ")[0]
+            assert (concept["preferred_label"] or first_other_label) == label, term
             assert concepts[aat_id]["facet"] == facet, term
 
 
@@ -150,6 +183,26 @@ def test_a_place_that_we_have_never_seen_rises_to_its_state_and_country():
         ("Norlorn, Georgia", []),
         ("Norlorn, Victoria, Africa", []),
         ("Norlorn, Kiribati, Micronesia, Pacific Ocean", ["Kiribati"]),
+        ("Norlorn, Australia, Southern Ocean", ["Australia"]),
+        ("Norlorn, Japan, Sea of Japan, North Pacific Ocean", ["Japan"]),
+        ("Norlorn, Malta, Mediterranean", ["Malta"]),
+        (
+            "Norlorn Cay, Norlorn Reef, Coral Sea",
+            ["Norlorn Reef, Coral Sea", "Coral Sea"],
+        ),
+        ("Victoria, Indian Ocean", ["Indian Ocean"]),
+        ("Coral Sea", []),
+        ("Norlorn, Holland, Clacton-on-Sea", []),
+        ("Korea", ["Asia"]),
+        ("Norlorn, Korea, Asia", ["Korea, Asia", "Asia"]),
+        ("Great Britain", ["United Kingdom"]),
+        ("Norlorn, Great Britain", ["United Kingdom"]),
+        ("Norlorn, Galway, Ireland", ["Galway, Ireland", "Ireland"]),
+        (
+            "Co. Tyrone, Ireland",
+            ["Northern Ireland, United Kingdom", "United Kingdom"],
+        ),
+        ("Northern Ireland, Ireland", ["United Kingdom"]),
         ("Fen, Ash and Co. factory", []),
         ("," * 50 + "Australia", []),
     ],
@@ -168,6 +221,14 @@ def test_the_title_gives_the_hierarchy_only_where_it_is_plain(title, above):
         (SYDNEY | {"title": "Town Hall, Sydney, New South Wales, Australia"}, []),
         ({"title": "New South Wales, Australia"}, [NEW_SOUTH_WALES]),
         ({"title": "Australia", "geo": "-25,133"}, [AUSTRALIA]),
+        ({"title": "Australia", "geo": "-35.3,149.1"}, [AUSTRALIA]),
+        ({"title": "Australia", "geo": "-23.7,133.9"}, [AUSTRALIA]),
+        ({"title": "Australia", "geo": "-31.95,115.86"}, []),
+        ({"title": "USA", "geo": "34.05,-118.24"}, []),
+        (SYDNEY | {"title": "New South Wales"}, [NEW_SOUTH_WALES]),
+        ({"title": "Great Britain"}, []),
+        ({"title": "Blue Mountains, NSW", "geo": "-33.7,150.3"}, []),
+        ({"title": "Phillip Island, Victoria", "geo": "-38.5,145.2"}, []),
         ({"title": "Victoria", "geo": "48.4,-123.4"}, []),
         ({"title": "New York, United States of America", "geo": "40.7,-74"}, []),
         ({"title": "Zillertal, Tyrol, Austria", "geo": "47.17,11.87"}, []),
@@ -175,6 +236,24 @@ def test_the_title_gives_the_hierarchy_only_where_it_is_plain(title, above):
 )
 def test_a_place_is_itself_linked_only_if_name_region_and_distance_agree(place, linked):
     assert list(rise(**place)[0][1:]) == linked
+
+
+@pytest.mark.parametrize(
+    ("title", "geo", "parents"),
+    [
+        ("Australia", "-31.95,115.86", ["Australia"]),
+        ("Queensland, Australia", "-16.92,145.77", ["Queensland, Australia"]),
+        # A town, but in another state.
+        ("Queensland, Australia", "-31.95,115.86", ["Australia"]),
+        ("Norlorn, Korea", "35.2,129", ["Korea, Asia", "South Korea"]),
+        ("Norlorn, Korea", "39.9,127.5", ["Korea, Asia", "North Korea"]),
+        ("Norlorn, Korea", "38.1,127", ["Korea, Asia"]),
+        ("Norlorn, Korea", "35.7,139.7", ["Korea, Asia"]),
+        ("Korea", "35.2,129", ["Asia"]),
+    ],
+)
+def test_the_point_settles_what_the_title_leaves_open(title, geo, parents):
+    assert labels(doc_of("place", title=title, geo=geo)["part_of"]) == parents
 
 
 @pytest.mark.parametrize(
@@ -186,6 +265,7 @@ def test_a_place_is_itself_linked_only_if_name_region_and_distance_agree(place, 
         ("Norlorn Island, Tasmania, Australia", "-54.6,158.9", False),
         ("Sea Lake, Victoria, Australia", "38.9,-123.5", True),
         ("Tasman Sea, Australia", "-38,165", False),
+        ("Norlorn Cove, Australia, Southern Ocean", "-53,73.4", False),
         ("Norlorn, Fiji", "-16.8,-179.9", False),
         ("Noumea, New Caledonia, France", "-22.3,166.4", False),
     ],

@@ -23,11 +23,24 @@ def map_place(draft: Draft, record: Json) -> Json:
     if point and gazetteer.is_misplaced(title, point):
         draft.find("misplaced-coordinates", "geo", record["geo"])
 
-    parent = regions.parent(draft, gazetteer.read_title(title))
-    if parent:
-        doc["part_of"] = [parent]
+    parents = _parents(draft, title, point)
+    if parents:
+        doc["part_of"] = parents
     attach_links(doc, _links(draft, doc), broader="part_of")
     return doc
+
+
+def _parents(draft: Draft, title: str, point: gazetteer.Point | None) -> list[Json]:
+    address = gazetteer.read_title(title)
+    parents = []
+    region = gazetteer.region_by_point(title, point) if point else None
+    if address.local or not region:
+        parent = regions.parent(draft, address)
+        if parent:
+            parents.append(parent)
+    if region:
+        parents.append(regions.share(draft, gazetteer.address_of(region)))
+    return parents
 
 
 def _links(draft: Draft, doc: Json) -> tuple[Link, ...]:

@@ -30,19 +30,20 @@ def parent(draft: Draft, address: Address) -> Json | None:
         above = Address(local=address.local[1:], regions=address.regions)
     else:
         above = Address(regions=address.regions[1:])
-    if not above.regions:
-        # Nothing lies above a country. And with no known country the commas may mean
-        # anything, as in "Smith, Jones and Co. factory".
-        return None
-    name, label = name_and_label(above)
+    return share(draft, above) if above.is_known else None
+
+
+def share(draft: Draft, address: Address) -> Json:
+    """A reference to the region, whose document joins the record's."""
+    name, label = name_and_label(address)
     doc = nodes.document(f"{draft.options.base_uri}region/{name}", "Place", label)
     reference = nodes.reference_to(doc)
-    if not above.local:
-        link = geonames_link(above.regions[0])
+    if not address.local:
+        link = geonames_link(address.regions[0])
         doc["equivalent"] = [link.reference("Place")]
         reference["equivalent"] = doc["equivalent"]
-    grandparent = parent(draft, above)
-    if grandparent:
-        doc["part_of"] = [grandparent]
+    above = parent(draft, address)
+    if above:
+        doc["part_of"] = [above]
     draft.shared[doc["id"]] = doc
     return reference
