@@ -20,11 +20,34 @@ from tests.support import (
 
 pytestmark = pytest.mark.slow
 
-# A workflow flag that was taken for a type.
-CORRECTED_DOCUMENTS = {"Collection Explorer publish"}
+CORRECTED_DOCUMENTS = {
+    # A workflow flag that was taken for a type.
+    "Collection Explorer publish",
+    # It was put in the republic, and is now in Northern Ireland.
+    "County Down, Ireland",
+}
 # These roles classify activities, but were linked to kinds of people. They now have a
 # broader activity.
 CORRECTED_LINKS = {"Artist", "Author", "Composer"}
+# By the document's own label, the link that it has lost.
+CORRECTED_OWN_LINKS = {
+    # These now have an exact concept.
+    "Plant fibre": "/broader",
+    "Rugs": "/broader",
+    # These were taken for a country.
+    "France": "/equivalent/_label",
+    "Great Britain": "/equivalent/_label",
+    # These were taken for towns.
+    "Biak, Schouten Islands, Papua, Indonesia": "/equivalent/_label",
+    "Blue Mountains, New South Wales, Australia": "/equivalent/_label",
+    "Lake Illawarra, Illawarra, New South Wales, Australia": "/equivalent/_label",
+    "Megisti, Greece": "/equivalent/_label",
+    "Palm Island, Queensland, Australia": "/equivalent/_label",
+    "Phillip Island, Victoria, Australia": "/equivalent/_label",
+    "Port Hacking, Sydney, New South Wales, Australia": "/equivalent/_label",
+    "Tanami, Australia": "/equivalent/_label",
+    "Wallaga Lake, New South Wales, Australia": "/equivalent/_label",
+}
 
 NAMES = """
 import dataclasses, inspect, json
@@ -197,4 +220,7 @@ def test_every_document_keeps_its_id_class_and_paths(
             if isinstance(node, dict) and "_label" in node
         }:
             lost = {path for path in lost if "/equivalent" not in path}
+        corrected = CORRECTED_OWN_LINKS.get(doc["_label"])
+        if corrected:
+            lost = {path for path in lost if not path.startswith(corrected)}
         assert lost == set(), uri
