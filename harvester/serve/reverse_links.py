@@ -152,11 +152,23 @@ def _all_names(doc: Json) -> list[str]:
     """Narrower terms point to a term's authority, and places to a region."""
     names = [path_of(doc["id"])]
     names += [link["id"] for link in doc.get("equivalent", ())]
-    if kind_of(doc["id"]) == "place":
-        address = gazetteer.read_title(doc["_label"])
-        # "Berlin, Germany" may be the city or the state.
-        may_be_a_town = address.around_town and not address.local
-        if address.regions and not may_be_a_town:
-            region_name, _ = name_and_label(address)
-            names.append(f"region/{region_name}")
+    region = _same_region(doc)
+    if region:
+        names.append(region)
     return names
+
+
+def _same_region(doc: Json) -> str | None:
+    """The path of the region that this place is, if it is one."""
+    if kind_of(doc["id"]) != "place":
+        return None
+    address = gazetteer.read_title(doc["_label"])
+    # "Berlin, Germany" may be the city or the state.
+    may_be_a_town = address.around_town and not address.local
+    if not address.regions or may_be_a_town:
+        return None
+    region_name, _ = name_and_label(address)
+    region = f"region/{region_name}"
+    # A place may have a country's name, but only lie within it.
+    lies_within = region in [path_of(parent["id"]) for parent in doc.get("part_of", ())]
+    return None if lies_within else region

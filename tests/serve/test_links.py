@@ -126,6 +126,19 @@ def test_each_kind_of_record_leads_to_what_names_it(site):
         assert {path: reverse_links(api, path) for path in expected} == expected
 
 
+def test_a_town_that_is_titled_as_its_country_has_no_places_within_it(site):
+    site.replica.catalogue = Catalogue(
+        [
+            {"id": "1", "type": "place", "title": "Australia", "geo": "-25.3,133.8"},
+            {"id": "2", "type": "place", "title": "Australia", "geo": "-21.69,148.69"},
+        ]
+    )
+    site.harvest()
+    with serving(site.out) as api:
+        assert reverse_links(api, "/place/1") == {"la:placePartOfPlace": ["place/2"]}
+        assert reverse_links(api, "/place/2") == {}
+
+
 def test_a_term_leads_to_narrower_ones(site):
     site.replica.catalogue = Catalogue(
         [thing(1, additionalType=["Tokens", "Convict love tokens"])]
