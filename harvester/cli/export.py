@@ -41,7 +41,10 @@ from harvester.system.files import gzipped
     "--name",
     metavar="NAME",
     type=values.index_name,
-    help=f"The index that bulk lines name.  {options.DEFAULT_NAME}",
+    help=(
+        f"The index that bulk lines name.  {options.DEFAULT_NAME}  "
+        "Or the database that Datasette's metadata describes.  [default: nma]"
+    ),
 )
 @words_and_filters
 def export(
@@ -83,6 +86,8 @@ def export(
             "N-Triples holds the whole snapshot, so it takes no words or filters."
         )
     paths = ask(out, matching_paths, search) if is_narrowed else None
+    if file_format in formats.WITHOUT_ROOM_FOR_NOTICES:
+        _say_notices(out)
     with leaving_no_copies(), reporting(bars=not to_terminal) as progress:
         chunks = exporting.export(out, file_format, paths, name, progress)
         # Closing it deletes its temporary files, however the writing ends.
@@ -92,6 +97,20 @@ def export(
         _warn_of_unpacking(file)
     if paths == []:
         _say_nothing_matches(search.text)
+
+
+def _say_notices(out: Path) -> None:
+    from harvester.snapshot import notices
+    from harvester.snapshot.published import open_published
+
+    with open_published(out) as view:
+        source = view.source
+    demo_notice = notices.demo_notice(source)
+    if demo_notice:
+        say(demo_notice)
+    say(notices.CULTURAL_WARNING)
+    say(notices.credit(source))
+    say("This format has no room for these notices. Show them wherever you show it.")
 
 
 def _refuse_stdout_beside_a_side_file() -> None:

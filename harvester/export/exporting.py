@@ -4,7 +4,7 @@ from collections.abc import Generator, Iterator, Sequence
 from pathlib import Path
 
 from harvester.engines.target_state import default_alias
-from harvester.export import flat, ntriples, tables
+from harvester.export import datasette, flat, ntriples, tables
 from harvester.snapshot.published import Published, open_published
 from harvester.snapshot.search_documents import SearchDocuments
 from harvester.summary import Progress
@@ -19,21 +19,26 @@ def export(
     out: Path,
     file_format: str,
     paths: Sequence[str] | None,
-    index: str | None,
+    name: str | None,
     progress: Progress,
 ) -> Generator[bytes, None, None]:
-    """Of the records at `paths`, or of everything. `index` is what bulk lines name."""
+    """Of the records at `paths`, or of everything.
+
+    `name` is the index that bulk lines name, or the database that metadata describes.
+    """
     with open_published(out) as view:
         kinds = _KINDS.get(file_format, search.KINDS)
         docs = _documents(view, kinds, paths, progress)
         search_documents = SearchDocuments(view)
         if file_format == "ntriples":
             yield from ntriples.export(docs, view.source)
+        elif file_format == "datasette":
+            yield datasette.metadata(view.source, database=name or "nma")
         elif file_format == "sqlite":
             yield from tables.export(docs, search_documents)
         else:
             flattened = map(search_documents.flatten, docs)
-            index_name = index or default_alias(view.is_demo)
+            index_name = name or default_alias(view.is_demo)
             yield from flat.export(flattened, file_format, index_name)
 
 

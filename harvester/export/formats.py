@@ -4,7 +4,8 @@ from pathlib import Path
 
 from harvester.errors import SettingsError
 
-FORMATS = ("jsonl", "bulk", "csv", "ntriples", "sqlite")
+FORMATS = ("jsonl", "bulk", "csv", "ntriples", "sqlite", "datasette")
+WITHOUT_ROOM_FOR_NOTICES = ("jsonl", "bulk", "csv")
 _BY_SUFFIX = {
     ".csv": "csv",
     ".nt": "ntriples",

@@ -1,5 +1,6 @@
 """The snapshot as a SQLite database of tidy tables."""
 
+import re
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
@@ -12,6 +13,7 @@ from harvester.snapshot.published import Published
 from harvester.snapshot.search_documents import SearchDocuments
 from harvester.system.scratch import scratch_folder
 from harvester.system.sqlite_build import require_fts5
+from harvester.text import words
 from harvester.version import USER_AGENT
 from transforms.model import Json
 from transforms.views.rows import Row, document_path, rows
@@ -53,6 +55,10 @@ class _ForeignKey(NamedTuple):
         """SQL for the rows that refer to a row which is not there."""
         is_missing = f"{self.column} NOT IN (SELECT id FROM {self.target_table})"
         return f"{is_missing} AND {self.column} NOT NULL"
+
+
+def names() -> list[str]:
+    return re.findall(r"CREATE TABLE (\w+)", _SCHEMA.read_text())
 
 
 def export(docs: Iterable[Json], search_documents: SearchDocuments) -> Iterator[bytes]:
@@ -129,10 +135,24 @@ def _insert_document(
 
 
 def _insert_row(db: sqlite3.Connection, row: Row) -> None:
-    columns = ", ".join(row.values)
-    placeholders = ", ".join(f":{column}" for column in row.values)
+    values = row.values
+    if row.table == "objects":
+        values = {**values, "plain_spellings": _plain_spellings(row)}
+    columns = ", ".join(values)
+    placeholders = ", ".join(f":{column}" for column in values)
     sql = f"INSERT INTO {row.table} ({columns}) VALUES ({placeholders})"
-    db.execute(sql, row.values)
+    db.execute(sql, values)
+
+
+def _plain_spellings(row: Row) -> str | None:
+    """SQLite's tokenizer drops accents, but keeps letters such as ŋ."""
+    spellings = []
+    for value in row.values.values():
+        if isinstance(value, str) and not value.isascii():
+            for word in words.split(value.lower()):
+                if not words.LETTERS.keys().isdisjoint(word):
+                    spellings.append(words.fold(word))
+    return " ".join(dict.fromkeys(spellings)) or None
 
 
 def _foreign_keys(db: sqlite3.Connection) -> list[_ForeignKey]:

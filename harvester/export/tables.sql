@@ -19,7 +19,12 @@ CREATE TABLE objects (
     modified TEXT,
     credit TEXT NOT NULL,
     url TEXT NOT NULL,
-    uri TEXT NOT NULL
+    uri TEXT NOT NULL,
+    people TEXT,
+    places TEXT,
+    collection TEXT,
+    -- Such as "yolngu" for a word that SQLite's tokenizer would not find by it.
+    plain_spellings TEXT
 );
 CREATE TABLE parties (id TEXT PRIMARY KEY, name TEXT NOT NULL, kind TEXT NOT NULL, uri TEXT NOT NULL);
 CREATE TABLE places (
@@ -86,5 +91,6 @@ CREATE TABLE narrative_objects (
 
 CREATE VIRTUAL TABLE objects_fts USING FTS5 (
     title, accession_number, types, materials, makers, description, physical_description,
+    people, places, collection, gallery, plain_spellings,
     tokenize='porter unicode61 remove_diacritics 2', content="objects"
 );

@@ -6,6 +6,7 @@ import resource
 import pytest
 
 from harvester.export.flat import export
+from harvester.snapshot import notices
 from tests.support import cli, json_lines, launch
 
 
@@ -130,3 +131,11 @@ def test_words_and_filters_give_what_a_search_gives(harvested, tmp_path):
             != b""
         )
     assert "Nothing matches" in cli("export", "zzzz", "--out", harvested.out).err
+
+
+@pytest.mark.parametrize("file_format", ["csv", "jsonl", "bulk"])
+def test_a_format_with_no_room_for_the_notices_says_them(harvested, file_format):
+    done = cli("export", "--out", harvested.out, "--format", file_format)
+    assert notices.CULTURAL_WARNING in done.err
+    assert notices.CREDIT in done.err
+    assert notices.CULTURAL_WARNING not in done.out

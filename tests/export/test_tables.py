@@ -157,3 +157,23 @@ def test_a_narrowed_export_holds_the_matches_and_what_they_refer_to(
             != []
         )
         assert db.execute("PRAGMA foreign_key_check").fetchall() == []
+
+
+def test_the_full_text_table_finds_people_places_collections_and_plain_spellings(
+    harvested, exported
+):
+    harvested.catalogue.put(
+        {
+            "id": "9001",
+            "type": "object",
+            "title": "Yolŋu bag",
+            "collection": {"id": "9001", "type": "Collection", "title": "Quollish"},
+            "contributor": [{"id": "9001", "type": "Person", "title": "Søren Numbat"}],
+            "spatial": [{"id": "9001", "type": "Place", "title": "Bilbyville"}],
+        }
+    )
+    harvested.harvest()
+    sql = "SELECT title FROM objects_fts(?)"
+    with exported() as db:
+        for word in ("yolngu", "Yolŋu", "quollish", "numbat", "soren", "bilbyville"):
+            assert column(db, sql, word) == ["Yolŋu bag"], word

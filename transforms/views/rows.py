@@ -186,6 +186,9 @@ def _object(doc: Json, base_uri: str, lookup: Lookup) -> Row:
         credit=flat["credit"],
         url=flat["url"],
         uri=doc["id"],
+        people=_joined(flat["people"]),
+        places=_joined(flat["places"]),
+        collection=flat.get("collection"),
     )
 
 
