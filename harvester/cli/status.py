@@ -86,6 +86,7 @@ def _print(state: Status) -> None:
     _print_section(_RUN_COLUMNS, state["runs"])
     if state["runs"]:
         _print_messages(state["runs"][0])
+    _print_losses(state["field_losses"])
     indexes = [each | {"run": each["run"] or "not loaded"} for each in state["indexes"]]
     _print_section(_INDEX_COLUMNS, indexes)
     _print_quarantine(state["quarantine"])
@@ -117,6 +118,14 @@ def _print_messages(run: dict[str, Any]) -> None:
     for message in (run.get("error"), *run.get("attention", ())):
         if message:
             click.echo(f"\nRun {run['run']}: {plain(message)}")
+
+
+def _print_losses(losses: list[dict[str, Any]]) -> None:
+    if not losses:
+        return
+    click.echo("\nContent that was lost recently, and has not come back:")
+    for loss in losses:
+        click.echo(f"{loss['noticed'][:10]}  {loss['message']}")
 
 
 def _print_quarantine(entries: list[dict[str, Any]]) -> None:

@@ -16,6 +16,7 @@ from harvester.store.packing import (
     RecordRow,
     quick_digest,
 )
+from transforms.filled import filled_fields
 from transforms.model import Finding, Json, Mapped, RecordRejected
 from transforms.rules import Options
 
@@ -88,7 +89,9 @@ class Packer:
             try:
                 record = orjson.loads(source)
                 mapped = map_within_limits(record, self._options, entity)
+                filled = filled_fields(record, entity)
                 pending.add(source_id, source, mapped)
+                batch.filled.update(filled)
             except RecordRejected as error:
                 batch.rejected[source_id] = str(error)
             except Exception as error:

@@ -47,6 +47,7 @@ def render_report(settings: Settings) -> str:
         findings=list(findings.values()),
         decades=_decade_columns(counts.decades),
         kinds=_kind_rows(status["counts"]),
+        kind_titles=_KIND_NAMES,
         runs=[no_changes | run for run in status["runs"]],
         terms=notices,
     )

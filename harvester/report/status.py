@@ -7,6 +7,7 @@ from harvester.engines.target_state import all_states, default_alias
 from harvester.indexes.links import LinkIndex
 from harvester.indexes.owner import Indexes
 from harvester.indexes.search.index import SearchIndex
+from harvester.report.fields import field_entries, recent_losses
 from harvester.settings import Settings
 from harvester.snapshot.history import StoreBehind
 from harvester.snapshot.manifest import count_by_kind, read_manifest
@@ -35,6 +36,7 @@ def read_status(settings: Settings, now: datetime, runs: int = 10) -> dict[str, 
             times = store.runs.times_of_currency(current.run)
             problem = _wrong_clock(times, now)
         current_as_of = min(times, default=None)
+        shares = store.field_shares.read()
         return {
             "out": str(out),
             "source": store.db.fact("source"),
@@ -48,6 +50,8 @@ def read_status(settings: Settings, now: datetime, runs: int = 10) -> dict[str, 
             "age_seconds": _age_seconds(current_as_of, now),
             "counts": count_by_kind(manifest),
             "entities": _entities(store),
+            "fields": field_entries(shares),
+            "field_losses": recent_losses(shares),
             "unfinished_reads": store.checkpoints.unfinished(),
             "quarantine": [entry._asdict() for entry in store.quarantine.entries()],
             "indexes": _indexes(store, settings, is_demo=bool(manifest.get("demo"))),

@@ -109,8 +109,37 @@ def _metrics(settings: Settings, summary: Summary) -> str:
             label="index",
             values=changes_behind,
         ),
+        *_field_gauges(status),
     ]
     return "".join(gauges)
+
+
+def _field_gauges(status: dict[str, Any]) -> list[str]:
+    shares = {}
+    previous_shares = {}
+    runs = {}
+    for entity, fields in status.get("fields", {}).items():
+        for name, entry in fields.items():
+            shares[entity, name] = entry["share"]
+            if entry["last_change"]:
+                previous_shares[entity, name] = entry["last_change"]["before"]
+                runs[entity, name] = entry["last_change"]["run"]
+    losses = status.get("field_losses", [])
+    emptied = {(loss["entity"], loss["field"]): loss["emptied"] for loss in losses}
+    return [
+        _field_gauge("field_share", "The share of records that fill a field.", shares),
+        _field_gauge(
+            "field_previous_share",
+            "What that share was before it last changed.",
+            previous_shares,
+        ),
+        _field_gauge("field_changed_run", "The run in which it last changed.", runs),
+        _field_gauge(
+            "field_emptied_records",
+            "Records that lost the field in a large, recent loss.",
+            emptied,
+        ),
+    ]
 
 
 def _current_as_of(status: dict[str, Any]) -> int:
@@ -132,6 +161,14 @@ def _labelled_gauge(name: str, meaning: str, label: str, values: dict[str, int])
     text = _heading(name, meaning)
     for key, value in values.items():
         selector = "{" + f"{label}={json.dumps(key)}" + "}"
+        text += f"{_PREFIX}{name}{selector} {value}\n"
+    return text
+
+
+def _field_gauge(name: str, meaning: str, values: dict[tuple[str, str], float]) -> str:
+    text = _heading(name, meaning)
+    for (entity, field), value in values.items():
+        selector = "{" + f'entity="{entity}",field="{field}"' + "}"
         text += f"{_PREFIX}{name}{selector} {value}\n"
     return text
 

@@ -68,7 +68,7 @@ def _save(store: Store, run: int, entity: str, batch: PackedBatch) -> None:
         in_quarantine = {entry.id for entry in store.quarantine.entries(entity)}
         accepted = in_quarantine.intersection(row.id for row in batch.records)
         store.quarantine.release(entity, store.records.unpublished(entity, accepted))
-        store.records.save(run, entity, batch)
+        store.records.save_remapped(run, entity, batch)
         store.records.unpublish(run, entity, list(batch.rejected))
         quarantine(store, run, entity, batch.rejected)
 

@@ -11,7 +11,7 @@ import structlog
 from harvester.errors import NEEDS_ATTENTION, FolderBusy, HarvestError, NothingPublished
 from harvester.mapping.workers import Mapper, open_mapper
 from harvester.nma.client import connect
-from harvester.run import after_publishing, monitoring, upkeep
+from harvester.run import after_publishing, field_losses, monitoring, upkeep
 from harvester.run.catching_up import CatchUp
 from harvester.run.folder import Folder
 from harvester.run.remapping import remap
@@ -157,6 +157,7 @@ class Run:
             publication = await attempt()
 
         store.runs.confirm(self.summary.run)
+        field_losses.note_publication(store, self._started)
         folder.remember(form, warn)
         if self._has_inspected:
             upkeep.note_inspection(store, self._started)
@@ -170,6 +171,9 @@ class Run:
         self, store: Store, folder: Folder, catch_up: CatchUp, options: Options
     ) -> None:
         catch_up.require_full_read_after_losses(self._rebuild)
+        await field_losses.start_counting(
+            store, self.summary.run, self._started, force=self._rebuild
+        )
         workers = self._settings.workers
         async with open_mapper(options, store.codec.dictionary, workers) as mapper:
             await remap(
@@ -248,6 +252,7 @@ class Run:
         await after_publishing.update_indexes(
             self._settings, summary, self._progress, inspect=self._has_inspected
         )
+        field_losses.report_losses(store, summary)
         if summary.attention:
             summary.outcome = "attention"
             summary.exit_code = NEEDS_ATTENTION

@@ -11,18 +11,15 @@ from contextlib import closing, contextmanager
 from typing import Any, NamedTuple
 
 import orjson
-from zstandard import ZstdError
 
 from harvester.store import schema
 from harvester.store.database import Database
 from harvester.store.failures import is_damage
+from harvester.store.packing import UNPACKING_ERRORS
 from harvester.store.records import LIVE, UNLISTED, UNREAD, WITHDRAWN
 from harvester.store.store import Store
 from transforms.linked_art.ids import record_id
 from transforms.model import ENTITIES
-
-# A damaged length can ask for any amount of memory.
-_UNREADABLE = (ZstdError, TypeError, ValueError, MemoryError, OverflowError)
 
 # What replaying the change log gives, and what it should give.
 _LOGGED = """
@@ -146,7 +143,7 @@ def _unpacked(store: Store, packed: Any) -> Any:
     """None if it is unreadable."""
     try:
         return orjson.loads(store.codec.unpack(packed, allow_extra_data=False))
-    except _UNREADABLE:
+    except UNPACKING_ERRORS:
         return None
 
 
@@ -154,7 +151,7 @@ def _read_document(store: Store, body: Any) -> DocumentFacts | None:
     try:
         line = store.codec.unpack(body, allow_extra_data=False)
         doc = orjson.loads(line)
-    except _UNREADABLE:
+    except UNPACKING_ERRORS:
         return None
     return DocumentFacts(doc["id"], doc["type"], len(line))
 

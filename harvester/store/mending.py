@@ -32,6 +32,7 @@ def mend(store: Store) -> int:
             lost = max(dropped, _count_documents_without_records(db))
             _mend_history(store)
             _take_back_all_documents(store)
+            store.field_counts.distrust()
             for definition in definitions:
                 db.execute(definition)
             if lost or inspection.has_unreadable_checkpoints(store):

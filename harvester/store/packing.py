@@ -22,6 +22,14 @@ _COMPRESSION = zstandard.ZstdCompressionParameters.from_level(
 )
 _SAMPLE_BYTES = 1500
 _TRAINED_BYTES = 1024
+# A damaged length can ask for any amount of memory.
+UNPACKING_ERRORS = (
+    zstandard.ZstdError,
+    TypeError,
+    ValueError,
+    MemoryError,
+    OverflowError,
+)
 
 
 class Codec:
@@ -118,6 +126,8 @@ class PackedBatch:
     documents: dict[str, DocumentRow] = field(default_factory=dict)
     users: Counter[str] = field(default_factory=Counter)
     """How many of the records yield each shared document."""
+    filled: Counter[str] = field(default_factory=Counter)
+    """How many of the records say something in each field."""
     rejected: dict[str, str] = field(default_factory=dict)
     """The reason, by record id."""
 

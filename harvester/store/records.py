@@ -9,6 +9,7 @@ import orjson
 
 from harvester.store.database import Database
 from harvester.store.documents import Documents
+from harvester.store.field_counts import FieldCounts
 from harvester.store.packing import Codec, PackedBatch
 
 # A record's states, which the schema explains.
@@ -19,9 +20,16 @@ UNLISTED = "unlisted"
 
 
 class Records:
-    def __init__(self, db: Database, documents: Documents, codec: Codec) -> None:
+    def __init__(
+        self,
+        db: Database,
+        documents: Documents,
+        field_counts: FieldCounts,
+        codec: Codec,
+    ) -> None:
         self._db = db
         self._documents = documents
+        self._field_counts = field_counts
         self._unpack = codec.unpack
 
     def _select(self, column: str, entity: str, ids: Iterable[str]) -> sqlite3.Cursor:
@@ -76,6 +84,16 @@ class Records:
     def save(self, run: int, entity: str, batch: PackedBatch) -> None:
         if not batch.records:
             return
+        replaced = self._packed_sources(entity, [row.id for row in batch.records])
+        self._field_counts.add(entity, batch, replaced)
+        self._write(run, entity, batch)
+
+    def save_remapped(self, run: int, entity: str, batch: PackedBatch) -> None:
+        """For a batch made from the stored sources, whose fields are counted."""
+        if batch.records:
+            self._write(run, entity, batch)
+
+    def _write(self, run: int, entity: str, batch: PackedBatch) -> None:
         earlier = self._packed_yields(entity, [row.id for row in batch.records])
         self._replace_documents(run, earlier, batch)
         sql = """
@@ -132,7 +150,9 @@ class Records:
         """
         if not ids:
             return
-        if LIVE in self.states(entity, ids).values():
+        sources = self._packed_sources(entity, ids)
+        if sources:
+            self._field_counts.subtract(entity, sources.values())
             # A record has a source to erase even if it has no documents.
             self._db.set_fact("scrub", 1)
         self._replace_documents(run, self._packed_yields(entity, ids), PackedBatch())
@@ -146,6 +166,11 @@ class Records:
                 "INSERT INTO records (entity, id, state) VALUES (?, ?, ?)",
                 ((entity, source_id, leaving) for source_id in ids),
             )
+
+    def _packed_sources(self, entity: str, ids: list[str]) -> dict[str, bytes]:
+        """By id. Only a live record has one."""
+        rows = self._select("source", entity, ids)
+        return {source_id: packed for source_id, packed in rows if packed is not None}
 
     def _packed_yields(self, entity: str, ids: list[str]) -> list[bytes]:
         rows = self._select("yields", entity, ids)

@@ -12,6 +12,8 @@ from harvester.store import database, opening, schema
 from harvester.store.checkpoints import Checkpoints
 from harvester.store.documents import Documents
 from harvester.store.failures import Damaged, storage_errors
+from harvester.store.field_counts import FieldCounts
+from harvester.store.field_shares import FieldShares
 from harvester.store.packing import Codec, new_dictionary
 from harvester.store.quarantine import Quarantine
 from harvester.store.records import Records
@@ -26,7 +28,9 @@ class Store:
         self.path = path
         self.codec = Codec(db.fact("dictionary") or b"")
         self.documents = Documents(db, self.codec)
-        self.records = Records(db, self.documents, self.codec)
+        self.field_counts = FieldCounts(db, self.codec)
+        self.field_shares = FieldShares(db, self.codec)
+        self.records = Records(db, self.documents, self.field_counts, self.codec)
         self.quarantine = Quarantine(db)
         self.checkpoints = Checkpoints(db)
         self.runs = Runs(db)

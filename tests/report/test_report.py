@@ -77,3 +77,15 @@ def test_an_empty_snapshot_still_gives_a_report(site, tmp_path):
     site.harvest()
     cli("report", "--out", site.out, cwd=tmp_path)
     assert "0 of 0 objects" in (tmp_path / "report.html").read_text()
+
+
+def test_the_report_shows_each_fields_share_and_a_recent_loss(site):
+    objects = [{"id": str(n), "type": "object", "medium": ["Ink"]} for n in range(100)]
+    site.replica.catalogue = Catalogue(objects)
+    site.harvest()
+    for number in range(40):
+        site.edit("object", str(number), medium=[])
+    site.harvest()
+    text = Page(site).text
+    assert "Objects with materials fell from 100.0% to 60.0% in run 2" in text
+    assert "Materials medium 60.0% 100.0% run 2" in text

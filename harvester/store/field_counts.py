@@ -1,0 +1,114 @@
+"""How many live records fill each field, kept up as records are saved and removed.
+
+The counts change in the same transaction as the records, so a kill cannot part them.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+import orjson
+
+from harvester.store.database import Database
+from harvester.store.packed_facts import PackedFact
+from harvester.store.packing import Codec, PackedBatch
+from transforms.filled import FILLED_VERSION, filled_fields
+from transforms.model import ENTITIES
+
+ByEntity = dict[str, Counter[str]]
+"""A number of records, by entity and then by field."""
+
+
+def _by_entity(stored: Mapping[str, Mapping[str, int]] | None = None) -> ByEntity:
+    stored = stored or {}
+    return {entity: Counter(stored.get(entity)) for entity in ENTITIES}
+
+
+@dataclass
+class Counts:
+    version: int | None = None
+    """The FILLED_VERSION that they follow, or None if they must be taken again."""
+    run: int = 0
+    """The last run that kept them up."""
+    filled: ByEntity = field(default_factory=_by_entity)
+    emptied: ByEntity = field(default_factory=_by_entity)
+    """Records in which an edit emptied the field, less those in which one filled it.
+
+    They are counted since the last publication. Arrivals and removals are no edits.
+    """
+
+
+class FieldCounts:
+    def __init__(self, db: Database, codec: Codec) -> None:
+        self._db = db
+        self._unpack = codec.unpack
+        self._fact = PackedFact(db, codec, "field_counts")
+
+    def read(self) -> Counts:
+        stored = self._fact.read()
+        if stored is None:
+            return Counts()
+        return Counts(
+            version=stored["version"],
+            run=stored["run"],
+            filled=_by_entity(stored["filled"]),
+            emptied=_by_entity(stored["emptied"]),
+        )
+
+    def are_kept_up(self, run: int) -> bool:
+        """Whether every run before this one kept them. Releases 1.0 and 1.1 do not."""
+        counts = self.read()
+        sql = "SELECT 1 FROM runs WHERE run > ? AND run < ?"
+        was_run_without = self._db.one(sql, (counts.run, run))
+        return counts.version == FILLED_VERSION and not was_run_without
+
+    def keep_up(self, run: int, recounted: ByEntity | None) -> None:
+        """Notes that this run keeps the counts, from those given or as they stand."""
+        counts = self.read()
+        counts.run = run
+        if recounted is not None:
+            counts.version = FILLED_VERSION
+            counts.filled = recounted
+        self._fact.write(counts)
+
+    def distrust(self) -> None:
+        """Has the records counted again. What edits have emptied is remembered."""
+        counts = self.read()
+        counts.version = None
+        self._fact.write(counts)
+
+    def forget_edits(self) -> None:
+        counts = self.read()
+        counts.emptied = _by_entity()
+        self._fact.write(counts)
+
+    def add(
+        self, entity: str, batch: PackedBatch, replaced: Mapping[str, bytes]
+    ) -> None:
+        """`replaced` has the packed sources that the batch overwrites, by id."""
+        edited = (row.source for row in batch.records if row.id in replaced)
+        before = self._count(entity, replaced.values())
+        after = self._count(entity, edited)
+        counts = self.read()
+        counts.filled[entity].update(batch.filled)
+        counts.filled[entity].subtract(before)
+        counts.emptied[entity].update(before)
+        counts.emptied[entity].subtract(after)
+        self._fact.write(counts)
+
+    def subtract(self, entity: str, packed_sources: Iterable[bytes]) -> None:
+        counts = self.read()
+        counts.filled[entity].subtract(self._count(entity, packed_sources))
+        self._fact.write(counts)
+
+    def _count(
+        self, entity: str, packed_sources: Iterable[bytes | bytearray]
+    ) -> Counter[str]:
+        return count_filled(entity, map(self._unpack, packed_sources))
+
+
+def count_filled(entity: str, sources: Iterable[bytes]) -> Counter[str]:
+    filled: Counter[str] = Counter()
+    for source in sources:
+        filled.update(filled_fields(orjson.loads(source), entity))
+    return filled
