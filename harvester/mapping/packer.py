@@ -85,13 +85,14 @@ class Packer:
     def map(self, entity: str, sources: list[tuple[str, bytes]]) -> PackedBatch:
         batch = PackedBatch()
         pending = _Pending()
+        filled: list[str] = []
         for source_id, source in sources:
             try:
                 record = orjson.loads(source)
                 mapped = map_within_limits(record, self._options, entity)
-                filled = filled_fields(record, entity)
+                fields = filled_fields(record, entity)
                 pending.add(source_id, source, mapped)
-                batch.filled.update(filled)
+                filled.extend(fields)
             except RecordRejected as error:
                 batch.rejected[source_id] = str(error)
             except Exception as error:
@@ -103,6 +104,7 @@ class Packer:
                 self._pack_into(batch, pending)
                 pending = _Pending()
         self._pack_into(batch, pending)
+        batch.filled.update(filled)
         return batch
 
     def _pack_into(self, batch: PackedBatch, pending: _Pending) -> None:

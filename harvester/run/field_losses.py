@@ -47,11 +47,12 @@ async def _recount(store: Store) -> ByEntity:
         log.info("counting_fields")
     filled: ByEntity = {}
     for entity in ENTITIES:
-        filled[entity] = Counter()
+        counted: Counter[str] = Counter()
         for batch in store.records.sources(entity, _BATCH_RECORDS, _BATCH_BYTES):
-            filled[entity] += count_filled(entity, (source for _, source in batch))
+            counted += count_filled(entity, (source for _, source in batch))
             # A request to stop gets its turn.
             await asyncio.sleep(0)
+        filled[entity] = counted
     return filled
 
 
@@ -78,7 +79,7 @@ def _next_shares(store: Store, last: Shares, run: int, started: datetime) -> Sha
             now.last_change = before.last_change
             if now.share != before.share:
                 now.last_change = Change(run=run, before=before.share)
-            emptied = counts.emptied[entity][name]
+            emptied = counts.emptied[entity].get(name, 0)
             if _is_large_loss(before, now, emptied):
                 now.loss = Loss(
                     entity=entity,
@@ -99,9 +100,10 @@ def _current_shares(store: Store, counts: Counts) -> dict[str, dict[str, FieldSh
     entities = {}
     for entity in ENTITIES:
         records = store.records.count(entity, LIVE)
+        filled = counts.filled[entity]
         if records:
             entities[entity] = {
-                name: FieldShare(records=records, filled=counts.filled[entity][name])
+                name: FieldShare(records=records, filled=filled.get(name, 0))
                 for name in KNOWN_FIELDS[entity]
             }
     return entities

@@ -15,13 +15,19 @@ from harvester.store.packing import Codec, PackedBatch
 from transforms.filled import FILLED_VERSION, filled_fields
 from transforms.model import ENTITIES
 
-ByEntity = dict[str, Counter[str]]
-"""A number of records, by entity and then by field."""
+ByEntity = dict[str, dict[str, int]]
+"""A number of records, by entity and then by field. A field may be left out for 0."""
 
 
-def _by_entity(stored: Mapping[str, Mapping[str, int]] | None = None) -> ByEntity:
-    stored = stored or {}
-    return {entity: Counter(stored.get(entity)) for entity in ENTITIES}
+def _none_yet() -> ByEntity:
+    return {entity: {} for entity in ENTITIES}
+
+
+def _adjust(counts: dict[str, int], more: Counter[str], fewer: Counter[str]) -> None:
+    for name, count in more.items():
+        counts[name] = counts.get(name, 0) + count
+    for name, count in fewer.items():
+        counts[name] = counts.get(name, 0) - count
 
 
 @dataclass
@@ -30,8 +36,8 @@ class Counts:
     """The FILLED_VERSION that they follow, or None if they must be taken again."""
     run: int = 0
     """The last run that kept them up."""
-    filled: ByEntity = field(default_factory=_by_entity)
-    emptied: ByEntity = field(default_factory=_by_entity)
+    filled: ByEntity = field(default_factory=_none_yet)
+    emptied: ByEntity = field(default_factory=_none_yet)
     """Records in which an edit emptied the field, less those in which one filled it.
 
     They are counted since the last publication. Arrivals and removals are no edits.
@@ -46,14 +52,7 @@ class FieldCounts:
 
     def read(self) -> Counts:
         stored = self._fact.read()
-        if stored is None:
-            return Counts()
-        return Counts(
-            version=stored["version"],
-            run=stored["run"],
-            filled=_by_entity(stored["filled"]),
-            emptied=_by_entity(stored["emptied"]),
-        )
+        return Counts(**stored) if stored else Counts()
 
     def are_kept_up(self, run: int) -> bool:
         """Whether every run before this one kept them. Releases 1.0 and 1.1 do not."""
@@ -79,7 +78,7 @@ class FieldCounts:
 
     def forget_edits(self) -> None:
         counts = self.read()
-        counts.emptied = _by_entity()
+        counts.emptied = _none_yet()
         self._fact.write(counts)
 
     def add(
@@ -90,15 +89,14 @@ class FieldCounts:
         before = self._count(entity, replaced.values())
         after = self._count(entity, edited)
         counts = self.read()
-        counts.filled[entity].update(batch.filled)
-        counts.filled[entity].subtract(before)
-        counts.emptied[entity].update(before)
-        counts.emptied[entity].subtract(after)
+        _adjust(counts.filled[entity], more=batch.filled, fewer=before)
+        _adjust(counts.emptied[entity], more=before, fewer=after)
         self._fact.write(counts)
 
     def subtract(self, entity: str, packed_sources: Iterable[bytes]) -> None:
         counts = self.read()
-        counts.filled[entity].subtract(self._count(entity, packed_sources))
+        removed = self._count(entity, packed_sources)
+        _adjust(counts.filled[entity], more=Counter(), fewer=removed)
         self._fact.write(counts)
 
     def _count(

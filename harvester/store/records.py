@@ -4,6 +4,7 @@ import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from itertools import islice
+from typing import NamedTuple
 
 import orjson
 
@@ -19,6 +20,14 @@ WITHDRAWN = "withdrawn"
 UNLISTED = "unlisted"
 
 
+class _Stored(NamedTuple):
+    """What the store holds of some records, still packed."""
+
+    sources: dict[str, bytes]
+    """By id. Only a live record has one."""
+    yields: list[bytes]
+
+
 class Records:
     def __init__(
         self,
@@ -32,10 +41,10 @@ class Records:
         self._field_counts = field_counts
         self._unpack = codec.unpack
 
-    def _select(self, column: str, entity: str, ids: Iterable[str]) -> sqlite3.Cursor:
-        """The id and that column, for each of these records that is stored."""
+    def _select(self, columns: str, entity: str, ids: Iterable[str]) -> sqlite3.Cursor:
+        """The id and those columns, for each of these records that is stored."""
         sql = f"""
-            SELECT records.id, {column}
+            SELECT records.id, {columns}
             FROM json_each(?) CROSS JOIN records ON entity = ? AND records.id = value
         """
         unique_ids = list(dict.fromkeys(ids))
@@ -84,18 +93,18 @@ class Records:
     def save(self, run: int, entity: str, batch: PackedBatch) -> None:
         if not batch.records:
             return
-        replaced = self._packed_sources(entity, [row.id for row in batch.records])
-        self._field_counts.add(entity, batch, replaced)
-        self._write(run, entity, batch)
+        earlier = self._stored(entity, [row.id for row in batch.records])
+        self._field_counts.add(entity, batch, replaced=earlier.sources)
+        self._replace_documents(run, earlier.yields, batch)
+        self._write(entity, batch)
 
     def save_remapped(self, run: int, entity: str, batch: PackedBatch) -> None:
         """For a batch made from the stored sources, whose fields are counted."""
-        if batch.records:
-            self._write(run, entity, batch)
-
-    def _write(self, run: int, entity: str, batch: PackedBatch) -> None:
         earlier = self._packed_yields(entity, [row.id for row in batch.records])
         self._replace_documents(run, earlier, batch)
+        self._write(entity, batch)
+
+    def _write(self, entity: str, batch: PackedBatch) -> None:
         sql = """
             INSERT INTO records (entity, state, id, digest, findings, yields, source)
             VALUES (?, ?, ?, ?, nullif(?, ''), ?, ?)
@@ -150,12 +159,12 @@ class Records:
         """
         if not ids:
             return
-        sources = self._packed_sources(entity, ids)
-        if sources:
-            self._field_counts.subtract(entity, sources.values())
+        earlier = self._stored(entity, ids)
+        if earlier.sources:
             # A record has a source to erase even if it has no documents.
             self._db.set_fact("scrub", 1)
-        self._replace_documents(run, self._packed_yields(entity, ids), PackedBatch())
+            self._field_counts.subtract(entity, earlier.sources.values())
+        self._replace_documents(run, earlier.yields, PackedBatch())
         for table in ("records", "quarantine"):
             self._db.executemany(
                 f"DELETE FROM {table} WHERE entity = ? AND id = ?",
@@ -167,10 +176,14 @@ class Records:
                 ((entity, source_id, leaving) for source_id in ids),
             )
 
-    def _packed_sources(self, entity: str, ids: list[str]) -> dict[str, bytes]:
-        """By id. Only a live record has one."""
-        rows = self._select("source", entity, ids)
-        return {source_id: packed for source_id, packed in rows if packed is not None}
+    def _stored(self, entity: str, ids: list[str]) -> _Stored:
+        stored = _Stored(sources={}, yields=[])
+        for source_id, source, yields in self._select("source, yields", entity, ids):
+            if source is not None:
+                stored.sources[source_id] = source
+            if yields is not None:
+                stored.yields.append(yields)
+        return stored
 
     def _packed_yields(self, entity: str, ids: list[str]) -> list[bytes]:
         rows = self._select("yields", entity, ids)

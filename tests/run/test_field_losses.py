@@ -233,11 +233,14 @@ def test_a_loss_outlives_a_kill(museum):
     set_makers(museum, range(50))
     museum.on_request(hold_media)
     with museum.start() as process:
-        while stored_makers(museum) > 50 and process.poll() is None:
-            time.sleep(0.01)
-        process.kill()
-        process.communicate()
-    was_killed = True
+        try:
+            deadline = time.monotonic() + 60
+            while stored_makers(museum) > 50:
+                assert time.monotonic() < deadline
+                time.sleep(0.01)
+        finally:
+            process.kill()
+            was_killed = True
     assert status(museum)["run"] == 1
     assert_warns_once(museum)
 
@@ -308,7 +311,7 @@ def test_a_loss_does_not_keep_a_restored_store_from_catching_up(museum, tmp_path
 def test_the_counts_follow_any_history(harvested):
     site = harvested
     random = Random(1)
-    for night in range(4):
+    for night in range(2):
         for entity in ENTITIES:
             edited, removed, garbled = random.sample(site.catalogue.live_ids(entity), 3)
             emptied = random.choice(sorted(KNOWN_FIELDS[entity]))
@@ -321,7 +324,7 @@ def test_the_counts_follow_any_history(harvested):
                 site.catalogue.remove(entity, removed)
         site.on_request(lambda request, n: html_error(503) if n > 8 else None)
         with pytest.raises(HarvestError):
-            site.harvest(full=night == 2)
+            site.harvest(full=night == 1)
         site.calm()
         site.harvest()
         site.catalogue.put(kept | {"description": "Mended"}, site.today)

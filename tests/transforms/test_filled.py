@@ -67,12 +67,13 @@ def test_markup_and_punctuation_alone_say_nothing():
         lambda inner: (
             st.lists(inner, max_size=2)
             | st.dictionaries(
-                st.sampled_from(["id", "identifier", "hasVersion"]), inner
+                st.sampled_from(["id", "title", "identifier", "hasVersion"]), inner
             )
         ),
         max_leaves=6,
     )
 )
-def test_any_json_value_can_be_judged(value):
+def test_any_json_value_is_judged_as_the_fields_own_test_has_it(value):
     for entity, fields in KNOWN_FIELDS.items():
-        assert filled_fields(dict.fromkeys(fields, value), entity) <= fields.keys()
+        expected = {name for name, field in fields.items() if field.is_filled(value)}
+        assert filled_fields(dict.fromkeys(fields, value), entity) == expected
