@@ -16,6 +16,7 @@ from harvester.store.packing import (
     quick_digest,
 )
 from transforms.compact import compact
+from transforms.filled import filled_fields
 from transforms.model import Finding, Json, Mapped, RecordRejected
 from transforms.record import map_record
 from transforms.rules import Options
@@ -85,9 +86,14 @@ class Packer:
     def map(self, entity: str, sources: list[tuple[str, bytes]]) -> PackedBatch:
         batch = PackedBatch()
         pending = _Pending()
+        filled: list[str] = []
         for source_id, source in sources:
             try:
-                pending.add(source_id, source, self._map_one(entity, source))
+                record = orjson.loads(source)
+                mapped = map_record(record, self._options, entity)
+                fields = filled_fields(record, entity)
+                pending.add(source_id, source, mapped)
+                filled.extend(fields)
             except RecordRejected as error:
                 batch.rejected[source_id] = str(error)
             except Exception as error:
@@ -99,10 +105,8 @@ class Packer:
                 self._pack_into(batch, pending)
                 pending = _Pending()
         self._pack_into(batch, pending)
+        batch.filled.update(filled)
         return batch
-
-    def _map_one(self, entity: str, source: bytes) -> Mapped:
-        return map_record(orjson.loads(source), self._options, entity)
 
     def _pack_into(self, batch: PackedBatch, pending: _Pending) -> None:
         for own in pending.documents:
