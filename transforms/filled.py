@@ -183,46 +183,8 @@ COMMON_FIELDS = {
 }
 
 
-# For most fields, any text will do: bare, or under this key of the first entry.
-_USUAL_KEY_BY_TEST = {
-    _has_text: "title",
-    _has_reference: "title",
-    _has_place: "title",
-    _has_date: "title",
-    _has_file: "identifier",
-    _has_image: "id",
-    _has_details: "modified",
-}
-
-
-def _usual_keys(fields: dict[str, Field]) -> dict[str, str]:
-    return {
-        name: _USUAL_KEY_BY_TEST[field.is_filled]
-        for name, field in fields.items()
-        if field.is_filled in _USUAL_KEY_BY_TEST
-    }
-
-
-_USUAL_KEYS = {entity: _usual_keys(fields) for entity, fields in KNOWN_FIELDS.items()}
-
-
 def filled_fields(record: Json, entity: str) -> set[str]:
     """Those of the entity's known fields in which the record says something."""
     known = KNOWN_FIELDS[entity]
-    usual_keys = _USUAL_KEYS[entity]
-    filled = set()
-    for name in record:
-        if name in usual_keys:
-            # Every harvested record comes through here, so the usual shapes are
-            # settled without a call.
-            value = record[name]
-            if type(value) is list and value:
-                value = value[0]
-            if type(value) is dict:
-                value = value.get(usual_keys[name])
-            if type(value) is str and value.strip():
-                filled.add(name)
-                continue
-        if name in known and known[name].is_filled(record[name]):
-            filled.add(name)
-    return filled
+    present = record.keys() & known.keys()
+    return {name for name in present if known[name].is_filled(record[name])}
