@@ -13,6 +13,7 @@ from harvester.nma.pages import Page, UnreadableRecord, item_of
 from harvester.nma.queries import PAGE_SIZE, Query
 from harvester.settings import Settings
 from harvester.system import clock
+from transforms.filled import COMMON_FIELDS, KNOWN_FIELDS, filled_fields
 from transforms.linked_art.ids import record_id
 from transforms.model import ENTITIES, RecordRejected
 from transforms.record import is_tombstone, map_record
@@ -21,6 +22,8 @@ from transforms.rules import Options, built_in_rules
 MAX_REQUESTS = 20
 _MOST_UNANSWERED_REQUESTS = 4
 _SMALL_SAMPLE = 5
+# In a smaller sample, even a common field may be missing by chance.
+_FEWEST_TO_JUDGE_FIELDS = 30
 _WITHOUT_SORT = (
     "Harvests still get everything, but finding a silent removal takes a full read."
 )
@@ -81,6 +84,7 @@ async def run_checks(settings: Settings) -> AsyncIterator[Check]:
         yield await _check("key", probe.key())
         yield await _check("dataset", probe.dataset())
         yield await _check("unknown fields", probe.unknown_fields())
+        yield await _check("common fields", probe.common_fields())
 
 
 async def _check(name: str, test: Awaitable[_Outcome]) -> Check:
@@ -253,6 +257,27 @@ class _Probe:
             fields = ", ".join(sorted(unknown)[:20])
             return _warned(f"stored but not mapped: {fields}")
         return _Outcome(passed=count > 0, detail=f"none in {count:,} records")
+
+    async def common_fields(self) -> _Outcome:
+        objects = [
+            record
+            for record in self._samples.get("object", [])
+            if isinstance(record, dict) and not is_tombstone(record)
+        ]
+        if len(objects) < _FEWEST_TO_JUDGE_FIELDS:
+            return _passed(f"not tried, because the sample has {len(objects)} objects")
+        filled: set[str] = set()
+        for record in objects:
+            filled |= filled_fields(record, "object")
+        empty = [name for name in COMMON_FIELDS["object"] if name not in filled]
+        if not empty:
+            return _passed(f"each is filled in some of {len(objects):,} objects")
+        fields = KNOWN_FIELDS["object"]
+        names = ", ".join(f"{fields[name].label} (`{name}`)" for name in empty)
+        return _warned(
+            f"none of {len(objects):,} objects has {names}. "
+            "The museum may have stopped serving them"
+        )
 
 
 def _ascending(records: list[Any]) -> bool:

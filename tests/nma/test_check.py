@@ -23,7 +23,7 @@ def a_tombstone(site):
 def test_every_check_passes_on_a_faithful_api(site):
     site.replica.enforce_limits = True
     lines = cli("check", *site.flags, env={"NMA_API_KEY": PUBLIC_KEY}).out.splitlines()
-    assert [line[:4] for line in lines] == ["pass"] * 13
+    assert [line[:4] for line in lines] == ["pass"] * 14
     assert len(site.replica.requests) <= 20
 
 
@@ -50,6 +50,14 @@ def test_a_new_field_is_a_warning(site):
         "warn  unknown fields    stored but not mapped: place.altitude"
         in cli("check", *site.flags).out
     )
+
+
+def test_a_common_field_that_says_nothing_in_the_whole_sample_is_a_warning(site):
+    for record_id in site.catalogue.live_ids("object"):
+        site.edit("object", record_id, creator=[{"id": "", "roleName": "Artist"}])
+    last_line = cli("check", *site.flags).out.splitlines()[-1]
+    assert last_line.startswith("warn  common fields")
+    assert "objects has makers (`creator`). " in last_line
 
 
 def test_a_wrong_key_is_noticed(site):
