@@ -77,7 +77,8 @@ class _Server:
         self._quick_workers = ThreadPoolExecutor(1)
         self._slow_workers = ThreadPoolExecutor(2)
         # The routes lie under the base URI's path, which a rebuild can change at any
-        # time. So they have a router of their own, which sees paths without it.
+        # time. So they have a router of their own, which sees paths without it. It
+        # only matches paths: the handler that it insists on is never called.
         self._router = web.UrlDispatcher()
         self._routes = {
             self._router.add_route("*", route.pattern, self.handle): route
@@ -145,6 +146,7 @@ class _Server:
                 )
                 return _answer_or_refuse(route, request)
 
+        # Each index may turn out to be damaged, so each earns one more attempt.
         for _ in INDEXES:
             try:
                 return attempt()

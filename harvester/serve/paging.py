@@ -21,14 +21,14 @@ class Paging:
     """Those that say which list it is."""
     number: int
     size: int
-    depth: int
-    """How far into the list one may go."""
+    most_items: int
+    """No page goes further into the list, however long it is."""
     total: int = 0
 
     @classmethod
-    def of(cls, request: Request, parameters: Parameters, depth: int) -> "Paging":
+    def of(cls, request: Request, parameters: Parameters, most_items: int) -> "Paging":
         size = _CARDS_A_PAGE if request.wants_html else _ITEMS_A_PAGE
-        most_pages = depth // size
+        most_pages = most_items // size
         text = request.http.query.get("page") or "1"
         if not _PAGE_NUMBER.fullmatch(text) or int(text) > most_pages:
             raise RequestError(
@@ -36,7 +36,9 @@ class Paging:
                 f"page must be a number from 1 to {most_pages:,}. "
                 "To go further, narrow the search.",
             )
-        return cls(request, parameters, number=int(text), size=size, depth=depth)
+        return cls(
+            request, parameters, number=int(text), size=size, most_items=most_items
+        )
 
     @property
     def offset(self) -> int:
@@ -45,7 +47,7 @@ class Paging:
     @property
     def last(self) -> int:
         """An empty list has one page too."""
-        reachable = min(self.total, self.depth)
+        reachable = min(self.total, self.most_items)
         return max(1, math.ceil(reachable / self.size))
 
     def set_total(self, total: int) -> None:

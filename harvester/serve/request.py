@@ -97,7 +97,11 @@ class Request:
         raise NoSuchRecord
 
     def index(self, kind: type[AnyIndex]) -> AnyIndex | None:
-        """None until it is built. It may be behind: see `is_current`."""
+        """None until it is built. It may be behind: see `is_current`.
+
+        While the request may still wait, an index that is not current raises
+        IndexNotCurrent, here and in `is_current` and `needed_index`.
+        """
         return self._open(kind).index
 
     def is_current(self, kind: type[Index]) -> bool:

@@ -11,7 +11,7 @@ from transforms.linked_art.ids import kind_of, path_of
 from transforms.model import Json
 
 # Past any list that the collection can fill.
-_DEPTH = 2_400_000
+_MOST_ITEMS = 2_400_000
 
 # In the order that a page shows them.
 HEADINGS = {
@@ -121,7 +121,7 @@ def requested_name(request: Request) -> str:
 def requested_page(request: Request) -> ListPage:
     target = request.document()
     name = requested_name(request)
-    paging = Paging.of(request, [], _DEPTH)
+    paging = Paging.of(request, [], _MOST_ITEMS)
     found = sources(request, target, name, paging.offset, paging.size)
     paging.set_total(found.total)
     return ListPage(target, LABELS[name], paging, found.paths)

@@ -21,6 +21,7 @@ class Route(NamedTuple):
     for_people: Answer | None = None
     """If it differs."""
     may_be_slow: bool = False
+    """If so it is answered on other threads than the rest, so as not to delay them."""
 
 
 def _not_found(request: Request) -> web.Response:

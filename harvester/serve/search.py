@@ -13,9 +13,11 @@ from harvester.serve.paging import Paging, Parameters
 from harvester.serve.request import Request, RequestError
 from transforms.views.search import KINDS
 
-_DEPTH = 4800
+# A page must rank every result before it. This is a whole number of pages, of either
+# size that `paging.py` has.
+_MOST_RESULTS = 4800
 _MOST_SECONDS = 5
-_NAMES = (
+_PARAMETER_NAMES = (
     "q",
     "having",
     "kind",
@@ -34,11 +36,13 @@ class SearchPage(NamedTuple):
     results: Results
 
 
-def requested_page(request: Request, facets: int = 0) -> SearchPage:
+def requested_page(request: Request, values_a_facet: int = 0) -> SearchPage:
     parameters = _read_parameters(request)
-    paging = Paging.of(request, parameters, _DEPTH)
+    paging = Paging.of(request, parameters, _MOST_RESULTS)
     search = _read_search(parameters)
-    search = replace(search, limit=paging.size, offset=paging.offset, facets=facets)
+    search = replace(
+        search, limit=paging.size, offset=paging.offset, facets=values_a_facet
+    )
     results = run_search(request, search)
     paging.set_total(results.total)
     return SearchPage(search.text, paging, results)
@@ -68,13 +72,14 @@ def _read_parameters(request: Request) -> Parameters:
     for written_name, written_value in request.http.query.items():
         name = written_name.replace("-", "_")
         value = written_value.strip()
-        if name in _NAMES and value:
+        if name in _PARAMETER_NAMES and value:
             given.append((name, value))
-    last = dict(given)
+    last_values = dict(given)
+    distinct = dict.fromkeys(given)
     return [
         (name, value)
-        for name, value in dict.fromkeys(given)
-        if name == "having" or value == last[name]
+        for name, value in distinct
+        if name == "having" or value == last_values[name]
     ]
 
 

@@ -6,10 +6,13 @@ from harvester.indexes.file import IndexFile
 from harvester.indexes.search import vocabulary
 from harvester.indexes.search.query import Phrase, Term, parse
 
-NOTHING = '""'
+# To FTS5 an empty phrase matches no row.
+MATCHES_NOTHING = '""'
 
 
 class Expressions:
+    """`wanted` and `unwanted` are empty if the query has no such words."""
+
     def __init__(self, file: IndexFile, text: str) -> None:
         self.query = parse(text)
         last_words = []

@@ -3,40 +3,44 @@
 from typing import Any
 
 from harvester.indexes.search import columns, ranking
-from harvester.indexes.search.expressions import NOTHING, Expressions
+from harvester.indexes.search.expressions import MATCHES_NOTHING, Expressions
 from harvester.indexes.search.facets import Facets, FacetValue
 from harvester.indexes.search.index import SearchIndex
 from harvester.indexes.search.query import Search
 from transforms.linked_art.ids import path_of
 
+# Records of different kinds can have the same bare id.
 _KINDS_BY_LIKELIHOOD = ("object", "party", "place", "collection", "narrative")
 _MOST_WITH_ONE_ACCESSION_NUMBER = 100
 
 
 class Matches:
-    """Records are given by their numbers in the index."""
+    """Records are given by their numbers in the index.
+
+    A record matches by its words, or because the query is its id or accession number.
+    """
 
     def __init__(self, index: SearchIndex, search: Search) -> None:
         self._index = index
         self._search = search
-        self.text = Expressions(index.file, search.text)
-        self._unwanted = self.text.unwanted
-        self._wanted = self.text.wanted
-        if search.text.strip() and not self._wanted and not self._unwanted:
+        self.expressions = Expressions(index.file, search.text)
+        self._unwanted = self.expressions.unwanted
+        self._wanted = self.expressions.wanted
+        has_words = bool(self._wanted or self._unwanted)
+        if search.text.strip() and not has_words:
             # Text with no words, such as "?", matches nothing. No text matches all.
-            self._wanted = NOTHING
+            self._wanted = MATCHES_NOTHING
         self._word_filters = self._read_word_filters()
-        self._named = self._find_named()
+        self._identified = self._find_identified()
 
     def count(self) -> tuple[int, Facets]:
         """Both in one pass, which for a broad search is most of the work."""
-        facets_column = (
-            "group_concat(facet_numbers, ' ')" if self._search.facets else "''"
-        )
-        ((total, facet_numbers),) = self._select(
-            f"count(*), coalesce({facets_column}, '')", [self._wanted]
-        )
-        for n in self._named:
+        what = "count(*), ''"
+        if self._search.facets:
+            what = "count(*), coalesce(group_concat(facet_numbers, ' '), '')"
+        total, facet_numbers = self._select(what, [self._wanted])[0]
+        for n in self._identified:
+            # One that matches by its words too has been counted already.
             if not self._includes(n, [self._wanted]):
                 total += 1
                 sql = "SELECT facet_numbers FROM entries WHERE n = ?"
@@ -45,12 +49,12 @@ class Matches:
             return total, {}
         return total, self._index.facets_of(facet_numbers, self._search.facets)
 
-    def first(self, count: int) -> list[int]:
-        """Best first."""
-        if not self.text.wanted:
+    def best(self, count: int) -> list[int]:
+        """Up to that many, the best first."""
+        if not self.expressions.wanted:
             return self._in_order([], ranking.WITHOUT_WORDS, count)
-        found = dict.fromkeys(self._named)
-        for tier in ranking.tiers(self.text):
+        found = dict.fromkeys(self._identified)
+        for tier in ranking.tiers(self.expressions):
             if len(found) >= count:
                 break
             # A tier holds the earlier ones too, so it may repeat all that we have.
@@ -60,6 +64,7 @@ class Matches:
         return list(found)[:count]
 
     def _read_word_filters(self) -> list[str]:
+        """The filters that FTS5 applies. `_select` applies the others in SQL."""
         search = self._search
         by_column = {
             "types": search.type,
@@ -70,17 +75,21 @@ class Matches:
         for column, text in by_column.items():
             if text:
                 wanted = Expressions(self._index.file, text).wanted
-                filters.append(f"{column} : ({wanted or NOTHING})")
+                filters.append(f"{column} : ({wanted or MATCHES_NOTHING})")
         for having in search.having:
             facet, _, value = _storable(having).partition(":")
             number = self._index.facet_number(FacetValue(facet, value))
-            filters.append(f'"{columns.facet_token(number)}"' if number else NOTHING)
+            if number:
+                filters.append(f'"{columns.facet_token(number)}"')
+            else:
+                filters.append(MATCHES_NOTHING)
         return filters
 
-    def _find_named(self) -> list[int]:
+    def _find_identified(self) -> list[int]:
         """The records whose accession number or id is the whole query."""
         name = _storable(self._search.text.strip().rstrip("#/"))
-        if self._unwanted or not any(character.isdigit() for character in name):
+        has_digit = any(character.isdigit() for character in name)
+        if self._unwanted or not has_digit:
             return []
         found = self._index.file.column(
             "SELECT n FROM entries WHERE accession_key = nullif(?, '')"
@@ -95,9 +104,13 @@ class Matches:
             n = self._index.number_of(path)
             if n is not None and n not in found:
                 found.append(n)
-        return [n for n in found if self._includes(n, [])]
+        return [n for n in found if self._passes_filters(n)]
+
+    def _passes_filters(self, n: int) -> bool:
+        return self._includes(n, expressions=[])
 
     def _includes(self, n: int, expressions: list[str]) -> bool:
+        # Given its own rowid, FTS5 goes straight to the row.
         uses_words = any(expressions) or self._word_filters
         column = "words.rowid" if uses_words else "n"
         return bool(self._select("1", expressions, f"AND {column} = :n", n=n))

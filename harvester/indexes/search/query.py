@@ -10,6 +10,7 @@ from harvester.text import words
 
 MAX_QUERY_CHARACTERS = 1000
 _MOST_WORDS_IN_A_SYNONYM = 6
+_SHORTEST_PLURAL = 4
 _QUOTES = '"\u201c\u201d'
 _PIECE = re.compile(
     rf"""
@@ -47,7 +48,8 @@ class Search:
             raise SettingsError(
                 f"A query may have up to {MAX_QUERY_CHARACTERS:,} characters."
             )
-        if self.to_year is not None and (self.from_year or 0) > self.to_year:
+        from_year = self.from_year or 0
+        if self.to_year is not None and from_year > self.to_year:
             raise SettingsError("--from-year is after --to-year.")
         for value in self.having:
             facet, colon, _ = value.partition(":")
@@ -153,6 +155,6 @@ def _synonyms(phrase: Phrase) -> tuple[Phrase, ...]:
     text = " ".join(phrase)
     table = words.synonyms()
     # A short word is not taken for a plural: "was" has nothing to do with WA.
-    if text not in table and len(text) > 3:
+    if text not in table and len(text) >= _SHORTEST_PLURAL:
         text = text.removesuffix("s")
     return tuple(tuple(synonym.split()) for synonym in table.get(text, ()))

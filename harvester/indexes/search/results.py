@@ -32,13 +32,16 @@ def find(index: SearchIndex, search: Search) -> Results:
     numbers = []
     if search.offset < total:
         end = min(total, search.offset + search.limit)
-        numbers = matches.first(end)[search.offset :]
+        numbers = matches.best(end)[search.offset :]
+    suggestion = None
+    if total == 0:
+        suggestion = _suggest(index, search, matches.expressions.query)
     return Results(
         hits=[index.document(n) for n in numbers],
         total=total,
         facets=facets,
-        suggestion=None if total else _suggest(index, search, matches.text.query),
-        highlighter=Highlighter(matches.text),
+        suggestion=suggestion,
+        highlighter=Highlighter(matches.expressions),
     )
 
 
@@ -46,7 +49,7 @@ def matching_paths(index: SearchIndex, search: Search) -> list[str]:
     """Of every match, best first."""
     matches = Matches(index, search)
     total, _ = matches.count()
-    return [index.path(n) for n in matches.first(total)]
+    return [index.path(n) for n in matches.best(total)]
 
 
 def _suggest(index: SearchIndex, search: Search, query: Query) -> str | None:
@@ -65,5 +68,6 @@ def _suggest(index: SearchIndex, search: Search, query: Query) -> str | None:
         return mended.get(words.fold(match[0]), match[0])
 
     suggestion = _TYPED_WORD.sub(mend, search.text)
-    total, _ = Matches(index, replace(search, text=suggestion, facets=0)).count()
+    mended_search = replace(search, text=suggestion, facets=0)
+    total, _ = Matches(index, mended_search).count()
     return suggestion if total else None

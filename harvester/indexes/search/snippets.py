@@ -45,6 +45,13 @@ class Snippet(NamedTuple):
     text: Marked
 
 
+class _Part(NamedTuple):
+    """A part of a record that a snippet may come from."""
+
+    heading: str
+    text: str
+
+
 class _Occurrence(NamedTuple):
     """A word in a record's text that matches the query."""
 
@@ -56,13 +63,13 @@ class _Occurrence(NamedTuple):
 class Highlighter:
     """The query's terms are given by their numbers."""
 
-    def __init__(self, text: Expressions) -> None:
-        self._all_terms = set(range(len(text.query.wanted)))
+    def __init__(self, expressions: Expressions) -> None:
+        self._all_terms = set(range(len(expressions.query.wanted)))
         self._term_of_word: dict[str, int] = {}
         self._term_of_prefix: dict[str, int] = {}
         self._cache: dict[str, frozenset[int]] = {}
-        for number, term in enumerate(text.query.wanted):
-            for phrase in text.phrases(term):
+        for number, term in enumerate(expressions.query.wanted):
+            for phrase in expressions.phrases(term):
                 self._term_of_word.update(dict.fromkeys(_telling(phrase), number))
                 if term.is_prefix:
                     self._term_of_prefix[phrase[-1]] = number
@@ -84,23 +91,28 @@ class Highlighter:
         """
         missing = self._all_terms - self._terms_in(doc["title"])
         missing -= self._terms_in(doc.get("accession_number", ""))
-        heading, text = self._best_part(doc, missing)
-        if not text:
+        part = self._best_part(doc, missing)
+        if not part.text:
             return None
-        starts = (
-            each.start for each in self._occurrences(text) if each.terms & missing
-        )
-        return Snippet(heading, self.mark(_excerpt(text, around=next(starts, 0))))
+        excerpt = _excerpt(part.text, around=self._start_of_first(part.text, missing))
+        return Snippet(part.heading, self.mark(excerpt))
 
-    def _best_part(self, doc: Json, missing: set[int]) -> tuple[str, str]:
-        best = ("", doc["own_text"])
+    def _start_of_first(self, text: str, terms: set[int]) -> int:
+        """Where one of those terms first occurs, or 0 if none does."""
+        for found in self._occurrences(text):
+            if found.terms & terms:
+                return found.start
+        return 0
+
+    def _best_part(self, doc: Json, missing: set[int]) -> _Part:
+        best = _Part(heading="", text=doc["own_text"])
         best_score = 0
-        for heading, text in _parts(doc):
+        for part in _parts(doc):
             if best_score == len(missing):
                 break
-            score = len(self._terms_in(text) & missing)
+            score = len(self._terms_in(part.text) & missing)
             if score > best_score:
-                best = (heading, text)
+                best = part
                 best_score = score
         return best
 
@@ -133,16 +145,15 @@ def _telling(phrase: Phrase) -> Phrase:
     return tuple(word for word in phrase if word not in words.SMALL_WORDS) or phrase
 
 
-def _parts(doc: Json) -> Iterator[tuple[str, str]]:
-    """Each heading and text that a snippet may come from."""
+def _parts(doc: Json) -> Iterator[_Part]:
     for field, heading in _LIST_HEADINGS.items():
         for value in doc[field]:
-            yield heading, value
+            yield _Part(heading, value)
     for field, heading in _SINGLE_HEADINGS.items():
         if field in doc:
-            yield heading, doc[field]
-    yield "", doc["own_text"]
-    yield "Significance of the collection", shared_text(doc)
+            yield _Part(heading, doc[field])
+    yield _Part(heading="", text=doc["own_text"])
+    yield _Part("Significance of the collection", shared_text(doc))
 
 
 def _excerpt(text: str, around: int) -> str:

@@ -13,9 +13,10 @@ _SEARCH_CONTEXT = "https://linked.art/ns/v1/search.json"
 
 
 def search(request: Request) -> web.Response:
-    text, paging, results = searches.requested_page(request)
-    label = f"Search results for {text}" if text else "Search results"
-    content = _page(paging, label, [hit["id"] for hit in results.hits])
+    page = searches.requested_page(request)
+    results = page.results
+    label = f"Search results for {page.text}" if page.text else "Search results"
+    content = _page(page.paging, label, [hit["id"] for hit in results.hits])
     if results.suggestion:
         content["partOf"]["summary"] = {"en": [f"Did you mean {results.suggestion}?"]}
     return responses.linked_data(request, content, _SEARCH_CONTEXT)

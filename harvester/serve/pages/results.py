@@ -20,9 +20,13 @@ _FILTER_NAMES = {
 
 
 def results(request: Request) -> web.Response:
-    text, paging, found = search.requested_page(request, facets=_VALUES_A_FACET)
-    parameters = paging.parameters
+    page = search.requested_page(request, _VALUES_A_FACET)
+    found = page.results
+    parameters = page.paging.parameters
     filters = [(name, value) for name, value in parameters if name != "q"]
+    applied = [
+        _link_without(request, parameters, name, value) for name, value in filters
+    ]
 
     with_images = None
     if "has_image" not in dict(parameters):
@@ -35,18 +39,18 @@ def results(request: Request) -> web.Response:
     return rendering.page(
         request,
         "results.html",
-        text=text,
-        paging=paging,
+        text=page.text,
+        paging=page.paging,
         cards=[card_of_hit(request, hit, found.highlighter) for hit in found.hits],
         filters=filters,
-        applied=[_without_filter(request, parameters, *each) for each in filters],
-        facets=_narrower(request, parameters, found.facets),
+        applied=applied,
+        facets=_narrowing_links(request, parameters, found.facets),
         with_images=with_images,
         suggestion=suggestion,
     )
 
 
-def _narrower(
+def _narrowing_links(
     request: Request, parameters: Parameters, facets: Facets
 ) -> dict[str, list[SearchLink]]:
     """By heading. A facet with nothing to choose has none."""
@@ -61,9 +65,10 @@ def _narrower(
     return links
 
 
-def _without_filter(
+def _link_without(
     request: Request, parameters: Parameters, name: str, value: str
 ) -> SearchLink:
+    """Names a filter that is applied, and leads to the same search without it."""
     others = [each for each in parameters if each != (name, value)]
     return SearchLink(_describe_filter(name, value), request.url("search", others))
 
