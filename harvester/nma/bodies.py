@@ -21,13 +21,16 @@ from transforms.linked_art.ids import record_id
 Envelope = dict[str, Any]
 """The JSON object that holds `data`, `meta` and `errors`."""
 
+# A record lies in the `data` array, which lies in the envelope.
 _ENVELOPE_DEPTH = 2
 _MOST_BYTES_FOR_ORJSON = 1 << 20
 _NOT_JSON = "it is not valid JSON"
+# How a page begins and ends, which shows even if the JSON between is invalid.
 _HEAD = re.compile(rb'\s*\{\s*"data"\s*:\s*\[')
 _TAIL = re.compile(
     rb'\]\s*(?:,\s*"meta"\s*:\s*\{\s*"results"\s*:\s*(?P<total>\d{1,12})[^<]*)?\}\s*$'
 )
+# The API gives NaN for the count while its search core is down.
 _NO_COUNT = re.compile(rb'"meta"\s*:\s*\{\s*"results"\s*:\s*NaN\s*\}\s*\}\s*$')
 _TAIL_BYTES = 2048
 _START_BYTES = 4096
@@ -182,7 +185,9 @@ async def read_body(
             return OversizedBody(excess, _first_id_in_start(download.start()))
 
     # Parsing waits for the last chunk, so only one page at a time is Python objects.
-    if download.size <= _MOST_BYTES_FOR_ORJSON and not download.is_too_deep:
+    is_small = download.size <= _MOST_BYTES_FOR_ORJSON
+    if is_small and not download.is_too_deep:
+        # Invalid JSON goes on to ijson, which can tell where the fault is.
         with suppress(orjson.JSONDecodeError):
             value = orjson.loads(download.joined())
             return value if isinstance(value, dict) else {}

@@ -40,10 +40,13 @@ from transforms.linked_art.ids import record_path
 
 T = TypeVar("T")
 Reader = Callable[[aiohttp.ClientResponse], Awaitable[T]]
+"""One of the functions in `answers.py`, which say what a response means."""
 
 _TRY_THE_DEMO = "To try the harvester offline, run `harvest demo`."
 _TRY_LATER = "Nothing is lost: run the same command later and it carries on."
-_PAST_THE_END = 1_000_000
+_OFFSET_PAST_THE_END = 1_000_000
+# `answers.py` says what each of these means.
+_STATUSES_WITH_AN_ANSWER = (200, 400, 404, 410)
 
 
 class _Status500(BadResponse):
@@ -93,7 +96,7 @@ class Api:
 
     async def count_without_records(self, query: Query) -> int:
         """A page past the end has a count too, however large the records are."""
-        answer = await self.search(query, _PAST_THE_END, PAGE_SIZE)
+        answer = await self.search(query, _OFFSET_PAST_THE_END, PAGE_SIZE)
         if isinstance(answer, OversizedBody):
             limit = limits.SEVERAL_RECORDS
             raise AlwaysOversized(
@@ -203,7 +206,7 @@ class Api:
             raise BadResponse(
                 f"HTTP {status} redirects to {target!r}, and redirects are not followed"
             )
-        if status not in (200, 400, 404, 410):
+        if status not in _STATUSES_WITH_AN_ANSWER:
             raise ApiError(
                 f"{self._settings.api_url} refused the request (HTTP {status}). "
                 f"Check NMA_API_KEY, --api-url and any proxy. {_TRY_THE_DEMO}"

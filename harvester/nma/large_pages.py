@@ -89,18 +89,18 @@ class _GrowingPage:
         return True
 
     async def _add_lone_record(self) -> None:
-        position = self._offset + len(self.items)
-        item = await self._read_one(position)
+        offset = self._offset + len(self.items)
+        item = await self._read_one(offset)
         if self.items:
-            earlier = await self._read_one(position - 1)
+            earlier = await self._read_one(offset - 1)
             if earlier.id != self.items[-1].id:
                 raise _Shifted
         await self._add([item])
         if isinstance(item, UnreadableRecord):
             check_not_all_unreadable(self._query, self.items, item.reason)
 
-    async def _read_one(self, position: int) -> Item:
-        piece = await self._read(position, limit=1)
+    async def _read_one(self, offset: int) -> Item:
+        piece = await self._read(offset, limit=1)
         if not isinstance(piece, OversizedBody):
             return piece[0]
         total = await self._api.count_without_records(self._query)

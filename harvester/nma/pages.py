@@ -139,7 +139,8 @@ async def _fetch(
     answer = await api.search(query, offset, limit)
     if isinstance(answer, OversizedBody):
         return answer
-    body, total = answer
+    body = answer.body
+    total = answer.total
     if isinstance(body, ValidBody):
         return Page(offset, total, [item_of(record) for record in body.records])
     readable = None
@@ -178,6 +179,7 @@ async def _narrow(
     else:
         cuts = [0, page.size // 2, page.size]
 
+    # The records from each cut to the next are fetched as a page of their own.
     for start, end in pairwise(cuts):
         if start == end:
             continue

@@ -29,6 +29,9 @@ from transforms.model import DERIVED_KINDS, ENTITIES, MAPPING_VERSION
 # One more than the usual cores, since each writer sometimes waits for the disk.
 _WRITERS = 3
 
+_EarlierShards = dict[str, Shard | None]
+"""The last snapshot's shards by path, with None for a damaged one."""
+
 
 class Form(NamedTuple):
     """The settings that shape a snapshot. A folder remembers them from its last one."""
@@ -117,16 +120,13 @@ def _account_for_every_document(store: Store, manifest: dict[str, Any]) -> None:
 
 def _earlier_shards(
     store: Store, last: dict[str, Any], form: Form, by_checksum: bool
-) -> dict[str, Shard | None]:
-    """The shards of the last manifest by path, with None for a damaged one.
-
-    Empty if no shard of that snapshot can be reused.
-    """
+) -> _EarlierShards:
+    """`last` is the last manifest. Empty if none of its shards can be reused."""
     if not last or last["run"] != store.runs.published:
         return {}
     if last["base_uri"] != form.base_uri or last.get("compression") != form.compression:
         return {}
-    earlier: dict[str, Shard | None] = {}
+    earlier: _EarlierShards = {}
     for shard in last["shards"]:
         is_intact = shards.is_intact(store.path.parent / "current", shard, by_checksum)
         earlier[shard["path"]] = shard if is_intact else None
@@ -134,13 +134,14 @@ def _earlier_shards(
 
 
 async def _fill_folder(
-    store: Store, folder: Path, form: Form, earlier: dict[str, Shard | None]
+    store: Store, folder: Path, form: Form, earlier: _EarlierShards
 ) -> list[Shard]:
     suffix = ".jsonl.gz" if form.compression == "gzip" else ".jsonl"
     filled: list[Shard] = []
     with ThreadPoolExecutor(_WRITERS) as threads:
 
         async def write(plan: ShardPlan) -> Shard:
+            # The store holds each document's line as a compressed frame.
             frames = store.documents.bodies(plan.rows)
             # Each thread needs a codec of its own.
             lines = Codec(store.codec.dictionary).reader(frames)
@@ -166,14 +167,14 @@ async def _fill_folder(
 
 
 def _next_shards(
-    store: Store, base_uri: str, earlier: dict[str, Shard | None], suffix: str
+    store: Store, base_uri: str, earlier: _EarlierShards, suffix: str
 ) -> Iterator[Shard | ShardPlan]:
     """Each is an earlier shard that still holds, or the plan of one to write."""
     # With nothing to reuse, it does not matter what changed.
     changed_by_kind = _changed_buckets(store, base_uri) if earlier else {}
     for kind in (*ENTITIES, *DERIVED_KINDS):
         changed = changed_by_kind.get(kind, set())
-        intact = _intact_kind(earlier, kind)
+        intact = _shards_if_all_intact(earlier, kind)
         if intact and not changed:
             yield from intact
             continue
@@ -196,7 +197,7 @@ def _changed_buckets(store: Store, base_uri: str) -> dict[str, set[int]]:
     return changed
 
 
-def _intact_kind(earlier: dict[str, Shard | None], kind: str) -> list[Shard]:
+def _shards_if_all_intact(earlier: _EarlierShards, kind: str) -> list[Shard]:
     """All the earlier shards of a kind, or none if any is damaged."""
     intact = []
     for path, shard in earlier.items():

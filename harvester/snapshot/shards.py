@@ -12,7 +12,7 @@ from harvester.snapshot.manifest import Shard
 from harvester.system.files import gzipped, sync_to_disk
 from harvester.system.ownership import adopt, make_folder
 
-_CHUNK = 1 << 19
+_CHUNK_BYTES = 1 << 19
 
 
 def write_shard(folder: Path, path: str, lines: BinaryIO, records: int) -> Shard:
@@ -38,7 +38,10 @@ def write_shard(folder: Path, path: str, lines: BinaryIO, records: int) -> Shard
 
 
 def _chunks(stream: BinaryIO) -> Iterator[bytes]:
-    while chunk := stream.read(_CHUNK):
+    while True:
+        chunk = stream.read(_CHUNK_BYTES)
+        if not chunk:
+            return
         yield chunk
 
 

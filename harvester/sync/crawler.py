@@ -57,9 +57,11 @@ class Crawler:
 
     def __post_init__(self) -> None:
         self.pages_at_once = self.settings.concurrency + _PAGES_BEING_MAPPED
+        # These three bound how much of the API's text is in memory at a time.
         self._unsaved_pages = asyncio.Semaphore(self.pages_at_once)
-        self._large_page = asyncio.Lock()
-        self._large_part = asyncio.Lock()
+        self._one_large_page = asyncio.Lock()
+        self._one_part = asyncio.Lock()
+        # A blank is a record that the museum has stored as nothing.
         self._entities_with_a_blank: set[str] = set()
 
     async def take_page(
@@ -70,23 +72,28 @@ class Crawler:
         limit: int = PAGE_SIZE,
     ) -> Page:
         """Fetches, maps and stores a page. With a `read`, saves a checkpoint too."""
-        keep = partial(self._keep, query.entity, in_listing=query.is_unfiltered)
+        entity = query.entity
+        in_listing = query.is_unfiltered
+        save_in_parts = partial(self._save_in_parts, entity, in_listing=in_listing)
         async with self._unsaved_pages:
             page = await read_page(self.api, query, offset, limit)
+            # A large page is saved in parts first, which leaves only its checkpoint.
             unsaved: list[Item] = []
             if isinstance(page, OversizedBody):
-                self.pieced_entities.add(query.entity)
-                async with self._large_page:
-                    page = await read_large_page(self.api, query, offset, limit, keep)
+                self.pieced_entities.add(entity)
+                async with self._one_large_page:
+                    page = await read_large_page(
+                        self.api, query, offset, limit, save_in_parts
+                    )
             elif _source_bytes(page.items) > _PART_BYTES:
-                await keep(page.items)
+                await save_in_parts(page.items)
             else:
                 unsaved = page.items
             if STORED_AS_NOTHING in page.holes.values():
-                self._entities_with_a_blank.add(query.entity)
-            batch = await self._map_changed(query.entity, unsaved)
+                self._entities_with_a_blank.add(entity)
+            batch = await self._map_changed(entity, unsaved)
             with self.store.db.transaction():
-                self._save(query.entity, unsaved, batch, in_listing=query.is_unfiltered)
+                self._save(entity, unsaved, batch, in_listing)
                 if read:
                     self.store.checkpoints.save(read, span_of(page), page.ids)
         return page
@@ -96,7 +103,7 @@ class Crawler:
         async with self._unsaved_pages:
             item = await self._ask_for(entity, source_id)
             if not isinstance(item, NoRecord):
-                await self._keep(entity, [item], in_listing=False)
+                await self._save_in_parts(entity, [item], in_listing=False)
         return item
 
     async def _ask_for(self, entity: str, source_id: str) -> Item | NoRecord:
@@ -126,12 +133,14 @@ class Crawler:
         with self.store.db.transaction():
             self.store.records.remove(self.summary.run, entity, ids, leaving)
 
-    async def _keep(self, entity: str, items: list[Item], in_listing: bool) -> None:
+    async def _save_in_parts(
+        self, entity: str, items: list[Item], in_listing: bool
+    ) -> None:
         for part in _parts(items):
-            async with self._large_part:
-                await self._keep_part(entity, part, in_listing)
+            async with self._one_part:
+                await self._map_and_save(entity, part, in_listing)
 
-    async def _keep_part(
+    async def _map_and_save(
         self, entity: str, items: list[Item], in_listing: bool
     ) -> None:
         batch = await self._map_changed(entity, items)
@@ -139,6 +148,7 @@ class Crawler:
             self._save(entity, items, batch, in_listing)
 
     async def _map_changed(self, entity: str, items: list[Item]) -> PackedBatch:
+        """Leaves out each record that the store already has, byte for byte."""
         sources = {
             item.id: item.source for item in items if isinstance(item, LiveRecord)
         }
@@ -154,7 +164,7 @@ class Crawler:
         """`in_listing` says that the items came from the entity's whole listing."""
         live_ids = []
         tombstone_ids = set()
-        reasons = {}
+        why_unreadable = {}
         for item in items:
             if isinstance(item, LiveRecord):
                 live_ids.append(item.id)
@@ -163,7 +173,7 @@ class Crawler:
             elif isinstance(item, EmptyRecord):
                 self.store.records.note_empty(entity)
             elif item.id is not None:
-                reasons[item.id] = item.reason
+                why_unreadable[item.id] = item.reason
 
         self.summary.records_read += len(items)
         self.store.records.save(self.summary.run, entity, batch)
@@ -171,7 +181,8 @@ class Crawler:
         self.store.quarantine.release(entity, live_ids)
         if tombstone_ids:
             self._withdraw(entity, list(tombstone_ids), in_listing)
-        quarantine(self.store, self.summary.run, entity, reasons | batch.rejected)
+        reasons = why_unreadable | batch.rejected
+        quarantine(self.store, self.summary.run, entity, reasons)
 
     def _withdraw(self, entity: str, ids: list[str], in_listing: bool) -> None:
         # Only the listing itself can show that an unlisted tombstone is listed again.

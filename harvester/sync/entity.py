@@ -37,17 +37,17 @@ class EntitySync:
     async def _update(self) -> None:
         since = self._crawler.settings.since
         if since:
-            await self._since(since)
+            await self._read_since(since)
             return
         read = full_reads.begin_if_due(self._reader)
         if read:
-            await self._full(read)
+            await self._read_in_full(read)
         else:
             marks = self._checkpoints.marks()[self._entity]
-            await self._nightly(marks.watermark)
+            await self._take_nightly_steps(marks.watermark)
 
-    async def _nightly(self, watermark: datetime) -> None:
-        has_all_dated = await self._read_dated(self._less_overlap(watermark))
+    async def _take_nightly_steps(self, watermark: datetime) -> None:
+        has_all_dated = await self._read_dated(self._day_to_read_from(watermark))
         if self._entity == "object":
             await compare_tombstones(self._crawler)
         await self._retry_quarantined()
@@ -59,21 +59,22 @@ class EntitySync:
         if has_all_dated and not self._reader.gave_up:
             self._checkpoints.mark_current(self._entity, self._crawler.started)
 
-    async def _full(self, read: Read) -> None:
+    async def _read_in_full(self, read: Read) -> None:
         listing = await full_reads.read_all(self._reader, read)
         if listing is None:
             return
         if read.resumed:
-            await self._nightly(read.started)
+            # Records may have changed since its earlier pages were read.
+            await self._take_nightly_steps(read.started)
         elif not listing.steady or listing.total != counts.expected(self._reader):
             await self._match_count()
 
-    async def _since(self, day: date) -> None:
+    async def _read_since(self, day: date) -> None:
         """Moves no watermark, because the day may be later than the last one."""
         query = Query.changed_since(self._entity, day)
         unfinished = self._checkpoints.find(self._entity, query.filter)
         if unfinished:
-            catch_up_from = self._less_overlap(unfinished.started)
+            catch_up_from = self._day_to_read_from(unfinished.started)
             if catch_up_from > day:
                 await self._read_dated(day, unfinished)
                 await self._read_dated(catch_up_from)
@@ -135,8 +136,8 @@ class EntitySync:
                 break
         return was_read
 
-    def _less_overlap(self, moment: datetime) -> date:
-        """The day to read from, so as to miss nothing dated since that moment."""
+    def _day_to_read_from(self, moment: datetime) -> date:
+        """Early enough to miss nothing dated since that moment."""
         moment = min(moment, self._crawler.started)
         overlap = timedelta(days=self._crawler.settings.overlap_days)
         return (moment - overlap).date()

@@ -46,7 +46,7 @@ async def read_listing(crawler: Crawler, query: Query, read: Read) -> Listing | 
         # A shift in the first pass may hide a swap, so it takes a second pass.
         may_hide_swap = read.pass_number == 1 and not coverage.is_unshifted(spans)
         can_tally = count_held and not may_hide_swap
-        if ordered or (can_tally and _tally(crawler, read, listing) >= listing.total):
+        if ordered or (can_tally and _has_seen_all(crawler, read, listing)):
             checkpoints.finish(read)
             return listing
 
@@ -69,8 +69,9 @@ def _listing_of(spans: list[Span], ordered: bool) -> Listing:
     return Listing(ordered=ordered, steady=steady, total=spans[-1].total, holes=holes)
 
 
-def _tally(crawler: Crawler, read: Read, listing: Listing) -> int:
-    return crawler.store.checkpoints.count_seen(read) + len(listing.holes)
+def _has_seen_all(crawler: Crawler, read: Read, listing: Listing) -> bool:
+    tally = crawler.store.checkpoints.count_seen(read) + len(listing.holes)
+    return tally >= listing.total
 
 
 async def _read_planned_pages(crawler: Crawler, query: Query, read: Read) -> None:
@@ -98,6 +99,8 @@ async def _read_planned_pages(crawler: Crawler, query: Query, read: Read) -> Non
             if offset not in done:
                 yield offset
 
+    # Until a page has given the count, only offset 0 is planned. So this takes at least
+    # two rounds for a new listing of several pages.
     while next(missing_offsets(), None) is not None:
         await for_each(missing_offsets(), take, crawler.pages_at_once)
 
@@ -105,6 +108,7 @@ async def _read_planned_pages(crawler: Crawler, query: Query, read: Read) -> Non
 async def _close_gaps(crawler: Crawler, query: Query, read: Read) -> bool:
     """True once the pages join up. False if their order cannot be relied on."""
     spans = crawler.store.checkpoints.spans(read)
+    # A generous bound, so that a listing that never stops shifting ends the loop.
     most_gaps = 4 * len(spans) + 10
     for _ in range(most_gaps):
         if not crawler.api.can_sort or not coverage.looks_ordered(spans):
