@@ -35,9 +35,8 @@ async def read(reader: EntityReader, dated_but_unchanged: int) -> int | None:
         return None
     try:
         return await _read_until_still(reader, dated_but_unchanged)
-    except EmptyListing:
-        raise
-    except QueryRefused:
+    except (QueryRefused, EmptyListing):
+        # Only the listing by id can show that an entity is empty.
         log.info("latest_writes_refused", entity=reader.entity)
     except ApiError as error:
         # This sort may be all that fails. An outage shows at the next request.

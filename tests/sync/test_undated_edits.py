@@ -5,6 +5,7 @@ from random import Random
 from zoneinfo import ZoneInfo
 
 import pytest
+from aiohttp import web
 
 from harvester.errors import ApiError
 from tests.support import BASE, by_id, html_error, parties, party
@@ -116,6 +117,18 @@ def test_without_the_sort_a_night_carries_on_and_the_edit_waits(large, trouble):
     if trouble == "turned off":
         assert "_version_" not in str(large.replica.requests)
     assert large.harvest(days_later=7).updated == 1
+
+
+def test_an_empty_answer_to_the_sort_alone_removes_nothing(large):
+    def answer(request, n):
+        if is_latest_writes(request):
+            return web.json_response({"data": [], "meta": {"results": 0}}, status=404)
+        return None
+
+    large.on_request(answer)
+    summary = large.harvest(allow_deletes=True)
+    assert summary.exit_code == 0
+    assert summary.deleted == 0
 
 
 @pytest.mark.parametrize("month", [1, 7], ids=["summer", "winter"])
