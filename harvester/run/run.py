@@ -32,8 +32,8 @@ from harvester.system.logs import log
 from harvester.system.tasks import together
 from transforms.rules import Options
 
-# A damaged value can be of any type or size.
-_SIGNS_OF_DAMAGE = (StoreFault, TypeError, ValueError, MemoryError)
+# A damaged value can be of any type or size, and a damaged index can miss a row.
+_SIGNS_OF_DAMAGE = (StoreFault, TypeError, ValueError, MemoryError, LookupError)
 
 
 def _mode(settings: Settings, rebuild: bool) -> str:

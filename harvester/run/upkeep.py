@@ -6,6 +6,7 @@ from harvester.settings import Settings
 from harvester.store import inspection, mending
 from harvester.store.failures import Damaged
 from harvester.store.long_work import interruptibly
+from harvester.store.records import UNCHECKED
 from harvester.store.store import Store
 from harvester.summary import Summary
 from harvester.sync.full_reads import is_due_again
@@ -50,15 +51,17 @@ async def inspect_and_mend(store: Store, summary: Summary) -> None:
 async def check_before_publishing(store: Store) -> None:
     """Shards are written through SQLite's indexes, so those must be sound.
 
-    A night that changes nothing writes no shard, and is spared the time.
+    A damaged one can also hide a removal, so that nothing is staged. Only a night that
+    changes no record is spared the time.
     """
-    if not store.documents.has_staged():
+    if not store.documents.has_staged() and not store.db.fact(UNCHECKED):
         return
     damage = await interruptibly(
         store.db, lambda: inspection.structural_damage(store.db)
     )
     if damage:
         raise Damaged(store.path, damage)
+    store.db.set_fact(UNCHECKED, None)
 
 
 def report_rewritten(damaged_files: list[str], summary: Summary) -> None:

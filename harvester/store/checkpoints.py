@@ -176,6 +176,17 @@ class Checkpoints:
         """Every entity will get a full read, from its first page."""
         self._db.execute("DELETE FROM reads")
         self._db.execute("DELETE FROM entities")
+        self._db.execute("DELETE FROM facts WHERE name GLOB 'known writes: *'")
+
+    def read_everything(self) -> None:
+        """Raises if a stored value is unreadable."""
+        for entity in self.marks():
+            self.known_writes(entity)
+        searches = self._db.execute("SELECT entity, filter FROM reads").fetchall()
+        for entity, search in searches:
+            read = self.find(entity, search)
+            if read:
+                self.spans(read)
 
     def mark_full_read(self, entity: str, started: datetime) -> None:
         self._db.execute(

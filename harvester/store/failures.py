@@ -17,6 +17,7 @@ _DISK_CODES = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR)
 _DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 _BUSY_CODES = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED, sqlite3.SQLITE_PROTOCOL)
 _ACCESS_CODES = (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_PERM)
+_DAMAGED_SCHEMA = "malformed database schema"
 
 
 class StoreFault(StorageError):
@@ -57,6 +58,11 @@ def storage_errors(path: Path) -> Iterator[None]:
     except (ZstdError, json.JSONDecodeError) as error:
         # A checksum has failed, or what we stored as JSON no longer is.
         raise _damaged(path, error) from error
+    except UnicodeDecodeError as error:
+        # Python cannot decode SQLite's own message when it quotes a damaged name.
+        if not error.object.startswith(_DAMAGED_SCHEMA.encode()):
+            raise
+        raise _damaged(path, _DAMAGED_SCHEMA) from error
     except (sqlite3.ProgrammingError, sqlite3.InterfaceError):
         # These are our own bugs.
         raise
@@ -76,7 +82,7 @@ def is_damage(error: sqlite3.Error) -> bool:
     return str(error).startswith("Could not decode to UTF-8")
 
 
-def _damaged(path: Path, error: Exception) -> StorageError:
+def _damaged(path: Path, error: Exception | str) -> StorageError:
     # Python's message would quote the stored text.
     cause = str(error).partition(" with text ")[0]
     if path.name == STORE_NAME:

@@ -130,7 +130,10 @@ def unsound_documents(store: Store) -> Iterator[tuple[int, DocumentFacts | None]
 
 def has_unreadable_checkpoints(store: Store) -> bool:
     try:
+        store.checkpoints.read_everything()
         return not store.checkpoints.marks().keys() <= set(ENTITIES)
+    except (ValueError, TypeError):
+        return True
     except sqlite3.DatabaseError as error:
         if not is_damage(error):
             raise

@@ -68,7 +68,7 @@ def writing(
         try:
             yield db
         finally:
-            with suppress(sqlite3.Error):
+            with suppress(sqlite3.Error, UnicodeDecodeError):
                 closes_last.one("PRAGMA user_version")
                 db.execute("PRAGMA busy_timeout = 200")
                 db.one("PRAGMA wal_checkpoint(TRUNCATE)")

@@ -23,6 +23,9 @@ EMPTY = "empty"
 LISTED = (LIVE, UNREAD, WITHDRAWN, EMPTY)
 """The states of the records that the API counts."""
 
+UNCHECKED = "unchecked"
+"""A fact: records have changed since the store's structure was last checked."""
+
 
 class _Stored(NamedTuple):
     """What the store holds of some records, still packed."""
@@ -97,6 +100,7 @@ class Records:
     def save(self, run: int, entity: str, batch: PackedBatch) -> None:
         if not batch.records:
             return
+        self._db.set_fact(UNCHECKED, 1)
         earlier = self._stored(entity, [row.id for row in batch.records])
         self._field_counts.add(entity, batch, replaced=earlier.sources)
         self._replace_documents(run, earlier.yields, batch)
@@ -167,6 +171,7 @@ class Records:
         """
         if not ids:
             return
+        self._db.set_fact(UNCHECKED, 1)
         earlier = self._stored(entity, ids)
         if earlier.sources:
             # A record has a source to erase even if it has no documents.

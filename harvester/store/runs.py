@@ -144,7 +144,8 @@ class Runs:
 
         Readers of the activity feed rely on that.
         """
-        last = self._db.one("SELECT max(published) FROM runs") or ""
+        sql = "SELECT published FROM runs WHERE published NOT NULL ORDER BY run DESC"
+        last = self._db.one(sql) or ""
         return max(stamp(now), str(last))
 
     def seal(self, run: int, when: str, base_uri: str) -> None:

@@ -10,7 +10,17 @@ import pytest
 
 import harvester
 from harvester.errors import HarvestError
-from tests.support import BASE, by_id, cli, manifest, replay, shard_bytes, slow
+from harvester.replica.catalogue import Catalogue
+from tests.support import (
+    BASE,
+    by_id,
+    cli,
+    html_error,
+    manifest,
+    replay,
+    shard_bytes,
+    slow,
+)
 
 TRIALS = 6
 
@@ -145,6 +155,55 @@ def test_a_flipped_bit_in_an_index_drops_no_record(harvested, run):
 
 
 @pytest.mark.parametrize(
+    ("index", "entry"),
+    [("documents_by_id", f"{BASE}object/7"), ("records_by_id", "object7")],
+)
+def test_a_flipped_bit_in_an_index_hides_no_withdrawal(site, index, entry):
+    site.replica.catalogue = Catalogue(
+        {"id": str(n), "type": "object", "title": "Mug"} for n in range(1, 10)
+    )
+    site.harvest()
+    flip_in(site, index, entry.encode(), bit=3)
+    site.catalogue.withdraw("7", site.today)
+    assert "was mended" in site.harvest().warnings[0]
+    assert f"{BASE}object/7" not in by_id(site.out)
+
+
+@pytest.mark.parametrize("command", ["harvest", "status"])
+def test_a_damaged_name_in_the_schema_is_called_damage(harvested, command):
+    store = harvested.out / "store.sqlite"
+    flip(store, store.read_bytes().index(b"changes_by_run"), bit=7)
+    arguments = harvested.flags
+    if command == "status":
+        arguments = ["status", "--out", harvested.out]
+    assert "store.sqlite is damaged" in cli(*arguments, expect=1).err
+
+
+@pytest.mark.parametrize(
+    "harm",
+    [
+        "UPDATE reads SET started = replace(started, 'T', 'U')",
+        slow("UPDATE spans SET holes = '['"),
+    ],
+)
+def test_a_damaged_checkpoint_does_not_block_the_night(harvested, harm):
+    harvested.on_request(lambda request, n: html_error(401) if n > 6 else None)
+    with pytest.raises(HarvestError):
+        harvested.harvest(full=True)
+    harvested.calm()
+    sql(harvested, harm)
+    assert "was mended" in harvested.harvest().warnings[0]
+    harvested.assert_same_bytes()
+
+
+def test_a_damaged_time_of_an_old_run_dates_no_later_snapshot(harvested):
+    harvested.harvest()
+    sql(harvested, "UPDATE runs SET published = '3' || published WHERE run = 1")
+    harvested.harvest()
+    assert manifest(harvested.out)["published"].startswith(str(harvested.today))
+
+
+@pytest.mark.parametrize(
     "harm",
     [
         "UPDATE documents SET body = substr(body, 1, 40) WHERE n = 9",
@@ -160,6 +219,7 @@ def test_a_flipped_bit_in_an_index_drops_no_record(harvested, run):
         slow("UPDATE entities SET watermark = 'x' || watermark"),
         slow("UPDATE runs SET summary = '{'"),
         slow("DROP INDEX deletions"),
+        slow("REPLACE INTO facts VALUES ('known writes: party', 'x')"),
     ],
 )
 def test_the_weekly_inspection_mends_it_and_consumers_carry_on(harvested, harm):
