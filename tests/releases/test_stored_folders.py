@@ -122,7 +122,7 @@ def test_a_harvest_carries_on_with_no_full_read_and_so_does_a_consumer(stored):
     pages = Counter(
         path
         for path in stored.read_before + stored.replica.requests
-        if "text=*&limit=100" in path
+        if "text=*&limit=100" in path and "_version_" not in path
     )
     if stored.read_before:
         # Only the pages that were in flight at the kill.
