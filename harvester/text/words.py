@@ -32,9 +32,13 @@ _TO_PLAIN = str.maketrans(
     }
 )
 _WORD = re.compile(r"[^\W_]+")
-# These two look behind only after their mark, which is much quicker to scan for.
+# Some of these look behind only after their mark, which is much quicker to scan for.
 _POSSESSIVE = re.compile(r"'s\b(?<=\w's)")
 _JOINER_BETWEEN_LETTERS = re.compile(r"[-'](?<=[^\W\d_].)(?=[^\W\d_])")
+_STOP_BETWEEN_INITIALS = re.compile(r"\.(?<=\b[a-z]\.) ?(?=[a-z]\b)")
+_INITIALS = re.compile(r"\b[a-z](?:\. ?[a-z]\b)+")
+_YEAR_AFTER_CIRCA = re.compile(r"c(?<=\bc)(?:a|irca)?([0-9]{4}s?)\b")
+_BETWEEN_LETTER_AND_DIGIT = re.compile(r"(?<=[a-z])(?=[0-9])")
 _LEADING_ZEROS = re.compile(r"(?<![0-9])0+(?=[0-9])")
 
 
@@ -55,8 +59,30 @@ def split(folded: str) -> list[str]:
 
 
 def joined(folded: str) -> str:
-    """Dug-out as dugout, and O'Dwyer as odwyer."""
-    return _JOINER_BETWEEN_LETTERS.sub("", folded)
+    """Dug-out as dugout, O'Dwyer as odwyer, and H.M.A.S. as hmas."""
+    folded = _JOINER_BETWEEN_LETTERS.sub("", folded)
+    return _STOP_BETWEEN_INITIALS.sub("", folded)
+
+
+def joined_initials(folded: str) -> list[str]:
+    """Each run of initials in the text, as one word."""
+    if not _STOP_BETWEEN_INITIALS.search(folded):
+        return []
+    return [joined(initials) for initials in _INITIALS.findall(folded)]
+
+
+def years_after_circa(folded: str) -> list[str]:
+    """Such as "1890s", for each word such as "c1890s"."""
+    return _YEAR_AFTER_CIRCA.findall(folded)
+
+
+def with_and(text: str) -> str:
+    return text.replace("&", " and ")
+
+
+def letters_apart(folded: str) -> str:
+    """The accession number ir6120 as ir 6120."""
+    return _BETWEEN_LETTER_AND_DIGIT.sub(" ", folded)
 
 
 def without_zeros(number: str) -> str:
@@ -65,9 +91,18 @@ def without_zeros(number: str) -> str:
 
 
 @cache
+def question_words() -> frozenset[str]:
+    return frozenset(" ".join(_lines_of("question_words.txt")).split())
+
+
+@cache
 def synonym_lines() -> list[str]:
     """In Solr's format."""
-    lines = Path(__file__).with_name("synonyms.txt").read_text("utf-8").split("\n")
+    return _lines_of("synonyms.txt")
+
+
+def _lines_of(table: str) -> list[str]:
+    lines = Path(__file__).with_name(table).read_text("utf-8").split("\n")
     return [line for line in lines if line and not line.startswith("#")]
 
 

@@ -2,6 +2,7 @@
 
 import re
 
+from harvester.indexes.search.facets import decades
 from harvester.text import words
 from transforms.model import Json
 
@@ -11,6 +12,7 @@ WEIGHTS = {
     "types": 4,
     "materials": 2,
     "places": 2,
+    "makers": 3,
     "names": 3,
     "context": 1,
     "text": 1,
@@ -30,17 +32,18 @@ _LONGEST_KEY = 200
 
 def columns(doc: Json, facet_numbers: list[int]) -> dict[str, str]:
     title = words.fold(doc["title"])
-    accession = doc.get("accession_number", "")
-    holders = [doc.get("collection", ""), doc.get("gallery", "")]
+    holders = [doc.get("collection", ""), *doc["galleries"]]
+    dates = doc["dates"] + decades(doc)
     return {
         # Whole in both spellings, so that a phrase finds either.
         "title": _tokens(_distinct(title, words.joined(title))),
-        "accession": _tokens(_distinct(accession, words.without_zeros(accession))),
+        "accession": _tokens(_spellings_of_number(doc.get("accession_number", ""))),
         "types": _tokens(doc["types"]),
         "materials": _tokens(doc["materials"]),
         "places": _tokens(doc["places"]),
-        "names": _tokens(doc["makers"] + doc["people"] + holders),
-        "context": _tokens(doc["dates"] + doc["broader_types"] + doc["within"]),
+        "makers": _tokens(doc["makers"]),
+        "names": _tokens(doc["people"] + holders),
+        "context": _tokens(dates + doc["broader_types"] + doc["within"]),
         "text": _tokens([doc["own_text"]]),
         "shared": _tokens([shared_text(doc)]),
         "facets": " ".join(map(facet_token, facet_numbers)),
@@ -61,11 +64,19 @@ def shared_text(doc: Json) -> str:
 
 def title_key(title: str) -> str:
     """The same for titles that differ only in case, accents or punctuation."""
-    return " ".join(words.split(words.fold(title[:_LONGEST_KEY])))
+    return " ".join(words.split(words.with_and(words.fold(title[:_LONGEST_KEY]))))
 
 
 def accession_key(number: str) -> str:
-    return words.without_zeros(title_key(number))
+    return words.without_zeros(words.letters_apart(title_key(number)))
+
+
+def _spellings_of_number(number: str) -> list[str]:
+    folded = words.fold(number)
+    apart = words.letters_apart(folded)
+    return _distinct(
+        folded, apart, words.without_zeros(folded), words.without_zeros(apart)
+    )
 
 
 def _distinct(*values: str) -> list[str]:
@@ -76,8 +87,13 @@ def _tokens(values: list[str]) -> str:
     text = "\n".join(values).strip()
     if not text:
         return ""
-    folded = words.fold(text)
-    folded = "\n".join([folded, *_joined_spellings(folded)])
+    folded = words.with_and(words.fold(text))
+    other_spellings = [
+        *_joined_spellings(folded),
+        *words.joined_initials(folded),
+        *words.years_after_circa(folded),
+    ]
+    folded = "\n".join([folded, *other_spellings])
     if folded.isascii():
         # The tokenizer knows the rest of ASCII's punctuation.
         folded = folded.replace("_", " ").replace("|", " ")

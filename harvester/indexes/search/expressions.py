@@ -4,7 +4,9 @@ from collections.abc import Iterable
 
 from harvester.indexes.file import IndexFile
 from harvester.indexes.search import vocabulary
-from harvester.indexes.search.query import Phrase, Term, parse
+from harvester.indexes.search.parsing import Query
+from harvester.indexes.search.terms import Phrase, Term
+from harvester.text import plurals
 
 # To FTS5 an empty phrase matches no row.
 MATCHES_NOTHING = '""'
@@ -13,27 +15,33 @@ MATCHES_NOTHING = '""'
 class Expressions:
     """`wanted` and `unwanted` are empty if the query has no such words."""
 
-    def __init__(self, file: IndexFile, text: str) -> None:
-        self.query = parse(text)
+    def __init__(self, file: IndexFile, query: Query) -> None:
+        self.query = query
         last_words = []
-        for term in self.query.wanted + self.query.unwanted:
-            last_words += [phrase[-1] for phrase in term.spellings + term.synonyms]
+        for term in query.wanted + query.unwanted:
+            for choice in term.choices:
+                phrases = choice.spellings + choice.synonyms
+                last_words += [phrase[-1] for phrase in phrases]
         self._forms = vocabulary.forms(file, last_words)
 
     @property
     def wanted(self) -> str:
         """Every word, in any form."""
-        return " AND ".join(map(self._any_form, self.query.wanted))
+        return " AND ".join(map(self.any_form, self.query.wanted))
 
     @property
     def unwanted(self) -> str:
-        return " OR ".join(map(self._any_form, self.query.unwanted))
+        return " OR ".join(map(self.any_form, self.query.unwanted))
 
     @property
     def exact_words(self) -> str:
         """Every word, in the form that was typed."""
-        terms = self.query.wanted
-        return " AND ".join(_any_of(term.spellings, term.is_prefix) for term in terms)
+        return " AND ".join(map(_as_typed, self.query.wanted))
+
+    @property
+    def same_nouns(self) -> str:
+        """Every word or a synonym, in the singular or the plural."""
+        return " AND ".join(map(self.same_noun, self.query.wanted))
 
     @property
     def exact_phrase(self) -> str:
@@ -47,17 +55,27 @@ class Expressions:
             return self.exact_phrase
         return _any_of(self._inflected(self.query.as_typed))
 
-    def phrases(self, term: Term) -> list[Phrase]:
-        """All that count as the term."""
-        if term.is_prefix:
-            return list(term.spellings)
+    def phrases(self, choice: Term, only_nouns: bool = False) -> list[Phrase]:
+        """All that count as one choice of a term."""
+        if choice.is_prefix:
+            return list(choice.spellings)
         found = []
-        for phrase in term.spellings + term.synonyms:
-            found += self._inflected(phrase)
+        for phrase in choice.spellings + choice.synonyms:
+            for form in self._inflected(phrase):
+                if not only_nouns or plurals.is_same_noun(form[-1], phrase[-1]):
+                    found.append(form)
         return list(dict.fromkeys(found))
 
-    def _any_form(self, term: Term) -> str:
-        return _any_of(self.phrases(term), term.is_prefix)
+    def any_form(self, term: Term) -> str:
+        return _either(
+            _any_of(self.phrases(choice), choice.is_prefix) for choice in term.choices
+        )
+
+    def same_noun(self, term: Term) -> str:
+        return _either(
+            _any_of(self.phrases(choice, only_nouns=True), choice.is_prefix)
+            for choice in term.choices
+        )
 
     def _inflected(self, phrase: Phrase) -> list[Phrase]:
         *start, last = phrase
@@ -65,7 +83,14 @@ class Expressions:
         return [(*start, form) for form in forms]
 
 
+def _as_typed(term: Term) -> str:
+    return _either(_any_of(each.spellings, each.is_prefix) for each in term.choices)
+
+
 def _any_of(phrases: Iterable[Phrase], is_prefix: bool = False) -> str:
     ending = " *" if is_prefix else ""
-    quoted = (f'"{" ".join(phrase)}"{ending}' for phrase in phrases)
-    return f"({' OR '.join(quoted)})"
+    return _either(f'"{" ".join(phrase)}"{ending}' for phrase in phrases)
+
+
+def _either(expressions: Iterable[str]) -> str:
+    return f"({' OR '.join(expressions)})"

@@ -12,6 +12,11 @@ class FacetValue(NamedTuple):
     facet: str
     value: str
 
+    @property
+    def key(self) -> tuple[str, str]:
+        """The same for values that differ only in case."""
+        return self.facet, self.value.casefold()
+
 
 class ValueCount(NamedTuple):
     value: str
@@ -28,23 +33,45 @@ def facet_values(doc: Json) -> list[FacetValue]:
     found = [FacetValue("type", label) for label in doc["types"]]
     found += [FacetValue("material", label) for label in doc["materials"]]
     found += [FacetValue("place", label) for label in doc["places"] + doc["within"]]
-    year = doc.get("year_first", doc.get("year_last"))
-    if year is not None:
-        found.append(FacetValue("decade", f"{year // 10 * 10}s"))
+    found += [FacetValue("decade", decade) for decade in decades(doc)]
     if "collection" in doc:
         found.append(FacetValue("collection", doc["collection"]))
-    return list(dict.fromkeys(found))
+    # A record that has a value in two cases counts once.
+    return list({each.key: each for each in found}.values())
+
+
+def decades(doc: Json) -> list[str]:
+    """Each that one of its dates touches, such as "1920s"."""
+    starts: list[int] = []
+    for span in doc["year_spans"]:
+        starts += range(span["first"] // 10 * 10, span["last"] + 1, 10)
+    return [f"{start}s" for start in dict.fromkeys(starts)]
 
 
 def commonest(counts: Iterable[tuple[FacetValue, int]], most: int) -> Facets:
     """The commonest values of each facet. Decades are then put in order of time."""
-    facets: Facets = {facet: [] for facet in FACETS}
+    spellings: dict[tuple[str, str], list[ValueCount]] = {}
     for each, records in counts:
-        if each.facet in facets:
-            facets[each.facet].append(ValueCount(each.value, records))
+        spellings.setdefault(each.key, []).append(ValueCount(each.value, records))
+    facets: Facets = {facet: [] for facet in FACETS}
+    for (facet, _), same in spellings.items():
+        if facet in facets:
+            facets[facet].append(_as_one(same))
     for values in facets.values():
-        values.sort(key=lambda count: (-count.records, count.value))
+        values.sort(key=_commonest_first)
         del values[most:]
     # Of two decades, the one with fewer digits is the earlier.
     facets["decade"].sort(key=lambda count: (len(count.value), count.value))
     return facets
+
+
+def _as_one(spellings: list[ValueCount]) -> ValueCount:
+    """Values that differ only in case, under the commonest spelling."""
+    if len(spellings) == 1:
+        return spellings[0]
+    usual = min(spellings, key=_commonest_first)
+    return ValueCount(usual.value, sum(each.records for each in spellings))
+
+
+def _commonest_first(count: ValueCount) -> tuple[int, str]:
+    return -count.records, count.value

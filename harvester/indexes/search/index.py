@@ -25,7 +25,7 @@ class SearchIndex(Index):
 
     NAME = "search index"
     FILE = "search.sqlite"
-    VERSION = 4
+    VERSION = 5
     NEEDS_FTS5 = True
     TABLES = (
         # Kept narrow, because a query joins every match to it.
@@ -39,14 +39,22 @@ class SearchIndex(Index):
             year_first INTEGER,
             year_last INTEGER,
             has_image INTEGER,
+            has_commercial_image INTEGER,
             facet_numbers TEXT -- rows of facet_values, with spaces between
         )""",
         "CREATE INDEX entries_by_title ON entries (is_untitled, title_key, path)",
         "CREATE INDEX entries_by_accession ON entries (accession_key)",
+        """CREATE TABLE year_spans (
+            entry INTEGER, first INTEGER, last INTEGER, PRIMARY KEY (entry, first)
+        ) WITHOUT ROWID""",
         "CREATE TABLE bodies (n INTEGER PRIMARY KEY, body BLOB)",
         """CREATE TABLE facet_values (
-            n INTEGER PRIMARY KEY, facet TEXT, value TEXT, records INTEGER,
-            UNIQUE (facet, value)
+            n INTEGER PRIMARY KEY,
+            facet TEXT,
+            folded TEXT, -- the value in lower case
+            value TEXT,
+            records INTEGER,
+            UNIQUE (facet, folded, value)
         )""",
         f"""CREATE VIRTUAL TABLE words USING fts5(
             {", ".join(columns.WEIGHTS)}, content = '', tokenize = "{columns.TOKENIZER}"
@@ -77,10 +85,9 @@ class SearchIndex(Index):
         n: int | None = self.file.one("SELECT n FROM entries WHERE path = ?", (path,))
         return n
 
-    def facet_number(self, value: FacetValue) -> int | None:
-        sql = "SELECT n FROM facet_values WHERE facet = ? AND value = ?"
-        n: int | None = self.file.one(sql, value)
-        return n
+    def facet_numbers_in_any_case(self, facet: str, value: str) -> list[int]:
+        sql = "SELECT n FROM facet_values WHERE facet = ? AND folded = ?"
+        return self.file.column(sql, FacetValue(facet, value).key)
 
     def facets_of_everything(self, most: int) -> Facets:
         return self._commonest(
@@ -99,7 +106,7 @@ class SearchIndex(Index):
         counts = ((FacetValue(facet, value), records) for facet, value, records in rows)
         try:
             return commonest(counts, most)
-        except TypeError as error:
+        except (TypeError, AttributeError) as error:
             raise IndexDamaged(self.file.path, "a facet is unreadable") from error
 
     # Writing
@@ -142,9 +149,15 @@ class SearchIndex(Index):
             "year_first": doc.get("year_first", doc.get("year_last")),
             "year_last": doc.get("year_last", doc.get("year_first")),
             "has_image": doc["has_image"],
+            "has_commercial_image": doc["has_commercial_image"],
             "facet_numbers": " ".join(map(str, facet_numbers)),
         }
         n = self.file.insert("entries", entry)
+        for span in doc["year_spans"]:
+            self.file.execute(
+                "INSERT INTO year_spans VALUES (?, ?, ?)",
+                (n, span["first"], span["last"]),
+            )
         self.file.insert(
             "bodies", {"n": n, "body": self._codec.pack(orjson.dumps(doc))}
         )
@@ -157,6 +170,7 @@ class SearchIndex(Index):
         command = {"words": "delete", "rowid": n}
         self.file.insert("words", command | columns.columns(doc, facet_numbers))
         self.file.execute("DELETE FROM entries WHERE n = ?", (n,))
+        self.file.execute("DELETE FROM year_spans WHERE entry = ?", (n,))
         self.file.execute("DELETE FROM bodies WHERE n = ?", (n,))
 
     def _number_facets(self, doc: Json) -> list[int]:
@@ -165,9 +179,13 @@ class SearchIndex(Index):
     def _number_facet(self, value: FacetValue) -> int:
         if value in self._facet_numbers:
             return self._facet_numbers[value]
-        n = self.facet_number(value)
+        facet, folded = value.key
+        row = {"facet": facet, "folded": folded, "value": value.value}
+        sql = """SELECT n FROM facet_values
+            WHERE facet = :facet AND folded = :folded AND value = :value"""
+        n: int | None = self.file.one(sql, row)
         if n is None:
-            n = self.file.insert("facet_values", {**value._asdict(), "records": 0})
+            n = self.file.insert("facet_values", {**row, "records": 0})
         if len(value.value) < _LONGEST_CACHED_VALUE:
             self._facet_numbers[value] = n
         return n

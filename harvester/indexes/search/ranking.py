@@ -1,7 +1,8 @@
 """The order of results: tier by tier, and within a tier by one measure.
 
 A title beats the rest of the record, which beats the significance statement. Within
-each, adjacent words beat scattered ones, and the typed word beats its relatives.
+each, adjacent words beat scattered ones, and the typed word beats its plural. Both beat
+a word that only shares their stem, wherever that is.
 """
 
 from typing import NamedTuple
@@ -19,30 +20,55 @@ _ANYWHERE = ""
 _BY_TITLE_LENGTH = "length(title_key)"
 _BY_BM25 = f"bm25(words, {', '.join(map(str, WEIGHTS.values()))})"
 
+# A place or a party has little but its name, so BM25 makes too much of a match there.
+_BY_CLOSENESS = f"{_BY_BM25} * iif(kind = 'object', 1, 0.5)"
+
 # The path settles every tie, so that the order does not depend on an index's history.
-WITHOUT_WORDS = "is_untitled, title_key, path"
+_BY_TITLE = "is_untitled, title_key, path"
+_SORTED = {
+    "title": _BY_TITLE,
+    "oldest": f"year_first NULLS LAST, year_last, {_BY_TITLE}",
+    "newest": f"year_last DESC NULLS LAST, year_first DESC, {_BY_TITLE}",
+}
 
 
 class Tier(NamedTuple):
     expression: str
     """Narrows the query. A tier can therefore never match more than the query does."""
-    measure: str
-    """SQL that orders the tier, the least first."""
-
-    @property
-    def order(self) -> str:
-        """A title that is the whole query comes first, and untitled records last."""
-        return f"title_key != :title_key, is_untitled, {self.measure}, path"
+    order: str
 
 
-def tiers(expressions: Expressions) -> list[Tier]:
+def tiers(expressions: Expressions, sort: str) -> list[Tier]:
     """The best first. The last holds every match."""
-    in_title = [expressions.exact_words, expressions.wanted]
-    in_own_record = [expressions.exact_words, expressions.wanted]
+    if sort in _SORTED or not expressions.query.wanted:
+        return [Tier(_ANYWHERE, _SORTED.get(sort, _BY_TITLE))]
+    in_title = [expressions.exact_words, expressions.same_nouns]
+    in_own_record = [expressions.exact_words, expressions.same_nouns]
     if len(expressions.query.as_typed) > 1:
         in_title = [expressions.exact_phrase, expressions.phrase, *in_title]
         in_own_record = [expressions.phrase, *in_own_record]
-    found = [Tier(f"{_IN_TITLE} : ({each})", _BY_TITLE_LENGTH) for each in in_title]
-    found += [Tier(f"{_IN_OWN_RECORD} : ({each})", _BY_BM25) for each in in_own_record]
-    found.append(Tier(_ANYWHERE, _BY_BM25))
+    found = [
+        *map(_title_tier, in_title),
+        *map(_own_record_tier, in_own_record),
+        _title_tier(expressions.wanted),
+        _own_record_tier(expressions.wanted),
+        Tier(_ANYWHERE, _order(_BY_BM25)),
+    ]
     return list(dict.fromkeys(found))
+
+
+def order_of_closest(sort: str) -> str:
+    return _SORTED.get(sort, f"{_BY_CLOSENESS}, path")
+
+
+def _title_tier(expression: str) -> Tier:
+    return Tier(f"{_IN_TITLE} : ({expression})", _order(_BY_TITLE_LENGTH))
+
+
+def _own_record_tier(expression: str) -> Tier:
+    return Tier(f"{_IN_OWN_RECORD} : ({expression})", _order(_BY_BM25))
+
+
+def _order(measure: str) -> str:
+    """A title that is the whole query comes first, and untitled records last."""
+    return f"title_key != :title_key, is_untitled, {measure}, path"

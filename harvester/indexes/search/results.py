@@ -4,10 +4,12 @@ import re
 from dataclasses import dataclass, replace
 
 from harvester.indexes.search import vocabulary
+from harvester.indexes.search.closest import Closest
 from harvester.indexes.search.facets import Facets
 from harvester.indexes.search.index import SearchIndex
 from harvester.indexes.search.matches import Matches
-from harvester.indexes.search.query import Query, Search
+from harvester.indexes.search.parsing import Query
+from harvester.indexes.search.query import Search
 from harvester.indexes.search.snippets import Highlighter
 from harvester.text import words
 from transforms.model import Json
@@ -20,44 +22,78 @@ _TYPED_WORD = re.compile(r"[^\W_]+")
 class Results:
     hits: list[Json]
     """Search documents."""
+    is_close: list[bool]
+    """For each hit, whether it is one of the closest others, and not a match."""
+    left_out: list[list[str]]
+    """For each hit, the words that it lacks, apart from the ignored ones."""
+    ignored: list[str]
+    """Question words, which the close hits need not have."""
     total: int
     facets: Facets
+    only_close: bool
+    """No record has every word, so `total` and `facets` count the close ones."""
+    has_more: bool
     suggestion: str | None
     highlighter: Highlighter
 
 
 def find(index: SearchIndex, search: Search) -> Results:
     matches = Matches(index, search)
-    total, facets = matches.count()
-    numbers = []
-    if search.offset < total:
-        end = min(total, search.offset + search.limit)
-        numbers = matches.best(end)[search.offset :]
+    closest = Closest(index, search, matches)
+    matched = matches.count()
+    counted = matched if matched.records else closest.count()
+
+    start = search.offset
+    end = search.offset + search.limit
+    matching = []
+    if start < matched.records:
+        matching = matches.first(min(end, matched.records))[start:]
+    close = []
+    has_more = end < matched.records
+    if not has_more:
+        # Here the close records are numbered from 0. One extra shows if there are more.
+        close_start = max(start - matched.records, 0)
+        close_end = end - matched.records
+        close = closest.first(close_end + 1)
+        has_more = len(close) > close_end
+        close = close[close_start:close_end]
+
     suggestion = None
-    if total == 0:
+    if matched.records == 0:
         suggestion = _suggest(index, search, matches.expressions.query)
+    facets = {}
+    if search.facets:
+        facets = index.facets_of(counted.facet_numbers, search.facets)
     return Results(
-        hits=[index.document(n) for n in numbers],
-        total=total,
+        hits=[index.document(n) for n in matching + close],
+        is_close=[False] * len(matching) + [True] * len(close),
+        left_out=[[] for _ in matching] + closest.left_out(close),
+        ignored=closest.ignored if close else [],
+        total=counted.records,
         facets=facets,
+        only_close=counted.records > matched.records,
+        has_more=has_more,
         suggestion=suggestion,
         highlighter=Highlighter(matches.expressions),
     )
 
 
 def matching_paths(index: SearchIndex, search: Search) -> list[str]:
-    """Of every match, best first."""
+    """Of every result, in order."""
     matches = Matches(index, search)
-    total, _ = matches.count()
-    return [index.path(n) for n in matches.best(total)]
+    closest = Closest(index, search, matches)
+    numbers = matches.first(matches.count().records)
+    numbers += closest.first(closest.count().records)
+    return [index.path(n) for n in numbers]
 
 
 def _suggest(index: SearchIndex, search: Search, query: Query) -> str | None:
     """The query with its unknown words mended, if that finds something."""
     typed: list[str] = []
     for term in query.wanted:
-        if not term.is_prefix and not term.synonyms:
-            typed += term.typed
+        for choice in term.choices:
+            if not choice.is_prefix and not choice.synonyms:
+                typed += choice.typed
     known_forms = vocabulary.forms(index.file, typed)
     unknown = [word for word, forms in known_forms.items() if not forms]
     if not unknown or len(unknown) > _MOST_CORRECTIONS:
@@ -69,5 +105,4 @@ def _suggest(index: SearchIndex, search: Search, query: Query) -> str | None:
 
     suggestion = _TYPED_WORD.sub(mend, search.text)
     mended_search = replace(search, text=suggestion, facets=0)
-    total, _ = Matches(index, mended_search).count()
-    return suggestion if total else None
+    return suggestion if Matches(index, mended_search).count().records else None

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from harvester.indexes.search.columns import shared_text
 from harvester.indexes.search.expressions import Expressions
-from harvester.indexes.search.query import Phrase
+from harvester.indexes.search.terms import Phrase
 from harvester.text import words
 from transforms.model import Json
 
@@ -14,9 +14,11 @@ _SNIPPET_CHARACTERS = 160
 _CHARACTERS_BEFORE_A_MATCH = 45
 _LONGEST_SEARCHED = 20_000
 _NUMBER_WITH_STOPS = r"[0-9]+(?:\.[0-9]+)+"
+_INITIALS = r"\b[A-Za-z](?:\.[A-Za-z]\b)+"
 _LETTERS = r"(?:[^\W_]|[\u0300-\u036f])+"
 _WORD = re.compile(
-    rf"{_NUMBER_WITH_STOPS}|{_LETTERS}(?:[-'{words.APOSTROPHES}][^\W_]+)*"
+    rf"{_NUMBER_WITH_STOPS}|{_INITIALS}|"
+    rf"{_LETTERS}(?:[-'{words.APOSTROPHES}][^\W_]+)*"
 )
 _LIST_HEADINGS = {
     "types": "Type",
@@ -27,8 +29,8 @@ _LIST_HEADINGS = {
     "dates": "Date",
     "within": "Within",
     "broader_types": "Kind of",
+    "galleries": "Gallery",
 }
-_SINGLE_HEADINGS = {"collection": "Collection", "gallery": "Gallery"}
 
 
 class Piece(NamedTuple):
@@ -69,10 +71,11 @@ class Highlighter:
         self._term_of_prefix: dict[str, int] = {}
         self._cache: dict[str, frozenset[int]] = {}
         for number, term in enumerate(expressions.query.wanted):
-            for phrase in expressions.phrases(term):
-                self._term_of_word.update(dict.fromkeys(_telling(phrase), number))
-                if term.is_prefix:
-                    self._term_of_prefix[phrase[-1]] = number
+            for choice in term.choices:
+                for phrase in expressions.phrases(choice):
+                    self._term_of_word.update(dict.fromkeys(_telling(phrase), number))
+                    if choice.is_prefix:
+                        self._term_of_prefix[phrase[-1]] = number
 
     def mark(self, text: str) -> Marked:
         pieces = []
@@ -132,6 +135,7 @@ class Highlighter:
     def _terms_of(self, word: str) -> frozenset[int]:
         folded = words.fold(word)
         forms = {words.joined(folded), *words.split(folded)}
+        forms.update(words.years_after_circa(folded))
         forms.update(words.split(words.without_zeros(folded)))
         terms = {self._term_of_word[form] for form in forms & self._term_of_word.keys()}
         for prefix, term in self._term_of_prefix.items():
@@ -149,9 +153,8 @@ def _parts(doc: Json) -> Iterator[_Part]:
     for field, heading in _LIST_HEADINGS.items():
         for value in doc[field]:
             yield _Part(heading, value)
-    for field, heading in _SINGLE_HEADINGS.items():
-        if field in doc:
-            yield _Part(heading, doc[field])
+    if "collection" in doc:
+        yield _Part("Collection", doc["collection"])
     yield _Part(heading="", text=doc["own_text"])
     yield _Part("Significance of the collection", shared_text(doc))
 

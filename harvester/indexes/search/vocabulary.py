@@ -7,6 +7,7 @@ from difflib import SequenceMatcher
 from typing import NamedTuple
 
 from harvester.indexes.file import IndexFile
+from harvester.text import plurals
 
 TABLES = (
     """CREATE TABLE vocabulary (
@@ -36,6 +37,10 @@ def rebuild(file: IndexFile) -> None:
     rows = [(word, stem, records[word]) for word, stem in _stems(records).items()]
     file.execute("DELETE FROM vocabulary")
     file.execute_many("INSERT INTO vocabulary VALUES (?, ?, ?)", rows)
+
+
+def has(file: IndexFile, word: str) -> bool:
+    return bool(file.one("SELECT 1 FROM vocabulary WHERE word = ?", (word,)))
 
 
 def forms(file: IndexFile, words: Iterable[str]) -> dict[str, list[str]]:
@@ -71,8 +76,7 @@ def _stems(words: Iterable[str]) -> dict[str, str]:
             " USING fts5(word, content = '', tokenize = 'porter ascii')"
         )
         db.execute("CREATE VIRTUAL TABLE stems USING fts5vocab(words, instance)")
-        db.executemany(
-            "INSERT INTO words (rowid, word) VALUES (?, ?)", numbered.items()
-        )
+        rows = ((n, plurals.regularised(word)) for n, word in numbered.items())
+        db.executemany("INSERT INTO words (rowid, word) VALUES (?, ?)", rows)
         stems = db.execute("SELECT doc, term FROM stems")
         return {numbered[n]: stem for n, stem in stems}
