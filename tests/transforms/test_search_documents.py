@@ -70,6 +70,9 @@ def test_an_object_is_flat_with_its_places_joined():
         "dates": ["1930 - 1935"],
         "has_title": True,
         "thumbnail_is_open": True,
+        "year_spans": [{"first": 1930, "last": 1935}],
+        "galleries": ["River gallery"],
+        "has_commercial_image": False,
     }
 
 

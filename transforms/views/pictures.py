@@ -1,9 +1,14 @@
 """The images of a document that have a published address."""
 
+import re
 from typing import NamedTuple
 
 from transforms.fields.images import is_open
 from transforms.model import Json
+
+_COMMERCIAL = re.compile(
+    r"https?://creativecommons\.org/(publicdomain/(mark|zero)|licenses/by(-sa)?)/\S*"
+)
 
 
 class Picture(NamedTuple):
@@ -15,6 +20,11 @@ class Picture(NamedTuple):
     @property
     def is_open(self) -> bool:
         return is_open(self.licences)
+
+    @property
+    def is_commercial(self) -> bool:
+        """With several licences nothing says which holds, so each must allow it."""
+        return self.is_open and all(map(_COMMERCIAL.fullmatch, self.licences))
 
     def address(self, *sizes: str) -> str:
         """Of the first of these sizes that the picture has, or else of any."""

@@ -181,7 +181,7 @@ def _object(doc: Json, base_uri: str, lookup: Lookup) -> Row:
         description=statement_text(doc, aat.DESCRIPTION),
         physical_description=statement_text(doc, aat.PHYSICAL_DESCRIPTION),
         dimensions=statement_text(doc, aat.DIMENSIONS_STATEMENT),
-        gallery=flat.get("gallery"),
+        gallery=_joined(flat["galleries"]),
         modified=flat.get("modified"),
         credit=flat["credit"],
         url=flat["url"],

@@ -18,9 +18,11 @@ from transforms.views.reading import (
     content,
     date_text,
     is_publication,
+    listed,
     plain_text,
     targets,
 )
+from transforms.views.year_fields import known_years, year_fields
 
 # Raise this whenever a document would flatten differently. Every index is then loaded
 # again.
@@ -54,6 +56,9 @@ FIELDS = (
     "dates",
     "has_title",
     "thumbnail_is_open",
+    "year_spans",
+    "galleries",
+    "has_commercial_image",
 )
 DEFAULT_CREDIT = f"{MUSEUM_NAME}, CC BY-NC 4.0"
 _NOT_PROSE = (aat.DIMENSIONS_STATEMENT, aat.MATERIALS_STATEMENT, aat.COORDINATES)
@@ -90,9 +95,10 @@ def search_document(doc: Json, base_uri: str, lookup: Lookup) -> Json:
         "people": _labels(targets(unrepeated, "Person", "Group")),
         "collection": _collection(doc, base_uri),
         "gallery": doc.get("current_location", {}).get("_label"),
+        "galleries": _galleries(doc),
     }
     flat.update(_place_fields(doc, activities, lookup))
-    flat.update(_year_fields(making) or _year_fields(unrepeated))
+    flat.update(year_fields(known_years(making) or known_years(unrepeated)))
     flat.update(_image_fields(doc))
     flat.update(catalogue_record(doc))
     flat["has_title"] = _has_title(flat)
@@ -151,6 +157,15 @@ def _collection(doc: Json, base_uri: str) -> str | None:
     sets = doc.get("member_of", [])
     labels = _labels(link for link in sets if link["id"].startswith(prefix))
     return labels[0] if labels else None
+
+
+def _galleries(doc: Json) -> list[str]:
+    """`current_location` holds the first by name, and assignments hold the rest."""
+    galleries = list(listed(doc, "current_location"))
+    for node in doc.get("attributed_by", ()):
+        if node.get("assigned_property") == "current_location":
+            galleries += node["assigned"]
+    return sorted({gallery["_label"] for gallery in galleries})
 
 
 def _texts(doc: Json, activities: list[Json]) -> dict[str, bool]:
@@ -229,29 +244,18 @@ def _date_texts(activities: list[Json]) -> list[str]:
     return [text for text in dict.fromkeys(texts) if text]
 
 
-def _year_fields(activities: list[Json]) -> dict[str, int]:
-    """The outermost known years, so that one open-ended date hides no other."""
-    spans = list(targets(activities, "TimeSpan"))
-    begins = [int(span[dates.BEGIN][:4]) for span in spans if dates.BEGIN in span]
-    ends = [int(span[dates.END][:4]) for span in spans if dates.END in span]
-    fields = {}
-    if begins:
-        fields["year_first"] = min(begins + ends)
-    if ends:
-        fields["year_last"] = max(begins + ends)
-    return fields
-
-
 def _image_fields(doc: Json) -> Json:
-    for picture in pictures(doc):
-        if picture.files:
-            return {
-                "has_image": True,
-                "thumbnail": picture.address("thumb", "preview"),
-                "thumbnail_rights": picture.rights,
-                "thumbnail_is_open": picture.is_open,
-            }
-    return {"has_image": False}
+    published = [picture for picture in pictures(doc) if picture.files]
+    if not published:
+        return {"has_image": False, "has_commercial_image": False}
+    preferred = published[0]
+    return {
+        "has_image": True,
+        "thumbnail": preferred.address("thumb", "preview"),
+        "thumbnail_rights": preferred.rights,
+        "thumbnail_is_open": preferred.is_open,
+        "has_commercial_image": any(picture.is_commercial for picture in published),
+    }
 
 
 def catalogue_record(doc: Json) -> Json:
