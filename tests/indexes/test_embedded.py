@@ -64,7 +64,7 @@ def test_accents_stems_and_punctuation_do_not_matter(find):
     assert find("CAFE signs") == find("cafe\u0301") == ["cafe"]
     assert find("phar lap's heart") == find("phar lap heart") == ["heart"]
     assert find('"bark') == find("bark*") == find("bark") != []
-    assert find("title:(") == find("bark OR heart") == find('"') == []
+    assert find("title:(") == find("bark NEAR heart") == find('"') == []
 
 
 def test_filters(find):

@@ -8,7 +8,7 @@ from harvester.indexes.search.closest import Closest
 from harvester.indexes.search.facets import Facets
 from harvester.indexes.search.index import SearchIndex
 from harvester.indexes.search.matches import Matches
-from harvester.indexes.search.parsing import Query
+from harvester.indexes.search.parsing import parse
 from harvester.indexes.search.query import Search
 from harvester.indexes.search.snippets import Highlighter
 from harvester.text import words
@@ -60,7 +60,7 @@ def find(index: SearchIndex, search: Search) -> Results:
 
     suggestion = None
     if matched.records == 0:
-        suggestion = _suggest(index, search, matches.expressions.query)
+        suggestion = _suggest(index, search)
     facets = {}
     if search.facets:
         facets = index.facets_of(counted.facet_numbers, search.facets)
@@ -87,10 +87,10 @@ def matching_paths(index: SearchIndex, search: Search) -> list[str]:
     return [index.path(n) for n in numbers]
 
 
-def _suggest(index: SearchIndex, search: Search, query: Query) -> str | None:
+def _suggest(index: SearchIndex, search: Search) -> str | None:
     """The query with its unknown words mended, if that finds something."""
     typed: list[str] = []
-    for term in query.wanted:
+    for term in parse(search.text).wanted:
         for choice in term.choices:
             if not choice.is_prefix and not choice.synonyms:
                 typed += choice.typed

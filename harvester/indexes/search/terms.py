@@ -17,7 +17,7 @@ Phrase = tuple[str, ...]
 
 class Term(NamedTuple):
     spellings: tuple[Phrase, ...]
-    """First as it was typed, then without its hyphens or its leading zeros, and so on."""
+    """First as it was typed, then without its hyphens, and so on."""
     synonyms: tuple[Phrase, ...] = ()
     is_prefix: bool = False
     is_quoted: bool = False

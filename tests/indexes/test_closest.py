@@ -1,0 +1,85 @@
+"""With match=best, the closest records follow those that have every word."""
+
+import pytest
+
+from harvester.cli import search_options
+from harvester.indexes.search import results
+from harvester.indexes.search.query import Search
+from harvester.replica.catalogue import Catalogue
+
+OBJECTS = {
+    "both": {"title": "Green kettle", "medium": ["Tin"]},
+    "kettle": {"title": "Copper kettle", "medium": ["Copper"]},
+    "teapot": {"title": "Green teapot", "medium": ["Tin"]},
+    "hat": {"title": "Green felt hat", "identifier": "1990.0001"},
+    "horse": {"title": "Shoe of Zor Lep"},
+    "other": {"title": "Lep and Zor", "identifier": "1990.0002"},
+}
+
+
+@pytest.fixture
+def ask(site):
+    site.replica.catalogue = Catalogue(
+        {"id": name, "type": "object", **fields} for name, fields in OBJECTS.items()
+    )
+    site.harvest()
+
+    def ask(text, match="best", **more):
+        search = Search(text, match=match, **more)
+        return search_options.ask(site.out, results.find, search)
+
+    return ask
+
+
+def names(found):
+    return [hit["id"].rpartition("/")[2] for hit in found.hits]
+
+
+def test_matches_come_first_and_only_they_are_counted(ask):
+    found = ask("green kettle", facets=5)
+    assert names(found) == ["both", "kettle", "teapot", "hat"]
+    assert found.is_close == [False, True, True, True]
+    assert found.left_out == [[], ["green"], ["kettle"], ["kettle"]]
+    assert found.total == 1
+    assert found.facets["material"] == [("Tin", 1)]
+    assert not found.only_close
+    assert names(ask("green kettle", match="all")) == ["both"]
+
+
+def test_with_no_match_the_close_records_are_counted(ask):
+    found = ask("what kettles did people use?", facets=5)
+    assert sorted(names(found)) == ["both", "kettle"]
+    assert found.ignored == ["what", "did", "people", "use"]
+    assert found.total == 2
+    assert found.facets["material"] == [("Copper", 1), ("Tin", 1)]
+    assert found.only_close
+
+
+def test_filters_phrases_and_exclusions_always_hold(ask):
+    assert names(ask("green kettle", material="tin")) == ["both", "teapot"]
+    assert names(ask('"green teapot" kettle')) == ["teapot"]
+    assert names(ask("green kettle -teapot -copper")) == ["both", "hat"]
+    assert names(ask('"blue kettle" green')) == []
+
+
+@pytest.mark.parametrize("size", [1, 2, 3])
+@pytest.mark.parametrize("text", ["green kettle", "green kettle zzz"])
+def test_pages_join_up_across_both_kinds(ask, text, size):
+    pages = [ask(text, limit=size, offset=offset) for offset in range(0, 4, size)]
+    assert [name for page in pages for name in names(page)] == names(ask(text))
+    assert [page.has_more for page in pages] == [True] * (len(pages) - 1) + [False]
+
+
+def test_two_words_typed_as_one_are_found_side_by_side(ask):
+    assert names(ask("zorlep")) == ["horse"]
+
+
+def test_gibberish_and_an_accession_number_have_nothing_close(ask):
+    assert names(ask("what xqzv wvvk")) == []
+    assert names(ask("1990 0001")) == ["hat"]
+
+
+def test_a_spelling_is_still_suggested(ask):
+    found = ask("green ketle")
+    assert found.suggestion == "green kettle"
+    assert found.left_out == [["ketle"]] * 3
