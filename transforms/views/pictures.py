@@ -16,6 +16,8 @@ class Picture(NamedTuple):
     """Addresses, by the museum's name for each size."""
     rights: str
     licences: list[str]
+    may_have_other_terms: bool
+    """Whether its rights may also hold words that are no licence's address."""
 
     @property
     def is_open(self) -> bool:
@@ -24,6 +26,8 @@ class Picture(NamedTuple):
     @property
     def is_commercial(self) -> bool:
         """With several licences nothing says which holds, so each must allow it."""
+        if self.may_have_other_terms:
+            return False
         return self.is_open and all(map(_COMMERCIAL.fullmatch, self.licences))
 
     def address(self, *sizes: str) -> str:
@@ -43,13 +47,16 @@ def pictures(doc: Json) -> list[Picture]:
 
 
 def _of_representation(image: Json) -> Picture:
-    rights_statement = image["referred_to_by"][0]
+    rights_statement, *notes = image["referred_to_by"]
     # The first class says that it is a rights statement.
     licences = rights_statement["classified_as"][1:]
+    # Only a licence that was the whole of the rights has the statement as its label.
+    is_joined = any(each["_label"] != rights_statement["content"] for each in licences)
     return Picture(
         files=_addresses(image.get("digitally_shown_by", [])),
         rights=rights_statement["content"],
         licences=[licence["id"] for licence in licences],
+        may_have_other_terms=is_joined and bool(notes),
     )
 
 
@@ -63,6 +70,7 @@ def _of_media(doc: Json, right: Json) -> Picture:
         rights=right["_label"],
         # A term of our own stands in where there is no licence.
         licences=[uri for uri in kinds if "/concept/right-" not in uri],
+        may_have_other_terms="referred_to_by" in right,
     )
 
 

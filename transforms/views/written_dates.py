@@ -46,7 +46,7 @@ _CENTURY_WORDS = {
 _REWRITES = (
     (r"[\u2010-\u2015]", "-"),
     (r"['\u2019]s\b", "s"),
-    (r"[?()\[\]]|\.(?![0-9]{1,2}\b)", " "),
+    (r"[?()\[\]]|\.(?![0-9])|(?<![0-9])\.", " "),
     (r"\b(?:circa|ca|c|about|around|approx|approximately)(?![a-z])", " "),
     (r"\b(?:probably|possibly|the|in|ad|ce)\b", " "),
     (r"\s+", " "),
