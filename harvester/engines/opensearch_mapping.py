@@ -78,6 +78,7 @@ _LABEL_FIELDS = (
     "places",
     "collection",
     "gallery",
+    "galleries",
     "broader_types",
     "within",
     "dates",
@@ -98,6 +99,15 @@ DEFINITION: dict[str, Any] = {
             "credit": _STORED,
             "year_first": {"type": "integer"},
             "year_last": {"type": "integer"},
+            # Nested, so that a query cannot pair the ends of two different spans.
+            "year_spans": {
+                "type": "nested",
+                "properties": {
+                    "first": {"type": "integer"},
+                    "last": {"type": "integer"},
+                },
+            },
+            "has_commercial_image": {"type": "boolean"},
             "has_image": {"type": "boolean"},
             "has_title": {"type": "boolean"},
             "thumbnail_is_open": {"type": "boolean"},

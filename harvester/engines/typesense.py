@@ -18,6 +18,7 @@ _FACETS = {
     "kind": "string",
     "collection": "string",
     "gallery": "string",
+    "galleries": "string[]",
     "thumbnail_rights": "string",
     "types": "string[]",
     "materials": "string[]",
@@ -29,6 +30,7 @@ _FACETS = {
     "year_first": "int32",
     "year_last": "int32",
     "has_image": "bool",
+    "has_commercial_image": "bool",
     "has_title": "bool",
     "thumbnail_is_open": "bool",
 }

@@ -8,6 +8,7 @@ from harvester.parsing.jsonl import json_line
 from harvester.parsing.spreadsheets import guard, write_csv
 from transforms.model import Json
 from transforms.views.search import FIELDS
+from transforms.views.year_fields import span_texts
 
 
 def export(docs: Iterable[Json], file_format: str, index: str) -> Iterator[bytes]:
@@ -33,6 +34,8 @@ def _cell(field: str, value: Any) -> str:
         return str(value)
     if field == "coordinates":
         value = [f"({point['lat']}, {point['lon']})" for point in value]
+    if field == "year_spans":
+        value = span_texts(value)
     if isinstance(value, list):
         value = " | ".join(value)
     return guard(value)

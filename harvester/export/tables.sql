@@ -24,7 +24,9 @@ CREATE TABLE objects (
     places TEXT,
     collection TEXT,
     -- Such as "yolngu" for a word that SQLite's tokenizer would not find by it.
-    plain_spellings TEXT
+    plain_spellings TEXT,
+    year_spans TEXT,
+    has_commercial_image INTEGER NOT NULL
 );
 CREATE TABLE parties (id TEXT PRIMARY KEY, name TEXT NOT NULL, kind TEXT NOT NULL, uri TEXT NOT NULL);
 CREATE TABLE places (

@@ -84,6 +84,11 @@ class TypesenseServer(Server):
     def delete(self, alias, uri):
         self.call("DELETE", f"collections/{alias}/documents/{quote(uri, safe='')}")
 
+    def having(self, alias, field, value):
+        query = quote(f"{field}:={value}")
+        path = f"collections/{alias}/documents/export?filter_by={query}"
+        return {doc["id"] for doc in json_lines(self.raw("GET", path)[1])}
+
     def near(self, alias, lat, lon):
         query = quote(
             f"location:({lat}, {lon}, 5 km) && year_first:>1900 && types:=Canoes"
@@ -118,6 +123,9 @@ class OpenSearchServer(Server):
 
     def delete(self, alias, uri):
         self.call("DELETE", f"{alias}/_doc/{quote(uri, safe='')}?refresh=true")
+
+    def having(self, alias, field, value):
+        return {hit["_id"] for hit in self.search(alias, {"term": {field: value}})}
 
     def near(self, alias, lat, lon):
         filters = [

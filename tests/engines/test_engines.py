@@ -430,3 +430,25 @@ def test_a_block_is_reported_in_the_engines_own_words(
     harvested.harvest()
     with pytest.raises(EngineError, match=reason):
         index(harvested, opensearch, alias)
+
+
+def test_spans_galleries_and_the_commercial_flag_reach_the_engine(site, server, alias):
+    site.catalogue.put(
+        {
+            "id": "9001",
+            "type": "object",
+            "title": "Trunk",
+            "location": ["Atrium", "Quoll wing"],
+            "temporal": [{"title": "c. 1880s"}, {"title": "1982"}],
+        }
+    )
+    site.harvest()
+    index(site, server, alias)
+    expected = exported(site)
+    trunk = expected[BASE + "object/9001"]
+    assert len(trunk["year_spans"]) == 2
+    assert server.held(alias) == expected
+    assert server.having(alias, "galleries", "Quoll wing") == {trunk["id"]}
+    commercial = {uri for uri, doc in expected.items() if doc["has_commercial_image"]}
+    assert commercial
+    assert server.having(alias, "has_commercial_image", "true") == commercial

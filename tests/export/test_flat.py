@@ -139,3 +139,18 @@ def test_a_format_with_no_room_for_the_notices_says_them(harvested, file_format)
     assert notices.CULTURAL_WARNING in done.err
     assert notices.CREDIT in done.err
     assert notices.CULTURAL_WARNING not in done.out
+
+
+def test_spans_galleries_and_the_commercial_flag_are_the_last_columns():
+    span = {"first": 1895, "last": 1915}
+    docs = [
+        {"year_spans": [span], "galleries": ["A", "B"], "has_commercial_image": True},
+        {
+            "year_spans": [{"first": 1770, "last": 1770}, span],
+            "galleries": [],
+            "has_commercial_image": False,
+        },
+    ]
+    one, two = rows(b"".join(export(docs, "csv", "nma")))
+    assert list(one.values())[-3:] == ["'1895-1915", "A | B", "TRUE"]
+    assert list(two.values())[-3:] == ["1770-1770 | 1895-1915", "", "FALSE"]

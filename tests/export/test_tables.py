@@ -177,3 +177,26 @@ def test_the_full_text_table_finds_people_places_collections_and_plain_spellings
     with exported() as db:
         for word in ("yolngu", "Yolŋu", "quollish", "numbat", "soren", "bilbyville"):
             assert column(db, sql, word) == ["Yolŋu bag"], word
+
+
+def test_an_object_has_every_gallery_its_spans_and_the_commercial_flag(
+    harvested, exported
+):
+    harvested.catalogue.put(
+        {
+            "id": "9001",
+            "type": "object",
+            "title": "Trunk",
+            "location": ["Atrium", "Quoll wing"],
+            "temporal": [{"title": "c. 1880s"}, {"title": "1982"}],
+        }
+    )
+    harvested.harvest()
+    with exported() as db:
+        assert column(db, "SELECT title FROM objects_fts('quoll wing')") == ["Trunk"]
+        row = db.execute(
+            "SELECT gallery, year_spans, has_commercial_image FROM objects "
+            "WHERE id = '9001'"
+        ).fetchone()
+        assert row == ("Atrium | Quoll wing", "1880-1889 | 1982-1982", 0)
+        assert column(db, "SELECT DISTINCT has_commercial_image FROM objects") == [0, 1]

@@ -20,6 +20,7 @@ from transforms.views.reading import (
 )
 from transforms.views.relations import authority_links
 from transforms.views.search import Lookup, search_document
+from transforms.views.year_fields import span_texts
 
 KINDS = ("object", "party", "place", "region", "concept", "collection", "narrative")
 # Regions share the table of places, so their ids are marked.
@@ -189,6 +190,8 @@ def _object(doc: Json, base_uri: str, lookup: Lookup) -> Row:
         people=_joined(flat["people"]),
         places=_joined(flat["places"]),
         collection=flat.get("collection"),
+        year_spans=_joined(span_texts(flat["year_spans"])),
+        has_commercial_image=flat["has_commercial_image"],
     )
 
 

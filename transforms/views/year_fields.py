@@ -33,6 +33,11 @@ def year_fields(known: list[Years]) -> Json:
     return fields
 
 
+def span_texts(spans: list[Json]) -> list[str]:
+    """Each has both ends, even for one year, so that a program can split it."""
+    return [f"{span['first']}-{span['last']}" for span in spans]
+
+
 def _year(span: Json, bound: str) -> int | None:
     return int(span[bound][:4]) if bound in span else None
 
