@@ -5,10 +5,17 @@ each, adjacent words beat scattered ones, and the typed word beats its plural. B
 a word that only shares their stem, wherever that is.
 """
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from harvester.indexes.search.columns import WEIGHTS
 from harvester.indexes.search.expressions import Expressions
+
+
+def _bm25(weights: Mapping[str, float]) -> str:
+    """SQL for a score that is negative, and least for the best match."""
+    return f"bm25(words, {', '.join(map(str, weights.values()))})"
+
 
 # FTS5's column filters: these two columns, and every column but `shared`, which holds
 # the significance statement.
@@ -18,10 +25,16 @@ _ANYWHERE = ""
 
 # Of titles that hold the same words, the shortest says least else.
 _BY_TITLE_LENGTH = "length(title_key)"
-_BY_BM25 = f"bm25(words, {', '.join(map(str, WEIGHTS.values()))})"
-
+_BY_BM25 = _bm25(WEIGHTS)
+# For a topic, a word counts as much in a type or a place as it does in the title.
+_EVEN_WEIGHTS = dict.fromkeys(WEIGHTS, 1.0) | {
+    "context": 0.5,
+    "text": 0.5,
+    "shared": 0.05,
+    "facets": 0,
+}
 # A place or a party has little but its name, so BM25 makes too much of a match there.
-_BY_CLOSENESS = f"{_BY_BM25} * iif(kind = 'object', 1, 0.5)"
+_BY_CLOSENESS = f"{_bm25(_EVEN_WEIGHTS)} * iif(kind = 'object', 1, 0.5)"
 
 # The path settles every tie, so that the order does not depend on an index's history.
 _BY_TITLE = "is_untitled, title_key, path"
