@@ -10,6 +10,7 @@ from harvester.indexes.file import IndexDamaged, IndexFile
 from harvester.snapshot.position import Position
 from harvester.snapshot.published import Published
 from harvester.snapshot.search_documents import Update
+from harvester.store.scrubbing import NEEDS_SCRUBBING
 from harvester.system.sqlite_build import has_fts5
 
 _FACTS_TABLE = "CREATE TABLE facts (name TEXT PRIMARY KEY, value) WITHOUT ROWID"
@@ -80,4 +81,4 @@ class Index(ABC):
 
     def mark_for_scrubbing(self) -> None:
         """Deleted text stays in the file's pages until the file is rewritten."""
-        self.file.set_fact("scrub", 1)
+        self.file.set_fact(NEEDS_SCRUBBING, 1)

@@ -12,6 +12,7 @@ from harvester.store.database import Database
 from harvester.store.documents import Documents
 from harvester.store.field_counts import FieldCounts
 from harvester.store.packing import Codec, PackedBatch
+from harvester.store.scrubbing import NEEDS_SCRUBBING
 
 # A record's states, which the schema explains.
 LIVE = "live"
@@ -151,7 +152,7 @@ class Records:
         earlier = self._packed_yields(entity, ids)
         self._replace_documents(run, earlier, PackedBatch())
         if earlier:
-            self._db.set_fact("scrub", 1)
+            self._db.set_fact(NEEDS_SCRUBBING, 1)
         self._db.executemany(
             "UPDATE records SET yields = NULL WHERE entity = ? AND id = ?",
             ((entity, source_id) for source_id in ids),
@@ -175,7 +176,7 @@ class Records:
         earlier = self._stored(entity, ids)
         if earlier.sources:
             # A record has a source to erase even if it has no documents.
-            self._db.set_fact("scrub", 1)
+            self._db.set_fact(NEEDS_SCRUBBING, 1)
             self._field_counts.subtract(entity, earlier.sources.values())
         self._replace_documents(run, earlier.yields, PackedBatch())
         for table in ("records", "quarantine"):

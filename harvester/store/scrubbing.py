@@ -3,10 +3,13 @@
 from harvester.store.database import Database
 from harvester.store.long_work import interruptibly
 
+NEEDS_SCRUBBING = "scrub"
+"""A fact: the file may still hold the text of a removed record."""
+
 
 async def scrub(db: Database) -> bool:
     """Does nothing unless the file is marked for it. False if a reader blocks it."""
-    if not db.fact("scrub"):
+    if not db.fact(NEEDS_SCRUBBING):
         return True
     # Even with secure_delete, rebalancing leaves stale copies inside pages. Only a
     # rewrite drops them.
@@ -14,5 +17,5 @@ async def scrub(db: Database) -> bool:
     was_blocked = db.one("PRAGMA wal_checkpoint(TRUNCATE)")
     if was_blocked:
         return False
-    db.set_fact("scrub", None)
+    db.set_fact(NEEDS_SCRUBBING, None)
     return True

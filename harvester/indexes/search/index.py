@@ -14,6 +14,7 @@ from harvester.indexes.search.facets import Facets, FacetValue, commonest, facet
 from harvester.snapshot.published import Published
 from harvester.snapshot.search_documents import SearchDocuments, Update
 from harvester.store.packing import Codec
+from harvester.store.scrubbing import NEEDS_SCRUBBING
 from transforms.linked_art.ids import path_of
 from transforms.model import Json
 
@@ -199,6 +200,6 @@ class SearchIndex(Index):
         # FTS5 keeps a deleted row's words until its segments are merged. Merged
         # segments are also quicker to search, which a new index is worth.
         is_new = not self.file.one("SELECT 1 FROM vocabulary")
-        if is_new or self.file.fact("scrub"):
+        if is_new or self.file.fact(NEEDS_SCRUBBING):
             self.file.execute("INSERT INTO words (words) VALUES ('optimize')")
         vocabulary.rebuild(self.file)
