@@ -3,6 +3,7 @@
 import os
 import sys
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,13 @@ import click
 from harvester.cli import options
 from harvester.cli.destination import leaving_no_copies, protect_users_files
 from harvester.cli.output import is_stdout, is_terminal, say, write
-from harvester.cli.search_options import FILTERS, TakesAnyText, ask, words_and_filters
+from harvester.cli.search_options import (
+    FILTERS,
+    TakesAnyText,
+    ask,
+    match_and_sort,
+    words_and_filters,
+)
 from harvester.errors import SettingsError
 from harvester.export import formats
 from harvester.export.side_files import side_file_of
@@ -47,11 +54,14 @@ from harvester.system.files import gzipped
     ),
 )
 @words_and_filters
+@match_and_sort("all")
 def export(
     query: tuple[str, ...],
     file_format: str | None,
     file: Path | None,
     name: str | None,
+    match: str | None,
+    sort: str,
     **flags: Any,
 ) -> None:
     """Write the collection as CSV, JSON Lines, SQLite or N-Triples.
@@ -65,8 +75,10 @@ def export(
     from harvester.indexes.search.results import matching_paths
 
     filters = {each: flags.pop(each) for each in FILTERS}
-    search = Search(" ".join(query).strip(), **filters)
-    is_narrowed = search != Search()
+    search = Search(" ".join(query).strip(), sort=sort, **filters)
+    needs_search = search != Search()
+    # With no words there is nothing to match, so --match alone changes nothing.
+    search = replace(search, match=match or "all")
     file_format = file_format or formats.format_of(file)
     settings = options.settings_from(flags)
     out = settings.out
@@ -81,11 +93,17 @@ def export(
         )
     if file_format == "sqlite" and is_stdout(file):
         _refuse_stdout_beside_a_side_file()
-    if file_format == "ntriples" and is_narrowed:
+    if file_format == "ntriples" and needs_search:
         raise SettingsError(
-            "N-Triples holds the whole snapshot, so it takes no words or filters."
+            "N-Triples holds the whole snapshot, so it takes no words or filters, "
+            "and no --sort."
         )
-    paths = ask(out, matching_paths, search) if is_narrowed else None
+    if file_format in ("sqlite", "datasette") and sort != "relevance":
+        raise SettingsError(
+            "A database's rows have no order, so it takes no --sort. "
+            "Use ORDER BY in your query."
+        )
+    paths = ask(out, matching_paths, search) if needs_search else None
     if file_format in formats.WITHOUT_ROOM_FOR_NOTICES:
         _say_notices(out)
     with leaving_no_copies(), reporting(bars=not to_terminal) as progress:

@@ -1,12 +1,18 @@
 """`harvest search`."""
 
+from dataclasses import replace
 from typing import Any
 
 import click
 
 from harvester.cli import options
-from harvester.cli.output import print_json_lines, say
-from harvester.cli.search_options import TakesAnyText, ask, words_and_filters
+from harvester.cli.output import say
+from harvester.cli.search_options import (
+    TakesAnyText,
+    ask,
+    match_and_sort,
+    words_and_filters,
+)
 
 _VALUES_A_FACET = 10
 
@@ -17,10 +23,12 @@ _VALUES_A_FACET = 10
         "harvest search bark canoe --facets",
         """harvest search '"red cross" badge* -ribbon'""",
         "harvest search --type photographs --from-year 1900 --has-image",
+        "harvest search bark canoe --match all --sort oldest",
     ),
 )
 @options.folder
 @words_and_filters
+@match_and_sort("best, or all with --json")
 @click.option(
     "--limit",
     type=click.IntRange(1, 10**9),
@@ -46,15 +54,16 @@ def search(
     config: str | None,
     as_json: bool,
     facets: bool,
+    match: str | None,
     **filters: Any,
 ) -> None:
     """Search the snapshot, with no server.
 
-    Every word must match. Write "red cross" in quotes for a phrase, boomer* for a
-    prefix, and -bat to leave a word out. The index is built on first use, and later
-    harvests keep it current.
+    Records with every word come first, and then the closest others. Write "red cross"
+    in quotes for a phrase, boomer* for a prefix, and -bat to leave a word out. The
+    index is built on first use, and later harvests keep it current.
     """
-    from harvester.cli.search_results import print_results
+    from harvester.cli.search_results import print_json_results, print_results
     from harvester.indexes.search.query import Search
     from harvester.indexes.search.results import find
 
@@ -62,14 +71,13 @@ def search(
     wanted = Search(text, facets=_VALUES_A_FACET if facets else 0, **filters)
     if not query and wanted == Search(limit=wanted.limit, offset=wanted.offset):
         raise click.UsageError("Give some words or a filter to search by.")
+    default_match = "all" if as_json else "best"
+    wanted = replace(wanted, match=match or default_match)
     folder = options.settings_from({"out": out, "config": config}).out
     results = ask(folder, find, wanted)
     if as_json:
-        print_json_lines(results.hits)
-        if facets:
-            counts = {name: dict(values) for name, values in results.facets.items()}
-            print_json_lines([{"total": results.total, "facets": counts}])
+        print_json_results(results, wanted)
     else:
-        print_results(results, wanted.offset)
+        print_results(results, wanted)
     if results.suggestion:
         say(f"Did you mean {results.suggestion}?")

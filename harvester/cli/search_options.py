@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from harvester.cli.options import together
+from harvester.cli.options import F, together
 from harvester.cli.output import say
 from transforms.views.search import KINDS
 
@@ -24,11 +24,16 @@ FILTERS = (
     "type",
     "material",
     "place",
+    "maker",
     "from_year",
     "to_year",
     "has_image",
+    "commercial_image",
     "having",
 )
+# As in `query.py`, which is not imported until a command searches.
+MATCHES = ("all", "best")
+SORTS = ("relevance", "title", "oldest", "newest")
 _LOOKS_LIKE_AN_OPTION = re.compile(r"-[a-z]|--[a-z][a-z-]*")
 
 
@@ -46,6 +51,7 @@ words_and_filters = together(
     _words("--type", "Only objects whose type has these words."),
     _words("--material", "Only objects whose material has these words."),
     _words("--place", "Only records with these words in a place name."),
+    _words("--maker", "Only objects with these words in a maker's name."),
     _year("--from-year", "--from", text="Only objects dated in or after this year."),
     _year("--to-year", "--to", text="Only objects dated in or before this year."),
     click.option(
@@ -54,12 +60,36 @@ words_and_filters = together(
         help="Only records with, or without, an image URL.",
     ),
     click.option(
+        "--commercial-image",
+        is_flag=True,
+        help="Only records with an image that may be used commercially.",
+    ),
+    click.option(
         "--having",
         metavar="FACET:VALUE",
         multiple=True,
         help="Only objects with this whole facet value.",
     ),
 )
+
+
+def match_and_sort(default_match: str) -> Callable[[F], F]:
+    """`match` is None unless it is given. `default_match` is only for the help."""
+    return together(
+        click.option(
+            "--match",
+            type=click.Choice(MATCHES),
+            help="all: only records with every word. best: those, and then the "
+            f"closest others.  [default: {default_match}]",
+        ),
+        click.option(
+            "--sort",
+            type=click.Choice(SORTS),
+            default="relevance",
+            show_default=True,
+            help="The order of the results.",
+        ),
+    )
 
 
 class TakesAnyText(click.Command):

@@ -1,11 +1,12 @@
-"""Search results as text."""
+"""Search results as text, or as JSON lines."""
 
 import sys
 
 import click
 
-from harvester.cli.output import plain, say
+from harvester.cli.output import plain, print_json_lines, say
 from harvester.indexes.search.facets import Facets
+from harvester.indexes.search.query import Search
 from harvester.indexes.search.results import Results
 from harvester.indexes.search.snippets import Highlighter, Marked
 from transforms.linked_art.ids import path_of
@@ -13,22 +14,69 @@ from transforms.model import Json
 from transforms.views.search import years
 
 
-def print_results(results: Results, offset: int) -> None:
+def print_json_results(results: Results, search: Search) -> None:
+    lines = []
+    for n, hit in enumerate(results.hits):
+        if results.is_close[n]:
+            lines.append(hit | {"is_close": True, "left_out": results.left_out[n]})
+        else:
+            lines.append(hit)
+    if search.facets:
+        counts = {name: dict(values) for name, values in results.facets.items()}
+        summary: Json = {"total": results.total, "facets": counts}
+        if search.match == "best":
+            summary["only_close"] = results.only_close
+        lines.append(summary)
+    print_json_lines(lines)
+
+
+def print_results(results: Results, search: Search) -> None:
     if not results.total:
         say("Nothing matches.")
         return
     if not results.hits:
-        say(f"There are only {results.total:,} results.")
+        say(_past_the_end(results, search))
         return
     width = max(len(path_of(hit["id"])) for hit in results.hits)
-    for hit in results.hits:
+    with_every_word = results.is_close.count(False)
+    for n, hit in enumerate(results.hits):
+        if n == with_every_word:
+            if n > 0:
+                click.echo()
+            _print_close_heading(results)
+        lines = _lines(hit, results.highlighter)
+        if results.left_out[n]:
+            lines.append(f"Lacks: {_listed(results.left_out[n])}")
         margin = path_of(hit["id"])
-        for line in _lines(hit, results.highlighter):
+        for line in lines:
             click.echo(f"{margin:{width}}  {line}")
             margin = ""
     click.echo()
-    click.echo(_extent(offset, offset + len(results.hits), results.total))
+    click.echo(_extent(results, search.offset))
     _print_facets(results.facets)
+
+
+def _past_the_end(results: Results, search: Search) -> str:
+    if search.match == "all" or results.only_close or not search.text:
+        return f"There are only {results.total:,} results."
+    return (
+        f"There are only {results.total:,} results with every word, "
+        "and no close ones this far down."
+    )
+
+
+def _print_close_heading(results: Results) -> None:
+    heading = "The closest others, which do not have every word:"
+    if results.only_close:
+        heading = "No record has every word. These are the closest:"
+    click.echo(click.style(heading, bold=True))
+    if results.ignored:
+        click.echo(f"Ignored: {_listed(results.ignored)}")
+    click.echo()
+
+
+def _listed(words: list[str]) -> str:
+    return plain(", ".join(words))
 
 
 def _lines(hit: Json, highlighter: Highlighter) -> list[str]:
@@ -44,13 +92,20 @@ def _lines(hit: Json, highlighter: Highlighter) -> list[str]:
     return lines
 
 
-def _extent(start: int, end: int, total: int) -> str:
-    text = f"{end:,} of {total:,}."
-    if start:
-        text = f"{start + 1:,} to {text}"
-    if end < total:
-        text += f" For more, add --offset {end}."
-    return text
+def _extent(results: Results, offset: int) -> str:
+    end = offset + len(results.hits)
+    shown = f"{offset + 1:,} to {end:,}" if offset else f"{end:,}"
+    if results.only_close:
+        text = f"{shown} of {results.total:,} close results."
+    elif any(results.is_close):
+        text = f"{shown} shown, and only the first {results.total:,} had every word."
+    else:
+        text = f"{shown} of {results.total:,}."
+    if not results.has_more:
+        return text
+    if end == results.total:
+        return f"{text} For the closest others, add --offset {end}."
+    return f"{text} For more, add --offset {end}."
 
 
 def _print_facets(facets: Facets) -> None:
