@@ -24,6 +24,8 @@ class Paging:
     most_items: int
     """No page goes further into the list, however long it is."""
     total: int = 0
+    is_counted: bool = True
+    """If not, the list has `total` items or more, and may go on past `last`."""
 
     @classmethod
     def of(cls, request: Request, parameters: Parameters, most_items: int) -> "Paging":
@@ -54,6 +56,11 @@ class Paging:
         self.total = total
         if self.number > self.last:
             raise RequestError(404, "This list has no such page.")
+
+    def set_more_to_come(self) -> None:
+        """For a list that goes on past this page, but was not counted."""
+        self.total = self.offset + self.size + 1
+        self.is_counted = False
 
     def url(self, number: int | None) -> str:
         """Of that page, or with None of the whole list."""

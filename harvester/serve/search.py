@@ -1,17 +1,20 @@
 """Reads the parameters of `/search`, and runs the search that they ask for."""
 
 import re
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from harvester.errors import SettingsError
 from harvester.indexes.file import QueryTooSlow
 from harvester.indexes.search.index import SearchIndex
-from harvester.indexes.search.query import Search
-from harvester.indexes.search.results import Results, find
+from harvester.indexes.search.query import MATCHES, SORTS, Search
+from harvester.indexes.search.results import Results, find, matching_paths
 from harvester.serve.paging import Paging, Parameters
 from harvester.serve.request import Request, RequestError
 from transforms.views.search import KINDS
+
+Answer = TypeVar("Answer")
 
 # A page must rank every result before it. This is a whole number of pages, of either
 # size that `paging.py` has.
@@ -24,14 +27,18 @@ _PARAMETER_NAMES = (
     "type",
     "material",
     "place",
+    "maker",
     "from_year",
     "to_year",
     "has_image",
+    "commercial_image",
+    "match",
+    "sort",
 )
 
 
 class SearchPage(NamedTuple):
-    text: str
+    search: Search
     paging: Paging
     results: Results
 
@@ -39,31 +46,56 @@ class SearchPage(NamedTuple):
 def requested_page(request: Request, values_a_facet: int = 0) -> SearchPage:
     parameters = _read_parameters(request)
     paging = Paging.of(request, parameters, _MOST_RESULTS)
-    search = _read_search(parameters)
+    default_match = "best" if request.wants_html else "all"
+    search = _read_search(parameters, default_match)
     search = replace(
         search, limit=paging.size, offset=paging.offset, facets=values_a_facet
     )
-    results = run_search(request, search)
-    paging.set_total(results.total)
-    return SearchPage(search.text, paging, results)
+    results = _ask(request, find, search)
+    if search.match == "all" or not search.text or results.only_close:
+        paging.set_total(results.total)
+    elif request.wants_html and results.has_more:
+        # A page needs only a link to the next, which saves ranking every close record.
+        paging.set_more_to_come()
+    elif request.wants_html:
+        paging.set_total(paging.offset + len(results.hits))
+    else:
+        paging.set_total(len(_ask(request, matching_paths, search)))
+    return SearchPage(search, paging, _without_withdrawn(request, results))
 
 
 def run_search(request: Request, search: Search) -> Results:
+    return _without_withdrawn(request, _ask(request, find, search))
+
+
+def _ask(
+    request: Request, question: Callable[[SearchIndex, Search], Answer], search: Search
+) -> Answer:
     index = request.needed_index(SearchIndex)
     try:
         with index.file.time_limit(_MOST_SECONDS):
-            results = find(index, search)
+            return question(index, search)
     except QueryTooSlow:
         raise RequestError(
             400,
             f"This search takes over {_MOST_SECONDS} seconds. "
             "Use fewer or longer words.",
         ) from None
+
+
+def _without_withdrawn(request: Request, results: Results) -> Results:
     if request.is_current(SearchIndex):
         return results
     # Any of the index's words may be those of a record that has just been withdrawn.
-    hits = [hit for hit in results.hits if request.view.has(hit["id"])]
-    return replace(results, hits=hits, facets={}, suggestion=None)
+    kept = [n for n, hit in enumerate(results.hits) if request.view.has(hit["id"])]
+    return replace(
+        results,
+        hits=[results.hits[n] for n in kept],
+        left_out=[results.left_out[n] for n in kept],
+        is_close=[results.is_close[n] for n in kept],
+        facets={},
+        suggestion=None,
+    )
 
 
 def _read_parameters(request: Request) -> Parameters:
@@ -83,19 +115,21 @@ def _read_parameters(request: Request) -> Parameters:
     ]
 
 
-def _read_search(parameters: Parameters) -> Search:
+def _read_search(parameters: Parameters, default_match: str) -> Search:
     values = dict(parameters)
-    if "kind" in values and values["kind"] not in KINDS:
-        raise RequestError(400, f"kind must be one of {', '.join(KINDS)}.")
     search = Search(
         text=values.get("q", ""),
-        kind=values.get("kind"),
+        kind=_choice(values, "kind", KINDS),
         type=values.get("type"),
         material=values.get("material"),
         place=values.get("place"),
+        maker=values.get("maker"),
         from_year=_year(values, "from_year"),
         to_year=_year(values, "to_year"),
         has_image=_true_or_false(values, "has_image"),
+        commercial_image=_true_or_false(values, "commercial_image") or False,
+        match=_choice(values, "match", MATCHES) or default_match,
+        sort=_choice(values, "sort", SORTS) or "relevance",
         having=tuple(value for name, value in parameters if name == "having"),
     )
     try:
@@ -105,6 +139,12 @@ def _read_search(parameters: Parameters) -> Search:
         message = re.sub(r"--(from|to)-year", r"\1_year", str(error))
         raise RequestError(400, message) from None
     return search
+
+
+def _choice(values: dict[str, str], name: str, choices: Sequence[str]) -> str | None:
+    if name in values and values[name] not in choices:
+        raise RequestError(400, f"{name} must be one of {', '.join(choices)}.")
+    return values.get(name)
 
 
 def _year(values: dict[str, str], name: str) -> int | None:

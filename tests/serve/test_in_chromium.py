@@ -61,6 +61,9 @@ def test_a_visitor_finds_a_makers_objects_and_no_page_has_a_serious_fault(
         f"/object/{gone}",
         "/object/0",
         "/search?q=whalling",
+        "/search?q=whaling+iron&sort=title&maker=ada",
+        "/search?q=what+whaling+pot",
+        "/search?commercial_image=true",
         "/search?page=0",
         "/rels/objectUsedByAgent",
     ]

@@ -2,6 +2,7 @@
 
 from aiohttp import web
 
+from harvester.indexes.search.results import Results
 from harvester.serve import responses, reverse_links
 from harvester.serve import search as searches
 from harvester.serve.paging import Paging
@@ -15,11 +16,23 @@ _SEARCH_CONTEXT = "https://linked.art/ns/v1/search.json"
 def search(request: Request) -> web.Response:
     page = searches.requested_page(request)
     results = page.results
-    label = f"Search results for {page.text}" if page.text else "Search results"
+    text = page.search.text
+    label = f"Search results for {text}" if text else "Search results"
     content = _page(page.paging, label, [hit["id"] for hit in results.hits])
+    if page.search.match == "best":
+        _mark_close_items(content, results)
     if results.suggestion:
         content["partOf"]["summary"] = {"en": [f"Did you mean {results.suggestion}?"]}
     return responses.linked_data(request, content, _SEARCH_CONTEXT)
+
+
+def _mark_close_items(content: Json, results: Results) -> None:
+    with_every_word = 0 if results.only_close else results.total
+    content["partOf"]["with_every_word"] = with_every_word
+    for n, item in enumerate(content["orderedItems"]):
+        if results.is_close[n]:
+            item["is_close"] = True
+            item["left_out"] = results.left_out[n]
 
 
 def links(request: Request) -> web.Response:

@@ -34,6 +34,8 @@ class Card(NamedTuple):
     thumbnail: str | None = None
     rights: str | None = None
     snippet: Snippet | None = None
+    left_out: tuple[str, ...] = ()
+    """The words of the query that the record lacks."""
 
 
 class SearchLink(NamedTuple):

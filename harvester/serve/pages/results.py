@@ -3,9 +3,10 @@
 from aiohttp import web
 
 from harvester.indexes.search.facets import Facets
+from harvester.indexes.search.results import Results
 from harvester.serve import search
 from harvester.serve.pages import rendering
-from harvester.serve.pages.cards import KIND_NAMES, SearchLink, card_of_hit
+from harvester.serve.pages.cards import KIND_NAMES, Card, SearchLink, card_of_hit
 from harvester.serve.paging import Parameters
 from harvester.serve.request import Request
 
@@ -14,8 +15,15 @@ _FILTER_NAMES = {
     "type": "Type",
     "material": "Material",
     "place": "Place",
+    "maker": "Maker",
     "from_year": "From",
     "to_year": "To",
+}
+_SORT_NAMES = {
+    "relevance": "Relevance",
+    "title": "Title",
+    "oldest": "Oldest",
+    "newest": "Newest",
 }
 
 
@@ -23,31 +31,57 @@ def results(request: Request) -> web.Response:
     page = search.requested_page(request, _VALUES_A_FACET)
     found = page.results
     parameters = page.paging.parameters
-    filters = [(name, value) for name, value in parameters if name != "q"]
     applied = [
-        _link_without(request, parameters, name, value) for name, value in filters
+        _link_without(request, parameters, name, value)
+        for name, value in parameters
+        if _is_filter(name, value)
     ]
 
-    with_images = None
-    if "has_image" not in dict(parameters):
-        with_images = request.url("search", [*parameters, ("has_image", "true")])
+    def url_with(name: str, value: str) -> str:
+        return request.url("search", _with(parameters, name, value))
+
     suggestion = None
     if found.suggestion:
-        url = request.url("search", [*filters, ("q", found.suggestion)])
-        suggestion = SearchLink(found.suggestion, url)
+        suggestion = SearchLink(found.suggestion, url_with("q", found.suggestion))
+    # Programs have another default, so their link must name the match.
+    as_data = [*_with(parameters, "match", page.search.match), ("format", "json")]
 
     return rendering.page(
         request,
         "results.html",
-        text=page.text,
+        search=page.search,
+        found=found,
         paging=page.paging,
-        cards=[card_of_hit(request, hit, found.highlighter) for hit in found.hits],
-        filters=filters,
+        cards=_cards(request, found, are_close=False),
+        close_cards=_cards(request, found, are_close=True),
+        parameters=parameters,
         applied=applied,
         facets=_narrowing_links(request, parameters, found.facets),
-        with_images=with_images,
+        url_with=url_with,
+        sorts=_SORT_NAMES,
         suggestion=suggestion,
+        data_url=request.url("search", as_data),
     )
+
+
+def _cards(request: Request, found: Results, are_close: bool) -> list[Card]:
+    cards = []
+    for n, hit in enumerate(found.hits):
+        if found.is_close[n] == are_close:
+            card = card_of_hit(request, hit, found.highlighter)
+            cards.append(card._replace(left_out=tuple(found.left_out[n])))
+    return cards
+
+
+def _with(parameters: Parameters, name: str, value: str) -> Parameters:
+    others = [each for each in parameters if each[0] != name]
+    return [*others, (name, value)]
+
+
+def _is_filter(name: str, value: str) -> bool:
+    if name == "commercial_image":
+        return value == "true"
+    return name not in ("q", "match", "sort")
 
 
 def _narrowing_links(
@@ -76,6 +110,8 @@ def _link_without(
 def _describe_filter(name: str, value: str) -> str:
     if name == "has_image":
         return "With an image" if value == "true" else "With no image"
+    if name == "commercial_image":
+        return "With an image for commercial use"
     if name == "kind":
         return f"Kind: {KIND_NAMES[value]}"
     if name == "having":
