@@ -54,11 +54,11 @@ def requested_page(request: Request, values_a_facet: int = 0) -> SearchPage:
     results = _ask(request, find, search)
     if search.match == "all" or not search.text or results.only_close:
         paging.set_total(results.total)
-    elif request.wants_html and results.has_more:
+    elif not results.has_more:
+        paging.set_total(paging.offset + len(results.hits))
+    elif request.wants_html:
         # A page needs only a link to the next, which saves ranking every close record.
         paging.set_more_to_come()
-    elif request.wants_html:
-        paging.set_total(paging.offset + len(results.hits))
     else:
         paging.set_total(len(_ask(request, matching_paths, search)))
     return SearchPage(search, paging, _without_withdrawn(request, results))
