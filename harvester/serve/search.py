@@ -9,7 +9,7 @@ from harvester.errors import SettingsError
 from harvester.indexes.file import QueryTooSlow
 from harvester.indexes.search.index import SearchIndex
 from harvester.indexes.search.query import MATCHES, SORTS, Search
-from harvester.indexes.search.results import Results, find, matching_paths
+from harvester.indexes.search.results import Results, count_results, find
 from harvester.serve.paging import Paging, Parameters
 from harvester.serve.request import Request, RequestError
 from transforms.views.search import KINDS
@@ -57,10 +57,10 @@ def requested_page(request: Request, values_a_facet: int = 0) -> SearchPage:
     elif not results.has_more:
         paging.set_total(paging.offset + len(results.hits))
     elif request.wants_html:
-        # A page needs only a link to the next, which saves ranking every close record.
+        # A page needs only a link to the next, which saves counting every close record.
         paging.set_more_to_come()
     else:
-        paging.set_total(len(_ask(request, matching_paths, search)))
+        paging.set_total(_ask(request, count_results, search))
     return SearchPage(search, paging, _without_withdrawn(request, results))
 
 

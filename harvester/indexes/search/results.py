@@ -78,6 +78,13 @@ def find(index: SearchIndex, search: Search) -> Results:
     )
 
 
+def count_results(index: SearchIndex, search: Search) -> int:
+    """The matches and the close records together."""
+    matches = Matches(index, search)
+    closest = Closest(index, search, matches)
+    return matches.count().records + closest.count().records
+
+
 def matching_paths(index: SearchIndex, search: Search) -> list[str]:
     """Of every result, in order."""
     matches = Matches(index, search)
