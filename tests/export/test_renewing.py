@@ -24,6 +24,7 @@ def named_rows(site):
     return {cells["term"].lower(): cells for _, cells in rows}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", SAVED_AS)
 def test_links_stay_and_counts_are_renewed_however_it_was_saved(sheet, site, how):
     site.file.write_bytes(SAVED_AS[how](edited(sheet)))

@@ -49,6 +49,7 @@ def test_a_file_that_is_no_database_is_replaced(harvested):
     assert found(harvested)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "table"), [("search.sqlite", "entries"), ("links.sqlite", "links")]
 )

@@ -88,6 +88,7 @@ def test_filters(find):
 SYNTAX = st.sampled_from([*"'*:(){}^+_|.\x00", "\ud800"])
 
 
+@pytest.mark.slow
 def test_any_query_is_just_text(find):
     everything = set(find())
     any_text = st.text(st.characters() | SYNTAX | st.sampled_from('"- 1a'))

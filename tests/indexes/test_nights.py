@@ -85,6 +85,7 @@ def a_night(site, random):
     catalogue.put(narrative | {"aggregates": members}, site.today)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2, *map(slow, range(3, 13))])
 def test_the_same_answers_come_in_the_same_order(site, seed):
     random = Random(seed)

@@ -68,6 +68,7 @@ def program(path, script):
     return str(path)
 
 
+@pytest.mark.slow
 def test_a_worker_may_print_and_read_as_python_starts(site, tmp_path):
     noise = "'noise' * 500_000"
     code = f"print({noise}); print({noise}, file=sys.stderr); sys.stdin.read()"

@@ -54,6 +54,7 @@ def test_the_same_command_carries_on_and_ends_with_the_same_bytes(
     site.assert_same_bytes()
 
 
+@pytest.mark.slow
 def test_a_resumed_run_catches_up_on_pages_that_it_had_already_read(site):
     site.replica.catalogue = parties(3000)
     stop_at(site, 25)

@@ -28,7 +28,8 @@ def test_an_unpublished_run_is_not_healthy_because_an_earlier_clock_was_ahead(si
     site.now = datetime.now(UTC) - timedelta(days=3)
     site.harvest(days_later=0)
     site.on_request(lambda request, n: html_error(503) if n >= 13 else None)
-    cli(*site.flags, expect=1)
+    # By default, the weekday would decide how many requests the run sends.
+    cli(*site.flags, env={"HARVEST_FULL_EVERY_DAYS": "7"}, expect=1)
     assert "was last current" in health(site, expect=1)
 
 

@@ -41,6 +41,7 @@ def assert_the_log_gives_the_shards(site):
     assert replay({}, harvester.changes(site.out)) == by_id(site.out)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "typo",
     [{"base_uri": "https://exmaple.org/"}, {"part_of": "list"}, {"compress": "gzip"}],
@@ -68,6 +69,7 @@ def test_the_run_that_publishes_the_loss_of_alignments_warns(site, tmp_path):
     assert site.harvest().warnings == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "new_settings",
     [{}, {"base_uri": "https://example.org/", "restricted_image_urls": True}],

@@ -155,6 +155,7 @@ def test_a_plain_harvest_catches_up_even_on_undated_edits_and_through_a_kill(res
     assert cli("search", "zyxwv", "--json", "--out", restored.out).out == ""
 
 
+@pytest.mark.slow
 def test_removals_that_the_guard_would_hold_do_not_come_back(backed_up):
     for record_id in backed_up.catalogue.live_ids("party")[:30]:
         backed_up.catalogue.remove("party", record_id)
@@ -179,6 +180,7 @@ def test_a_consumer_of_the_lost_runs_is_refused_and_an_earlier_one_carries_on(re
         )
 
 
+@pytest.mark.slow
 def test_a_cursor_notices_run_numbers_that_were_used_again(backed_up):
     lost = [
         backed_up.last[0]["cursor"],
@@ -196,6 +198,7 @@ def test_a_cursor_notices_run_numbers_that_were_used_again(backed_up):
             list(harvester.changes(backed_up.out, cursor))
 
 
+@pytest.mark.slow
 def test_a_consumer_can_carry_on_after_any_line_or_from_a_manifest(backed_up):
     lines = backed_up.last
     cursor = manifest(backed_up.out)["cursor"]
@@ -213,6 +216,7 @@ def test_what_is_no_cursor_is_refused(harvested, after):
     assert "not a run number" in changes(harvested, after, expect=2)
 
 
+@pytest.mark.slow
 def test_a_running_server_stops_answering_from_an_older_store(backed_up):
     with serving(backed_up.out, may_log=True) as api:
         shutil.copy(backed_up.backup / "store.sqlite", backed_up.out)

@@ -1,11 +1,14 @@
 import re
 import time
 
+import pytest
+
 from tests.support import BASE, parties, serving
 
 REFRESH = '<meta http-equiv="refresh"'
 
 
+@pytest.mark.slow
 def test_a_first_start_shows_progress_and_serves_records_meanwhile(site):
     site.replica.catalogue = parties(12_000)
     site.harvest()
@@ -37,6 +40,7 @@ def test_a_python_that_prints_as_it_starts_does_not_upset_the_builder(
         assert api.listed(f"{api.origin}/search?q=bark")
 
 
+@pytest.mark.slow
 def test_a_damaged_index_is_built_again(api, site):
     before = api.listed(
         f"{api.origin}/links/objectOwnedByAgent/group/national-museum-of-australia"

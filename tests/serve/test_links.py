@@ -150,6 +150,7 @@ def test_a_term_leads_to_narrower_ones(site):
     assert narrower == [ids["Convict love tokens"].removeprefix(BASE)]
 
 
+@pytest.mark.slow
 def test_lists_follow_each_run_and_never_name_a_withdrawn_record(api, site):
     for _ in range(3):
         members = defaultdict(set)
@@ -260,6 +261,7 @@ def test_what_is_past_a_limit_or_senseless_is_refused_by_name(api):
         assert api.send(f"/search?q={words}").status == 200
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "base", ["https://example.org/", "https://example.org/nma/data/"]
 )

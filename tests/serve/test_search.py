@@ -48,6 +48,7 @@ def test_json_has_close_items_only_if_asked_and_marks_only_those(api):
     assert left_out == {"3": ["bark"], "4": ["canoe"], "6": ["bark"]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("query", "length"),
     [

@@ -123,6 +123,7 @@ def test_it_answers_during_a_harvest_with_only_what_is_published(api, site):
     )
 
 
+@pytest.mark.slow
 def test_its_advice_on_the_base_uri_works_with_no_restart(api, site):
     assert f"ids begin with {BASE}" in api.advice
     assert api.advice.strip().endswith(f"--base-uri {api.origin}/")
@@ -141,6 +142,7 @@ def test_a_port_in_use_is_explained(api, site):
     )
 
 
+@pytest.mark.slow
 def test_crowded_requests_each_get_their_own_answer_and_none_is_stale(api, site):
     numbers = site.catalogue.live_ids("object")[:40]
 

@@ -123,6 +123,7 @@ def test_a_listing_that_only_looks_ordered_removes_nothing_live(large):
     large.assert_same_records()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lists_tombstones", [True, False])
 @pytest.mark.parametrize("dated", [True, False])
 def test_a_withdrawal_and_a_return_are_seen_the_same_night(

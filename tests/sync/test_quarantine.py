@@ -64,6 +64,7 @@ def quarantine(site):
     return read_status(site.settings(), site.now)["quarantine"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "kind", [slow(kind) if kind == "too large" else kind for kind in BAD]
 )

@@ -24,6 +24,7 @@ def churn(site, random, until, burst):
     return steady
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sorting", ["honoured", "refused", "ignored"])
 @pytest.mark.parametrize("burst", [1, 30])
 @pytest.mark.parametrize("seed", range(3))

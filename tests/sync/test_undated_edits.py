@@ -131,6 +131,7 @@ def test_an_empty_answer_to_the_sort_alone_removes_nothing(large):
     assert summary.deleted == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("month", [1, 7], ids=["summer", "winter"])
 @pytest.mark.parametrize(("hour", "weekday"), [(3, "Sun"), (14, "Sat"), (22, "Sat")])
 def test_the_full_read_is_the_first_run_after_fridays_reload(

@@ -256,6 +256,7 @@ def shuffled(value, random, keep_first=None):
     return again
 
 
+@pytest.mark.slow
 def test_reordering_lists_and_keys_changes_no_byte():
     crowded = {
         **SPECIMEN,
