@@ -1,5 +1,7 @@
 """With match=best, the closest records follow those that have every word."""
 
+from random import Random
+
 import pytest
 
 from harvester.cli import search_options
@@ -77,6 +79,17 @@ def test_two_words_typed_as_one_are_found_side_by_side(ask):
 def test_gibberish_and_an_accession_number_have_nothing_close(ask):
     assert names(ask("what xqzv wvvk")) == []
     assert names(ask("1990 0001")) == ["hat"]
+
+
+def test_any_mix_of_syntax_gives_the_matches_first_and_no_record_twice(ask):
+    pieces = ["green", "kettle", "what", "OR", "AND", "NOT", '"', "-", "*", "&", "a.b."]
+    random = Random(1)
+    for _ in range(60):
+        text = " ".join(random.choices(pieces, k=random.choice([2, 5, 150])))
+        matches = names(ask(text, match="all"))
+        best = names(ask(text))
+        assert best[: len(matches)] == matches, text
+        assert len(set(best)) == len(best), text
 
 
 def test_a_spelling_is_still_suggested(ask):

@@ -119,6 +119,7 @@ def test_a_span_counts_in_each_decade_and_a_gap_in_none(ask):
 
 def test_values_that_differ_only_in_case_are_one(ask):
     assert ask(facets=10).facets["material"] == [("Paper", 3)]
+    assert ask("card -annexe", facets=10).facets["material"] == [("Paper", 2)]
     assert ask(having=("material:paper",)).total == 3
 
 

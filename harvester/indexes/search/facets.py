@@ -48,30 +48,12 @@ def decades(doc: Json) -> list[str]:
     return [f"{start}s" for start in dict.fromkeys(starts)]
 
 
-def commonest(counts: Iterable[tuple[FacetValue, int]], most: int) -> Facets:
-    """The commonest values of each facet. Decades are then put in order of time."""
-    spellings: dict[tuple[str, str], list[ValueCount]] = {}
-    for each, records in counts:
-        spellings.setdefault(each.key, []).append(ValueCount(each.value, records))
+def by_facet(counts: Iterable[tuple[str, ValueCount]]) -> Facets:
+    """Keeps the order of each facet's values, but puts decades in order of time."""
     facets: Facets = {facet: [] for facet in FACETS}
-    for (facet, _), same in spellings.items():
+    for facet, count in counts:
         if facet in facets:
-            facets[facet].append(_as_one(same))
-    for values in facets.values():
-        values.sort(key=_commonest_first)
-        del values[most:]
+            facets[facet].append(count)
     # Of two decades, the one with fewer digits is the earlier.
     facets["decade"].sort(key=lambda count: (len(count.value), count.value))
     return facets
-
-
-def _as_one(spellings: list[ValueCount]) -> ValueCount:
-    """Values that differ only in case, under the commonest spelling."""
-    if len(spellings) == 1:
-        return spellings[0]
-    usual = min(spellings, key=_commonest_first)
-    return ValueCount(usual.value, sum(each.records for each in spellings))
-
-
-def _commonest_first(count: ValueCount) -> tuple[int, str]:
-    return -count.records, count.value

@@ -10,7 +10,13 @@ from zstandard import ZstdError
 from harvester.indexes.base import Index
 from harvester.indexes.file import IndexDamaged, IndexFile
 from harvester.indexes.search import columns, vocabulary
-from harvester.indexes.search.facets import Facets, FacetValue, commonest, facet_values
+from harvester.indexes.search.facets import (
+    Facets,
+    FacetValue,
+    ValueCount,
+    by_facet,
+    facet_values,
+)
 from harvester.snapshot.published import Published
 from harvester.snapshot.search_documents import SearchDocuments, Update
 from harvester.store.packing import Codec
@@ -19,6 +25,23 @@ from transforms.linked_art.ids import path_of
 from transforms.model import Json
 
 _LONGEST_CACHED_VALUE = 200
+# Values that differ only in case count as one, under the spelling that is commonest in
+# the collection. `counted` has a `facet`, a `folded` value and its `records`.
+_COMMONEST_VALUES = """
+    WITH counted AS ({counted}),
+    ranked AS (
+        SELECT facet, folded, sum(records) AS total, row_number() OVER (
+            PARTITION BY facet ORDER BY sum(records) DESC, folded
+        ) AS place
+        FROM counted GROUP BY facet, folded
+    )
+    SELECT facet, total, (
+        SELECT value FROM facet_values
+        WHERE facet = ranked.facet AND folded = ranked.folded
+        ORDER BY records DESC, value
+    )
+    FROM ranked WHERE place <= :most ORDER BY facet, place
+"""
 
 
 class SearchIndex(Index):
@@ -91,24 +114,25 @@ class SearchIndex(Index):
         return self.file.column(sql, FacetValue(facet, value).key)
 
     def facets_of_everything(self, most: int) -> Facets:
-        return self._commonest(
-            "SELECT facet, value, records FROM facet_values", (), most
-        )
+        counted = "SELECT facet, folded, records FROM facet_values"
+        return self._commonest(counted, most=most)
 
     def facets_of(self, facet_numbers: str, most: int) -> Facets:
         """From the `facet_numbers` of some entries, joined with spaces."""
         counts = Counter(facet_numbers.split())
-        sql = """SELECT facet, facet_values.value, counts.value
-            FROM json_each(?) AS counts CROSS JOIN facet_values ON n = counts.key"""
-        return self._commonest(sql, (json.dumps(counts),), most)
+        counted = """SELECT facet, folded, counts.value AS records
+            FROM json_each(:counts) AS counts
+            CROSS JOIN facet_values ON n = counts.key"""
+        return self._commonest(counted, most=most, counts=json.dumps(counts))
 
-    def _commonest(self, sql: str, parameters: tuple[str, ...], most: int) -> Facets:
-        rows = self.file.rows(sql, parameters)
-        counts = ((FacetValue(facet, value), records) for facet, value, records in rows)
-        try:
-            return commonest(counts, most)
-        except (TypeError, AttributeError) as error:
-            raise IndexDamaged(self.file.path, "a facet is unreadable") from error
+    def _commonest(self, counted: str, **parameters: int | str) -> Facets:
+        rows = self.file.rows(_COMMONEST_VALUES.format(counted=counted), parameters)
+        counts = []
+        for facet, records, value in rows:
+            if not isinstance(value, str) or not isinstance(records, int):
+                raise IndexDamaged(self.file.path, "a facet is unreadable")
+            counts.append((facet, ValueCount(value, records)))
+        return by_facet(counts)
 
     # Writing
 
