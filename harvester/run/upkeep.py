@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 from harvester.settings import Settings
 from harvester.store import inspection, mending
-from harvester.store.failures import Damaged
+from harvester.store.failures import Damaged, StoreFault, storage_errors
 from harvester.store.long_work import interruptibly
 from harvester.store.records import UNCHECKED
 from harvester.store.store import Store
@@ -41,7 +41,12 @@ async def inspect_and_mend(store: Store, summary: Summary) -> None:
     if not damage:
         return
     log.warning("mending", message=f"Mending {store.path}: {damage}.")
-    lost = await interruptibly(store.db, lambda: mending.mend(store))
+    try:
+        with storage_errors(store.path):
+            lost = await interruptibly(store.db, lambda: mending.mend(store))
+    except StoreFault as error:
+        # The damage is known by now, whatever SQLite calls this second failure.
+        raise Damaged(store.path, damage, may_be_mended=False) from error
     message = f"{store.path.absolute()} was damaged ({damage}), and was mended."
     if lost:
         message += f" Records that must be fetched again: {lost:,}."
