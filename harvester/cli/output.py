@@ -14,9 +14,10 @@ from harvester.cli import terminal
 from harvester.errors import SettingsError
 from harvester.export.side_files import refuse_a_database_in_use
 from harvester.parsing.jsonl import json_line
+from harvester.system.file_errors import LOCK_NAME
 from harvester.system.files import replacing
 
-_OWN_FILES = ("store.sqlite", "search.sqlite", "links.sqlite", "harvest.lock")
+_OWN_FILES = ("store.sqlite", "search.sqlite", "links.sqlite", LOCK_NAME)
 _CONTROLS = re.compile(
     r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]"
 )
