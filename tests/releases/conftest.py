@@ -15,6 +15,7 @@ from tests.support import OLD_SQLITE, ROOT, cli, unavailable
 RELEASES = [
     "ee76d70",  # 1.0.0: store 1, manifest 1
     "846a915",  # 1.1.0: store 3, manifest 1
+    "1116b83",  # 1.2.0: store 3, manifest 1
 ]
 
 
