@@ -27,7 +27,7 @@ def switch(name: str, text: str) -> Callable[[F], F]:
     return click.option(name, is_flag=True, default=None, help=text)
 
 
-def together(*decorators: Callable[[F], F]) -> Callable[[F], F]:
+def option_group(*decorators: Callable[[F], F]) -> Callable[[F], F]:
     def apply(command: F) -> F:
         for decorator in reversed(decorators):
             command = decorator(command)
@@ -41,11 +41,11 @@ config = click.option(
     metavar="FILE",
     help="TOML settings. Flags beat HARVEST_* variables, which beat it.",
 )
-folder = together(
+folder = option_group(
     click.option("--out", metavar="DIR", help="The output folder.  [default: ./data]"),
     config,
 )
-api = together(
+api = option_group(
     click.option(
         "--api-url", metavar="URL", help="[default: https://data.nma.gov.au/]"
     ),
@@ -62,7 +62,7 @@ part_of = click.option(
     help="An object's part_of: one suits the schemas, list suits Yale's LUX. "
     "A folder remembers it.  [default: one]",
 )
-mapping = together(
+mapping = option_group(
     click.option(
         "--base-uri",
         metavar="URI",

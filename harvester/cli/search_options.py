@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from harvester.cli.options import F, together
+from harvester.cli.options import F, option_group
 from transforms.views.search import KINDS
 
 FILTERS = (
@@ -36,7 +36,7 @@ def _year(*flags: str, text: str) -> Any:
     return click.option(*flags, metavar="YEAR", type=click.IntRange(0, 9999), help=text)
 
 
-words_and_filters = together(
+words_and_filters = option_group(
     click.argument("query", nargs=-1, type=click.UNPROCESSED),
     click.option("--kind", type=click.Choice(KINDS), help="Only this kind of record."),
     _words("--type", "Only objects whose type has these words."),
@@ -66,7 +66,7 @@ words_and_filters = together(
 
 def match_and_sort(default_match: str) -> Callable[[F], F]:
     """`match` is None unless it is given. `default_match` is only for the help."""
-    return together(
+    return option_group(
         click.option(
             "--match",
             type=click.Choice(MATCHES),

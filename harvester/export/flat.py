@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from harvester.engines.bulk import bulk_lines
+from harvester.export.csv_writing import csv_line, guard, write_csv
 from harvester.parsing.jsonl import json_line
-from harvester.parsing.spreadsheets import csv_line, guard, write_csv
 from harvester.snapshot.search_documents import SearchDocuments
 from transforms.model import Json
 from transforms.views.search import FIELDS

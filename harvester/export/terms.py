@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from harvester.parsing.spreadsheets import guard, write_csv
+from harvester.export.csv_writing import guard, write_csv
 from harvester.settings.alignments import Key
 from harvester.snapshot.published import Published
 from harvester.snapshot.usage import KINDS, TERM_KINDS, Usage, read_usage

@@ -1,26 +1,18 @@
-"""CSV for spreadsheets, and as they save it again.
-
-Text stays text on the way out, and comes back as it was.
-"""
+"""Reads CSV as spreadsheets save it, without the guards that an export gave it."""
 
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence, Set
+from collections.abc import Iterator, Sequence, Set
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain, islice
+from itertools import islice
 from typing import NamedTuple
 
-# Excel breaks the row at a longer cell.
-_LONGEST_CELL = 32_000
 _FORMULA = re.compile(
     r"[\t\r\n]|[\s\x00-\x1f\u200b\ufeff]*[=+@\-\uff1d\uff0b\uff0d\uff20]"
 )
-# Where the list separator is a semicolon, Excel starts a new cell after one, even
-# inside our quotes.
-_FORMULA_AFTER_BREAK = re.compile(r"""([;\t\r\n][ "]*)(?=[=+@-])""")
 _GUARD_AFTER_BREAK = re.compile(r"""([;\t\r\n][ "]*)'(?=[=+@-])""")
 # Excel would read 1985.0010 as a number and drop its last zero, or 3-4 as a date.
 _NUMBER_OR_DATE = re.compile(r"[\d\s.,:/%eE-]*\d[\d\s.,:/%eE-]*")
@@ -28,58 +20,21 @@ _SEPARATORS = ",;\t|"
 _HEADINGS_WITHIN_LINES = 49
 
 
-def guard(text: str) -> str:
-    """Adds the apostrophes that make a spreadsheet take the cell for text."""
-    text = text.replace("\0", "")
-    text = _FORMULA_AFTER_BREAK.sub(r"\1'", text)
-    text = _cut_to_fit(text)
-    return "'" + text if _needs_guard(text) else text
-
-
 def unguard(cell: str) -> str:
     if "'" not in cell:
         return cell
-    if cell.startswith("'") and _needs_guard(cell[1:]):
+    if cell.startswith("'") and needs_guard(cell[1:]):
         cell = cell[1:]
     return _GUARD_AFTER_BREAK.sub(r"\1", cell)
 
 
-def _needs_guard(text: str) -> bool:
+def needs_guard(text: str) -> bool:
+    """Whether a spreadsheet would take the text for a formula, a number or a date."""
     if _FORMULA.match(text):
         return True
     if len(text) >= 40 or text.count(".") >= 2:
         return False
     return bool(_NUMBER_OR_DATE.fullmatch(text))
-
-
-def _cut_to_fit(text: str) -> str:
-    """Excel measures a cell in UTF-16, where a character takes one unit or two."""
-    if len(text) <= _LONGEST_CELL // 2:
-        return text
-    utf16 = text.encode("utf-16-le")
-    most_bytes = 2 * _LONGEST_CELL
-    if len(utf16) <= most_bytes:
-        return text
-    return utf16[:most_bytes].decode("utf-16-le", "ignore") + "…"
-
-
-def write_csv(
-    headings: Sequence[str], rows: Iterable[Sequence[str]]
-) -> Iterator[bytes]:
-    return write_rows(chain([headings], rows))
-
-
-def write_rows(rows: Iterable[Sequence[str]], separator: str = ",") -> Iterator[bytes]:
-    # The byte order mark is how Excel knows that the file is UTF-8.
-    yield "\ufeff".encode()
-    for cells in rows:
-        yield csv_line(cells, separator)
-
-
-def csv_line(cells: Sequence[str], separator: str = ",") -> bytes:
-    line = io.StringIO()
-    csv.writer(line, delimiter=separator).writerow(cells)
-    return line.getvalue().encode()
 
 
 class Row(NamedTuple):

@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 
 from harvester.report.fields import describe_loss
 from harvester.store.field_counts import ByEntity, Counts, count_filled
-from harvester.store.field_shares import Change, FieldShare, Loss, Shares
+from harvester.store.field_shares import FieldShare, Loss, ShareChange, Shares
 from harvester.store.records import LIVE
 from harvester.store.store import Store
 from harvester.summary import Summary
@@ -78,7 +78,7 @@ def _next_shares(store: Store, last: Shares, run: int, started: datetime) -> Sha
                 continue
             now.last_change = before.last_change
             if now.share != before.share:
-                now.last_change = Change(run=run, before=before.share)
+                now.last_change = ShareChange(run=run, before=before.share)
             emptied = counts.emptied[entity].get(name, 0)
             if _is_large_loss(before, now, emptied):
                 now.loss = Loss(

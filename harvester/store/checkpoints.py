@@ -20,8 +20,8 @@ class Read:
     resumed: bool
 
 
-class Span(NamedTuple):
-    """The checkpoint of one page."""
+class Checkpoint(NamedTuple):
+    """What one page of a read held. The store's table calls these spans."""
 
     start: int
     size: int
@@ -84,19 +84,19 @@ class Checkpoints:
         assert n is not None
         return Read(n=n, started=started, forced=forced, pass_number=1, resumed=False)
 
-    def save(self, read: Read, span: Span, ids: list[str]) -> None:
+    def save(self, read: Read, page: Checkpoint, ids: list[str]) -> None:
         sql = """
             INSERT INTO spans (read, start, size, total, first, last, ascending, holes)
             VALUES (:read, :start, :size, :total, :first, :last, :ascending, :holes)
         """
-        holes = json.dumps(list(span.holes.items()))
-        self._db.execute(sql, {**span._asdict(), "read": read.n, "holes": holes})
+        holes = json.dumps(list(page.holes.items()))
+        self._db.execute(sql, {**page._asdict(), "read": read.n, "holes": holes})
         self._db.execute(
             "INSERT OR IGNORE INTO seen SELECT ?, value FROM json_each(?)",
             (read.n, json.dumps(ids)),
         )
 
-    def spans(self, read: Read) -> list[Span]:
+    def pages(self, read: Read) -> list[Checkpoint]:
         """The pages of the current pass, in the order they were stored."""
         sql = """
             SELECT start, size, total, first, last, ascending, holes
@@ -104,7 +104,7 @@ class Checkpoints:
         """
         rows = self._db.execute(sql, (read.n,))
         return [
-            Span(
+            Checkpoint(
                 start=start,
                 size=size,
                 total=total,
@@ -186,7 +186,7 @@ class Checkpoints:
         for entity, search in searches:
             read = self.find(entity, search)
             if read:
-                self.spans(read)
+                self.pages(read)
 
     def mark_full_read(self, entity: str, started: datetime) -> None:
         self._db.execute(

@@ -12,7 +12,7 @@ _DECIMALS = 3
 
 
 @dataclass
-class Change:
+class ShareChange:
     run: int
     before: float
 
@@ -33,7 +33,7 @@ class Loss:
 class FieldShare:
     records: int
     filled: int
-    last_change: Change | None = None
+    last_change: ShareChange | None = None
     loss: Loss | None = None
     """A large loss, while it is recent and has not been made good."""
 
@@ -75,7 +75,7 @@ class FieldShares:
 def _field_share(stored: dict[str, Any]) -> FieldShare:
     share = FieldShare(records=stored["records"], filled=stored["filled"])
     if stored["last_change"]:
-        share.last_change = Change(**stored["last_change"])
+        share.last_change = ShareChange(**stored["last_change"])
     if stored["loss"]:
         share.loss = Loss(**stored["loss"])
     return share

@@ -9,7 +9,7 @@ overlap by one record, so that in a still listing they join at once.
 from itertools import pairwise
 
 from harvester.nma.queries import PAGE_SIZE
-from harvester.store.checkpoints import Span
+from harvester.store.checkpoints import Checkpoint
 
 STRIDE = PAGE_SIZE - 1
 
@@ -18,56 +18,56 @@ def planned_offsets(total: int) -> range:
     return range(0, max(total - 1, 1), STRIDE)
 
 
-def _planned(spans: list[Span]) -> list[Span]:
+def _planned(pages: list[Checkpoint]) -> list[Checkpoint]:
     """The pages at planned offsets, in order, without those fetched to close gaps."""
-    planned = [span for span in spans if span.start % STRIDE == 0]
-    return sorted(planned, key=lambda span: span.start)
+    planned = [page for page in pages if page.start % STRIDE == 0]
+    return sorted(planned, key=lambda page: page.start)
 
 
-def looks_ordered(spans: list[Span]) -> bool:
-    firsts = [span.first for span in _planned(spans) if span.first is not None]
-    return all(span.ascending for span in spans) and firsts == sorted(firsts)
+def looks_ordered(pages: list[Checkpoint]) -> bool:
+    firsts = [page.first for page in _planned(pages) if page.first is not None]
+    return all(page.ascending for page in pages) and firsts == sorted(firsts)
 
 
-def before_first_gap(spans: list[Span]) -> Span | None:
+def before_first_gap(pages: list[Checkpoint]) -> Checkpoint | None:
     """The page whose last id ends what is proven. None if the ranges join up."""
-    furthest = next(span for span in spans if span.start == 0)
-    for span in sorted(spans, key=_start_of_range):
+    furthest = next(page for page in pages if page.start == 0)
+    for page in sorted(pages, key=_start_of_range):
         proven_up_to = furthest.last or ""
-        if begins_after(span, proven_up_to):
+        if begins_after(page, proven_up_to):
             continue
-        if span.reaches_end:
+        if page.reaches_end:
             return None
-        if ends_after(span, proven_up_to):
-            furthest = span
+        if ends_after(page, proven_up_to):
+            furthest = page
     return furthest
 
 
-def _start_of_range(span: Span) -> str:
+def _start_of_range(page: Checkpoint) -> str:
     """The page at offset 0 also proves that nothing lies before its first id."""
-    if span.start == 0:
+    if page.start == 0:
         return ""
-    return span.first or ""
+    return page.first or ""
 
 
-def begins_after(span: Span, source_id: str) -> bool:
+def begins_after(page: Checkpoint, source_id: str) -> bool:
     """Whether records may lie between that id and the page."""
-    if span.start == 0:
+    if page.start == 0:
         return False
-    return span.first is None or span.first > source_id
+    return page.first is None or page.first > source_id
 
 
-def ends_after(span: Span, source_id: str) -> bool:
-    return span.last is not None and span.last > source_id
+def ends_after(page: Checkpoint, source_id: str) -> bool:
+    return page.last is not None and page.last > source_id
 
 
-def is_steady(spans: list[Span]) -> bool:
-    return len({span.total for span in spans}) == 1
+def is_steady(pages: list[Checkpoint]) -> bool:
+    return len({page.total for page in pages}) == 1
 
 
-def is_unshifted(spans: list[Span]) -> bool:
+def is_unshifted(pages: list[Checkpoint]) -> bool:
     """Whether each page begins with the record that ended the one before."""
     return all(
         before.last == after.first or after.start in after.holes
-        for before, after in pairwise(_planned(spans))
+        for before, after in pairwise(_planned(pages))
     )

@@ -27,7 +27,7 @@ from harvester.nma.pages import (
 )
 from harvester.nma.queries import PAGE_SIZE, Query
 from harvester.settings import Settings
-from harvester.store.checkpoints import Read, Span
+from harvester.store.checkpoints import Checkpoint, Read
 from harvester.store.packing import PackedBatch, quick_digest
 from harvester.store.quarantine import Quarantined
 from harvester.store.records import UNLISTED, WITHDRAWN
@@ -95,7 +95,7 @@ class Crawler:
             with self.store.db.transaction():
                 self._save(entity, unsaved, batch, in_listing)
                 if read:
-                    self.store.checkpoints.save(read, span_of(page), page.ids)
+                    self.store.checkpoints.save(read, checkpoint_of(page), page.ids)
         return page
 
     async def look_up(self, entity: str, source_id: str) -> Item | NoRecord:
@@ -227,8 +227,8 @@ def _item_asked_for(
     return item
 
 
-def span_of(page: Page) -> Span:
-    return Span(
+def checkpoint_of(page: Page) -> Checkpoint:
+    return Checkpoint(
         start=page.offset,
         size=len(page.items),
         total=page.total,

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from harvester.nma.queries import PAGE_SIZE, Query
-from harvester.store.checkpoints import Read, Span
+from harvester.store.checkpoints import Checkpoint, Read
 from harvester.sync import coverage
-from harvester.sync.crawler import Crawler, span_of
+from harvester.sync.crawler import Crawler, checkpoint_of
 from harvester.system.logs import log
 from harvester.system.tasks import for_each
 
@@ -37,7 +37,7 @@ async def read_listing(crawler: Crawler, query: Query, read: Read) -> Listing | 
     while True:
         await _read_planned_pages(crawler, query, read)
         ordered = await _close_gaps(crawler, query, read)
-        spans = checkpoints.spans(read)
+        spans = checkpoints.pages(read)
         listing = _listing_of(spans, ordered)
 
         # With no order to lean on, the proof is a tally: as many distinct ids as the
@@ -61,7 +61,7 @@ async def read_listing(crawler: Crawler, query: Query, read: Read) -> Listing | 
         earlier_total = listing.total if can_tally else None
 
 
-def _listing_of(spans: list[Span], ordered: bool) -> Listing:
+def _listing_of(spans: list[Checkpoint], ordered: bool) -> Listing:
     holes: dict[int, str] = {}
     for span in spans:
         holes.update(span.holes)
@@ -76,7 +76,7 @@ def _has_seen_all(crawler: Crawler, read: Read, listing: Listing) -> bool:
 
 async def _read_planned_pages(crawler: Crawler, query: Query, read: Read) -> None:
     """Takes each page that the API's count calls for and that has no checkpoint."""
-    spans = crawler.store.checkpoints.spans(read)
+    spans = crawler.store.checkpoints.pages(read)
     done = {span.start for span in spans}
     total = spans[-1].total if spans else 0
 
@@ -107,7 +107,7 @@ async def _read_planned_pages(crawler: Crawler, query: Query, read: Read) -> Non
 
 async def _close_gaps(crawler: Crawler, query: Query, read: Read) -> bool:
     """True once the pages join up. False if their order cannot be relied on."""
-    spans = crawler.store.checkpoints.spans(read)
+    spans = crawler.store.checkpoints.pages(read)
     # A generous bound, so that a listing that never stops shifting ends the loop.
     most_gaps = 4 * len(spans) + 10
     for _ in range(most_gaps):
@@ -121,8 +121,8 @@ async def _close_gaps(crawler: Crawler, query: Query, read: Read) -> bool:
 
 
 async def _seek(
-    crawler: Crawler, query: Query, read: Read, before_gap: Span
-) -> list[Span]:
+    crawler: Crawler, query: Query, read: Read, before_gap: Checkpoint
+) -> list[Checkpoint]:
     """Fetches pages until one reaches across the last id before the gap.
 
     The search moves in growing steps, but never more than halfway to an offset that it
@@ -136,7 +136,7 @@ async def _seek(
     spans = []
     for _ in range(_MAX_SEEK_STEPS):
         page = await crawler.take_page(query, offset, read)
-        span = span_of(page)
+        span = checkpoint_of(page)
         spans.append(span)
         if not span.ascending:
             break

@@ -2,14 +2,14 @@
 
 from harvester.indexes.file import IndexFile
 from harvester.indexes.search import vocabulary
-from harvester.indexes.search.parsing import Query
+from harvester.indexes.search.parsing import ParsedText
 from harvester.indexes.search.terms import Phrase, Term
 from harvester.text import words
 
 _SHORTEST_PART = 3
 
 
-def with_words_taken_apart(file: IndexFile, query: Query) -> Query:
+def with_words_taken_apart(file: IndexFile, query: ParsedText) -> ParsedText:
     """The two parts count as a synonym, so a record must have them side by side."""
     return query._replace(wanted=[_taken_apart(file, term) for term in query.wanted])
 

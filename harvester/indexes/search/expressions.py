@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from harvester.indexes.file import IndexFile
 from harvester.indexes.search import vocabulary
-from harvester.indexes.search.parsing import Query
+from harvester.indexes.search.parsing import ParsedText
 from harvester.indexes.search.terms import Phrase, Term
 from harvester.text import plurals
 
@@ -15,7 +15,7 @@ MATCHES_NOTHING = '""'
 class Expressions:
     """`wanted` and `unwanted` are empty if the query has no such words."""
 
-    def __init__(self, file: IndexFile, query: Query) -> None:
+    def __init__(self, file: IndexFile, query: ParsedText) -> None:
         self.query = query
         last_words = []
         for term in query.wanted + query.unwanted:

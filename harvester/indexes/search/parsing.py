@@ -26,7 +26,7 @@ _PIECE = re.compile(
 _SPACE_BETWEEN_INITIALS = re.compile(r"(?<=\b[A-Za-z]\.) (?=[A-Za-z]\.)")
 
 
-class Query(NamedTuple):
+class ParsedText(NamedTuple):
     wanted: list[Term]
     unwanted: list[Term]
     as_typed: Phrase
@@ -40,7 +40,7 @@ class _Piece(NamedTuple):
     has_minus: bool
 
 
-def parse(text: str) -> Query:
+def parse(text: str) -> ParsedText:
     pieces = _pieces(text)
     unwanted: list[Term] = []
     # The wanted terms, in runs that have an OR between them.
@@ -61,7 +61,7 @@ def parse(text: str) -> Query:
     wanted = list(dict.fromkeys(_join_runs(runs)))
     # Small words count only in a query that has nothing else.
     telling = [term for term in wanted if not term.is_small]
-    return Query(
+    return ParsedText(
         wanted=telling or wanted,
         unwanted=list(dict.fromkeys(unwanted)),
         as_typed=typed_words(typed),
