@@ -3,11 +3,17 @@
 HarvestError            exit 1
 ├── SettingsError       exit 2
 ├── Interrupted
-├── ApiError
+├── InternalError
+├── ApiError            `nma/failures.py` has the cases of each kind
+│   ├── TryAgain
+│   ├── GiveUpStep      exit 3, if the run can publish the rest
+│   └── StopRun
 ├── StorageError
 │   ├── FolderBusy
 │   └── NothingPublished
 └── EngineError
+
+A run gets past TryAgain and GiveUpStep. Every other failure stops it.
 """
 
 from pathlib import Path
@@ -31,8 +37,24 @@ class Interrupted(HarvestError):
         )
 
 
+class InternalError(HarvestError):
+    """A bug of ours. The message never quotes a record."""
+
+
 class ApiError(HarvestError):
     """The museum's API could not be read."""
+
+
+class TryAgain(ApiError):
+    """One attempt failed, and another may not. This never leaves the client."""
+
+
+class GiveUpStep(ApiError):
+    """One step cannot be finished in this run, but the API otherwise answers."""
+
+
+class StopRun(ApiError):
+    """No further request would help, or is welcome."""
 
 
 class StorageError(HarvestError):

@@ -36,6 +36,8 @@ class Summary:
     attention: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     error: str | None = None
+    unfinished: list[str] = field(default_factory=list)
+    """The steps that were given up, each as "entity: step"."""
 
     def fail(self, error: BaseException) -> None:
         if not isinstance(error, Exception):

@@ -10,6 +10,7 @@ from hypothesis import HealthCheck, settings
 from harvester.replica.background import in_background
 from harvester.replica.catalogue import Catalogue
 from harvester.replica.server import Replica
+from harvester.store import opening
 
 pytest.register_assert_rewrite("tests.support")
 
@@ -115,6 +116,13 @@ def harvested(site, first_harvest, tmp_path_factory):
     site.now = first_harvest["now"]
     site.replica.requests[:] = first_harvest["requests"]
     return site
+
+
+@pytest.fixture
+def no_secure_delete(monkeypatch):
+    """Debian's SQLite zeroes what it deletes, which would hide a missing rewrite."""
+    pragmas = (*opening._WRITER_PRAGMAS, "secure_delete = OFF")
+    monkeypatch.setattr(opening, "_WRITER_PRAGMAS", pragmas)
 
 
 @pytest.fixture(scope="session")

@@ -24,6 +24,7 @@ from harvester.replica.background import in_background
 from harvester.replica.catalogue import ENTITIES, Catalogue
 from harvester.replica.made_up import MadeUpMuseum
 from harvester.replica.server import Replica
+from harvester.report.status import read_status
 from harvester.run.run import Run
 from harvester.settings.loading import parse_settings
 from tests.forking import Forked
@@ -235,6 +236,12 @@ class Site:
 
         self.replica.intercept = intercept
 
+    def fail(self, is_struck, status=500):
+        """Answers with an HTML page of that status, whenever `is_struck(request)`."""
+        self.on_request(
+            lambda request, n: html_error(status) if is_struck(request) else None
+        )
+
     def calm(self):
         self.replica.intercept = None
 
@@ -337,3 +344,14 @@ def serving(out, command=None, may_log=False):
         client.logged = process.stderr.read().decode()
         assert "Traceback" not in client.logged if may_log else client.logged == ""
     assert process.returncode == 0
+
+
+def marks(site, entity):
+    """The entity's watermark and last full read."""
+    state = read_status(site.settings(), site.now)["entities"][entity]
+    return state["watermark"], state["last_full"]
+
+
+def logged(caplog, event):
+    events = (json.loads(record.getMessage()) for record in caplog.records)
+    return [each for each in events if each["event"] == event]

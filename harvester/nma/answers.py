@@ -1,49 +1,31 @@
 """What a response means, and when it is not to be believed."""
 
+from dataclasses import replace
+from datetime import timedelta
 from enum import Enum
 from typing import NamedTuple
 
-import aiohttp
-
-from harvester.errors import ApiError
+from harvester.errors import TryAgain
 from harvester.nma.bodies import (
-    BadResponse,
-    CoreDown,
-    EmptyAnswer,
     Envelope,
     InvalidBody,
     OversizedBody,
     ValidBody,
     read_body,
 )
+from harvester.nma.failures import (
+    CoreDown,
+    EmptyAnswer,
+    HtmlPage,
+    OldAnswer,
+    QueryRefused,
+    UnprovenEmpty,
+)
 from harvester.nma.queries import Query
+from harvester.nma.sending import Response
 from harvester.parsing import limits
 
 STORED_AS_NOTHING = "it is empty"
-_CHUNK_BYTES = 1 << 16
-
-
-class QueryRefused(ApiError):
-    """400: the API does not accept this search."""
-
-
-class UnprovenEmpty(ApiError):
-    """404 with an empty result.
-
-    The API once meant "no match" by that, but a fault can look the same.
-    """
-
-
-class EmptyListing(ApiError):
-    """404 with an empty result, at every attempt on the first page of a listing."""
-
-
-class CoreStaysDown(ApiError):
-    """The museum's search core was down at every attempt."""
-
-
-class AlwaysOversized(ApiError):
-    """Even a page that should have no records is over the limit."""
 
 
 class NoRecord(Enum):
@@ -55,6 +37,8 @@ class SearchAnswer(NamedTuple):
     body: ValidBody | InvalidBody
     total: int
     """How many records the search has, on all of its pages."""
+    predates_run_by: timedelta | None = None
+    """Only for an old answer from a cache."""
 
 
 def promised_size(total: int, offset: int, limit: int) -> int:
@@ -63,33 +47,45 @@ def promised_size(total: int, offset: int, limit: int) -> int:
 
 
 async def search_page(
-    response: aiohttp.ClientResponse, query: Query, offset: int, limit: int
+    response: Response, query: Query, offset: int, limit: int
 ) -> SearchAnswer | OversizedBody:
     if response.status == 400:
-        raise QueryRefused(
-            f"The API refused the search {query.entity}?{query.filter} (HTTP 400). "
-            "Run `harvest check`."
-        )
+        raise QueryRefused(f"{query.entity}?{query.filter}", "HTTP 400")
     parsed = await _parse(response, limit)
     if isinstance(parsed, OversizedBody):
-        return parsed
+        return replace(parsed, total=_count_in_header(response))
     if response.status != 200:
+        _refuse_if_old(response)
         return _not_found(response.status, parsed, query, offset)
 
     body = parsed if isinstance(parsed, InvalidBody) else ValidBody.of(parsed)
     total = body.total
     if total is None or total > limits.MAX_RESULTS:
-        raise BadResponse("the page has no believable result count")
+        raise TryAgain("the page has no believable result count")
     promised = promised_size(total, offset, limit)
-    if isinstance(body, InvalidBody) or len(body.records) == promised:
-        return SearchAnswer(body, total)
-    if limit == 1 and not body.records:
+    if isinstance(body, ValidBody) and len(body.records) != promised:
+        if limit > 1 or body.records:
+            raise TryAgain(
+                f"the page has {len(body.records)} records "
+                f"where its count promises {promised}"
+            )
         # A record stored as an empty string makes a larger page invalid, but alone
         # it leaves valid JSON.
-        return SearchAnswer(InvalidBody(total, STORED_AS_NOTHING, readable=[]), total)
-    raise BadResponse(
-        f"the page has {len(body.records)} records where its count promises {promised}"
-    )
+        body = InvalidBody(total, STORED_AS_NOTHING, readable=[])
+    return SearchAnswer(body, total, response.predates_run_by)
+
+
+def _count_in_header(response: Response) -> int | None:
+    count = response.whole_number("Result-Count")
+    if count is None or count > limits.MAX_RESULTS or response.predates_run_by:
+        return None
+    return count
+
+
+def _refuse_if_old(response: Response) -> None:
+    """For an answer whose only use is to show how things stand now."""
+    if response.predates_run_by:
+        raise OldAnswer
 
 
 def _not_found(
@@ -97,7 +93,7 @@ def _not_found(
 ) -> SearchAnswer:
     """A search's 404 or 410, which is an answer only past the end of a listing."""
     if isinstance(parsed, InvalidBody) or parsed.get("data") != []:
-        raise BadResponse(f"HTTP {status}")
+        raise TryAgain(f"HTTP {status}")
     body = ValidBody.of(parsed)
     if body.total and body.total <= offset:
         # The listing has shrunk, but its count says that it still has records.
@@ -108,13 +104,12 @@ def _not_found(
         )
     if status == 404 and offset == 0 and not body.total:
         raise EmptyAnswer("HTTP 404 with no records")
-    raise BadResponse(f"HTTP {status}")
+    raise TryAgain(f"HTTP {status}")
 
 
-async def single_record(
-    response: aiohttp.ClientResponse,
-) -> ValidBody | InvalidBody | NoRecord:
+async def single_record(response: Response) -> ValidBody | InvalidBody | NoRecord:
     parsed = await _parse(response, records=1)
+    _refuse_if_old(response)
     if isinstance(parsed, OversizedBody):
         return InvalidBody(total=None, reason=parsed.reason, readable=[])
     if response.status != 200:
@@ -122,7 +117,7 @@ async def single_record(
         is_from_api = isinstance(parsed, dict) and parsed.get("errors")
         if is_from_api and response.status in (404, 410):
             return NoRecord(response.status)
-        raise BadResponse(f"HTTP {response.status}")
+        raise TryAgain(f"HTTP {response.status}")
     if isinstance(parsed, InvalidBody):
         return parsed
     body = ValidBody.of(parsed)
@@ -135,16 +130,17 @@ async def single_record(
 
 
 async def _parse(
-    response: aiohttp.ClientResponse, records: int
+    response: Response, records: int
 ) -> Envelope | InvalidBody | OversizedBody:
     """`records` is how many were asked for."""
     limit = limits.ONE_RECORD if records == 1 else limits.SEVERAL_RECORDS
     try:
-        parsed = await read_body(response.content.iter_chunked(_CHUNK_BYTES), limit)
-    except BadResponse:
-        if response.status != 200:
-            raise BadResponse(f"HTTP {response.status}") from None
-        raise
+        parsed = await read_body(response.chunks, limit)
+    except TryAgain as error:
+        if response.status == 200:
+            raise
+        kind = HtmlPage if isinstance(error, HtmlPage) else TryAgain
+        raise kind(f"HTTP {response.status}") from None
     if isinstance(parsed, OversizedBody) and response.status != 200:
-        raise BadResponse(f"HTTP {response.status}")
+        raise TryAgain(f"HTTP {response.status}")
     return parsed

@@ -1,14 +1,17 @@
 """Tries our assumptions on an API, in a few requests and with nothing stored."""
 
-from collections.abc import AsyncIterator, Awaitable
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from dataclasses import replace
 from datetime import date, timedelta
+from functools import partial
 from typing import Any, NamedTuple
 
-from harvester.errors import ApiError
-from harvester.nma.answers import AlwaysOversized, NoRecord, QueryRefused
+from harvester.errors import GiveUpStep, StopRun
+from harvester.nma.answers import NoRecord
 from harvester.nma.bodies import OversizedBody, ValidBody
-from harvester.nma.client import Api, connect
+from harvester.nma.captures import Captures
+from harvester.nma.client import OFFSET_PAST_THE_END, Api, connect
+from harvester.nma.failures import EmptyListing, OldAnswer, QueryRefused, UnprovenEmpty
 from harvester.nma.pages import Page, UnreadableRecord, item_of
 from harvester.nma.queries import PAGE_SIZE, Query
 from harvester.settings import Settings
@@ -20,7 +23,7 @@ from transforms.record import is_tombstone, map_record
 from transforms.rules import Options, built_in_rules
 
 MAX_REQUESTS = 20
-_MOST_UNANSWERED_REQUESTS = 4
+_MOST_UNANSWERED_REQUESTS = 8
 _SMALL_SAMPLE = 5
 # In a smaller sample, even a common field may be missing by chance.
 _FEWEST_TO_JUDGE_FIELDS = 30
@@ -63,50 +66,75 @@ def _failed(detail: str) -> _Outcome:
     return _Outcome(passed=False, detail=detail)
 
 
-async def run_checks(settings: Settings) -> AsyncIterator[Check]:
+async def run_checks(
+    settings: Settings, captures: Captures | None = None
+) -> AsyncIterator[Check]:
     # Nothing is stored, so an internal dataset can be looked at and reported.
     impatient = replace(
         settings, retries=1, timeout=min(settings.timeout, 15), allow_internal=True
     )
     async with connect(impatient) as api:
-        api.request_budget = MAX_REQUESTS
+        # The checks show an outage by themselves, and have few requests to spend.
+        api.looks_for_outages = False
+        api.sender.request_budget = MAX_REQUESTS
+        api.sender.captures = captures
         probe = _Probe(api, settings)
-        for entity in ENTITIES:
-            yield await _check(entity, probe.entity(entity))
-            if not api.has_answered() and api.requests >= _MOST_UNANSWERED_REQUESTS:
+        for name, test in probe.tests():
+            if captures:
+                captures.name = name
+            try:
+                outcome = await test()
+            except StopRun as error:
+                yield Check(name, *_failed(str(error)))
                 return
-            if probe.is_always_oversized:
+            except GiveUpStep as error:
+                outcome = probe.outcome_of(error)
+            yield Check(name, *outcome)
+            if probe.has_no_hope:
                 return
-        yield await _check("sort order", probe.sort_order())
-        yield await _check("latest writes", probe.latest_writes())
-        yield await _check("datestamp filter", probe.datestamp())
-        yield await _check("tombstones", probe.tombstones())
-        yield await _check("key", probe.key())
-        yield await _check("dataset", probe.dataset())
-        yield await _check("unknown fields", probe.unknown_fields())
-        yield await _check("common fields", probe.common_fields())
-
-
-async def _check(name: str, test: Awaitable[_Outcome]) -> Check:
-    try:
-        outcome = await test
-    except ApiError as error:
-        outcome = _failed(str(error))
-    return Check(
-        name=name, passed=outcome.passed, detail=outcome.detail, warning=outcome.warning
-    )
 
 
 class _Probe:
     """One method for each check. Later checks use what earlier ones fetched."""
 
     def __init__(self, api: Api, settings: Settings) -> None:
-        self.is_always_oversized = False
         self._api = api
+        self._sender = api.sender
         self._settings = settings
         self._samples: dict[str, list[Any]] = {}
         self._objects = 0
         self._dated_objects = 0
+        self._has_met_a_cache = False
+
+    def tests(self) -> Iterator[tuple[str, Callable[[], Awaitable[_Outcome]]]]:
+        for entity in ENTITIES:
+            yield entity, partial(self.entity, entity)
+        yield "sort order", self.sort_order
+        yield "latest writes", self.latest_writes
+        yield "datestamp filter", self.datestamp
+        yield "tombstones", self.tombstones
+        yield "key", self.key
+        yield "dataset", self.dataset
+        if self._has_met_a_cache:
+            yield "cache", self.cache
+        yield "unknown fields", self.unknown_fields
+        yield "common fields", self.common_fields
+
+    @property
+    def has_no_hope(self) -> bool:
+        has_tried_enough = self._sender.requests >= _MOST_UNANSWERED_REQUESTS
+        return has_tried_enough and not self._sender.has_answered()
+
+    def outcome_of(self, error: GiveUpStep) -> _Outcome:
+        if isinstance(error, OldAnswer):
+            self._has_met_a_cache = True
+            return _warned(f"not judged. {error}")
+        if self._sender.has_answered():
+            return _failed(str(error))
+        return _failed(
+            f"{error} Check the network, any proxy, NMA_API_KEY and --api-url, "
+            f"which is {self._settings.api_url}"
+        )
 
     async def _sample(
         self, query: Query, offset: int = 0, limit: int = PAGE_SIZE
@@ -117,31 +145,37 @@ class _Probe:
         if was_oversized:
             answer = await self._api.search(query, offset, _SMALL_SAMPLE)
         if isinstance(answer, OversizedBody):
-            total = await self._api.count_without_records(query)
+            total = answer.total or await self._api.count(query, OFFSET_PAST_THE_END)
             return _Sample([], total, was_oversized)
-        body, total = answer
+        if answer.predates_run_by:
+            self._has_met_a_cache = True
+        body = answer.body
         records = body.records if isinstance(body, ValidBody) else body.readable
-        return _Sample(records or [], total, was_oversized)
+        return _Sample(records or [], answer.total, was_oversized)
 
     async def entity(self, entity: str) -> _Outcome:
         try:
             records, total, was_oversized = await self._sample(Query(entity))
-        except AlwaysOversized:
-            self.is_always_oversized = True
-            raise
+        except EmptyListing:
+            records, total, was_oversized = _Sample([], total=0, was_oversized=False)
         self._samples[entity] = records
         if entity == "object":
             self._objects = total
         detail = f"{total:,} records"
         if was_oversized:
-            detail += "; the first page is large, so harvests read it in pieces"
+            detail += "; the first page is large or slow, so harvests read it in pieces"
         elif len(records) < min(total, PAGE_SIZE):
             detail += "; one on the first page is unreadable"
-        return _Outcome(passed=total > 0, detail=detail)
+        if total > 0:
+            return _passed(detail)
+        return _failed(detail) if entity == "object" else _warned(detail)
 
     async def sort_order(self) -> _Outcome:
-        if not self._api.can_sort:
-            return _failed(f"sort=id asc is refused. {_WITHOUT_SORT}")
+        failure = self._api.sort_failure
+        if isinstance(failure, QueryRefused):
+            return _failed(f"sort=id asc is refused ({failure.how}). {_WITHOUT_SORT}")
+        if failure:
+            return _failed(f"sort=id asc fails. {failure} {_WITHOUT_SORT}")
         if not self._samples:
             return _failed("no records to look at")
         samples = dict(self._samples)
@@ -163,7 +197,7 @@ class _Probe:
             latest = await self._sample(query, limit=_SMALL_SAMPLE)
         except QueryRefused:
             return _warned(f"sort={query.sort} is refused. {_WITHOUT_LATEST_WRITES}")
-        except ApiError as error:
+        except GiveUpStep as error:
             return _warned(f"{_WITHOUT_LATEST_WRITES} {error}")
         # No response shows the order of writing, so all we can see is another order.
         unsorted = await self._sample(query.unsorted(), limit=_SMALL_SAMPLE)
@@ -173,10 +207,16 @@ class _Probe:
 
     async def datestamp(self) -> _Outcome:
         long_ago = date(1900, 1, 1)
-        dated = await self._api.count(Query.changed_since("object", long_ago))
+        try:
+            dated = await self._count_since(long_ago)
+        except QueryRefused as refusal:
+            return _failed(
+                f"datestamp= is refused ({refusal.how}). "
+                "Harvests still get everything, but each one is a full read"
+            )
         self._dated_objects = dated
         far_ahead = clock.now().date() + timedelta(days=3650)
-        in_future = await self._api.count(Query.changed_since("object", far_ahead))
+        in_future = await self._count_since(far_ahead)
         detail = (
             f"of {self._objects:,} objects, {dated:,} changed since 1900 "
             f"and {in_future:,} in the future"
@@ -188,6 +228,13 @@ class _Probe:
             return _passed(detail)
         advice = "Nightly runs may miss edits: set full_every_days = 0"
         return _failed(f"{detail}. {advice}")
+
+    async def _count_since(self, day: date) -> int:
+        try:
+            sample = await self._sample(Query.changed_since("object", day), limit=1)
+        except UnprovenEmpty:
+            return 0
+        return sample.total
 
     async def tombstones(self) -> _Outcome:
         records, total, _ = await self._sample(Query.withdrawn(), limit=10)
@@ -216,25 +263,30 @@ class _Probe:
             return _passed("none is set, so harvests keep to 60 requests a minute")
         has_limit_header = any(
             name.startswith(("ratelimit-", "x-ratelimit-"))
-            for name in self._api.last_headers
+            for name in self._sender.last_headers
         )
-        if has_limit_header or self._api.pacer.refusals:
+        if has_limit_header or self._sender.pacer.refusals:
             return _failed(
                 "the API applies its keyless limits, so the key is probably wrong"
             )
         return _passed("no keyless limit was applied")
 
     async def dataset(self) -> _Outcome:
-        if "dataset" not in self._api.last_headers:
+        if "dataset" not in self._sender.last_headers:
             return _failed(
                 "no Dataset header, so restricted records could not be told from "
                 "public ones"
             )
-        if self._api.dataset == "public" or self._settings.allow_internal:
-            return _passed(str(self._api.dataset))
+        if self._sender.dataset == "public" or self._settings.allow_internal:
+            return _passed(str(self._sender.dataset))
         return _failed(
-            f"{self._api.dataset}: this key sees restricted records. "
+            f"{self._sender.dataset}: this key sees restricted records. "
             "Harvests stop. Use a public key or none"
+        )
+
+    async def cache(self) -> _Outcome:
+        return _warned(
+            "a cache gave old answers despite no-cache. A harvest that gets one exits 3"
         )
 
     async def unknown_fields(self) -> _Outcome:

@@ -1,36 +1,28 @@
-"""Requests to the API: paced, retried, and checked before anything is believed."""
+"""Requests to the API. Each is answered, or ends in GiveUpStep or StopRun.
+
+Which of the two is decided here: when a request has failed for good, the plainest
+search of another entity shows whether the API otherwise answers.
+"""
 
 import asyncio
-from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager, suppress
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
 from functools import partial
-from typing import NoReturn, TypeVar
+from typing import Generic, TypeVar
 from urllib.request import getproxies, proxy_bypass
 
 import aiohttp
 from aiohttp.helpers import netrc_from_env
 from yarl import URL
 
-from harvester.errors import ApiError, SettingsError
-from harvester.nma import answers, retries
-from harvester.nma.answers import (
-    AlwaysOversized,
-    CoreStaysDown,
-    EmptyListing,
-    NoRecord,
-    QueryRefused,
-    SearchAnswer,
-)
-from harvester.nma.bodies import (
-    BadResponse,
-    CoreDown,
-    EmptyAnswer,
-    InvalidBody,
-    OversizedBody,
-    ValidBody,
-)
-from harvester.nma.pacing import Pacer
-from harvester.nma.queries import BY_ID, PAGE_SIZE, Query
+from harvester.errors import GiveUpStep, TryAgain
+from harvester.nma import answers, failures, retries
+from harvester.nma.answers import NoRecord, SearchAnswer
+from harvester.nma.bodies import InvalidBody, OversizedBody, ValidBody
+from harvester.nma.failures import NOTHING_IS_LOST
+from harvester.nma.queries import BY_ID, LATEST_FIRST, Query
+from harvester.nma.sending import Reader, Sender
 from harvester.parsing import limits
 from harvester.settings import Settings
 from harvester.system.logs import log
@@ -39,219 +31,221 @@ from harvester.version import USER_AGENT
 from transforms.linked_art.ids import record_path
 
 T = TypeVar("T")
-Reader = Callable[[aiohttp.ClientResponse], Awaitable[T]]
-"""One of the functions in `answers.py`, which say what a response means."""
 
+OFFSET_PAST_THE_END = 1_000_000
+TOO_SLOW = "it keeps timing out"
 _TRY_THE_DEMO = "To try the harvester offline, run `harvest demo`."
-_TRY_LATER = "Nothing is lost: run the same command later and it carries on."
-_OFFSET_PAST_THE_END = 1_000_000
-# `answers.py` says what each of these means.
-_STATUSES_WITH_AN_ANSWER = (200, 400, 404, 410)
+# Objects come first, since while they answer a withdrawal can be published.
+_ENTITIES_TO_TRY = ("object", "party", "place")
+_TRIES_FOR_A_SIGN_OF_LIFE = 2
 
 
-class _Status500(BadResponse):
-    """One answer of 500."""
+@dataclass(frozen=True)
+class _Request(Generic[T]):
+    entity: str
+    path: str
+    read: Reader[T]
+    can_be_split: bool = False
+    is_optional: bool = False
+    """If so, other requests follow it, and will show any outage."""
 
 
-class _Always500(ApiError):
-    """500 every time, which is also how a server might refuse a sort."""
+def _search_request(
+    query: Query, offset: int, limit: int
+) -> _Request[SearchAnswer | OversizedBody]:
+    return _Request(
+        entity=query.entity,
+        path=query.path(offset, limit),
+        read=partial(answers.search_page, query=query, offset=offset, limit=limit),
+        can_be_split=limit > 1,
+        is_optional=query.sort == LATEST_FIRST,
+    )
 
 
 class Api:
-    def __init__(self, session: aiohttp.ClientSession, settings: Settings) -> None:
-        self.pacer = Pacer(settings.rate, has_key=bool(settings.api_key))
-        self.requests = 0
-        self.request_budget: int | None = None
-        self.can_sort = True
-        self.dataset: str | None = None
-        self.check_dataset: Callable[[str], None] = lambda dataset: None
-        self.last_headers: dict[str, str] = {}
-        self._session = session
+    def __init__(self, sender: Sender, settings: Settings) -> None:
+        self.sender = sender
+        self.looks_for_outages = True
+        """Without that, every lasting failure only gives its step up."""
+        self.sort_failure: GiveUpStep | None = None
+        """Set once the sort by id has failed on a search that works without it."""
         self._settings = settings
-        self._first_search = asyncio.Lock()
-        self._in_flight = asyncio.Semaphore(settings.concurrency)
+        self._has_sorted = False
+        self._has_slow_pages = False
+        self._blocked_filters: dict[str, failures.Blocked] = {}
+        self._one_search = asyncio.Lock()
+        self._one_look_for_an_outage = asyncio.Lock()
 
-    def has_answered(self) -> bool:
-        return self.dataset is not None
+    @property
+    def can_sort(self) -> bool:
+        return self.sort_failure is None
 
     async def search(
         self, query: Query, offset: int, limit: int
     ) -> SearchAnswer | OversizedBody:
-        read = partial(answers.search_page, query=query, offset=offset, limit=limit)
-        if query.sort != BY_ID:
-            return await self._get(query.path(offset, limit), read)
-        sorted_path = query.path(offset, limit)
-        unsorted_path = query.unsorted().path(offset, limit)
-        # Searches go one at a time until one has shown whether the API sorts.
-        async with self._first_search:
-            if not self.has_answered():
-                return await self._get_first(sorted_path, unsorted_path, read)
-        return await self._get_sorted_if_possible(sorted_path, unsorted_path, read)
+        try:
+            if query.sort != BY_ID:
+                return await self._get(_search_request(query, offset, limit))
+            # Searches go one at a time until one has shown whether the API sorts.
+            async with self._one_search:
+                if self.can_sort and not self._has_sorted:
+                    return await self._search_unless_blocked(query, offset, limit)
+            return await self._search_unless_blocked(query, offset, limit)
+        except failures.TooSlow:
+            if limit == 1:
+                raise
+            return OversizedBody(TOO_SLOW)
 
-    async def count(self, query: Query) -> int:
-        answer = await self.search(query, offset=0, limit=1)
-        if isinstance(answer, OversizedBody):
-            return await self.count_without_records(query)
-        return answer.total
-
-    async def count_without_records(self, query: Query) -> int:
-        """A page past the end has a count too, however large the records are."""
-        answer = await self.search(query, _OFFSET_PAST_THE_END, PAGE_SIZE)
-        if isinstance(answer, OversizedBody):
-            limit = limits.SEVERAL_RECORDS
-            raise AlwaysOversized(
-                f"{self._settings.api_url} answers over the limit of "
-                f"{limit.size >> 20} MiB or {limit.values:,} values even for a page "
-                "with no records. Check --api-url and any proxy in between."
-            )
-        return answer.total
+    async def count(self, query: Query, offset: int = 0) -> int:
+        """Asks for one record at the offset. If that is too large, it asks later on."""
+        next_offset = min(offset + 1, OFFSET_PAST_THE_END)
+        for start in sorted({offset, next_offset, OFFSET_PAST_THE_END}):
+            answer = await self.search(query, start, limit=1)
+            if isinstance(answer, SearchAnswer) and answer.predates_run_by:
+                raise failures.OldAnswer
+            if answer.total is not None:
+                return answer.total
+        limit = limits.ONE_RECORD
+        raise failures.AlwaysOversized(
+            f"{self._settings.api_url} answers over the limit of "
+            f"{limit.size >> 20} MiB or {limit.values:,} values even for a page "
+            "with no records. Check --api-url and any proxy in between."
+        )
 
     async def look_up(
         self, entity: str, source_id: str
     ) -> ValidBody | InvalidBody | NoRecord:
-        return await self._get(record_path(entity, source_id), answers.single_record)
+        path = record_path(entity, source_id)
+        return await self._get(_Request(entity, path, answers.single_record))
 
-    async def _get_first(
-        self, sorted_path: str, unsorted_path: str, read: Reader[T]
-    ) -> T:
-        """On the first search, a lasting 500 earns one attempt without the sort."""
+    async def _search_unless_blocked(
+        self, query: Query, offset: int, limit: int
+    ) -> SearchAnswer | OversizedBody:
+        """A proxy's rule against a filter holds for every entity."""
+        if query.field in self._blocked_filters:
+            raise self._blocked_filters[query.field]
         try:
-            return await self._get_sorted_if_possible(sorted_path, unsorted_path, read)
-        except _Always500 as failure:
-            try:
-                answer = await self._attempt(unsorted_path, read, attempt=1)
-            except BadResponse:
-                raise failure from None
-        self._give_up_sorting()
+            return await self._search_sorted_if_possible(query, offset, limit)
+        except failures.Blocked as blocked:
+            # An entity that is blocked as a whole says nothing about the filter.
+            if not query.is_unfiltered and await self._answers_plainly(query.entity):
+                self._blocked_filters[query.field] = blocked
+            raise
+
+    async def _search_sorted_if_possible(
+        self, query: Query, offset: int, limit: int
+    ) -> SearchAnswer | OversizedBody:
+        unsorted = _search_request(query.unsorted(), offset, limit)
+        if not self.can_sort:
+            return await self._get(unsorted)
+        try:
+            answer = await self._get(_search_request(query, offset, limit))
+        except (failures.UnprovenEmpty, failures.EmptyListing, failures.OldAnswer):
+            # These are answers, so the sort was accepted.
+            self._has_sorted = True
+            raise
+        except GiveUpStep as failure:
+            if self._has_sorted and not isinstance(failure, failures.QueryRefused):
+                raise
+            # The sort is to blame only if the same search works without it.
+            answer = await self._get(unsorted)
+            self._give_up_sorting(failure)
+        else:
+            self._has_sorted = True
         return answer
 
-    async def _get_sorted_if_possible(
-        self, sorted_path: str, unsorted_path: str, read: Reader[T]
-    ) -> T:
+    def _give_up_sorting(self, failure: GiveUpStep) -> None:
         if self.can_sort:
-            with suppress(QueryRefused):
-                return await self._get(sorted_path, read)
-        # The sort is to blame only if the same search works without it.
-        answer = await self._get(unsorted_path, read)
-        self._give_up_sorting()
-        return answer
-
-    def _give_up_sorting(self) -> None:
-        if self.can_sort:
-            self.can_sort = False
-            message = "The API refuses to sort by id. Reading without it."
+            self.sort_failure = failure
+            message = f"The API does not sort by id, so we read without it. {failure}"
             log.warning("sort_refused", message=message)
 
-    async def _get(self, path: str, read: Reader[T]) -> T:
-        attempts = retries.retrying(self._settings, path, self.has_answered)
+    async def _get(self, request: _Request[T]) -> T:
+        def is_likely_too_slow() -> bool:
+            return request.can_be_split and self._has_slow_pages
+
+        attempts = retries.retrying(
+            self._settings, request.path, self.sender.has_answered, is_likely_too_slow
+        )
         try:
             async for attempt in attempts:
                 with attempt:
                     number = attempt.retry_state.attempt_number
-                    answer = await self._attempt(path, read, number)
-        except BadResponse as error:
-            raise self._lasting_failure(path, error) from None
-        return answer
-
-    def _lasting_failure(self, path: str, last_error: BadResponse) -> ApiError:
-        if isinstance(last_error, EmptyAnswer):
-            search = path.partition("&")[0]
-            return EmptyListing(f"The API answered {search} with {last_error}.")
-        if isinstance(last_error, retries.BadCertificate):
-            # Its description says what to do.
-            return ApiError(f"Cannot read {self._settings.api_url}: {last_error}.")
-        url = self._settings.api_url + path.partition("?")[0]
-        cause = f"Cannot read {url}: {last_error}."
-        if isinstance(last_error, CoreDown):
-            return CoreStaysDown(f"{cause} The fault is at the museum. {_TRY_LATER}")
-        if isinstance(last_error, _Status500):
-            return _Always500(f"{cause} The fault is at the server. {_TRY_LATER}")
-        if self.has_answered():
-            return ApiError(f"{cause} {_TRY_LATER}")
-        advice = "Check the network, any proxy and --api-url."
-        return ApiError(f"{cause} {advice} {_TRY_THE_DEMO}")
-
-    async def _attempt(self, path: str, read: Reader[T], attempt: int) -> T:
-        async with self._in_flight:
-            if self.requests == self.request_budget:
-                raise ApiError(f"Not tried: all {self.requests} requests were spent.")
-            await self.pacer.wait()
-            self.requests += 1
-            try:
-                return await self._send(path, read, attempt)
-            except (aiohttp.ClientError, OSError) as error:
-                raise BadResponse(self._without_key(describe_failure(error))) from None
-
-    async def _send(self, path: str, read: Reader[T], attempt: int) -> T:
-        url = URL(self._settings.api_url + path, encoded=True)
-        # aiohttp would carry the key along a redirect, to any origin.
-        async with self._session.get(url, allow_redirects=False) as response:
-            self._check_status(response, attempt)
-            try:
-                answer = await read(response)
-            except EmptyAnswer:
-                self._check_headers(response)
-                raise
-            if response.status == 200:
-                self._check_headers(response)
+                    answer = await self.sender.attempt(
+                        request.path, request.read, number
+                    )
             return answer
+        except failures.EmptyAnswer as error:
+            search = request.path.partition("&")[0]
+            message = f"The API answered {search} with {error}."
+            raise failures.EmptyListing(message) from None
+        except failures.TimedOut as error:
+            # Its smaller pieces will show an outage soon enough.
+            if not is_likely_too_slow():
+                await self._stop_if_outage(request, error)
+            self._has_slow_pages = self._has_slow_pages or request.can_be_split
+            raise failures.TooSlow(_cannot_read(request.path, error)) from None
+        except (TryAgain, failures.Blocked) as error:
+            await self._stop_if_outage(request, error)
+            raise _give_up(request.path, error) from None
 
-    def _check_status(self, response: aiohttp.ClientResponse, attempt: int) -> None:
-        status = response.status
-        if status in (408, 429) or status >= 500:
-            self._pause_and_fail(response, attempt)
-        if 300 <= status < 400:
-            location = response.headers.get("Location", "").partition("?")[0]
-            target = self._without_key(location[:200])
-            raise BadResponse(
-                f"HTTP {status} redirects to {target!r}, and redirects are not followed"
-            )
-        if status not in _STATUSES_WITH_AN_ANSWER:
-            raise ApiError(
-                f"{self._settings.api_url} refused the request (HTTP {status}). "
+    async def _stop_if_outage(
+        self, request: _Request[T], error: TryAgain | failures.Blocked
+    ) -> None:
+        # These two would meet any other request too.
+        if not isinstance(error, failures.Throttled | failures.BadCertificate):
+            if request.is_optional or not self.looks_for_outages:
+                return
+            others = [each for each in _ENTITIES_TO_TRY if each != request.entity]
+            async with self._one_look_for_an_outage:
+                for entity in others[:_TRIES_FOR_A_SIGN_OF_LIFE]:
+                    if await self._answers_plainly(entity):
+                        return
+        self.sender.stop(self._describe_outage(request.path, error))
+
+    async def _answers_plainly(self, entity: str) -> bool:
+        """Makes one attempt at a search with no filter and no sort."""
+        request = _search_request(Query(entity).unsorted(), offset=0, limit=1)
+        try:
+            answer = await self.sender.attempt(request.path, request.read)
+        except (TryAgain, GiveUpStep):
+            return False
+        return isinstance(answer, OversizedBody) or isinstance(answer.body, ValidBody)
+
+    def _describe_outage(self, path: str, error: TryAgain | failures.Blocked) -> str:
+        api_url = self._settings.api_url
+        if isinstance(error, failures.Blocked):
+            return (
+                f"{api_url} refused the request ({error.how}). "
                 f"Check NMA_API_KEY, --api-url and any proxy. {_TRY_THE_DEMO}"
             )
+        if isinstance(error, failures.BadCertificate):
+            # Its description says what to do.
+            return _cannot_read(api_url, error)
+        cause = _cannot_read(api_url + path.partition("?")[0], error)
+        is_the_api = isinstance(error, failures.CoreDown | failures.ServerFault)
+        if is_the_api or self.sender.has_answered():
+            return f"{cause} {NOTHING_IS_LOST}"
+        return f"{cause} Check the network, any proxy and --api-url. {_TRY_THE_DEMO}"
 
-    def _pause_and_fail(
-        self, response: aiohttp.ClientResponse, attempt: int
-    ) -> NoReturn:
-        """Holds back every request for as long as a busy or broken server asks."""
-        status = response.status
-        pause = retries.requested_pause(response.headers, throttled=status == 429)
-        if pause and pause > retries.LONGEST_PAUSE:
-            raise ApiError(
-                f"The API (HTTP {status}) asks us to wait {pause / 60:.0f} minutes. "
-                "Run again after that."
-            )
-        if status == 429:
-            self.pacer.note_refusal()
-            if pause is None:
-                pause = retries.backoff(self._settings, attempt)
-            self.pacer.pause(pause)
-            raise retries.Throttled("HTTP 429, too many requests")
-        self.pacer.pause(pause or 0)
-        if status == 500:
-            raise _Status500("HTTP 500")
-        raise BadResponse(f"HTTP {status}")
 
-    def _check_headers(self, response: aiohttp.ClientResponse) -> None:
-        """Notes which dataset the API serves us, and refuses a restricted one."""
-        self.last_headers = {
-            name.lower(): value for name, value in response.headers.items()
-        }
-        dataset = self.last_headers.get("dataset", "public")
-        self.dataset = self._without_key(dataset).strip().lower()
-        if self.dataset != "public" and not self._settings.allow_internal:
-            raise SettingsError(
-                f"The API serves this key its {self.dataset} dataset, which holds "
-                "restricted records. None was stored. Use a public key or none; or, "
-                "for a private copy, pass --allow-internal with a new --out."
-            )
-        self.check_dataset(self.dataset)
+def _cannot_read(what: str, error: TryAgain) -> str:
+    cause = f"Cannot read {what}: {error}."
+    if isinstance(error, failures.CoreDown):
+        return f"{cause} The fault is at the museum."
+    if isinstance(error, failures.ServerFault):
+        return f"{cause} The fault is at the server."
+    return cause
 
-    def _without_key(self, text: str) -> str:
-        key = self._settings.api_key
-        return text.replace(key, "[key]") if key else text
+
+def _give_up(path: str, error: TryAgain | failures.Blocked) -> GiveUpStep:
+    if isinstance(error, failures.Blocked):
+        return error
+    if isinstance(error, failures.HtmlPage):
+        return failures.Blocked(path, "an HTML page")
+    if isinstance(error, failures.CoreDown):
+        return failures.CoreStaysDown(_cannot_read(path, error))
+    return GiveUpStep(_cannot_read(path, error))
 
 
 @asynccontextmanager
@@ -275,7 +269,7 @@ async def connect(settings: Settings) -> AsyncIterator[Api]:
     async with aiohttp.ClientSession(
         headers=headers, timeout=timeout, trust_env=trust_env, middlewares=(_send_once,)
     ) as session:
-        yield Api(session, settings)
+        yield Api(Sender(session, settings), settings)
 
 
 def _has_proxy_or_netrc(url: URL) -> bool:
@@ -291,5 +285,5 @@ async def _send_once(
         return await send(request)
     except (aiohttp.ServerDisconnectedError, aiohttp.ClientOSError) as error:
         if isinstance(error, aiohttp.ClientConnectorCertificateError):
-            raise retries.BadCertificate(describe_failure(error)) from None
+            raise failures.BadCertificate(describe_failure(error)) from None
         raise aiohttp.ClientConnectionError(describe_failure(error)) from None

@@ -1,4 +1,4 @@
-"""Pages that are too large to take in one answer.
+"""Pages that are too large to take in one answer, or too slow to be served in one.
 
 Such a page is read in pieces. A piece is half as long after one that was too large, and
 twice as long after one that was not. The pieces make one page only if the listing did
@@ -10,7 +10,7 @@ Each piece is handed over as it comes, because a whole page might not fit in mem
 
 from collections.abc import Awaitable, Callable
 
-from harvester.errors import ApiError
+from harvester.errors import GiveUpStep
 from harvester.nma.answers import promised_size
 from harvester.nma.bodies import OversizedBody
 from harvester.nma.client import Api
@@ -21,6 +21,7 @@ from harvester.nma.pages import (
     Page,
     UnreadableRecord,
     check_not_all_unreadable,
+    items_of_piece,
     read_page,
 )
 from harvester.nma.queries import Query
@@ -34,22 +35,26 @@ class _Shifted(Exception):
 
 
 async def read_large_page(
-    api: Api, query: Query, offset: int, limit: int, keep: Keep
+    api: Api, query: Query, offset: int, limit: int, total: int | None, keep: Keep
 ) -> Page:
-    """Gives each piece's items to `keep`. The page's own records have no source."""
+    """Gives each piece's items to `keep`. The page's own records have no source.
+
+    `total` is the search's count, if the attempt at the whole page showed it.
+    """
     log.info("large_page", entity=query.entity, offset=offset)
     for _ in range(PIECING_TRIES):
-        total = await api.count_without_records(query)
+        if total is None:
+            total = await api.count(query, offset)
         page = _GrowingPage(api, query, offset, total, keep)
         try:
             await page.grow_to(promised_size(total, offset, limit))
         except _Shifted:
+            total = None
             continue
-        return Page(offset, total, page.items)
-    raise ApiError(
+        return Page(offset, total, page.items, is_pieced=True)
+    raise GiveUpStep(
         f"The {query.entity} page at offset {offset} is too large to read at once and "
-        "keeps changing, as during the museum's reload. "
-        "Nothing is lost: run the same command later and it carries on."
+        "keeps changing, as during the museum's reload."
     )
 
 
@@ -103,7 +108,7 @@ class _GrowingPage:
         piece = await self._read(offset, limit=1)
         if not isinstance(piece, OversizedBody):
             return piece[0]
-        total = await self._api.count_without_records(self._query)
+        total = piece.total or await self._api.count(self._query, offset + 1)
         if total != self._total:
             raise _Shifted
         return UnreadableRecord(piece.first_id, piece.reason)
@@ -114,7 +119,7 @@ class _GrowingPage:
             return piece
         if piece.total != self._total:
             raise _Shifted
-        return piece.items
+        return items_of_piece(piece)
 
     async def _add(self, items: list[Item]) -> None:
         await self._keep(items)

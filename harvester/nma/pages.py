@@ -7,14 +7,16 @@ page that is too large.
 
 from collections import Counter
 from dataclasses import dataclass
+from datetime import timedelta
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from harvester.errors import ApiError
+from harvester.errors import GiveUpStep
 from harvester.nma.answers import promised_size
 from harvester.nma.bodies import OversizedBody, ValidBody
 from harvester.nma.client import Api
+from harvester.nma.failures import OldAnswer
 from harvester.nma.queries import PAGE_SIZE, Query
 from harvester.parsing import limits
 from transforms.linked_art.ids import record_id
@@ -69,6 +71,10 @@ class Page:
     offset: int
     total: int
     items: list[Item]
+    is_pieced: bool = False
+    """Whether it was put together from several answers."""
+    predates_run_by: timedelta | None = None
+    """Only for an old answer from a cache."""
 
     @cached_property
     def ids(self) -> list[str]:
@@ -124,12 +130,11 @@ async def read_page(
         if not isinstance(again, _InvalidPage):
             return again
         if count_held and again.fingerprint == page.fingerprint:
-            return Page(offset, page.total, items)
+            return Page(offset, page.total, items, is_pieced=True)
         page = again
-    raise ApiError(
+    raise GiveUpStep(
         f"The {query.entity} page at offset {offset} is invalid JSON and keeps "
-        "changing, as during the museum's reload. "
-        "Nothing is lost: run the same command later and it carries on."
+        "changing, as during the museum's reload."
     )
 
 
@@ -142,7 +147,10 @@ async def _fetch(
     body = answer.body
     total = answer.total
     if isinstance(body, ValidBody):
-        return Page(offset, total, [item_of(record) for record in body.records])
+        items = [item_of(record) for record in body.records]
+        return Page(offset, total, items, predates_run_by=answer.predates_run_by)
+    if answer.predates_run_by:
+        raise OldAnswer
     readable = None
     if body.readable is not None:
         readable = [item_of(record) for record in body.readable]
@@ -187,7 +195,7 @@ async def _narrow(
         if isinstance(part, OversizedBody) or part.total != page.total:
             return False
         if isinstance(part, Page):
-            items.extend(part.items)
+            items.extend(items_of_piece(part))
             continue
         count_held = await _narrow(api, query, part, items)
         if not count_held:
@@ -195,12 +203,18 @@ async def _narrow(
     return True
 
 
+def items_of_piece(piece: Page) -> list[Item]:
+    """Pieces from different times cannot make one page."""
+    if piece.predates_run_by:
+        raise OldAnswer
+    return piece.items
+
+
 def check_not_all_unreadable(query: Query, items: list[Item], reason: str) -> None:
     latest = items[-_MOST_UNREADABLE_IN_A_ROW:]
     unreadable = [item for item in latest if isinstance(item, UnreadableRecord)]
     if len(unreadable) == _MOST_UNREADABLE_IN_A_ROW:
-        raise ApiError(
+        raise GiveUpStep(
             f"{len(unreadable)} {query.entity} records in a row are unreadable "
-            f"({reason}), so the fault is not in one record. The last snapshot is "
-            "whole. Run `harvest check`, and try again later."
+            f"({reason}), so the fault is not in one record."
         )

@@ -6,6 +6,7 @@ from urllib.parse import quote, urlencode
 
 PAGE_SIZE = 100
 BY_ID = "id asc"
+LATEST_FIRST = "_version_ desc"
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Query:
     @classmethod
     def latest_writes(cls, entity: str) -> "Query":
         """Every record, the last one written first. The museum does not document it."""
-        return cls(entity, sort="_version_ desc")
+        return cls(entity, sort=LATEST_FIRST)
 
     def unsorted(self) -> "Query":
         return replace(self, sort=None)

@@ -7,7 +7,8 @@ from email.utils import parsedate_to_datetime
 
 from tenacity import AsyncRetrying, RetryCallState, retry_if_exception_type
 
-from harvester.nma.bodies import BadResponse, EmptyAnswer
+from harvester.errors import TryAgain
+from harvester.nma.failures import BadCertificate, EmptyAnswer, Throttled, TimedOut
 from harvester.settings import Settings
 from harvester.system import clock
 from harvester.system.logs import log
@@ -23,14 +24,6 @@ _RETRIES_WHEN_EMPTY = 2
 _RETRIES_OF_A_CERTIFICATE = 1
 
 
-class Throttled(BadResponse):
-    """One answer of 429."""
-
-
-class BadCertificate(BadResponse):
-    """One connection on which the server's certificate was refused."""
-
-
 def backoff(settings: Settings, attempt: int) -> float:
     growth = min(2.0 ** (attempt - 1), 16)
     jitter = random.uniform(0.5, 1)
@@ -38,10 +31,15 @@ def backoff(settings: Settings, attempt: int) -> float:
 
 
 def retrying(
-    settings: Settings, path: str, has_answered: Callable[[], bool]
+    settings: Settings,
+    path: str,
+    has_answered: Callable[[], bool],
+    is_likely_too_slow: Callable[[], bool],
 ) -> AsyncRetrying:
     def stop(state: RetryCallState) -> bool:
         error = _last_error(state)
+        if isinstance(error, TimedOut) and is_likely_too_slow():
+            return True
         if isinstance(error, Throttled):
             return state.attempt_number > settings.retries + _EXTRA_TRIES_WHEN_THROTTLED
         if isinstance(error, EmptyAnswer):
@@ -63,7 +61,7 @@ def retrying(
         )
 
     return AsyncRetrying(
-        retry=retry_if_exception_type(BadResponse),
+        retry=retry_if_exception_type(TryAgain),
         stop=stop,
         wait=lambda state: backoff(settings, state.attempt_number),
         before_sleep=report,

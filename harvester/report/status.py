@@ -44,7 +44,7 @@ def read_status(settings: Settings, now: datetime, runs: int = 10) -> dict[str, 
         shares = store.field_shares.read()
         return {
             "out": str(out),
-            "source": store.db.fact("source"),
+            "source": store.facts.source,
             "run": manifest.get("run"),
             "published": manifest.get("published"),
             "complete": manifest.get("complete"),

@@ -4,16 +4,19 @@ That happens when a store is lost, or is restored from a backup. A store that ha
 some records to damage must catch up too.
 """
 
-from harvester.errors import HarvestError, SettingsError, StorageError
+from harvester.errors import HarvestError, SettingsError, StopRun, StorageError
+from harvester.nma.failures import NOTHING_IS_LOST
 from harvester.settings import Settings
+from harvester.settings.removal_guard import is_too_many
 from harvester.snapshot.history import StoreBehind, current_snapshot
 from harvester.snapshot.last_snapshot import last_snapshot
 from harvester.snapshot.manifest import count_by_kind
 from harvester.store.records import LIVE, UNREAD
 from harvester.store.store import Store
-from harvester.summary import Summary
-from harvester.sync.removals import is_too_many
+from harvester.sync.outcome import Outcome
 from transforms.model import ENTITIES
+
+_NOT_CAUGHT_UP = "The store has not caught up with the snapshot, which was kept."
 
 
 class CatchUp:
@@ -23,8 +26,10 @@ class CatchUp:
         self._manifest = last_snapshot(store).manifest
         self.snapshot = current_snapshot(settings.out)
         self.is_behind = self.snapshot.is_ahead_of(store)
-        # The last run may have died while it was publishing.
-        store.runs.confirm(None if self.is_behind else self.snapshot.run)
+
+    def settle_last_run(self) -> None:
+        """It may have died while it was publishing."""
+        self._store.runs.confirm(None if self.is_behind else self.snapshot.run)
 
     def begin(self, rebuild: bool) -> None:
         """A store that did not publish the snapshot must read everything again."""
@@ -36,7 +41,7 @@ class CatchUp:
         if self._is_partial:
             raise SettingsError(str(StoreBehind(settings.out)))
         snapshot_name = f"{self.snapshot.run} {self.snapshot.published}"
-        if self._store.runs.catching_up == snapshot_name:
+        if self._store.facts.behind == snapshot_name:
             # A catch-up that was stopped carries on from its checkpoints.
             return
         with self._store.db.transaction():
@@ -48,30 +53,28 @@ class CatchUp:
         return bool(self._settings.since) or self._settings.only != ENTITIES
 
     def require_full_read_after_losses(self, rebuild: bool) -> None:
-        if self._store.runs.is_refetching and (rebuild or self._is_partial):
+        if self._store.facts.is_refetching and (rebuild or self._is_partial):
             raise StorageError(
                 f"{self._store.path.absolute()} was damaged, and what it lost must be "
                 "fetched again before anything is published. The snapshot is "
                 "untouched. Run `harvest` once, without --since or --only."
             )
 
-    def guard(self, summary: Summary) -> None:
+    def guard(self, run: int, outcome: Outcome) -> None:
         """Raises unless the store has caught up well enough to publish."""
+        if not self.is_behind and not self._store.facts.is_refetching:
+            return
+        if outcome.unfinished:
+            causes = " ".join(outcome.describe_unfinished())
+            raise StopRun(f"{_NOT_CAUGHT_UP} {causes} {NOTHING_IS_LOST}")
         if self.is_behind:
-            self._refuse_held_removals(summary)
-            self._drop_unconfirmed_copies(summary.run)
-        if self.is_behind or self._store.runs.is_refetching:
-            for kind, count in count_by_kind(self._manifest).items():
-                if kind in ENTITIES:
-                    self._check_count(kind, before=count)
-
-    def _refuse_held_removals(self, summary: Summary) -> None:
-        if summary.attention:
-            # Publishing with removals held would bring records back.
-            raise HarvestError(
-                "The store has not caught up with the snapshot, which was kept. "
-                + " ".join(summary.attention)
-            )
+            if outcome.attention:
+                # Held removals and old answers would each bring records back.
+                raise HarvestError(" ".join([_NOT_CAUGHT_UP, *outcome.attention]))
+            self._drop_unconfirmed_copies(run)
+        for kind, count in count_by_kind(self._manifest).items():
+            if kind in ENTITIES:
+                self._check_count(kind, before=count)
 
     def _drop_unconfirmed_copies(self, run: int) -> None:
         """Quarantine keeps a record's earlier copy, but a backup's is not safe to keep.

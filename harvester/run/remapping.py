@@ -8,12 +8,12 @@ import orjson
 from harvester.errors import HarvestError
 from harvester.mapping.workers import Mapper
 from harvester.settings import Settings
+from harvester.settings.removal_guard import is_too_many
 from harvester.store.packing import PackedBatch, digest
 from harvester.store.records import LIVE
 from harvester.store.store import Store
 from harvester.summary import Progress
-from harvester.sync.crawler import quarantine
-from harvester.sync.removals import is_too_many
+from harvester.sync.setting_aside import set_aside
 from harvester.system.logs import log
 from harvester.system.tasks import for_each
 from transforms import model
@@ -37,10 +37,11 @@ async def remap(
     progress: Progress,
 ) -> None:
     fingerprint = _fingerprint(options)
-    if store.db.fact("mapping") == fingerprint and not force:
+    if store.facts.mapping == fingerprint and not force:
         return
     # The fingerprint is cleared first: a kill would leave records mapped in two ways.
-    store.db.set_fact("mapping", None)
+    store.facts.mapping = None
+    await _map_rejected(store, run, mapper)
     total = sum(store.records.count(entity, LIVE) for entity in model.ENTITIES)
     done = 0
     rejected: Counter[str] = Counter()
@@ -59,18 +60,36 @@ async def remap(
         await for_each(_jobs(store), map_again, width=_BATCHES_AT_ONCE)
     for entity, count in rejected.items():
         _guard_against_mass_rejection(store, entity, count, settings)
-    store.db.set_fact("mapping", fingerprint)
+    store.facts.mapping = fingerprint
+
+
+async def _map_rejected(store: Store, run: int, mapper: Mapper) -> None:
+    """Each record that an earlier mapping rejected, and this one accepts, is saved."""
+    for entity in model.ENTITIES:
+        for source_id, source in store.quarantine.sources(entity):
+            batch = await mapper.map(entity, [(source_id, source)])
+            rejection = batch.rejected.get(source_id)
+            with store.db.transaction():
+                if rejection:
+                    reason, _, bug = rejection
+                    set_aside(store, run, entity, source_id, reason, bug)
+                else:
+                    store.records.save(run, entity, batch)
+                    store.quarantine.release(entity, [source_id])
 
 
 def _save(store: Store, run: int, entity: str, batch: PackedBatch) -> None:
     """A rejected record loses its documents, which followed other settings."""
     with store.db.transaction():
         in_quarantine = {entry.id for entry in store.quarantine.entries(entity)}
+        # Those have a later source, which this mapping has rejected too.
+        in_quarantine.difference_update(store.quarantine.ids_with_a_source(entity))
         accepted = in_quarantine.intersection(row.id for row in batch.records)
         store.quarantine.release(entity, store.records.unpublished(entity, accepted))
         store.records.save_remapped(run, entity, batch)
         store.records.unpublish(run, entity, list(batch.rejected))
-        quarantine(store, run, entity, batch.rejected)
+        for source_id, rejection in batch.rejected.items():
+            set_aside(store, run, entity, source_id, rejection.reason, rejection.bug)
 
 
 def _guard_against_mass_rejection(

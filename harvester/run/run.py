@@ -1,39 +1,31 @@
 """One run from start to finish: lock, fetch, publish, report."""
 
-import gc
 import time
 from contextlib import suppress
 from dataclasses import asdict
-from pathlib import Path
 
 import structlog
 
 from harvester.errors import NEEDS_ATTENTION, FolderBusy, HarvestError, NothingPublished
-from harvester.mapping.workers import Mapper, open_mapper
-from harvester.nma.client import connect
-from harvester.run import after_publishing, field_losses, monitoring, upkeep
+from harvester.run import after_publishing, field_losses, monitoring
 from harvester.run.catching_up import CatchUp
 from harvester.run.folder import Folder
-from harvester.run.remapping import remap
+from harvester.run.own_faults import bugs_as_errors, log_bug
 from harvester.run.unmatched_alignments import warn_of_unmatched
+from harvester.run.update import Update
+from harvester.run.upkeep import Upkeep, report_rewritten
 from harvester.settings import Settings, with_key
 from harvester.snapshot import folders
 from harvester.snapshot.history import StoreBehind
 from harvester.snapshot.manifest import count_by_kind
-from harvester.snapshot.publishing import Form, Publication, publish
+from harvester.snapshot.publishing import Publication
 from harvester.store.database import STORE_NAME
 from harvester.store.failures import StoreFault, storage_errors
 from harvester.store.store import Store, open_store
 from harvester.summary import Progress, Summary, no_progress
-from harvester.sync.crawler import Crawler
-from harvester.sync.entity import EntitySync
 from harvester.system import clock as clocks
+from harvester.system.bugs import Bug
 from harvester.system.logs import log
-from harvester.system.tasks import together
-from transforms.rules import Options
-
-# A damaged value can be of any type or size, and a damaged index can miss a row.
-_SIGNS_OF_DAMAGE = (StoreFault, TypeError, ValueError, MemoryError, LookupError)
 
 
 def _mode(settings: Settings, rebuild: bool) -> str:
@@ -65,8 +57,6 @@ class Run:
         self._clock = clock
         self._started = clock()
         self._timer = time.monotonic()
-        self._undeleted_snapshots: list[Path] = []
-        self._has_inspected = False
         self.summary = Summary(mode=_mode(settings, rebuild))
 
     async def execute(self) -> Summary:
@@ -80,7 +70,7 @@ class Run:
                 # The key is read here, so that a missing file is reported like any
                 # other failure.
                 self._settings = with_key(self._settings)
-            with open_store(out) as store:
+            with bugs_as_errors(), open_store(out) as store:
                 await self._in_folder(store)
         except BaseException as error:
             self.summary.fail(error)
@@ -97,28 +87,34 @@ class Run:
         settings = self._settings
         summary = self.summary
         catch_up = CatchUp(store, settings)
+        catch_up.settle_last_run()
         folder = Folder(store, settings)
         if not self._rebuild:
             folder.check_source()
         catch_up.begin(self._rebuild)
         if self._rebuild:
             folder.keep_origin()
-        if self._rebuild and not store.db.fact("source"):
+        if self._rebuild and not store.facts.source:
             raise NothingPublished(settings.out)
-        self._undeleted_snapshots = folders.prune(settings.out)
+        undeleted_snapshots = folders.prune(settings.out)
 
         last_run = max(catch_up.snapshot.run, catch_up.snapshot.newest)
         summary.run = store.runs.begin(summary.mode, self._started, after=last_run)
+        upkeep = Upkeep(store, self._started)
         try:
             with (
-                storage_errors(store.path),
                 structlog.contextvars.bound_contextvars(run=summary.run),
+                bugs_as_errors(),
+                storage_errors(store.path),
             ):
                 log.info("run_started", mode=summary.mode, out=settings.out)
-                await self._bring_up_to_date(store, folder, catch_up)
-                await self._after_publishing(store)
+                await self._bring_up_to_date(store, folder, catch_up, upkeep)
+                after_publishing.report_leftovers(undeleted_snapshots, summary)
+                await self._after_publishing(store, upkeep)
         except BaseException as error:
             summary.fail(error)
+            with suppress(HarvestError), storage_errors(store.path):
+                upkeep.note_failure(summary)
             raise
         finally:
             summary.seconds = round(time.monotonic() - self._timer, 2)
@@ -127,109 +123,60 @@ class Run:
                 store.runs.finish(summary.run, asdict(summary))
 
     async def _bring_up_to_date(
-        self, store: Store, folder: Folder, catch_up: CatchUp
+        self, store: Store, folder: Folder, catch_up: CatchUp, upkeep: Upkeep
     ) -> None:
-        """A fault that damage could explain gets an inspection, and a second try."""
-        warn = self.summary.warnings.append
+        summary = self.summary
+        warn = summary.warnings.append
         options, form = folder.settle(from_api=not self._rebuild, warn=warn)
-
-        async def attempt() -> Publication:
-            with storage_errors(store.path):
-                await self._update_store(store, folder, catch_up, options)
-                return await self._publish(store, form)
-
-        is_due = upkeep.is_inspection_due(store, self._settings, self._started)
-        if is_due or self._rebuild:
-            await self._inspect(store)
-        publication = None
+        update = Update(
+            settings=self._settings,
+            rebuild=self._rebuild,
+            started=self._started,
+            clock=self._clock,
+            progress=self._progress,
+            summary=summary,
+            store=store,
+            folder=folder,
+            catch_up=catch_up,
+            upkeep=upkeep,
+            options=options,
+            form=form,
+        )
+        if self._rebuild or upkeep.is_inspection_due(self._settings):
+            await upkeep.inspect_and_mend()
         try:
-            publication = await attempt()
-        except _SIGNS_OF_DAMAGE:
-            if self._has_inspected:
-                raise
-        if publication is None:
-            # The failure's frames may hold half-read queries, which block mending.
-            gc.collect()
-            await self._inspect(store)
-            # The second try finds again whatever still needs a person.
-            self.summary.attention.clear()
-            self.summary.held_removals = 0
-            publication = await attempt()
+            publication = await self._attempt_up_to_twice(update, upkeep)
+        finally:
+            update.outcome.add_to(summary)
 
-        store.runs.confirm(self.summary.run)
+        store.runs.confirm(summary.run)
         field_losses.note_publication(store, self._started)
         folder.remember(form, warn)
-        if self._has_inspected:
-            upkeep.note_inspection(store, self._started)
+        upkeep.note_publication(summary)
         self._summarise(store, publication)
 
-    async def _inspect(self, store: Store) -> None:
-        self._has_inspected = True
-        await upkeep.inspect_and_mend(store, self.summary)
+    async def _attempt_up_to_twice(self, update: Update, upkeep: Upkeep) -> Publication:
+        """Damage can raise anything, so only an inspection can tell it from a bug."""
+        bug = None
+        try:
+            return await update.attempt()
+        except StoreFault:
+            if upkeep.has_inspected:
+                raise
+        except HarvestError:
+            raise
+        except Exception as error:
+            bug = Bug.of(error)
 
-    async def _update_store(
-        self, store: Store, folder: Folder, catch_up: CatchUp, options: Options
-    ) -> None:
-        catch_up.require_full_read_after_losses(self._rebuild)
-        await field_losses.start_counting(
-            store, self.summary.run, self._started, force=self._rebuild
-        )
-        workers = self._settings.workers
-        async with open_mapper(options, store.codec.dictionary, workers) as mapper:
-            await remap(
-                store,
-                self.summary.run,
-                mapper,
-                options,
-                self._settings,
-                force=self._rebuild,
-                progress=self._progress,
-            )
-            if not self._rebuild:
-                await self._fetch(store, folder, mapper)
-                catch_up.guard(self.summary)
-
-    async def _fetch(self, store: Store, folder: Folder, mapper: Mapper) -> None:
-        async with connect(self._settings) as api:
-            api.check_dataset = folder.tie
-            crawler = Crawler(
-                api,
-                store,
-                mapper,
-                self._settings,
-                self._started,
-                self.summary,
-                self._progress,
-            )
-            syncs = [EntitySync(crawler, entity) for entity in self._settings.only]
-            try:
-                await together(*(sync.run() for sync in syncs))
-            finally:
-                self.summary.requests += api.requests
-                if api.pacer.doubts_key:
-                    self.summary.warnings.append(
-                        "The API throttled this run despite its key. "
-                        "The key may be wrong."
-                    )
-
-    async def _publish(self, store: Store, form: Form) -> Publication:
-        self._progress("publishing", 0, 0)
-        if not self._has_inspected:
-            await upkeep.check_before_publishing(store)
-        publication = await publish(
-            store,
-            self.summary.run,
-            form,
-            self._clock,
-            distrust_files=self._has_inspected,
-        )
-        self._progress("publishing", 1, 1)
-        return publication
+        was_damage = not upkeep.has_inspected and await upkeep.inspect_and_mend()
+        if bug and not was_damage:
+            self.summary.warnings.append(log_bug(bug))
+        return await update.attempt()
 
     def _summarise(self, store: Store, publication: Publication) -> None:
         summary = self.summary
         manifest = publication.manifest
-        upkeep.report_rewritten(publication.damaged_files, summary)
+        report_rewritten(publication.damaged_files, summary)
         changes = store.runs.count_changes(summary.run)
         summary.created = changes.get("Create", 0)
         summary.updated = changes.get("Update", 0)
@@ -243,14 +190,13 @@ class Run:
                 "A run without --since or --only completes it."
             )
 
-    async def _after_publishing(self, store: Store) -> None:
+    async def _after_publishing(self, store: Store, upkeep: Upkeep) -> None:
         summary = self.summary
-        after_publishing.report_leftovers(self._undeleted_snapshots, summary)
         after_publishing.review_quarantine(store, self._settings, summary)
         warn_of_unmatched(store, self._settings, summary)
         await after_publishing.scrub(store, summary)
         await after_publishing.update_indexes(
-            self._settings, summary, self._progress, inspect=self._has_inspected
+            self._settings, summary, self._progress, inspect=upkeep.has_inspected
         )
         # Each release may make up other records, which is no loss at the museum.
         if self._settings.demo != "made-up":

@@ -24,7 +24,7 @@ class CurrentSnapshot(NamedTuple):
 
     def is_ahead_of(self, store: Store) -> bool:
         """Whether the folder has seen a run that the store knows nothing of."""
-        if store.runs.catching_up:
+        if store.facts.behind:
             return True
         if self.newest > store.runs.latest:
             return True

@@ -22,7 +22,7 @@ def last_snapshot(store: Store) -> LastSnapshot:
     manifest = current_manifest(store.path.parent)
     if not manifest:
         return LastSnapshot(is_damaged=current.exists())
-    cursor, _, checksum = str(store.db.fact("manifest")).partition(" ")
+    cursor, _, checksum = str(store.facts.manifest).partition(" ")
     # A store from a backup, or an earlier release, has not noted this manifest.
     is_the_noted_one = cursor == manifest.get("cursor")
     if is_the_noted_one and checksum != _checksum(current):
@@ -31,7 +31,7 @@ def last_snapshot(store: Store) -> LastSnapshot:
 
 
 def note_manifest(store: Store, run: int, folder: Path) -> None:
-    store.db.set_fact("manifest", f"{store.runs.cursor(run)} {_checksum(folder)}")
+    store.facts.manifest = f"{store.runs.cursor(run)} {_checksum(folder)}"
 
 
 def _checksum(folder: Path) -> str:

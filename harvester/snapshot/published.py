@@ -51,15 +51,15 @@ class Published:
         self._runs = store.runs
         self._unpack = store.codec.unpack
         self.run = store.runs.published
-        sealed = self._db.fact("sealed")
+        sealed = store.facts.sealed
         if sealed and sealed == snapshot.run:
             # `current` has moved to this run, though the store has yet to confirm it.
             self.run = sealed
         self.base_uri: str = self._db.one(
             "SELECT base_uri FROM runs WHERE run = ?", (self.run,)
         )
-        self.identity: str = self._db.fact("identity")
-        self.source = str(self._db.fact("source"))
+        self.identity = store.facts.identity
+        self.source = str(store.facts.source)
         self.is_mapped_as_today = snapshot.mapping_version == MAPPING_VERSION
         self.is_demo = self.source.startswith("demo")
 

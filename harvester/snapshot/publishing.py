@@ -82,8 +82,7 @@ async def publish(
 
 def _start_manifest(store: Store, run: int, form: Form) -> dict[str, Any]:
     """All of the manifest but its shards and its time of publication."""
-    db = store.db
-    source = str(db.fact("source"))
+    source = str(store.facts.source)
     demo_notice = notices.demo_notice(source)
     fully_read = store.checkpoints.marks()
     manifest = {
@@ -95,7 +94,7 @@ def _start_manifest(store: Store, run: int, form: Form) -> dict[str, Any]:
         "demo": bool(demo_notice),
         "notice": demo_notice,
         "source": source,
-        "dataset": db.fact("dataset"),
+        "dataset": store.facts.dataset,
         "base_uri": form.base_uri,
         "compression": form.compression,
         "part_of": form.part_of,

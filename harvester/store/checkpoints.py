@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from harvester.store.database import Database
+from harvester.store.facts import Facts
 from harvester.store.failures import UnreadableValue
 from harvester.system.clock import stamp
 
@@ -18,6 +19,12 @@ class Read:
     """Whether --full began it."""
     pass_number: int
     resumed: bool
+    last_earlier_page: int = 0
+    """The row of the last checkpoint that an earlier run saved."""
+
+    @property
+    def has_earlier_pages(self) -> bool:
+        return self.last_earlier_page > 0
 
 
 class Checkpoint(NamedTuple):
@@ -51,6 +58,7 @@ def _time(text: str) -> datetime:
 class Checkpoints:
     def __init__(self, db: Database) -> None:
         self._db = db
+        self._facts = Facts(db)
 
     def find(self, entity: str, search: str) -> Read | None:
         sql = """
@@ -66,6 +74,9 @@ class Checkpoints:
             forced=bool(forced),
             pass_number=pass_number,
             resumed=True,
+            last_earlier_page=self._db.one(
+                "SELECT coalesce(max(n), 0) FROM spans WHERE read = ?", (n,)
+            ),
         )
 
     def begin(
@@ -115,6 +126,36 @@ class Checkpoints:
             )
             for start, size, total, first, last, ascending, holes in rows
         ]
+
+    def backdate(self, read: Read, moment: datetime) -> None:
+        """For a read that holds a page which was served before it began."""
+        read.started = min(read.started, moment)
+        sql = "UPDATE reads SET started = ? WHERE n = ?"
+        self._db.execute(sql, (stamp(read.started), read.n))
+
+    def count_earlier_pages(self, read: Read) -> int:
+        sql = "SELECT count(*) FROM spans WHERE read = ? AND n <= ?"
+        return int(self._db.one(sql, (read.n, read.last_earlier_page)))
+
+    def forget_earlier_pages(self, read: Read, started: datetime) -> None:
+        """Makes a resumed read this run's own, with only the pages that it took."""
+        earlier = "FROM spans WHERE read = ? AND n <= ?"
+        earlier_pages = (read.n, read.last_earlier_page)
+        reopen = """
+            UPDATE reads SET started = ?, finished = 0,
+                last_record = (SELECT coalesce(max(n), 0) FROM records)
+            WHERE n = ?
+        """
+        with self._db.transaction():
+            ranges = self._db.execute(f"SELECT first, last {earlier}", earlier_pages)
+            self._db.executemany(
+                "DELETE FROM seen WHERE read = ? AND id BETWEEN ? AND ?",
+                [(read.n, first, last) for first, last in ranges],
+            )
+            self._db.execute(f"DELETE {earlier}", earlier_pages)
+            self._db.execute(reopen, (stamp(started), read.n))
+        read.started = started
+        read.last_earlier_page = 0
 
     def count_seen(self, read: Read) -> int:
         return int(self._db.one("SELECT count(*) FROM seen WHERE read = ?", (read.n,)))
@@ -176,12 +217,14 @@ class Checkpoints:
         """Every entity will get a full read, from its first page."""
         self._db.execute("DELETE FROM reads")
         self._db.execute("DELETE FROM entities")
-        self._db.execute("DELETE FROM facts WHERE name GLOB 'known writes: *'")
+        for counts in self._facts.counts_by_entity:
+            counts.clear()
 
     def read_everything(self) -> None:
         """Raises if a stored value is unreadable."""
         for entity in self.marks():
-            self.known_writes(entity)
+            for counts in self._facts.counts_by_entity:
+                counts[entity]
         searches = self._db.execute("SELECT entity, filter FROM reads").fetchall()
         for entity, search in searches:
             read = self.find(entity, search)
@@ -189,26 +232,15 @@ class Checkpoints:
                 self.pages(read)
 
     def mark_full_read(self, entity: str, started: datetime) -> None:
-        self._db.execute(
-            "INSERT OR REPLACE INTO entities VALUES (?, ?, ?)",
-            (entity, stamp(started), stamp(started)),
-        )
+        """Only an entity's first full read sets its watermark too."""
+        sql = """
+            INSERT INTO entities VALUES (:entity, :started, :started)
+            ON CONFLICT (entity) DO UPDATE SET last_full = :started
+        """
+        self._db.execute(sql, {"entity": entity, "started": stamp(started)})
 
     def mark_current(self, entity: str, started: datetime) -> None:
         self._db.execute(
             "UPDATE entities SET watermark = ? WHERE entity = ?",
             (stamp(started), entity),
         )
-
-    def known_writes(self, entity: str) -> int:
-        """How many changed records were stored since we last caught up with all."""
-        return int(self._db.fact(f"known writes: {entity}") or 0)
-
-    def add_known_writes(self, entity: str, count: int) -> None:
-        if count:
-            total = self.known_writes(entity) + count
-            self._db.set_fact(f"known writes: {entity}", total)
-
-    def reset_known_writes(self, entity: str) -> None:
-        if self.known_writes(entity):
-            self._db.set_fact(f"known writes: {entity}", None)

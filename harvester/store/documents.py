@@ -11,6 +11,7 @@ from typing import NamedTuple
 import orjson
 
 from harvester.store.database import Database
+from harvester.store.facts import Facts
 from harvester.store.packing import Codec, DocumentRow
 
 
@@ -32,13 +33,14 @@ class _StoredRow(NamedTuple):
 class Documents:
     def __init__(self, db: Database, codec: Codec) -> None:
         self._db = db
+        self._facts = Facts(db)
         self._unpack = codec.unpack
 
     def stage(
         self, run: int, wanted: Mapping[str, DocumentRow], unwanted: set[str]
     ) -> None:
         """Makes each wanted id hold its document, and each other unwanted id none."""
-        published_run = self._db.fact("published") or 0
+        published_run = self._facts.published
         to_remove = sorted(unwanted - wanted.keys())
         to_insert = dict(wanted)
         for stored in self._stored_rows([*wanted, *to_remove]):
@@ -120,7 +122,7 @@ class Documents:
             SELECT id FROM documents WHERE added > ?
             UNION ALL SELECT id FROM documents WHERE removed IS NOT NULL
         """
-        published_run = self._db.fact("published") or 0
+        published_run = self._facts.published
         return (uri for (uri,) in self._db.execute(sql, (published_run,)))
 
     def listing(self, prefix: str) -> Iterator[ListedDocument]:

@@ -99,9 +99,7 @@ class FieldCounts:
         _adjust(counts.filled[entity], more=Counter(), fewer=removed)
         self._fact.write(counts)
 
-    def _count(
-        self, entity: str, packed_sources: Iterable[bytes | bytearray]
-    ) -> Counter[str]:
+    def _count(self, entity: str, packed_sources: Iterable[bytes]) -> Counter[str]:
         return count_filled(entity, map(self._unpack, packed_sources))
 
 

@@ -5,6 +5,7 @@ are made again. Only a damaged record has to come from the museum again. The cha
 log is added to, never cut, so that consumers carry on.
 """
 
+import gc
 from contextlib import closing
 
 from harvester.store import inspection
@@ -24,6 +25,9 @@ def mend(store: Store) -> int:
     The records must be mapped again before the next snapshot.
     """
     db = store.db
+    # The frames of the failure that led here may hold half-read queries, and VACUUM
+    # refuses to run beside one.
+    gc.collect()
     with inspection.lenient_text(db):
         with db.transaction():
             definitions = _forget_indexes(db)
@@ -37,7 +41,7 @@ def mend(store: Store) -> int:
                 db.execute(definition)
             if lost or inspection.has_unreadable_checkpoints(store):
                 store.checkpoints.forget_all()
-                store.runs.start_refetching()
+                store.facts.is_refetching = True
         # This drops the old indexes' pages, and writes the list of free pages anew.
         db.execute("VACUUM")
         remaining = inspection.structural_damage(db)
@@ -145,4 +149,4 @@ def _take_back_all_documents(store: Store) -> None:
     )
     db.execute("DELETE FROM shared")
     db.execute("UPDATE records SET yields = NULL WHERE yields NOT NULL")
-    db.set_fact("mapping", None)
+    store.facts.mapping = None

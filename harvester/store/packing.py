@@ -11,6 +11,8 @@ import orjson
 import zstandard
 from xxhash import xxh3_128_digest
 
+from harvester.system.bugs import Bug
+
 # Nearly zstd's fastest. Its own choices for that level suit larger inputs than ours.
 _COMPRESSION = zstandard.ZstdCompressionParameters.from_level(
     -4,
@@ -97,27 +99,34 @@ def quick_digest(data: bytes) -> bytes:
     return xxh3_128_digest(data)
 
 
-# Rows hold bytearrays, which sqlite3 binds much faster than bytes.
 class DocumentRow(NamedTuple):
     size: int
     """The length of its line in a shard."""
     type: str
-    digest: bytearray
+    digest: bytes
     places: str
     """The places that its record refers to, with spaces between."""
-    body: bytearray
+    body: bytes
     """Its line in a shard, packed."""
 
 
 class RecordRow(NamedTuple):
     id: str
-    digest: bytearray
+    digest: bytes
     findings: str
     """JSON, or empty if there are none."""
-    yields: bytearray
+    yields: bytes
     """Two JSON lists, packed: the ids of its own documents, and of its shared ones."""
-    source: bytearray
+    source: bytes
     """Packed."""
+
+
+class Rejection(NamedTuple):
+    reason: str
+    source: bytes
+    """Packed."""
+    bug: Bug | None = None
+    """If the mapping did not mean to reject the record."""
 
 
 @dataclass
@@ -128,8 +137,8 @@ class PackedBatch:
     """How many of the records yield each shared document."""
     filled: Counter[str] = field(default_factory=Counter)
     """How many of the records say something in each field."""
-    rejected: dict[str, str] = field(default_factory=dict)
-    """The reason, by record id."""
+    rejected: dict[str, Rejection] = field(default_factory=dict)
+    """By record id."""
 
     # A worker's batch is pickled, and plain tuples pickle three times as fast as
     # named ones. So rows travel without their names.

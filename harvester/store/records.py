@@ -10,9 +10,11 @@ import orjson
 
 from harvester.store.database import Database
 from harvester.store.documents import Documents
+from harvester.store.facts import Facts
 from harvester.store.field_counts import FieldCounts
 from harvester.store.packing import Codec, PackedBatch
-from harvester.store.scrubbing import NEEDS_SCRUBBING
+from harvester.store.quarantine import Quarantine, Quarantined
+from harvester.store.scrubbing import mark_for_scrubbing
 
 # A record's states, which the schema explains.
 LIVE = "live"
@@ -23,9 +25,6 @@ UNLISTED = "unlisted"
 EMPTY = "empty"
 LISTED = (LIVE, UNREAD, WITHDRAWN, EMPTY)
 """The states of the records that the API counts."""
-
-UNCHECKED = "unchecked"
-"""A fact: records have changed since the store's structure was last checked."""
 
 
 class _Stored(NamedTuple):
@@ -42,11 +41,14 @@ class Records:
         db: Database,
         documents: Documents,
         field_counts: FieldCounts,
+        quarantine: Quarantine,
         codec: Codec,
     ) -> None:
         self._db = db
+        self._facts = Facts(db)
         self._documents = documents
         self._field_counts = field_counts
+        self._quarantine = quarantine
         self._unpack = codec.unpack
 
     def _select(self, columns: str, entity: str, ids: Iterable[str]) -> sqlite3.Cursor:
@@ -101,8 +103,11 @@ class Records:
     def save(self, run: int, entity: str, batch: PackedBatch) -> None:
         if not batch.records:
             return
-        self._db.set_fact(UNCHECKED, 1)
+        self._facts.has_unchecked_changes = True
         earlier = self._stored(entity, [row.id for row in batch.records])
+        if earlier.sources:
+            # An edit may remove text for the same reasons as a withdrawal does.
+            mark_for_scrubbing(self._db)
         self._field_counts.add(entity, batch, replaced=earlier.sources)
         self._replace_documents(run, earlier.yields, batch)
         self._write(entity, batch)
@@ -130,8 +135,8 @@ class Records:
         ]
         self._db.executemany(sql, values)
 
-    def note_unread(self, entity: str, source_id: str) -> None:
-        """Counts a record that we could not read.
+    def set_aside(self, run: int, entity: str, source_id: str, reason: str) -> None:
+        """Counts a record that we could not read or map, and puts it in quarantine.
 
         An earlier good copy stays, but no longer passes as unchanged.
         """
@@ -142,6 +147,10 @@ class Records:
                 state = iif(state = ?, state, excluded.state)
         """
         self._db.execute(sql, (entity, source_id, UNREAD, LIVE))
+        entry = Quarantined(
+            entity=entity, id=source_id, reason=reason, position=None, tried=run
+        )
+        self._quarantine.add(entry)
 
     def note_empty(self, entity: str) -> None:
         sql = "INSERT OR IGNORE INTO records (entity, id, state) VALUES (?, '', ?)"
@@ -152,7 +161,7 @@ class Records:
         earlier = self._packed_yields(entity, ids)
         self._replace_documents(run, earlier, PackedBatch())
         if earlier:
-            self._db.set_fact(NEEDS_SCRUBBING, 1)
+            mark_for_scrubbing(self._db)
         self._db.executemany(
             "UPDATE records SET yields = NULL WHERE entity = ? AND id = ?",
             ((entity, source_id) for source_id in ids),
@@ -172,18 +181,18 @@ class Records:
         """
         if not ids:
             return
-        self._db.set_fact(UNCHECKED, 1)
+        self._facts.has_unchecked_changes = True
         earlier = self._stored(entity, ids)
         if earlier.sources:
             # A record has a source to erase even if it has no documents.
-            self._db.set_fact(NEEDS_SCRUBBING, 1)
+            mark_for_scrubbing(self._db)
             self._field_counts.subtract(entity, earlier.sources.values())
         self._replace_documents(run, earlier.yields, PackedBatch())
-        for table in ("records", "quarantine"):
-            self._db.executemany(
-                f"DELETE FROM {table} WHERE entity = ? AND id = ?",
-                ((entity, source_id) for source_id in ids),
-            )
+        self._quarantine.release(entity, ids)
+        self._db.executemany(
+            "DELETE FROM records WHERE entity = ? AND id = ?",
+            ((entity, source_id) for source_id in ids),
+        )
         if leaving:
             self._db.executemany(
                 "INSERT INTO records (entity, id, state) VALUES (?, ?, ?)",

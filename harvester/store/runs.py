@@ -10,6 +10,7 @@ from datetime import datetime
 from typing import Any
 
 from harvester.store.database import Database
+from harvester.store.facts import Facts
 from harvester.store.packing import digest
 from harvester.system.clock import stamp
 
@@ -41,28 +42,15 @@ _LOG_CREATIONS_AND_UPDATES = """
 class Runs:
     def __init__(self, db: Database) -> None:
         self._db = db
+        self._facts = Facts(db)
 
     @property
     def published(self) -> int:
-        return self._db.fact("published") or 0
+        return self._facts.published
 
     @property
     def latest(self) -> int:
         return self._db.one("SELECT max(run) FROM runs") or 0
-
-    @property
-    def catching_up(self) -> str | None:
-        """The snapshot that this store proved older than, until it next publishes."""
-        snapshot: str | None = self._db.fact("behind")
-        return snapshot
-
-    @property
-    def is_refetching(self) -> bool:
-        """Whether damage has cost it records, until it next publishes."""
-        return bool(self._db.fact("refetching"))
-
-    def start_refetching(self) -> None:
-        self._db.set_fact("refetching", 1)
 
     def begin(self, mode: str, started: datetime, after: int) -> int:
         run = max(after, self.latest) + 1
@@ -91,7 +79,7 @@ class Runs:
         The cursor stays the same for as long as the store holds the run.
         """
         row = self.get(run)
-        identity = self._db.fact("identity")
+        identity = self._facts.identity
         # Runs from a store of version 1 have no nonce.
         nonce = row.get("nonce") or row.get("published")
         history = digest(f"{identity} {nonce}".encode()).hex()[:12]
@@ -113,7 +101,7 @@ class Runs:
     def start_catching_up(self, snapshot: str) -> None:
         # The lost history may have published these very numbers.
         self._db.execute("DELETE FROM runs WHERE run > ?", (self.published,))
-        self._db.set_fact("behind", snapshot)
+        self._facts.behind = snapshot
 
     def finish(self, run: int, summary: dict[str, Any]) -> None:
         self._db.execute(
@@ -162,20 +150,20 @@ class Runs:
                 "UPDATE runs SET published = ?, base_uri = ? WHERE run = ?",
                 (when, base_uri, run),
             )
-            self._db.set_fact("sealed", run)
-            self._db.set_fact("behind", None)
-            self._db.set_fact("refetching", None)
+            self._facts.sealed = run
+            self._facts.behind = None
+            self._facts.is_refetching = False
         self._db.execute("PRAGMA synchronous = NORMAL")
 
     def confirm(self, run_in_manifest: int | None) -> None:
         """Completes the sealed run if `current` shows it, and otherwise unseals it."""
-        sealed = self._db.fact("sealed")
+        sealed = self._facts.sealed
         if not sealed:
             self._restore_published()
             return
         with self._db.transaction():
             if sealed == run_in_manifest:
-                self._db.set_fact("published", sealed)
+                self._facts.published = sealed
                 self._db.execute("DELETE FROM documents WHERE removed NOT NULL")
                 self._db.execute(
                     "DELETE FROM reads WHERE finished OR filter != 'text=*'"
@@ -185,13 +173,13 @@ class Runs:
                 self._db.execute(
                     "UPDATE runs SET published = NULL WHERE run = ?", (sealed,)
                 )
-            self._db.set_fact("sealed", None)
+            self._facts.sealed = 0
 
     def _restore_published(self) -> None:
         """So much hangs on this one number that it is held to the history each run."""
         last = self._db.one("SELECT max(run) FROM runs WHERE published NOT NULL") or 0
         if self.published != last:
-            self._db.set_fact("published", last)
+            self._facts.published = last
 
     def count_changes(self, run: int) -> dict[str, int]:
         sql = "SELECT op, count(*) FROM changes WHERE run = ? GROUP BY op"

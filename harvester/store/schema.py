@@ -98,4 +98,8 @@ MIGRATIONS = (
     """
     -- No table changes. A new store's dictionary has coding tables, which an earlier reader would take for text.
     """,
+    """
+    -- The record as served, packed, if it was the mapping that rejected it.
+    ALTER TABLE quarantine ADD COLUMN source BLOB;
+    """,
 )

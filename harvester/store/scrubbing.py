@@ -4,7 +4,11 @@ from harvester.store.database import Database
 from harvester.store.long_work import interruptibly
 
 NEEDS_SCRUBBING = "scrub"
-"""A fact: the file may still hold the text of a removed record."""
+"""A fact of the store and of each index: the file may still hold removed text."""
+
+
+def mark_for_scrubbing(db: Database) -> None:
+    db.set_fact(NEEDS_SCRUBBING, 1)
 
 
 async def scrub(db: Database) -> bool:

@@ -11,6 +11,7 @@ from harvester.errors import SettingsError
 from harvester.store import database, opening, schema
 from harvester.store.checkpoints import Checkpoints
 from harvester.store.documents import Documents
+from harvester.store.facts import Facts
 from harvester.store.failures import Damaged, storage_errors
 from harvester.store.field_counts import FieldCounts
 from harvester.store.field_shares import FieldShares
@@ -27,12 +28,15 @@ class Store:
     def __init__(self, db: database.Database, path: Path) -> None:
         self.db = db
         self.path = path
-        self.codec = Codec(db.fact("dictionary") or b"")
+        self.facts = Facts(db)
+        self.codec = Codec(self.facts.dictionary)
         self.documents = Documents(db, self.codec)
         self.field_counts = FieldCounts(db, self.codec)
         self.field_shares = FieldShares(db, self.codec)
-        self.records = Records(db, self.documents, self.field_counts, self.codec)
-        self.quarantine = Quarantine(db)
+        self.quarantine = Quarantine(db, self.codec)
+        self.records = Records(
+            db, self.documents, self.field_counts, self.quarantine, self.codec
+        )
         self.checkpoints = Checkpoints(db)
         self.runs = Runs(db)
 
@@ -81,9 +85,9 @@ def open_store(out: Path) -> Iterator[Store]:
             _verify(db, path)
         opening.prepare_for_writing(db)
         database.migrate(db, version, schema.MIGRATIONS)
-        if not db.fact("identity"):
+        facts = Facts(db)
+        if not facts.identity:
             with db.transaction():
-                # Cursors carry the identity, so a store built afresh is noticed.
-                db.set_fact("identity", secrets.token_hex(8))
-                db.set_fact("dictionary", new_dictionary())
+                facts.identity = secrets.token_hex(8)
+                facts.dictionary = new_dictionary()
         yield Store(db, path)

@@ -1,1 +1,1 @@
-"""Decides what to fetch and what was removed. Start at `entity.py`."""
+"""Decides what to fetch and what was removed. `entity.py` has the steps."""

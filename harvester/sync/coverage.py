@@ -18,6 +18,10 @@ def planned_offsets(total: int) -> range:
     return range(0, max(total - 1, 1), STRIDE)
 
 
+def count_pages(total: int) -> int:
+    return len(planned_offsets(total))
+
+
 def _planned(pages: list[Checkpoint]) -> list[Checkpoint]:
     """The pages at planned offsets, in order, without those fetched to close gaps."""
     planned = [page for page in pages if page.start % STRIDE == 0]

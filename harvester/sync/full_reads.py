@@ -1,123 +1,115 @@
-"""Reading an entity's whole listing: when that is due, and what it proves gone."""
+"""Reading an entity's whole listing, and removing what that proves gone."""
 
-import calendar
-from datetime import datetime, time, timedelta, timezone
-
-from harvester.settings import Settings
+from harvester.nma.queries import PAGE_SIZE
 from harvester.store.checkpoints import Read
 from harvester.store.records import LISTED, LIVE, UNREAD
-from harvester.sync.entity_reader import EntityReader
-from harvester.sync.listings import Listing
+from harvester.sync import coverage, schedule
+from harvester.sync.context import RunContext
+from harvester.sync.crawler import Crawler
+from harvester.sync.listings import Listing, ListingReader
+from harvester.sync.removals import Removals
 
-_WEEK = timedelta(days=7)
-# The reload starts at 21:00 and takes hours. This is twelve hours later, and thirteen
-# under daylight saving, so no time zone database is needed.
-_CANBERRA_STANDARD_TIME = timezone(timedelta(hours=10))
-_RELOAD_HAS_ENDED = time(9)
-# After this the museum has probably reloaded, and --full would not mean what it says.
-FULL_RESUMES_WITHIN = timedelta(hours=12)
-FULL_RESUMED = (
-    "This carried on from an unfinished --full. "
-    "For undated edits made since that began, run it again."
-)
+# A first read cannot tell an edit from a record that it had yet to reach. Counting
+# every record as a write would have a resumed one read everything twice.
+_MOST_WRITES_IN_A_FIRST_READ = 2 * PAGE_SIZE
 
 
-def begin_if_due(reader: EntityReader) -> Read | None:
-    """The full read to carry on or begin, or None if the nightly steps will do."""
-    unfinished = reader.store.checkpoints.find(reader.entity, reader.full_query.filter)
-    if unfinished is None:
-        return reader.begin_full_read() if _is_due(reader) else None
-    if not _can_resume(reader, unfinished):
-        return reader.begin_full_read()
-    warnings = reader.crawler.summary.warnings
-    if reader.crawler.settings.full and FULL_RESUMED not in warnings:
-        warnings.append(FULL_RESUMED)
-    return unfinished
+class FullReads:
+    def __init__(
+        self, context: RunContext, crawler: Crawler, removals: Removals
+    ) -> None:
+        self._context = context
+        self._started = context.started
+        self._settings = context.settings
+        self._store = context.store
+        self._checkpoints = context.store.checkpoints
+        self._crawler = crawler
+        self._entity = crawler.entity
+        self._removals = removals
+        self._resumed: Read | None = None
+        """A read that this run has finished, and whose earlier pages may be stale."""
 
+    def is_due(self) -> bool:
+        marks = self._checkpoints.marks().get(self._entity)
+        if marks is None or self._settings.full:
+            return True
+        return schedule.is_due_again(marks.last_full, self._started, self._settings)
 
-def _is_due(reader: EntityReader) -> bool:
-    settings = reader.crawler.settings
-    marks = reader.store.checkpoints.marks().get(reader.entity)
-    if marks is None or settings.full:
-        return True
-    return is_due_again(marks.last_full, reader.crawler.started, settings)
+    def begin_if_due(self) -> Read | None:
+        """The full read to carry on or begin, or None if the nightly steps will do."""
+        search = self._crawler.whole_listing.filter
+        unfinished = self._checkpoints.find(self._entity, search)
+        if unfinished is None:
+            return self.begin() if self.is_due() else None
+        if schedule.can_resume(unfinished, self._started, self._settings):
+            return unfinished
+        return self.begin()
 
+    def begin(self) -> Read:
+        """No page is read again that this run has taken to finish an earlier read."""
+        read = self._resumed
+        if read is None:
+            return self._crawler.begin_read(self._crawler.whole_listing)
+        self._resumed = None
+        self._checkpoints.forget_earlier_pages(read, self._started)
+        return read
 
-def is_due_again(last_time: datetime, now: datetime, settings: Settings) -> bool:
-    if last_time > now:
-        # The clock was wrong, so how long ago that was is unknown.
-        return True
-    if settings.full_every_days is None:
-        return last_time < end_of_last_weekly_reload(now)
-    return now - last_time >= timedelta(days=settings.full_every_days)
+    def requests_for_next(self, total: int) -> int:
+        if self._resumed:
+            return self._checkpoints.count_earlier_pages(self._resumed)
+        return coverage.count_pages(total)
 
+    async def read(self, read: Read) -> Listing:
+        crawler = self._crawler
+        reader = ListingReader(self._context, crawler, crawler.whole_listing, read)
+        listing = await reader.read_to_the_end()
+        if read.has_earlier_pages:
+            self._resumed = read
+        # This comes first, so that a look-up which fails does not cost the whole read.
+        self._mark_read(read, listing.holes)
 
-def end_of_last_weekly_reload(now: datetime) -> datetime:
-    """Only Friday night's reload brings every edit to the API."""
-    local = now.astimezone(_CANBERRA_STANDARD_TIME)
-    saturday = local - timedelta(days=(local.weekday() - calendar.SATURDAY) % 7)
-    end = datetime.combine(saturday, _RELOAD_HAS_ENDED, _CANBERRA_STANDARD_TIME)
-    return end if end <= now else end - _WEEK
+        # Absence is proof only in one unbroken, ordered read of whole, fresh pages.
+        is_unbroken = listing.ordered and not read.resumed
+        has_whole_pages = not listing.holes and not crawler.has_pieced_a_page
+        is_proof = is_unbroken and has_whole_pages and not crawler.has_used_old_answers
+        absent = self._checkpoints.unseen(read, self._entity, *LISTED)
+        still_there = await self._removals.remove_absent(absent, confirm=not is_proof)
 
+        # Each absent record that turned out unreadable was one of the holes, and is
+        # now in quarantine under its id.
+        holes = sorted(listing.holes.items())
+        self._mark_current(read, dict(holes[still_there.unreadable :]))
+        return listing
 
-def _can_resume(reader: EntityReader, read: Read) -> bool:
-    settings = reader.crawler.settings
-    age = reader.crawler.started - read.started
-    if age < timedelta(0):
-        # The clock was wrong, so how old the read's pages are is unknown.
-        return False
-    if settings.full:
-        return read.forced and age < FULL_RESUMES_WITHIN
-    if settings.full_every_days is None:
-        return age < _WEEK
-    return age < timedelta(days=max(settings.full_every_days, 2))
+    async def take_as_empty(self) -> None:
+        """Acts on the API's word that the entity has no records.
 
+        A fault can look the same, so even a few removals need --allow-deletes.
+        """
+        read = self._crawler.begin_read(self._crawler.whole_listing)
+        records = self._store.records.count(self._entity, LIVE, UNREAD)
+        if records and not self._settings.allow_deletes:
+            self._removals.held = records
+        else:
+            absent = self._checkpoints.unseen(read, self._entity, *LISTED)
+            await self._removals.remove_absent(absent, confirm=False)
+            self._mark_read(read, holes={})
+            self._mark_current(read, holes={})
+        self._checkpoints.abandon(read)
 
-async def read_all(reader: EntityReader, read: Read) -> Listing | None:
-    """Reads the listing, and removes the records that it lacks."""
-    store = reader.store
-    listing = await reader.read(reader.full_query, read)
-    if listing is None:
-        return None
+    def _mark_read(self, read: Read, holes: dict[int, str]) -> None:
+        known_writes = self._store.facts.known_writes
+        with self._store.db.transaction():
+            if not read.has_earlier_pages and not self._crawler.has_used_old_answers:
+                known_writes[self._entity] = 0
+            elif self._entity not in self._checkpoints.marks():
+                writes = known_writes[self._entity]
+                known_writes[self._entity] = min(writes, _MOST_WRITES_IN_A_FIRST_READ)
+            self._store.quarantine.set_holes(self._context.run, self._entity, holes)
+            self._checkpoints.mark_full_read(self._entity, read.started)
 
-    # Absence is proof only in one unbroken, ordered read in which no page had to be
-    # pieced together.
-    had_large_page = reader.entity in reader.crawler.pieced_entities
-    had_bad_record = listing.holes or store.quarantine.entries(reader.entity)
-    may_be_pieced = had_large_page or had_bad_record
-    is_proof = listing.ordered and not read.resumed and not may_be_pieced
-    absent = _unseen(reader, read)
-    still_there = await reader.removals.remove_absent(absent, confirm=not is_proof)
-
-    # Each absent record that turned out unreadable was one of the holes, and is now
-    # in quarantine under its id.
-    holes = sorted(listing.holes.items())
-    unexplained = dict(holes[still_there.unreadable :])
-    with store.db.transaction():
-        _mark_done(reader, read, unexplained)
-    return listing
-
-
-async def take_as_empty(reader: EntityReader) -> None:
-    """Acts on the API's word that the entity has no records.
-
-    A fault can look the same, so even a few removals need --allow-deletes.
-    """
-    read = reader.begin_full_read()
-    records = reader.store.records.count(reader.entity, LIVE, UNREAD)
-    if records and not reader.crawler.settings.allow_deletes:
-        reader.removals.hold(records)
-    else:
-        await reader.removals.remove_absent(_unseen(reader, read), confirm=False)
-        _mark_done(reader, read, holes={})
-    reader.store.checkpoints.abandon(read)
-
-
-def _unseen(reader: EntityReader, read: Read) -> list[str]:
-    return reader.store.checkpoints.unseen(read, reader.entity, *LISTED)
-
-
-def _mark_done(reader: EntityReader, read: Read, holes: dict[int, str]) -> None:
-    reader.store.quarantine.set_holes(reader.crawler.summary.run, reader.entity, holes)
-    reader.store.checkpoints.mark_full_read(reader.entity, read.started)
-    reader.store.checkpoints.reset_known_writes(reader.entity)
+    def _mark_current(self, read: Read, holes: dict[int, str]) -> None:
+        with self._store.db.transaction():
+            self._store.quarantine.set_holes(self._context.run, self._entity, holes)
+            if not self._crawler.has_used_old_answers:
+                self._checkpoints.mark_current(self._entity, read.started)

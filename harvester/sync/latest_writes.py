@@ -6,77 +6,97 @@ we already have: from the dated read, or from a run that was killed. So a page w
 nothing new ends the read only once it has gone deeper than there are such writes.
 """
 
-from typing import NamedTuple
-
-from harvester.errors import ApiError
-from harvester.nma.answers import EmptyListing, QueryRefused
+from harvester.nma.failures import EmptyListing, QueryRefused
 from harvester.nma.pages import Page
 from harvester.nma.queries import Query
+from harvester.sync.context import RunContext
 from harvester.sync.coverage import STRIDE
-from harvester.sync.entity_reader import EntityReader
+from harvester.sync.crawler import Crawler
 from harvester.system.logs import log
 
 _MOST_PASSES = 3
 
 
-class _Pass(NamedTuple):
-    total: int
-    has_shifted: bool
+class LatestWrites:
+    def __init__(self, context: RunContext, crawler: Crawler) -> None:
+        self.dated_but_unchanged = 0
+        """A dated record may have been written again as it was, and lie at the top."""
+        self.total: int | None = None
+        """The entity's count, once a page has given it."""
+        self._api = context.api
+        self._known_writes = context.store.facts.known_writes
+        self._crawler = crawler
+        self._entity = crawler.entity
+        self._query = Query.latest_writes(self._entity)
+        self._is_wanted = context.settings.latest_writes
+        self._last_page: Page | None = None
+        self._last_page_had_news = False
 
+    @property
+    def can_be_read(self) -> bool:
+        return self._is_wanted and self._api.can_sort
 
-async def read(reader: EntityReader, dated_but_unchanged: int) -> int | None:
-    """Returns the entity's count, or None if its latest writes could not be read.
+    @property
+    def known_depth(self) -> int:
+        """How many records at the top may be writes that we already have."""
+        return self._known_writes[self._entity] + self.dated_but_unchanged
 
-    A dated record may have been written again with no change, and so lie at the top.
-    """
-    crawler = reader.crawler
-    is_possible = crawler.settings.latest_writes and crawler.api.can_sort
-    if not is_possible or reader.gave_up:
-        return None
-    try:
-        return await _read_until_still(reader, dated_but_unchanged)
-    except (QueryRefused, EmptyListing):
-        # Only the listing by id can show that an entity is empty.
-        log.info("latest_writes_refused", entity=reader.entity)
-    except ApiError as error:
-        # This sort may be all that fails. An outage shows at the next request.
-        crawler.summary.warnings.append(
-            f"Undated {reader.entity} edits wait for a later run, because the latest "
-            f"writes could not be read. {error}"
-        )
-    return None
+    async def begin(self) -> bool:
+        """Takes the first page. False if the API does not list its latest writes."""
+        if not self.can_be_read:
+            return False
+        try:
+            await self._take(0)
+        except (QueryRefused, EmptyListing):
+            # Only the listing by id can show that an entity is empty.
+            log.info("latest_writes_refused", entity=self._entity)
+            return False
+        return True
 
+    @property
+    def has_gone_deep_enough(self) -> bool:
+        page = self._last_page
+        assert page
+        depth = page.offset + len(page.items)
+        if depth >= page.total:
+            return True
+        return depth > self.known_depth and not self._last_page_had_news
 
-async def _read_until_still(reader: EntityReader, dated_but_unchanged: int) -> int:
-    for _ in range(_MOST_PASSES):
-        result = await _one_pass(reader, dated_but_unchanged)
-        if not result.has_shifted:
-            reader.store.checkpoints.reset_known_writes(reader.entity)
-            break
-    # If it never held still, the writes stay counted, and the next run goes as deep.
-    return result.total
+    async def finish(self) -> None:
+        """If the order never holds still, the next run goes as deep again."""
+        for number in range(_MOST_PASSES):
+            if number > 0:
+                await self._take(0)
+            held_still = await self._finish_pass()
+            if held_still:
+                if not self._crawler.has_used_old_answers:
+                    self._known_writes[self._entity] = 0
+                return
 
+    async def has_news_at(self, offset: int) -> bool:
+        """Stores that one page, and leaves the read where it was."""
+        writes_before = self._known_writes[self._entity]
+        await self._crawler.take_page(self._query, offset)
+        return self._known_writes[self._entity] > writes_before
 
-async def _one_pass(reader: EntityReader, dated_but_unchanged: int) -> _Pass:
-    query = Query.latest_writes(reader.entity)
-    checkpoints = reader.store.checkpoints
-    previous: Page | None = None
-    has_shifted = False
-    offset = 0
-    while True:
-        writes_before = checkpoints.known_writes(reader.entity)
-        page = await reader.crawler.take_page(query, offset)
-        writes = checkpoints.known_writes(reader.entity)
-        if previous and not _follows_on(page, previous):
-            has_shifted = True
+    async def _finish_pass(self) -> bool:
+        """False if the order shifted between two pages."""
+        held_still = True
+        while not self.has_gone_deep_enough:
+            previous = self._last_page
+            assert previous
+            page = await self._take(previous.offset + STRIDE)
+            if not _follows_on(page, previous):
+                held_still = False
+        return held_still
 
-        depth = offset + len(page.items)
-        has_nothing_new = writes == writes_before
-        is_past_known_writes = depth > writes + dated_but_unchanged
-        if depth >= page.total or (has_nothing_new and is_past_known_writes):
-            return _Pass(page.total, has_shifted)
-        previous = page
-        offset += STRIDE
+    async def _take(self, offset: int) -> Page:
+        writes_before = self._known_writes[self._entity]
+        page = await self._crawler.take_page(self._query, offset)
+        self._last_page = page
+        self._last_page_had_news = self._known_writes[self._entity] > writes_before
+        self.total = page.total
+        return page
 
 
 def _follows_on(page: Page, previous: Page) -> bool:

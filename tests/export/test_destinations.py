@@ -197,9 +197,18 @@ def test_a_file_that_the_settings_name_is_refused(out, tmp_path, variable):
 
 
 @pytest.mark.parametrize("name", ["a.csv", "a.jsonl", "a.nt", "a.db", "a.csv.gz"])
-def test_an_earlier_export_is_replaced(out, tmp_path, name):
-    export(out, tmp_path / name)
-    export(out, tmp_path / name)
+def test_an_earlier_export_is_replaced(site, out, tmp_path, name):
+    def content():
+        data = (tmp_path / name).read_bytes()
+        return gzip.decompress(data) if name.endswith(".gz") else data
+
+    export(site.out, tmp_path / name)
+    assert b"Goo" in content()
+    site.edit("object", "1", medium=["Tar"])
+    site.harvest()
+    export(site.out, tmp_path / name)
+    assert b"Tar" in content()
+    assert b"Goo" not in content()
 
 
 def with_stdout_on(terminal):

@@ -6,6 +6,7 @@ from random import Random
 import pytest
 
 from harvester.indexes.links import LinkIndex
+from harvester.indexes.meaning.index import MeaningIndex
 from harvester.indexes.owner import INDEXES, Indexes
 from harvester.indexes.search.index import SearchIndex
 from harvester.indexes.search.query import Search
@@ -13,7 +14,7 @@ from harvester.indexes.search.results import find
 from harvester.replica.catalogue import Catalogue
 from harvester.replica.made_up import MadeUpMuseum
 from harvester.summary import no_progress
-from tests.support import made_up, slow
+from tests.support import files_holding, made_up, slow
 
 QUERIES = (
     "",
@@ -126,3 +127,19 @@ def test_a_narrative_follows_its_place(site, change):
     else:
         site.edit("place", "3", title="Sulorn", geo="-30,140")
         assert indexed() == (["Sulorn"], [{"lat": -30, "lon": 140}])
+
+
+@pytest.mark.usefixtures("no_secure_delete")
+def test_text_that_an_edit_removes_leaves_the_meaning_index_too(harvested):
+    ids = harvested.catalogue.live_ids("object")[:30]
+    for record_id in ids:
+        harvested.edit("object", record_id, title=f"Zyxwvsecret {record_id} " * 10)
+    harvested.harvest()
+    # Taking the texts in needs no model.
+    asyncio.run(Indexes(harvested.out).take_changes(MeaningIndex, no_progress))
+    assert harvested.out / "meaning.sqlite" in files_holding(harvested.out, b"Zyxwv")
+    for record_id in ids:
+        harvested.edit("object", record_id, title="Mug")
+    harvested.harvest(meaning=False)
+    harvested.harvest(meaning=False)
+    assert files_holding(harvested.out, b"Zyxwv") == []

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 import harvester
 from harvester.errors import ApiError, SettingsError
 from harvester.nma import pacing
-from harvester.nma.answers import EmptyListing
 from harvester.nma.client import connect
+from harvester.nma.failures import EmptyListing
 from harvester.nma.pages import read_page
 from harvester.nma.queries import Query
 from harvester.nma.retries import requested_pause
@@ -84,7 +84,7 @@ async def test_a_fault_is_retried_and_never_taken_for_no_records(site, fault):
         with pytest.raises(ApiError, match="Nothing is lost"):
             await read_page(api, PARTY, 0)
         # aiohttp's own resend of a dropped GET would break this.
-        assert api.requests == len(site.replica.requests)
+        assert api.sender.requests == len(site.replica.requests)
 
 
 async def test_an_empty_404_counts_only_when_it_is_repeated(site):
@@ -100,7 +100,7 @@ async def test_an_empty_404_counts_only_when_it_is_repeated(site):
         assert len((await read_page(api, PARTY, 0)).ids) == 5
         with pytest.raises(EmptyListing):
             await read_page(api, PARTY, 0)
-    assert api.requests == 6
+    assert api.sender.requests == 6
 
 
 async def test_requests_name_the_harvester_and_keep_the_key_in_its_header(site):
@@ -255,7 +255,7 @@ async def test_repeated_429s_with_a_key_slow_the_run_and_warn(site, caplog):
     with caplog.at_level(logging.WARNING, "harvester"):
         async with connect(site.settings(api_key="wrong")) as api:
             await api.count(PARTY)
-    assert api.pacer.rate == 1
+    assert api.sender.pacer.rate == 1
     assert "may be wrong" in caplog.text
 
 
@@ -270,7 +270,8 @@ async def test_a_compressed_bomb_is_refused_without_a_retry(site, filler):
     async with connect(site.settings()) as api:
         with pytest.raises(ApiError, match="over the limit"):
             await api.count(PARTY)
-    assert api.requests == 2
+    # Two records, and a page that has none.
+    assert api.sender.requests == 3
 
 
 def depth(value):

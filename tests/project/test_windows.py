@@ -91,9 +91,13 @@ def test_convert_writes_the_same_bytes_as_on_unix(tmp_path):
     assert "records.jsonl:1" in done.err
 
 
-def test_check_passes(site):
+def test_check_passes_and_saves(site, tmp_path):
     site.catalogue.withdraw(site.catalogue.live_ids("object")[0])
-    assert cli("check", *site.flags, command=HARVEST).out.startswith("pass")
+    file = tmp_path / "exchanges.jsonl"
+    file.write_text("An earlier one")
+    done = cli("check", *site.flags, "--save", file, command=HARVEST)
+    assert done.out.startswith("pass")
+    assert len(json_lines(file.read_bytes())) == len(site.replica.requests)
 
 
 @pytest.mark.slow

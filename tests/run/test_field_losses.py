@@ -88,7 +88,7 @@ def fetch_without_publishing(site, monkeypatch):
         raise HarvestError("No space left")
 
     with monkeypatch.context() as patch:
-        patch.setattr("harvester.run.run.publish", fail)
+        patch.setattr("harvester.run.update.publish", fail)
         with pytest.raises(HarvestError):
             site.harvest()
 

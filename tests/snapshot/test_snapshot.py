@@ -3,6 +3,8 @@ import hashlib
 import json
 import os
 import shutil
+import sqlite3
+from contextlib import closing
 
 import pytest
 from aiohttp import web
@@ -241,3 +243,34 @@ def test_the_schemas_are_downloaded_once(harvested, linked_art_folder):
     harvested.replica.requests.clear()
     assert "Passed" in validate(harvested, env=env).out
     assert harvested.replica.requests == []
+
+
+def test_the_shards_of_another_run_are_not_reused(harvested):
+    """As when someone points `current` back at the snapshot before."""
+    harvested.edit("party", harvested.catalogue.live_ids("party")[0], name="Edited")
+    harvested.harvest()
+    current = harvested.out / "current"
+    current.unlink()
+    current.symlink_to("snapshots/run-000001")
+    harvested.harvest()
+    harvested.assert_same_bytes()
+
+
+def test_a_cut_shard_is_written_again_the_same_night(harvested):
+    before = shard_bytes(harvested.out)
+    name = next(iter(before))
+    (harvested.out / "current" / name).write_bytes(before[name][:-1])
+    assert name in harvested.harvest().warnings[0]
+    assert shard_bytes(harvested.out) == before
+
+
+def test_a_shard_is_not_cut_short_by_a_cut_document_in_the_store(harvested):
+    party_id = harvested.catalogue.live_ids("party")[0]
+    with closing(sqlite3.connect(harvested.out / "store.sqlite")) as db, db:
+        db.execute(
+            "UPDATE documents SET body = substr(body, 1, 30) "
+            "WHERE id = (SELECT max(id) FROM documents WHERE id LIKE '%/party/%')"
+        )
+    harvested.edit("party", party_id, name="Edited")
+    assert "was mended" in harvested.harvest().warnings[0]
+    harvested.assert_same_bytes()

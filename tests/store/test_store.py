@@ -20,7 +20,8 @@ def sql(site, statement):
         return db.execute(statement).fetchall()
 
 
-@pytest.mark.parametrize("how", ["withdrawn", "silent"])
+@pytest.mark.usefixtures("no_secure_delete")
+@pytest.mark.parametrize("how", ["withdrawn", "silent", "edited"])
 def test_removed_text_leaves_no_byte_behind_even_compressed(site, how):
     fields = {
         "title": SECRET,
@@ -57,9 +58,12 @@ def test_removed_text_leaves_no_byte_behind_even_compressed(site, how):
     assert len(frames) == 7
     assert all(files_holding(site.out, frame[-40:]) for frame in frames)
 
-    site.catalogue.withdraw(
-        "1500", site.today
-    ) if how == "withdrawn" else site.catalogue.remove("object", "1500")
+    if how == "withdrawn":
+        site.catalogue.withdraw("1500", site.today)
+    elif how == "silent":
+        site.catalogue.remove("object", "1500")
+    else:
+        site.catalogue.put({"id": "1500", "type": "object", "title": "Plain"})
     site.harvest()
     site.harvest()
     for trace in (SECRET[2:].encode(), *(frame[-40:] for frame in frames)):
@@ -176,4 +180,5 @@ def test_released_schema_steps_are_never_edited():
         "4950ce0f4b8ce979",
         "b17b0cc27dee3356",
         "22eb01b55ea32d01",
+        "787b6901d403f529",
     ]

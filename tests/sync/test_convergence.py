@@ -7,16 +7,20 @@ records, unless a silent removal and an undated arrival cancel out. Replaying th
 log gives the snapshot.
 """
 
+import itertools
 import os
 import subprocess
 import sys
 from contextlib import suppress
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
 import pytest
+from aiohttp import web
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
@@ -27,11 +31,12 @@ from hypothesis.stateful import (
 )
 
 import harvester
-from harvester.errors import ApiError
+from harvester.errors import ApiError, StopRun
 from harvester.replica.background import in_background
 from harvester.replica.made_up import MadeUpMuseum
 from harvester.replica.server import Replica
-from harvester.sync.full_reads import end_of_last_weekly_reload
+from harvester.sync import crawler
+from harvester.sync.schedule import end_of_last_weekly_reload
 from tests.support import (
     Site,
     by_id,
@@ -52,6 +57,13 @@ given = dict(out=sys.argv[1], api_url=sys.argv[2], rate="unlimited", allow_delet
 now = datetime.datetime.fromisoformat(sys.argv[3])
 asyncio.run(Run(parse_settings(given), clock=lambda: now).execute())
 """
+LASTING_FAULTS = {
+    "look-ups": lambda request: request.path.startswith("/party/"),
+    "deep offsets": lambda request: int(request.query.get("offset", 0)) > 500,
+    "one entity": lambda request: request.path.startswith("/party"),
+    "latest writes": lambda request: "_version_" in request.raw_path,
+    "date filter": lambda request: "datestamp" in request.query,
+}
 seeds = st.integers(0, 10**6)
 
 
@@ -179,6 +191,49 @@ class History(RuleBasedStateMachine):
         with suppress(ApiError):
             self.site.harvest(allow_deletes=True)
         self.site.calm()
+
+    @rule(
+        seed=seeds,
+        fault=st.sampled_from(sorted(LASTING_FAULTS)),
+        status=st.sampled_from([500, 504, 403, 200]),
+        full=st.booleans(),
+    )
+    def a_lasting_fault_holds_back_no_withdrawal(self, seed, fault, status, full):
+        site = self.site
+        site.harvest(0, allow_deletes=True)
+        before = set(published_records(site.out))
+        withdrawn = Random(seed).choice(self.readable_ids("object"))
+        self.catalogue.withdraw(withdrawn, site.today)
+        self.removed_from.add("object")
+        self.the_museum_reloads(seed, count=3)
+        site.fail(LASTING_FAULTS[fault], status)
+        summary = site.harvest(allow_deletes=True, full=full, retries=1)
+        site.calm()
+        after = set(published_records(site.out))
+        assert ("object", withdrawn) not in after
+        assert before & set(live_records(self.catalogue)) <= after
+        assert (summary.exit_code == 3) is bool(summary.unfinished)
+        self.check_the_change_log()
+
+    @rule(at=st.integers(1, 18))
+    def a_run_is_asked_to_wait_an_hour(self, at):
+        refusal = partial(web.Response, status=429, headers={"Retry-After": "3600"})
+        self.site.on_request(lambda request, n: refusal() if n == at else None)
+        with suppress(StopRun):
+            self.site.harvest(allow_deletes=True, concurrency=1)
+        assert len(self.site.replica.requests) <= at
+        self.site.calm()
+
+    @rule(at=st.integers(1, 18))
+    def a_run_meets_a_bug_once(self, at):
+        calls = itertools.count(1)
+
+        def buggy(*arguments, real=crawler.checkpoint_of):
+            return {}["bug"] if next(calls) == at else real(*arguments)
+
+        with patch.object(crawler, "checkpoint_of", buggy):
+            self.site.harvest(allow_deletes=True)
+        self.check_the_change_log()
 
     @rule(at=st.integers(1, 18))
     def a_run_is_killed(self, at):

@@ -203,20 +203,14 @@ def test_a_partial_first_run_is_marked_incomplete_until_a_plain_one(site, given)
     site.assert_same_bytes()
 
 
-@pytest.mark.parametrize("narrow", ["since", "only"])
-def test_a_partial_run_removes_nothing_unlisted_and_skips_no_gap(harvested, narrow):
+def test_a_run_of_other_entities_removes_nothing_and_skips_no_gap(harvested):
     first, second = harvested.catalogue.live_ids("party")[:2]
     harvested.catalogue.remove("party", first)
     harvested.edit("party", second, name="In the gap")
-    given = (
-        {"since": harvested.today + timedelta(days=39)}
-        if narrow == "since"
-        else {"only": "object"}
-    )
-    summary = harvested.harvest(days_later=40, **given)
+    summary = harvested.harvest(days_later=40, only="object")
     assert summary.deleted == 0
     assert summary.updated == 0
-    harvested.harvest(full_every_days=365)
+    harvested.harvest(full_every_days=365, latest_writes=False)
     assert by_id(harvested.out)[f"{BASE}party/{second}"]["_label"] == "In the gap"
 
 
@@ -254,9 +248,7 @@ def test_an_outage_leaves_the_snapshot_whole_and_shows_readers_nothing_new(harve
         harvested.catalogue.live_ids("party")[0],
         name="Fetched but not published",
     )
-    harvested.on_request(
-        lambda request, n: html_error(503) if "status_code" in request.query else None
-    )
+    harvested.on_request(lambda request, n: html_error(503) if n > 8 else None)
     with pytest.raises(ApiError, match="HTTP 503"):
         harvested.harvest()
     assert shard_bytes(harvested.out) == before

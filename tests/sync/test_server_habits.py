@@ -78,10 +78,9 @@ def test_a_missing_core_is_retried_and_never_costs_a_record(site, struck, lasts)
 
     site.on_request(lose_the_core)
     if lasts:
-        with pytest.raises(
-            ApiError, match=r"core is down\. The fault is at the museum"
-        ):
-            site.harvest()
+        summary = site.harvest()
+        assert summary.exit_code == 3
+        assert "core is down. The fault is at the museum" in summary.attention[0]
         assert shard_bytes(site.out) == before
     else:
         assert site.harvest().deleted == 1

@@ -207,3 +207,18 @@ def test_joined_ids_never_become_one_link():
     maker = {"creator": [{"id": "5; 6", "type": "Person", "title": "Two people"}]}
     assert "carried_out_by" not in doc_of(**maker)["produced_by"]["part"][0]
     assert codes("media", **joined) == codes(**maker) == {"joined-ids"}
+
+
+@pytest.mark.parametrize(
+    ("geo", "is_on_earth"),
+    [
+        ("-35,300", False),
+        ("-35,-180.5", False),
+        ("90.5,149", False),
+        ("-90,180", True),
+        ("90,-180", True),
+    ],
+)
+def test_a_point_must_be_on_earth(geo, is_on_earth):
+    assert ("defined_by" in doc_of("place", geo=geo)) is is_on_earth
+    assert ("bad-coordinates" in codes("place", geo=geo)) is not is_on_earth

@@ -94,8 +94,7 @@ class MeaningIndex(Index):
             return
         if indexed is not None:
             self.file.execute("DELETE FROM entries WHERE path = ?", (path,))
-            if update.document is None:
-                self.mark_for_scrubbing()
+            self.mark_for_scrubbing()
         if text:
             self.file.insert("entries", {"path": path, "text": text})
 

@@ -171,11 +171,10 @@ class SearchIndex(Index):
             indexed = self.document(n)
             if indexed == update.document:
                 return
-            if update.document is None:
-                # After a new base URI, the old id's removal must spare the new id.
-                if indexed["id"] != update.id:
-                    return
-                self.mark_for_scrubbing()
+            # After a new base URI, the old id's removal must spare the new id.
+            if update.document is None and indexed["id"] != update.id:
+                return
+            self.mark_for_scrubbing()
             self._remove(n, indexed)
         if update.document:
             self._add(path, update.document)

@@ -1,0 +1,124 @@
+"""One attempt at the next snapshot: remap, fetch, publish."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from harvester.errors import StopRun
+from harvester.mapping.workers import Mapper, open_mapper
+from harvester.nma.client import connect
+from harvester.nma.failures import NOTHING_IS_LOST
+from harvester.run import field_losses
+from harvester.run.catching_up import CatchUp
+from harvester.run.folder import Folder
+from harvester.run.remapping import remap
+from harvester.run.upkeep import Upkeep
+from harvester.settings import Settings
+from harvester.snapshot.publishing import Form, Publication, publish
+from harvester.store.failures import storage_errors
+from harvester.store.store import Store
+from harvester.summary import Progress, Summary
+from harvester.sync.context import MemoryBounds, RunContext
+from harvester.sync.entity import EntitySync
+from harvester.sync.outcome import Outcome
+from harvester.system.clock import Clock
+from harvester.system.tasks import together
+from transforms.rules import Options
+
+
+@dataclass(kw_only=True)
+class Update:
+    settings: Settings
+    rebuild: bool
+    started: datetime
+    clock: Clock
+    progress: Progress
+    summary: Summary
+    store: Store
+    folder: Folder
+    catch_up: CatchUp
+    upkeep: Upkeep
+    options: Options
+    form: Form
+    outcome: Outcome = field(default_factory=Outcome)
+    """Of the latest attempt, which finds again whatever still needs a person."""
+
+    async def attempt(self) -> Publication:
+        self.outcome = Outcome()
+        with storage_errors(self.store.path):
+            await self._update_store()
+            return await self._publish()
+
+    async def _update_store(self) -> None:
+        store = self.store
+        run = self.summary.run
+        self.catch_up.require_full_read_after_losses(self.rebuild)
+        await field_losses.start_counting(store, run, self.started, force=self.rebuild)
+        dictionary = store.codec.dictionary
+        workers = self.settings.workers
+        async with open_mapper(self.options, dictionary, workers) as mapper:
+            await remap(
+                store,
+                run,
+                mapper,
+                self.options,
+                self.settings,
+                force=self.rebuild,
+                progress=self.progress,
+            )
+            if not self.rebuild:
+                await self._fetch(mapper)
+                self.catch_up.guard(run, self.outcome)
+                self._refuse_an_unfinished_first_harvest()
+
+    async def _fetch(self, mapper: Mapper) -> None:
+        settings = self.settings
+        async with connect(settings) as api:
+            sender = api.sender
+            sender.check_dataset = self.folder.tie
+            context = RunContext(
+                run=self.summary.run,
+                started=self.started,
+                settings=settings,
+                api=api,
+                store=self.store,
+                mapper=mapper,
+                memory=MemoryBounds(settings.concurrency),
+                progress=self.progress,
+            )
+            syncs = [EntitySync(context, each, self.outcome) for each in settings.only]
+            try:
+                await together(*(sync.run() for sync in syncs))
+            finally:
+                self.summary.requests += sender.requests
+                self.summary.records_read += sum(sync.records_read for sync in syncs)
+                if sender.pacer.doubts_key:
+                    self.outcome.warn(
+                        "The API throttled this run despite its key. "
+                        "The key may be wrong."
+                    )
+
+    def _refuse_an_unfinished_first_harvest(self) -> None:
+        """No withdrawal waits for it, and readers would take a part for the whole."""
+        if self.store.runs.published:
+            return
+        fully_read = self.store.checkpoints.marks()
+        if all(each.entity in fully_read for each in self.outcome.unfinished):
+            return
+        causes = " ".join(self.outcome.describe_unfinished())
+        raise StopRun(
+            f"The first harvest is unfinished, so nothing was published. {causes} "
+            f"{NOTHING_IS_LOST} To do without an entity, name the others in --only."
+        )
+
+    async def _publish(self) -> Publication:
+        self.progress("publishing", 0, 0)
+        await self.upkeep.check_before_publishing()
+        publication = await publish(
+            self.store,
+            self.summary.run,
+            self.form,
+            self.clock,
+            distrust_files=self.upkeep.has_inspected,
+        )
+        self.progress("publishing", 1, 1)
+        return publication

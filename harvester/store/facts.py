@@ -1,0 +1,118 @@
+"""The store's single values. This is the whole schema of its `facts` table.
+
+Stores hold these names, so a name never changes.
+"""
+
+from typing import Generic, TypeVar
+
+from harvester.store.database import Database
+from harvester.store.failures import UnreadableValue
+
+Value = TypeVar("Value", bound=str | int | bytes | None)
+
+
+class _Fact(Generic[Value]):
+    """An attribute that is read from the table, and written to it."""
+
+    def __init__(self, name: str, default: Value) -> None:
+        self._name = name
+        self._default = default
+
+    def __get__(self, facts: "Facts", owner: type) -> Value:
+        value: Value = facts.db.fact(self._name) or self._default
+        return value
+
+    def __set__(self, facts: "Facts", value: Value) -> None:
+        facts.db.set_fact(self._name, value)
+
+
+def _text(name: str) -> _Fact[str | None]:
+    return _Fact(name, default=None)
+
+
+def _number(name: str) -> _Fact[int]:
+    return _Fact(name, default=0)
+
+
+def _flag(name: str) -> _Fact[bool]:
+    return _Fact(name, default=False)
+
+
+class CountByEntity:
+    def __init__(self, db: Database, name: str) -> None:
+        self._db = db
+        self._name = name
+
+    def __getitem__(self, entity: str) -> int:
+        count = self._db.fact(f"{self._name}: {entity}") or 0
+        if not isinstance(count, int):
+            raise UnreadableValue("a stored count is unreadable")
+        return count
+
+    def __setitem__(self, entity: str, count: int) -> None:
+        # A quiet night should write as little as it can.
+        if count != self[entity]:
+            self._db.set_fact(f"{self._name}: {entity}", count)
+
+    def clear(self) -> None:
+        self._db.execute("DELETE FROM facts WHERE name GLOB ?", (f"{self._name}: *",))
+
+
+class Facts:
+    """`field_counts.py` and `field_shares.py` each keep one more, as packed JSON."""
+
+    # Set when the store is made
+    identity = _Fact("identity", default="")
+    """Random. Cursors carry it, so a store that was built afresh is noticed."""
+    dictionary = _Fact("dictionary", default=b"")
+    """What every packed value was compressed with."""
+
+    # What the folder is tied to
+    source = _text("source")
+    dataset = _text("dataset")
+
+    # The settings of the last snapshot
+    base_uri = _text("base_uri")
+    part_of = _text("part_of")
+    compression = _text("compression")
+    mapping_flags = _text("mapping_flags")
+    """Those that do not carry over to the next run, with spaces between."""
+    mapping = _text("mapping")
+    """The fingerprint of the mapping that made every document, if one did."""
+
+    # Publishing
+    published = _number("published")
+    """The last run that was published."""
+    sealed = _number("sealed")
+    """The run that is being published."""
+    manifest = _text("manifest")
+    """The last manifest's cursor and checksum, with a space between."""
+    behind = _text("behind")
+    """The snapshot that this store proved older than, until it next publishes."""
+
+    # Damage
+    inspected = _text("inspected")
+    """When the last run began that inspected the store, and then published."""
+    has_unchecked_changes = _flag("unchecked")
+    """Records have changed since the store's structure was last checked."""
+    mending = _text("mending")
+    """The damage that was found, until a run has published after mending it."""
+    is_refetching = _flag("refetching")
+    """Damage has cost the store records, and it has not published since."""
+
+    # Reading the API
+    last_heard = _text("last heard")
+    """When an answer was last stored."""
+
+    def __init__(self, db: Database) -> None:
+        self.db = db
+        self.known_writes = CountByEntity(db, "known writes")
+        """Changed records that were stored since we last caught up with all writes."""
+        self.dated_holes = CountByEntity(db, "nameless changes")
+        """Records of the last dated read whose ids could not be read."""
+        self.latest_writes_failures = CountByEntity(db, "latest writes failures")
+        """Runs in a row that could not read the latest writes."""
+
+    @property
+    def counts_by_entity(self) -> tuple[CountByEntity, ...]:
+        return self.known_writes, self.dated_holes, self.latest_writes_failures
