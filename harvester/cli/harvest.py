@@ -63,7 +63,7 @@ def harvest(ctx: click.Context, /, as_json: bool, **flags: Any) -> None:
     NMA_API_KEY or NMA_API_KEY_FILE.
 
     Exit codes: 0 published and current; 1 failed, and the next run resumes; 2 wrong
-    usage or settings; 3 published, but something needs a person.
+    usage or settings; 3 published all that it knows, but something needs a person.
     """
     if not ctx.invoked_subcommand:
         require_unix("harvest")
