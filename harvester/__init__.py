@@ -74,21 +74,34 @@ def documents(
     out: str | Path = "data", kind: str | None = None
 ) -> Iterator[dict[str, Any]]:
     """The current snapshot's documents: all of them, or one kind such as "object"."""
+    from harvester.settings.loading import local_folder
     from harvester.snapshot.reading import read_documents
 
-    return read_documents(Path(out), kind)
+    return read_documents(local_folder(out), kind)
 
 
-def changes(out: str | Path = "data", after: int | str = 0) -> Iterator[dict[str, Any]]:
+def changes(
+    out: str | Path = "data",
+    after: int | str = 0,
+    *,
+    format: str = "linked-art",
+    since: str | date | None = None,
+    kind: str | Sequence[str] | None = None,
+    having: str | Sequence[str] | None = None,
+    has_image: bool | None = None,
+) -> Iterator[dict[str, Any]]:
     """The latest change to each document after a cursor or a run number.
 
     Each has `op`, `id`, `type`, `run`, `cursor`, and for an upsert the `document`.
+    The keywords are the options of `harvest changes`.
     """
     require_unix("harvester.changes()")
 
-    from harvester.snapshot.changes import read_changes
+    from harvester.settings.loading import local_folder
+    from harvester.snapshot.changes import parse_wanted, read_changes
 
-    return read_changes(Path(out), after)
+    wanted = parse_wanted(after, since, format, kind, having, has_image)
+    return read_changes(local_folder(out), wanted)
 
 
 def transform(

@@ -38,6 +38,11 @@ class Summary:
     error: str | None = None
     unfinished: list[str] = field(default_factory=list)
     """The steps that were given up, each as "entity: step"."""
+    cursor: str | None = None
+    previous_cursor: str | None = None
+    """The changes after it are those of this run."""
+    snapshot: str | None = None
+    """The path of the folder that this run published."""
 
     def fail(self, error: BaseException) -> None:
         if not isinstance(error, Exception):

@@ -11,6 +11,8 @@ MADE_UP_URI = "https://demo.example/"
 MADE_UP_CREDIT = "Made up for the nma-harvester demo"
 ENTITIES = ("object", "narrative", "party", "place", "collection", "media")
 DERIVED_KINDS = ("visual", "event", "concept", "gallery", "group", "region")
+SEARCHED_KINDS = ("collection", "narrative", "object", "party", "place")
+"""Those that have search documents."""
 
 # Raise this whenever a record would map to different bytes. Stored records are then
 # mapped again.

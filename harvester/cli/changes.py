@@ -10,7 +10,8 @@ from harvester.cli.output import print_json_lines
 
 @click.command(
     epilog=options.examples(
-        "harvest changes", "harvest changes --after 12-5f0c9a7e31d4-23817"
+        "harvest changes --after 12-5f0c9a7e31d4-23817",
+        "harvest changes --format search --kind object --since yesterday",
     )
 )
 @options.folder
@@ -21,8 +22,29 @@ from harvester.cli.output import print_json_lines
     help="The cursor of the last line that you applied, or the number of a run.  "
     "[default: everything]",
 )
-def changes(after: str, **flags: Any) -> None:
+@click.option(
+    "--since", metavar="DATE", help="Start from the first run on or after DATE."
+)
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(("linked-art", "search")),
+    default="linked-art",
+    show_default=True,
+    help="Whole Linked Art documents, or flat ones for a search index.",
+)
+@options.filters
+def changes(
+    after: str,
+    since: str | None,
+    form: str,
+    kind: tuple[str, ...],
+    having: tuple[str, ...],
+    has_image: bool | None,
+    **flags: Any,
+) -> None:
     """Print one JSON line for each document changed since you last looked."""
-    from harvester.snapshot.changes import read_changes
+    from harvester.snapshot.changes import parse_wanted, read_changes
 
-    print_json_lines(read_changes(options.settings_from(flags).out, after))
+    wanted = parse_wanted(after, since, form, kind, having, has_image)
+    print_json_lines(read_changes(options.settings_from(flags).out, wanted))

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 @click.option(
     "--save",
     metavar="FILE",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=options.LocalPath(dir_okay=False, path_type=Path),
     help="Write each request and its answer to FILE, with no key or cookie.",
 )
 @options.as_json

@@ -23,7 +23,7 @@ from transforms.rules import Options
     "files",
     nargs=-1,
     metavar="[FILE]...",
-    type=click.Path(exists=True, dir_okay=False, allow_dash=True),
+    type=options.LocalPath(exists=True, dir_okay=False, allow_dash=True),
 )
 @options.mapping
 @click.option(

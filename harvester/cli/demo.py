@@ -40,7 +40,7 @@ To browse the demo, open http://127.0.0.1:8000/ after:
 @click.option(
     "--records",
     metavar="DIR",
-    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    type=options.LocalPath(exists=True, file_okay=False, path_type=Path),
     help="Serve the records saved in this folder, not made-up ones.",
 )
 @click.option(

@@ -12,7 +12,13 @@ import click
 
 from harvester.cli import options
 from harvester.cli.destination import leaving_no_copies, protect_users_files
-from harvester.cli.output import is_stdout, is_terminal, say, write
+from harvester.cli.output import (
+    is_stdout,
+    is_terminal,
+    say,
+    say_if_there_is_no_store,
+    write,
+)
 from harvester.cli.search_options import (
     FILTERS,
     TakesAnyText,
@@ -88,6 +94,7 @@ def export(
     _refuse_unsuitable_file(file, file_format)
     if needs_search:
         _refuse_unsuitable_search(search, file_format)
+    say_if_there_is_no_store(out)
     paths = _matching_paths(settings, search) if needs_search else None
     is_gzip = formats.is_gzip(file)
     if file_format in formats.WITHOUT_ROOM_FOR_NOTICES:
@@ -99,6 +106,11 @@ def export(
             write(gzipped(chunks) if is_gzip else chunks, file)
     if file and is_gzip and file_format == "sqlite":
         _warn_of_unpacking(file)
+    if file_format == "jsonl" and formats.suffix_of(file) == ".json":
+        say(
+            f"Note: {file} is JSON Lines, with one document on each line, and not one "
+            "JSON array. Most programs expect such a file to end in .jsonl."
+        )
     if paths == []:
         _say_nothing_matches(search.text)
 
@@ -138,9 +150,9 @@ def _matching_paths(settings: Settings, search: "Search") -> list[str]:
 
 def _say_notices(out: Path) -> None:
     from harvester.snapshot import notices
-    from harvester.snapshot.published import open_published
+    from harvester.snapshot.without_store import open_documents
 
-    with open_published(out) as view:
+    with open_documents(out) as view:
         source = view.source
     demo_notice = notices.demo_notice(source)
     if demo_notice:

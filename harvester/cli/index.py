@@ -32,6 +32,8 @@ from harvester.settings.model import ENGINES, Settings, Target
 @click.option(
     "--rebuild", is_flag=True, help="Load a new index, then move the alias to it."
 )
+@options.filters
+@options.switch("--allow-deletes", "Let a fresh load replace a much larger index.")
 @options.as_json
 def index(
     url: str | None,
@@ -40,6 +42,9 @@ def index(
     shards: str | None,
     replicas: str | None,
     rebuild: bool,
+    kind: tuple[str, ...],
+    having: tuple[str, ...],
+    has_image: bool | None,
     as_json: bool,
     **flags: Any,
 ) -> None:
@@ -60,6 +65,9 @@ def index(
         "name": name,
         "shards": shards,
         "replicas": replicas,
+        "kind": kind or None,
+        "having": having or None,
+        "has_image": has_image,
     }
     exit_code = 0
     for target in _chosen_targets(settings, target_flags):
@@ -82,7 +90,7 @@ def index(
 
 
 def _chosen_targets(
-    settings: Settings, target_flags: dict[str, str | None]
+    settings: Settings, target_flags: dict[str, Any]
 ) -> tuple[Target, ...]:
     if target_flags["url"] and target_flags["engine"]:
         try:
@@ -91,7 +99,8 @@ def _chosen_targets(
             raise SettingsError(
                 f"The engine's URL or a flag is wrong: {error}."
             ) from None
-    if any(target_flags.values()) or not settings.targets:
+    has_flags = any(value is not None for value in target_flags.values())
+    if has_flags or not settings.targets:
         raise click.UsageError(
             "Give --engine and a URL, or a settings file with [[targets]]."
         )

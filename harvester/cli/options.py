@@ -9,11 +9,22 @@ from typing import Any, TypeVar
 
 import click
 
-from harvester.settings import Settings, load_settings
+from harvester.settings import Settings, load_settings, values
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 DEFAULT_NAME = "[default: nma, or nma-demo for demo data]"
+
+
+class LocalPath(click.Path):
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> Any:
+        try:
+            values.refuse_a_url(value)
+        except ValueError as error:
+            self.fail(f"{error}.", param, ctx)
+        return super().convert(value, param, ctx)
 
 
 def examples(*lines: str) -> str:
@@ -88,11 +99,30 @@ compress = click.option(
     metavar="none|gzip",
     help="How to write the files. A folder remembers it.",
 )
+filters = option_group(
+    click.option(
+        "--kind",
+        metavar="KIND",
+        multiple=True,
+        help="Only this kind of record, such as object. You can repeat it.",
+    ),
+    click.option(
+        "--having",
+        metavar="FACET:VALUE",
+        multiple=True,
+        help="Only objects with this whole facet value, such as type:Photographs.",
+    ),
+    click.option(
+        "--has-image/--no-image",
+        default=None,
+        help="Only records with, or without, an image URL.",
+    ),
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON on stdout.")
 
 
 def output_file(default: str | None, text: str) -> Callable[[F], F]:
-    path = click.Path(dir_okay=False, allow_dash=True, path_type=Path)
+    path = LocalPath(dir_okay=False, allow_dash=True, path_type=Path)
     return click.option(
         "--file",
         "--output",

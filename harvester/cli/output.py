@@ -38,6 +38,13 @@ def say(message: str) -> None:
     click.echo(plain(message), err=True)
 
 
+def say_if_there_is_no_store(out: Path) -> None:
+    from harvester.snapshot.without_store import has_only_a_snapshot
+
+    if has_only_a_snapshot(out):
+        say(f"Note: {out} has no store, so this reads the snapshot alone.")
+
+
 def is_stdout(file: Path | None) -> bool:
     return file is None or str(file) == "-"
 
@@ -79,8 +86,11 @@ def check_replaceable(file: Path) -> None:
 def _refuse_a_harvests_file(file: Path) -> None:
     target = Path(os.path.realpath(file))
     for path in (target, *target.parents):
-        has_our_name = path.name == "snapshots" or path.name.startswith(_OWN_FILES)
-        is_in_a_harvest = (path.parent / "current").is_symlink()
+        is_a_snapshot = path.name in ("snapshots", "current")
+        has_our_name = is_a_snapshot or path.name.startswith(_OWN_FILES)
+        # In a copy of a harvest, `current` may be a real folder.
+        current = path.parent / "current"
+        is_in_a_harvest = current.is_symlink() or (current / "manifest.json").exists()
         if has_our_name and is_in_a_harvest:
             raise SettingsError(
                 f"{file} is among the harvester's own files. Choose another name."

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from harvester.cli import options
-from harvester.cli.output import say
+from harvester.cli.output import say, say_if_there_is_no_store
 from harvester.cli.search_options import (
     TakesAnyText,
     match_and_sort,
@@ -75,6 +75,7 @@ def search(
     default_match = "all" if as_json else "best"
     wanted = replace(wanted, match=match or default_match)
     settings = options.settings_from({"out": out, "config": config})
+    say_if_there_is_no_store(settings.out)
     vectors = vectors_for(settings, wanted)
     results = ask(settings.out, partial(find, vectors=vectors), wanted)
     if as_json:

@@ -9,7 +9,7 @@ from urllib.parse import unquote
 import click
 
 from harvester.cli import options
-from harvester.cli.output import plain, print_json_lines
+from harvester.cli.output import plain, print_json_lines, say_if_there_is_no_store
 from harvester.errors import HarvestError, SettingsError
 from transforms.linked_art.ids import record_path
 from transforms.model import DERIVED_KINDS, ENTITIES
@@ -28,7 +28,7 @@ def show(name: str, source: bool, **flags: Any) -> None:
 
     ID is a path such as object/7, a bare object number, or a URI.
     """
-    from harvester.snapshot.published import open_published
+    from harvester.snapshot.without_store import has_only_a_snapshot, open_documents
 
     kind, source_id = _read_id(name)
     if source and kind not in ENTITIES:
@@ -36,7 +36,14 @@ def show(name: str, source: bool, **flags: Any) -> None:
             f"The museum has no {kind} records: we derive them. Leave out --source."
         )
     path = record_path(kind, source_id)
-    with open_published(options.settings_from(flags).out) as view:
+    out = options.settings_from(flags).out
+    if source and has_only_a_snapshot(out):
+        raise HarvestError(
+            f"The museum's own records are in the store, and {out} has none. "
+            "Leave out --source."
+        )
+    say_if_there_is_no_store(out)
+    with open_documents(out) as view:
         uri = view.base_uri + path
         doc = view.document(uri)
         if not doc and not view.was_deleted(uri):

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 @click.option(
     "--schemas",
     metavar="DIR",
-    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    type=options.LocalPath(exists=True, file_okay=False, path_type=Path),
     help="A folder with the Linked Art 1.0 schemas.  [default: download them once]",
 )
 @options.as_json

@@ -92,6 +92,10 @@ class Engine(ABC):
     async def count(self, index: str) -> int | None:
         """None if this node does not know the index yet."""
 
+    async def count_served(self, index: str) -> int:
+        """Of an index behind the alias, which someone else may have made."""
+        return await self.count(index) or 0
+
     @abstractmethod
     async def point(self, alias: str, index: str) -> None:
         """Moves the alias in one step."""

@@ -25,6 +25,10 @@ class TargetState:
 
     During a load, that is another index than `index`.
     """
+    filter: str = ""
+    """What `Filter.describe` gives."""
+    documents: int | None = None
+    """How many the index should hold at `position`. Earlier releases left it out."""
 
     @property
     def is_loading(self) -> bool:

@@ -17,6 +17,7 @@ from harvester.engines.base import Engine, Refusal
 from harvester.engines.connecting import connect
 from harvester.engines.index_names import is_our_index, new_index_name
 from harvester.engines.sending import batches, batches_ahead, send_batch
+from harvester.engines.shrinking import LoadHeld, ShrinkGuard
 from harvester.engines.target_state import (
     TargetState,
     default_alias,
@@ -63,7 +64,7 @@ async def update_target(
         alias = target.name or default_alias(view.is_demo)
         check_owner(settings.out)
         make_folder(settings.out / "targets", like=settings.out / STORE_NAME)
-    name = f"{target.engine} index {alias} at {target.url}"
+    name = _describe(target, alias)
     lock = state_path(settings.out, target.url, alias).with_suffix(".lock")
     timeout = aiohttp.ClientTimeout(
         sock_connect=min(settings.timeout, 10), total=settings.timeout * 4
@@ -74,11 +75,13 @@ async def update_target(
         open_published(settings.out) as view,
     ):
         async with aiohttp.ClientSession(timeout=timeout, trust_env=True) as session:
-            documents = SearchDocuments(view)
+            documents = SearchDocuments(view, target.filter)
             try:
                 engine = await connect(session, settings, target, alias)
                 indexer = _Indexer(engine, documents, settings, target, alias, progress)
                 result = await indexer.run(rebuild)
+            except LoadHeld:
+                raise
             except EngineError as error:
                 raise _left_behind(name, str(error)) from error
             except _WRONG_SHAPE_ERRORS as error:
@@ -93,6 +96,10 @@ async def update_target(
         deleted=result.deleted,
     )
     return result
+
+
+def _describe(target: Target, alias: str) -> str:
+    return f"{target.engine} index {alias} at {target.url}"
 
 
 def _left_behind(name: str, cause: str) -> EngineError:
@@ -114,15 +121,14 @@ class _Indexer:
     ) -> None:
         self._engine = engine
         self._documents = documents
+        self._settings = settings
         self._out = settings.out
         self._seconds_to_settle = settings.timeout
         self._target = target
         self._alias = alias
         self._progress = progress
         self._position = published_position(documents.view)
-        self._result = Indexed(
-            alias=alias, run=self._position.run, documents=documents.count()
-        )
+        self._result = Indexed(alias=alias, run=self._position.run)
 
     async def run(self, rebuild: bool) -> Indexed:
         existing = await self._engine.indexes(self._alias)
@@ -138,12 +144,17 @@ class _Indexer:
             state.alias_run = None
             state.save(self._out)
 
+        self._result.documents = self._count_documents(state)
+
         is_up_to_date = False
         if state and self._can_carry_on(state, existing, rebuild):
+            others = [index for index in serving if index != state.index]
+            await self._refuse_to_shrink(others, state)
             await self._send_what_is_missing(state)
             # The count is wrong if, for instance, someone has emptied the index.
             is_up_to_date = await self._wait_for_right_count(state.index)
         if state is None or not is_up_to_date:
+            await self._refuse_to_shrink(serving, state)
             await self._drop_ours(existing, keep=serving)
             state = await self._load_new_index(state.alias_run if state else None)
 
@@ -154,12 +165,48 @@ class _Indexer:
         self._result.index = state.index
         return self._result
 
+    def _count_documents(self, state: TargetState | None) -> int:
+        """A filter can make that slow, so a quiet night takes the last count."""
+        view = self._documents.view
+        if state and state.documents is not None and self._follows_on(state):
+            is_quiet = view.end_of(state.position.run) == view.end_of(view.run)
+            if is_quiet:
+                return state.documents
+        return self._documents.count()
+
+    def _follows_on(self, state: TargetState) -> bool:
+        has_same_filter = state.filter == self._target.filter.describe()
+        return has_same_filter and state.position.leads_to(self._documents.view)
+
+    async def _refuse_to_shrink(
+        self, replaced: list[str], state: TargetState | None
+    ) -> None:
+        if self._settings.allow_deletes:
+            return
+        served = 0
+        for index in replaced:
+            served += await self._count_served(index, state)
+        guard = ShrinkGuard(self._documents.view, self._settings, self._target, state)
+        guard.check(
+            _describe(self._target, self._alias), served, self._result.documents
+        )
+
+    async def _count_served(self, index: str, state: TargetState | None) -> int:
+        try:
+            return await self._engine.count_served(index)
+        except EngineError as error:
+            # A fresh load is the cure for an index that has lost a shard.
+            if state and state.index == index:
+                return state.documents or 0
+            raise EngineError(
+                f"{error}, so {index} may be larger than its replacement; "
+                "--allow-deletes replaces it uncounted"
+            ) from error
+
     def _can_carry_on(
         self, state: TargetState, existing: list[str], rebuild: bool
     ) -> bool:
-        if state.index not in existing:
-            return False
-        if not state.position.leads_to(self._documents.view):
+        if state.index not in existing or not self._follows_on(state):
             return False
         if rebuild:
             # A --rebuild that was killed carries on; a finished one starts again.
@@ -182,6 +229,8 @@ class _Indexer:
             position=self._position,
             loaded_to="",
             alias_run=alias_run,
+            filter=self._target.filter.describe(),
+            documents=self._result.documents,
         )
         state.save(self._out)
         await self._send_what_is_missing(state)
@@ -212,6 +261,7 @@ class _Indexer:
                 f"first {first.id} ({first.reason})"
             )
         state.position = self._position
+        state.documents = self._result.documents
         state.loaded_to = None
         state.save(self._out)
 

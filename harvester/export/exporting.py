@@ -10,7 +10,8 @@ from harvester.export import datasette, flat, ntriples, tables
 from harvester.export.converting import converted
 from harvester.export.inserts import inserts
 from harvester.settings import Settings
-from harvester.snapshot.published import Published, open_published
+from harvester.snapshot.published import Published
+from harvester.snapshot.without_store import has_only_a_snapshot, open_documents
 from harvester.summary import Progress
 from transforms.model import DERIVED_KINDS, ENTITIES
 from transforms.views import rows, search
@@ -31,14 +32,16 @@ def export(
 
     `name` is the index that bulk lines name, or the database that metadata describes.
     """
-    with open_published(settings.out) as view:
+    # Each worker would have to load the shards for itself.
+    workers = 0 if has_only_a_snapshot(settings.out) else settings.workers
+    with open_documents(settings.out) as view:
         if file_format == "datasette":
             yield datasette.metadata(view.source, database=name or "nma")
         elif file_format == "ntriples":
             yield from _triples(view, progress)
         elif file_format == "sqlite":
             uris = _uris(view, rows.KINDS, paths)
-            by_document = converted(settings.out, view, uris, inserts, settings.workers)
+            by_document = converted(settings.out, view, uris, inserts, workers)
             with closing(by_document):
                 yield from tables.export(
                     _reported(by_document, len(uris), progress), view
@@ -47,7 +50,7 @@ def export(
             uris = _uris(view, search.KINDS, paths)
             index = name or default_alias(view.is_demo)
             convert = partial(flat.entry, file_format, index)
-            entries = converted(settings.out, view, uris, convert, settings.workers)
+            entries = converted(settings.out, view, uris, convert, workers)
             with closing(entries):
                 yield from flat.headings(file_format)
                 yield from _reported(entries, len(uris), progress)
@@ -58,7 +61,8 @@ def _triples(view: Published, progress: Progress) -> Iterator[bytes]:
     kinds = ENTITIES + DERIVED_KINDS
     total = sum(view.count(kind) for kind in kinds)
     docs = (doc for kind in kinds for doc in view.documents(kind))
-    return ntriples.export(_reported(docs, total, progress), view.source)
+    yield ntriples.header(view)
+    yield from ntriples.export(_reported(docs, total, progress))
 
 
 def _uris(

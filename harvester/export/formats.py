@@ -22,6 +22,11 @@ _NOT_WRITTEN = (
     ".arrow",
     ".feather",
     ".duckdb",
+    ".geojson",
+    ".gpkg",
+    ".shp",
+    ".kml",
+    ".kmz",
     ".jsonld",
     ".ttl",
     ".n3",
@@ -43,11 +48,13 @@ def is_gzip(file: Path | None) -> bool:
     return file is not None and file.name.lower().endswith(".gz")
 
 
+def suffix_of(file: Path | None) -> str:
+    """Without any .gz."""
+    return Path(file.name.lower().removesuffix(".gz")).suffix if file else ""
+
+
 def format_of(file: Path | None) -> str:
-    if file is None:
-        return "jsonl"
-    name = file.name.lower().removesuffix(".gz")
-    suffix = Path(name).suffix
+    suffix = suffix_of(file)
     if suffix in _NOT_WRITTEN:
         raise SettingsError(
             f"export does not write {suffix} files. "

@@ -4,13 +4,18 @@ from collections.abc import Iterable, Iterator
 
 from harvester.errors import HarvestError
 from harvester.snapshot import notices
+from harvester.snapshot.published import Published
 from transforms.model import Json
 from transforms.views.triples import TripleWriter
 
 
-def export(docs: Iterable[Json], source: str) -> Iterator[bytes]:
-    comments = [f"# {text}\n" for text in notices.for_files(source).values()]
-    yield "".join(comments).encode()
+def header(view: Published) -> bytes:
+    citation = f"From the snapshot of run {view.run}, published {view.published_at}."
+    texts = [*notices.for_files(view.source).values(), citation]
+    return "".join(f"# {text}\n" for text in texts).encode()
+
+
+def export(docs: Iterable[Json]) -> Iterator[bytes]:
     writer = TripleWriter()
     for doc in docs:
         try:

@@ -116,6 +116,8 @@ def _insert_about(db: sqlite3.Connection, view: Published) -> None:
     about = {
         **notices.for_files(view.source),
         "source": view.source,
+        "run": str(view.run),
+        "published": view.published_at,
         "current_as_of": view.current_as_of or "unknown",
         "generator": USER_AGENT,
     }

@@ -14,7 +14,8 @@ from harvester.indexes.file import IndexDamaged, IndexFile, delete_index, index_
 from harvester.indexes.meaning.embedding import embed_waiting
 from harvester.indexes.meaning.index import MeaningIndex
 from harvester.snapshot.position import published_position
-from harvester.snapshot.published import Published, open_published
+from harvester.snapshot.published import Published
+from harvester.snapshot.without_store import open_documents
 from harvester.store import opening
 from harvester.store.database import STORE_NAME, family
 from harvester.store.scrubbing import scrub
@@ -71,7 +72,7 @@ async def _write_vectors(
 
 async def _write(kind: type[Index], out: Path, path: Path, progress: Progress) -> None:
     # Asked first, so that a folder with no harvest gets no index file.
-    with open_published(out) as view:
+    with open_documents(out) as view:
         wanted = published_position(view)
     if any(file.exists() and not os.access(file, os.W_OK) for file in family(path)):
         # Another user left it, and it would keep withdrawn words for ever.
@@ -82,7 +83,7 @@ async def _write(kind: type[Index], out: Path, path: Path, progress: Progress) -
             opening.prepare_for_writing(db)
             # One transaction, so a kill leaves the index as it was. The view opens
             # inside it, so it is never older than what another process has indexed.
-            with db.transaction(), open_published(out) as view:
+            with db.transaction(), open_documents(out) as view:
                 await _catch_up(index, view, progress)
         await scrub(db)
 

@@ -28,7 +28,8 @@ from harvester.indexes.meaning.index import MeaningIndex
 from harvester.indexes.meaning.model_files import load_model
 from harvester.indexes.search.index import SearchIndex
 from harvester.snapshot.position import Position, published_position
-from harvester.snapshot.published import Published, open_published
+from harvester.snapshot.published import Published
+from harvester.snapshot.without_store import open_documents
 from harvester.store import opening
 from harvester.store.long_work import interruptibly
 from harvester.summary import Progress
@@ -94,7 +95,7 @@ class Indexes:
             yield opened
 
     def state(self, kind: type[Index]) -> IndexState:
-        with open_published(self.out) as view, self.open(kind, view) as opened:
+        with open_documents(self.out) as view, self.open(kind, view) as opened:
             return opened.state
 
     def existing(self) -> list[type[Index]]:
@@ -161,7 +162,7 @@ class Indexes:
             require_fts5(f"The {kind.NAME}")
         for _ in range(_TRIES_TO_CATCH_UP):
             try:
-                with open_published(self.out) as view, self.open(kind, view) as opened:
+                with open_documents(self.out) as view, self.open(kind, view) as opened:
                     if opened.index and opened.state is IndexState.CURRENT:
                         return question(opened.index)
             except IndexDamaged as damage:
@@ -190,7 +191,7 @@ class Indexes:
         """The folder's owner may have caught its own indexes up."""
         if not self._scratch:
             return
-        with self._changing_scratch, open_published(self.out) as view:
+        with self._changing_scratch, open_documents(self.out) as view:
             for kind in self._kinds_in_scratch:
                 with ExitStack() as held:
                     shared = self._open_file(kind, self.out, view, held)

@@ -10,6 +10,7 @@ from harvester.errors import NEEDS_ATTENTION, FolderBusy, HarvestError, NothingP
 from harvester.run import after_publishing, field_losses, monitoring
 from harvester.run.catching_up import CatchUp
 from harvester.run.folder import Folder
+from harvester.run.incomplete import describe_incomplete
 from harvester.run.own_faults import bugs_as_errors, log_bug
 from harvester.run.unmatched_alignments import warn_of_unmatched
 from harvester.run.update import Update
@@ -184,11 +185,11 @@ class Run:
         summary.counts = count_by_kind(manifest)
         summary.documents = sum(summary.counts.values())
         summary.complete = manifest["complete"]
+        summary.cursor = manifest["cursor"]
+        summary.previous_cursor = publication.previous_cursor
+        summary.snapshot = str(publication.folder.absolute())
         if not summary.complete:
-            summary.warnings.append(
-                "The snapshot is incomplete. "
-                "A run without --since or --only completes it."
-            )
+            summary.warnings += describe_incomplete(store, self._settings)
 
     async def _after_publishing(self, store: Store, upkeep: Upkeep) -> None:
         summary = self.summary

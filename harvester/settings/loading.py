@@ -74,6 +74,12 @@ def config_path(flag: Any) -> Path | None:
     return path
 
 
+def local_folder(out: str | Path) -> Path:
+    """For the library's readers, which take no other setting."""
+    _checked(values.refuse_a_url, out, "out")
+    return Path(out)
+
+
 def with_key(settings: Settings) -> Settings:
     return replace(settings, api_key=settings.api_key or secret("NMA_API_KEY"))
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
+from harvester.settings.filters import EVERYTHING, Filter
 from transforms.model import ENTITIES, MUSEUM_URI
 
 ENGINES = ("opensearch", "elasticsearch", "solr", "typesense")
@@ -23,6 +24,7 @@ class Target:
     """None leaves it to the engine."""
     replicas: int | None = None
     """Copies of each shard besides the first. None leaves it to the engine."""
+    filter: Filter = EVERYTHING
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
+from harvester.settings.filters import parse_filter
 from harvester.settings.model import ENGINES, Target
-from transforms.model import ENTITIES
+from transforms.model import ENTITIES, SEARCHED_KINDS
 
 _SECONDS = {
     "s": 1,
@@ -32,7 +33,17 @@ _URI_CHARACTERS = re.compile(
     r"https?://(?:[\w.-]+|\[[0-9a-f:]+\])(?::\d+)?(?:/(?:[\w./~:@+-]|%[0-9a-f]{2})*)?",
     re.ASCII | re.IGNORECASE,
 )
-_TARGET_KEYS = ("engine", "url", "name", "env_prefix", "shards", "replicas")
+_TARGET_KEYS = (
+    "engine",
+    "url",
+    "name",
+    "env_prefix",
+    "shards",
+    "replicas",
+    "kind",
+    "having",
+    "has_image",
+)
 # The limit that OpenSearch and Elasticsearch set on an index.
 _MOST_SHARDS = 1024
 _MOST_REPLICAS = 100
@@ -75,7 +86,21 @@ def choice(*allowed: str) -> Callable[[Any], str]:
     return parse
 
 
+def refuse_a_url(value: Any) -> None:
+    """It would become a local folder with a name such as "s3:"."""
+    # A Path has already lost the second slash.
+    slashes = "/" if isinstance(value, os.PathLike) else "//"
+    scheme = re.match(rf"\s*([a-z][a-z0-9+.-]+):{slashes}", str(value), re.IGNORECASE)
+    if scheme:
+        # The rest may hold a password.
+        raise ValueError(
+            f"{scheme[1]}://... is a URL, and this must be a local path. "
+            "docs/buckets.md says how to keep a harvest in a bucket"
+        )
+
+
 def path(value: Any) -> Path:
+    refuse_a_url(value)
     text = str(value).strip()
     if not text or not isinstance(value, str | os.PathLike):
         raise ValueError(f"{value!r} is not a path")
@@ -185,6 +210,7 @@ def target(table: dict[str, Any]) -> Target:
             "so it takes neither shards nor replicas"
         )
     name = table.get("name")
+    has_image = table.get("has_image")
     return Target(
         engine=engine,
         url=root_url(table["url"]),
@@ -192,6 +218,12 @@ def target(table: dict[str, Any]) -> Target:
         env_prefix=prefix,
         shards=shards,
         replicas=replicas,
+        filter=parse_filter(
+            kind=table.get("kind"),
+            having=table.get("having"),
+            has_image=None if has_image is None else boolean(has_image),
+            known_kinds=SEARCHED_KINDS,
+        ),
     )
 
 

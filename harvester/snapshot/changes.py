@@ -1,70 +1,138 @@
-"""The change log, for programs that keep their own copy.
+"""The change log, for programs that keep their own copy or index."""
 
-A cursor is RUN-HISTORY in the manifest, and RUN-HISTORY-SEQUENCE on a line. In a line's
-cursor, RUN is the last run that had changed anything when the line was printed, since
-that run decided which lines there were.
-"""
-
-import re
 from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from itertools import chain, pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+from xxhash import xxh3_64_hexdigest
 
 from harvester.errors import SettingsError
-from harvester.snapshot.published import Published, open_published
+from harvester.settings.filters import Filter, parse_filter
+from harvester.settings.since import parse_since
+from harvester.snapshot.cursors import Cursors, Point
+from harvester.snapshot.published import Change, Published, open_published
+from harvester.snapshot.search_documents import SearchDocuments
+from transforms.linked_art.ids import kind_of
+from transforms.model import DERIVED_KINDS, ENTITIES, SEARCHED_KINDS, Json
+from transforms.views.search import SEARCH_VERSION
 
-_RUN_NUMBER = re.compile(r"\+?[0-9]{1,18}")
-_CURSOR = re.compile(
-    r"(?P<run_cursor>(?P<run>[0-9]{1,18})-[0-9a-f]{12})"
-    r"(?:-(?P<sequence>[0-9]{1,18}))?"
-)
-_START_AFRESH = (
-    "First check that --out names the right folder. If it does, its store was rebuilt "
-    "or restored: start afresh from run 0, into a new copy that then replaces yours."
-)
+FORMATS = ("linked-art", "search")
 
 
-def read_changes(out: Path, after: int | str) -> Iterator[dict[str, Any]]:
+@dataclass(frozen=True)
+class ChangesWanted:
+    after: str
+    since: date | None
+    format: str
+    filter: Filter
+
+
+class _Entry(NamedTuple):
+    """A line, but for its cursor."""
+
+    id: str
+    type: str
+    change: Change
+    """The one that it stands for, which may be another document's."""
+    document: Json | None
+
+
+def parse_wanted(
+    after: int | str, since: Any, form: str, kind: Any, having: Any, has_image: Any
+) -> ChangesWanted:
+    after = str(after).strip()
+    if form not in FORMATS:
+        raise SettingsError(f"The format must be one of {', '.join(FORMATS)}.")
+    if since is not None and after != "0":
+        raise SettingsError("--after and --since both say where to start. Give one.")
+    kinds = SEARCHED_KINDS if form == "search" else ENTITIES + DERIVED_KINDS
+    try:
+        day = None if since is None else parse_since(since)
+        wanted = parse_filter(kind, having, has_image, known_kinds=kinds)
+    except ValueError as error:
+        raise SettingsError(f"{str(error).rstrip('.')}.") from None
+    if wanted.needs_documents and form != "search":
+        raise SettingsError(
+            "--having and --has-image choose search documents, so they need "
+            "--format search. With Linked Art, only --kind applies."
+        )
+    return ChangesWanted(after=after, since=day, format=form, filter=wanted)
+
+
+def read_changes(out: Path, wanted: ChangesWanted) -> Iterator[Json]:
     with open_published(out) as view:
-        run_cursor = view.cursor(view.last_run_with_changes())
-        last_seen = _sequence_of(view, str(after).strip())
-        for change in view.changes(last_seen):
-            is_deletion = change.op == "Delete"
-            line: dict[str, Any] = {
-                "op": "delete" if is_deletion else "upsert",
-                "id": change.id,
-                "type": change.type,
-                "run": change.run,
-                "cursor": f"{run_cursor}-{change.sequence}",
-            }
-            if not is_deletion:
-                line["document"] = view.document(change.id)
-            yield line
+        cursors = Cursors(view)
+        if wanted.since:
+            start = cursors.end_of(view.last_run_before(wanted.since))
+        else:
+            start = cursors.read(wanted.after)
+        read = _search_changes if wanted.format == "search" else _linked_art_changes
+        for entry, point in read(view, start, wanted.filter):
+            yield _line(entry, cursors.write(point))
 
 
-def _sequence_of(view: Published, after: str) -> int:
-    """The sequence number of the last change that a run number or a cursor covers."""
-    if _RUN_NUMBER.fullmatch(after):
-        run = int(after)
-        if run != 0 and not view.has_run(run):
-            raise SettingsError(
-                f"This folder has no run {run}; its latest is {view.run}. "
-                f"{_START_AFRESH}"
-            )
-        return view.end_of(run)
+def _line(entry: _Entry, cursor: str) -> Json:
+    line: Json = {
+        "op": "delete" if entry.document is None else "upsert",
+        "id": entry.id,
+        "type": entry.type,
+        "run": entry.change.run,
+        "cursor": cursor,
+    }
+    if entry.document is not None:
+        line["document"] = entry.document
+    return line
 
-    match = _CURSOR.fullmatch(after)
-    if not match:
-        raise SettingsError(
-            f"--after: {after[:80]!r} is not a run number, "
-            "or the cursor of a change or a manifest."
-        )
-    run = int(match["run"])
-    end_of_run = view.end_of(run)
-    sequence = int(match["sequence"] or end_of_run)
-    if view.cursor(run) != match["run_cursor"] or sequence > end_of_run:
-        raise SettingsError(
-            f"The cursor {after} is from another history than this folder's. "
-            f"{_START_AFRESH}"
-        )
-    return sequence
+
+def _linked_art_changes(
+    view: Published, start: Point, wanted: Filter
+) -> Iterator[tuple[_Entry, Point]]:
+    for change in view.changes(start.last_whole_change):
+        if wanted.admits_kind(kind_of(change.id)):
+            doc = None if change.op == "Delete" else view.document(change.id)
+            yield _Entry(change.id, change.type, change, doc), Point(change.sequence)
+
+
+def _search_changes(
+    view: Published, start: Point, wanted: Filter
+) -> Iterator[tuple[_Entry, Point]]:
+    """A line's point claims a whole change only once its last document is out."""
+    entries = _search_entries(view, start, wanted)
+    for entry, following in pairwise(chain(entries, [None])):
+        assert entry
+        sequence = entry.change.sequence
+        rank = None
+        if following is None:
+            sequence = view.end_of(view.run)
+        elif following.change.sequence == sequence:
+            rank = _rank(entry.id)
+        yield entry, Point(sequence, rank, SEARCH_VERSION)
+
+
+def _search_entries(view: Published, start: Point, wanted: Filter) -> Iterator[_Entry]:
+    has_a_copy = start.sequence > 0
+    if start.search_version != SEARCH_VERSION:
+        # Any document may have changed, and the whole log names every one.
+        start = Point(0)
+    documents = SearchDocuments(view, wanted)
+    stale = documents.stale(after=start.last_whole_change)
+    for uri in sorted(stale, key=lambda uri: (stale[uri].sequence, _rank(uri))):
+        change = stale[uri]
+        if (
+            start.rank
+            and change.sequence == start.sequence
+            and _rank(uri) <= start.rank
+        ):
+            continue
+        doc = documents.update(uri).document
+        # A reader with no copy need not hear of all that the filter leaves out.
+        if doc is not None or has_a_copy or not view.has(uri):
+            yield _Entry(uri, view.class_of(uri) or change.type, change, doc)
+
+
+def _rank(uri: str) -> str:
+    """Orders the documents of one change, whichever of them later runs take away."""
+    return xxh3_64_hexdigest(uri.encode())

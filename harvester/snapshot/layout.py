@@ -6,6 +6,7 @@ only on the documents, so the same records give the same files, and an edit touc
 one shard.
 """
 
+import re
 from array import array
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from harvester.store.documents import ListedDocument
 
 MAX_SHARD_BYTES = 32_000_000
 _BUCKETS = 1024
+_NUMBERS = re.compile(r"/(?P<number>\d+)-of-0*(?P<count>[1-9]\d*)\.")
 
 
 class ShardPlan(NamedTuple):
@@ -29,6 +31,14 @@ class ShardPlan(NamedTuple):
 def bucket_of(path: str) -> int:
     """A document's path is its id without the base URI."""
     return crc32(path.encode()) % _BUCKETS
+
+
+def would_hold(shard_path: str, path: str) -> bool:
+    """Whether the document at that path belongs in this shard of its kind."""
+    numbers = _NUMBERS.search(shard_path)
+    if not numbers:
+        return False
+    return bucket_of(path) % int(numbers["count"]) == int(numbers["number"]) - 1
 
 
 def plan_shards(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import date
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -95,6 +96,10 @@ class Published:
         return str(self._db.one(sql, (added,)))
 
     @property
+    def published_at(self) -> str:
+        return str(self._runs.get(self.run)["published"])
+
+    @property
     def current_as_of(self) -> str | None:
         return min(self._runs.times_of_currency(self.run), default=None)
 
@@ -157,15 +162,11 @@ class Published:
         for uri, added in rows:
             yield ChangeDate(id=uri, changed_on=date_of_change(added))
 
-    def referring_to(self, places: set[str]) -> Iterator[str]:
-        """The ids of the documents that refer to any of these places.
-
-        A place is given by the last part of its id.
-        """
+    def places_by_document(self) -> Iterator[tuple[str, list[str]]]:
+        """The places that each object refers to, by the last part of their ids."""
         sql = f"SELECT id, places FROM documents WHERE places NOT NULL AND {_VISIBLE}"
-        for uri, its_places in self._rows(sql):
-            if not places.isdisjoint(its_places.split()):
-                yield uri
+        for uri, places in self._rows(sql):
+            yield uri, places.split()
 
     def changes(self, after: int) -> Iterator[Change]:
         """The latest change to each document after a sequence number, oldest first."""
@@ -187,6 +188,17 @@ class Published:
     def last_run_with_changes(self) -> int:
         sql = "SELECT max(run) FROM changes WHERE run <= ?"
         return self._db.one(sql, (self.run,)) or self.run
+
+    def last_run_before(self, day: date) -> int:
+        """0 if none was published before that day began, in UTC."""
+        sql = "SELECT max(run) FROM runs WHERE published < ? AND run <= ?"
+        return self._db.one(sql, (day.isoformat(), self.run)) or 0
+
+    def search_version_of(self, run: int) -> int | None:
+        """Of the snapshot as of that run. None if release 1.2 or earlier made it."""
+        sql = "SELECT max(run) FROM runs WHERE run <= ? AND published NOT NULL"
+        published_run = self._db.one(sql, (run,)) or 0
+        return self._runs.get(published_run).get("search_version")
 
     def has_run(self, run: int) -> bool:
         return bool(self._runs.get(run))

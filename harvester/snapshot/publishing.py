@@ -25,6 +25,7 @@ from harvester.system.files import replacing
 from harvester.system.tasks import for_each
 from harvester.version import USER_AGENT
 from transforms.model import DERIVED_KINDS, ENTITIES, MAPPING_VERSION
+from transforms.views.search import SEARCH_VERSION
 
 # One more than the usual cores, since each writer sometimes waits for the disk.
 _WRITERS = 3
@@ -45,6 +46,9 @@ class Publication(NamedTuple):
     manifest: dict[str, Any]
     damaged_files: list[str]
     """Those of the last snapshot, which this one does not share."""
+    folder: Path
+    previous_cursor: str
+    """Of the last snapshot, or the run number that stands for it. "0" if none."""
 
 
 async def publish(
@@ -61,6 +65,7 @@ async def publish(
     damaged_files = [path for path, shard in earlier.items() if shard is None]
     if last.is_damaged:
         damaged_files.append(manifests.MANIFEST_NAME)
+    previous_cursor = _cursor_of(last.manifest, store)
     folder = folders.new_folder(out, run)
     try:
         manifest["shards"] = await _fill_folder(store, folder, form, earlier)
@@ -72,12 +77,21 @@ async def publish(
         with replacing(folder / manifests.MANIFEST_NAME) as stream:
             stream.write(json.dumps(manifest, indent=1).encode() + b"\n")
         note_manifest(store, run, folder)
-        store.runs.seal(run, manifest["published"], form.base_uri)
+        store.runs.seal(run, manifest["published"], form.base_uri, SEARCH_VERSION)
     except BaseException:
         shutil.rmtree(folder, ignore_errors=True)
         raise
     folders.make_current(out, folder)
-    return Publication(manifest, damaged_files)
+    return Publication(manifest, damaged_files, folder, previous_cursor)
+
+
+def _cursor_of(last_manifest: dict[str, Any], store: Store) -> str:
+    """The manifest comes first, because a restored store knows only earlier runs."""
+    if last_manifest:
+        # Release 1.0 wrote no cursor.
+        return str(last_manifest.get("cursor") or last_manifest["run"])
+    run = store.runs.published
+    return store.runs.cursor(run) if run else "0"
 
 
 def _start_manifest(store: Store, run: int, form: Form) -> dict[str, Any]:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import orjson
 
-from harvester.snapshot.published import Published
+from harvester.settings.filters import EVERYTHING, Filter
+from harvester.snapshot.published import Change, Published
 from transforms.linked_art.ids import kind_of, name_of
 from transforms.model import Json
 from transforms.views.reading import targets
@@ -27,12 +28,17 @@ class Update(NamedTuple):
 
 
 class SearchDocuments:
-    def __init__(self, view: Published) -> None:
+    def __init__(self, view: Published, wanted: Filter = EVERYTHING) -> None:
         self.view = view
+        self._wanted = wanted
+        self._kinds = [kind for kind in sorted(KINDS) if wanted.admits_kind(kind)]
         self._cache: dict[str, Json] = {}
 
     def count(self) -> int:
-        return sum(self.view.count(kind) for kind in KINDS)
+        """A filter on content makes this as slow as reading them all."""
+        if self._wanted.needs_documents:
+            return sum(1 for _ in self.everything())
+        return sum(self.view.count(kind) for kind in self._kinds)
 
     def flatten(self, doc: Json) -> Json:
         """The search document of a Linked Art document."""
@@ -55,41 +61,66 @@ class SearchDocuments:
 
     def everything(self, after: str = "") -> Iterator[Update]:
         """In id order, so that a load can carry on `after` an id."""
-        for kind in sorted(KINDS):
+        for kind in self._kinds:
             for doc in self.view.documents(kind, after):
-                yield Update(doc["id"], self.flatten(doc))
+                flat = self.flatten(doc)
+                if self._wanted.admits(flat):
+                    yield Update(doc["id"], flat)
 
     def updates(self, after_run: int) -> Iterator[Update]:
-        for uri in sorted(self._stale_ids(after_run)):
-            if kind_of(uri) in KINDS:
-                doc = self.view.document(uri)
-                yield Update(uri, self.flatten(doc) if doc else None)
+        stale = self.stale(after=self.view.end_of(after_run))
+        return map(self.update, sorted(stale))
 
-    def _stale_ids(self, after_run: int) -> set[str]:
-        stale = set()
-        changed_places = set()
-        has_new_links = False
-        for change in self.view.changes(self.view.end_of(after_run)):
-            stale.add(_indexed_with(change.id))
-            if kind_of(change.id) == "place":
-                changed_places.add(name_of(change.id))
-            elif kind_of(change.id) in ("concept", "region") and change.op == "Update":
-                has_new_links = True
-        if has_new_links:
-            # Only new rules or alignments do this, and any record may join the term.
-            for kind in KINDS:
-                stale.update(self.view.ids(kind))
-        if changed_places:
-            stale.update(map(_indexed_with, self.view.referring_to(changed_places)))
-            stale.update(self._narratives_naming(changed_places))
+    def update(self, uri: str) -> Update:
+        """A record that has left the filter is deleted, like one that is gone."""
+        doc = self.view.document(uri)
+        if doc is None:
+            return Update(uri, None)
+        flat = self.flatten(doc)
+        return Update(uri, flat if self._wanted.admits(flat) else None)
+
+    def stale(self, after: int) -> dict[str, Change]:
+        """Each one that may have changed after a sequence number, by id.
+
+        Its value is the latest change that may have touched it.
+        """
+        stale: dict[str, Change] = {}
+        for uri, change in self._touched(after):
+            is_later = uri not in stale or change.sequence > stale[uri].sequence
+            if is_later and kind_of(uri) in self._kinds:
+                stale[uri] = change
         return stale
 
-    def _narratives_naming(self, places: set[str]) -> Iterator[str]:
-        """The store notes only the places of objects. Narratives are few to read."""
+    def _touched(self, after: int) -> Iterator[tuple[str, Change]]:
+        changed_places: dict[str, Change] = {}
+        new_links = None
+        for change in self.view.changes(after):
+            kind = kind_of(change.id)
+            uri = _indexed_with(change.id)
+            # A record that is gone has a change of its own.
+            if uri == change.id or self.view.has(uri):
+                yield uri, change
+            if kind == "place":
+                changed_places[name_of(change.id)] = change
+            elif kind in ("concept", "region") and change.op == "Update":
+                new_links = change
+        if new_links:
+            # Only new rules or alignments do this, and any record may join the term.
+            for kind in self._kinds:
+                for uri in self.view.ids(kind):
+                    yield uri, new_links
+        if changed_places:
+            for uri, places in self._places_by_record():
+                for place in changed_places.keys() & places:
+                    yield uri, changed_places[place]
+
+    def _places_by_record(self) -> Iterator[tuple[str, list[str]]]:
+        for uri, places in self.view.places_by_document():
+            yield _indexed_with(uri), places
+        # The store notes only the places of objects. Narratives are few to read.
         for doc in self.view.documents("narrative"):
             links = targets(doc.get("attributed_by", []), "Place")
-            if any(name_of(link["id"]) in places for link in links):
-                yield doc["id"]
+            yield doc["id"], [name_of(link["id"]) for link in links]
 
 
 def _indexed_with(uri: str) -> str:

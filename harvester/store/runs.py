@@ -88,7 +88,7 @@ class Runs:
     def times_of_currency(self, run: int) -> list[str]:
         """That run's snapshot was current at the earliest of these times, if any.
 
-        A rebuild or a --since run publishes without making the copy current, so the
+        A rebuild or an unfinished run publishes without making the copy current, so the
         watermarks count. The run counts by its start, because a publication time
         never goes back, even after a wrong clock.
         """
@@ -136,7 +136,7 @@ class Runs:
         last = self._db.one(sql) or ""
         return max(stamp(now), str(last))
 
-    def seal(self, run: int, when: str, base_uri: str) -> None:
+    def seal(self, run: int, when: str, base_uri: str, search_version: int) -> None:
         # This commit must be on disk before `current` moves. What other commits hold
         # can be fetched again.
         self._db.execute("PRAGMA synchronous = FULL")
@@ -147,8 +147,9 @@ class Runs:
             self._db.execute(_LOG_DELETIONS, runs)
             self._db.execute(_LOG_CREATIONS_AND_UPDATES, runs)
             self._db.execute(
-                "UPDATE runs SET published = ?, base_uri = ? WHERE run = ?",
-                (when, base_uri, run),
+                "UPDATE runs SET published = ?, base_uri = ?, search_version = ?"
+                " WHERE run = ?",
+                (when, base_uri, search_version, run),
             )
             self._facts.sealed = run
             self._facts.behind = None

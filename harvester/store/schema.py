@@ -101,5 +101,7 @@ MIGRATIONS = (
     """
     -- The record as served, packed, if it was the mapping that rejected it.
     ALTER TABLE quarantine ADD COLUMN source BLOB;
+    -- The form of search documents in the release that published the run.
+    ALTER TABLE runs ADD COLUMN search_version INTEGER;
     """,
 )

@@ -33,6 +33,10 @@ Step = Callable[[], Awaitable[None]]
 MOST_FULL_READS = 3
 RUNS_WITHOUT_LATEST_WRITES = 3
 """After so many in a row, their failure needs a person."""
+FULL_READ_OVERDUE = (
+    "The weekly full read is overdue, and --since does not start it. Some edits come "
+    "only with it, so run `harvest` without --since once a week."
+)
 FULL_RESUMED = (
     "This carried on from an unfinished --full. "
     "For edits that only Friday's reload has brought since that began, run it again."
@@ -255,6 +259,9 @@ class EntitySync:
         return (moment - overlap).date()
 
     def _report(self) -> None:
+        has_had_a_full_read = self._entity in self._checkpoints.marks()
+        if self._settings.since and has_had_a_full_read and self._full_reads.is_due():
+            self._outcome.warn(FULL_READ_OVERDUE)
         if self._removals.held:
             self._outcome.held_removals += self._removals.held
             self._outcome.attention.append(self._removals.describe_held())

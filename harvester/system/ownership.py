@@ -11,7 +11,7 @@ def adopt(path: Path, like: Path | None = None) -> None:
     """Gives what root has just made to the owner of `like`, or else of its folder."""
     if os.geteuid() != ROOT:
         return
-    model = (like or path.parent).stat()
+    model = (like if like and like.exists() else path.parent).stat()
     if model.st_uid == ROOT:
         return
     # Some file systems have no owners, or do not trust root.

@@ -7,8 +7,11 @@ from statistics import median
 
 import click
 
+import harvester
 from benchmarking.measuring import Cost, measure, show, spread
 from benchmarking.museum import EDITS, SILENT_REMOVALS, Museum, museum
+from harvester.parsing.jsonl import json_line
+from harvester.snapshot.manifest import read_manifest
 
 
 def harvest(api: Museum, out: Path) -> tuple[Cost, int]:
@@ -99,6 +102,7 @@ def nights(api: Museum, out: Path, full_requests: int) -> None:
     show("quiet night, requests", "", requests, 15)
     rewritten = sum(stat.st_ino not in before for stat in shards(out).values())
     show("quiet night, shards rewritten", f"of {len(before)}", rewritten, 0)
+    cursor = read_manifest(out / "current")["cursor"]
     api.ask("busy-night")
     busy, requests = harvest(api, out)
     figures = (
@@ -111,6 +115,23 @@ def nights(api: Museum, out: Path, full_requests: int) -> None:
         requests / full_requests,
         0.05,
     )
+    rewritten_shards = [
+        stat for stat in shards(out).values() if stat.st_ino not in before
+    ]
+    _search_changes(out, cursor, sum(stat.st_size for stat in rewritten_shards))
+
+
+def _search_changes(out: Path, cursor: str, rewritten_bytes: int) -> None:
+    flags = ("--format", "search", "--after", cursor, "--out", out)
+    cost = measure("harvester", "changes", *flags)
+    lines = [
+        json_line(each) for each in harvester.changes(out, cursor, format="search")
+    ]
+    figures = (
+        f"{len(lines)} lines, {sum(map(len, lines)) / 1e6:.2f} MB; "
+        f"shards rewritten {rewritten_bytes / 1e6:.0f} MB"
+    )
+    show("that night's search changes, seconds", figures, cost.seconds, 2)
 
 
 def with_latency(api: Museum, scratch: Path, limit: float) -> None:

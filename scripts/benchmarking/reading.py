@@ -84,9 +84,7 @@ def _against_pyoxigraph(out: Path, context: Path) -> None:
     )
     halfway = time.perf_counter()
     b"".join(
-        ntriples.export(
-            (doc for text in texts for doc in orjson.loads(text)["@graph"]), ""
-        )
+        ntriples.export(doc for text in texts for doc in orjson.loads(text)["@graph"])
     )
     ours = time.perf_counter() - halfway
     slow = halfway - started

@@ -267,3 +267,26 @@ def test_a_record_cannot_steer_a_terminal_and_a_pipe_gets_it_as_it_is(
 
 def test_a_database_is_not_sent_to_a_terminal(out):
     assert on_a_terminal(["export", "--out", out, "--format", "sqlite"], 2) == b""
+
+
+@pytest.mark.parametrize("name", ["map.geojson", "map.GPKG", "map.geojson.gz"])
+def test_a_map_format_is_refused(out, tmp_path, name):
+    done = cli("export", "--file", tmp_path / name, "--out", out, expect=2)
+    assert "does not write" in done.err
+    assert not (tmp_path / name).exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "is_said"),
+    [
+        ("nma.json", [], True),
+        ("nma.json.gz", [], True),
+        ("nma.jsonl", [], False),
+        ("metadata.json", ["--format", "datasette"], False),
+    ],
+)
+def test_a_json_name_is_told_that_it_gets_json_lines(
+    out, tmp_path, name, flags, is_said
+):
+    done = cli("export", "--file", tmp_path / name, *flags, "--out", out)
+    assert ("is JSON Lines" in done.err) is is_said

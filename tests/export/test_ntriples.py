@@ -48,7 +48,7 @@ def assert_same_graph(docs, context):
     theirs = canonical(
         json.dumps({"@context": context, "@graph": graph}), ox.RdfFormat.JSON_LD
     )
-    assert canonical(b"".join(export(docs, "")), ox.RdfFormat.N_TRIPLES) == theirs
+    assert canonical(b"".join(export(docs)), ox.RdfFormat.N_TRIPLES) == theirs
 
 
 def shapes(node, path=""):
@@ -69,7 +69,7 @@ def check_each_new_shape_and_a_sample(records, context, **options):
     for n, record in enumerate(records):
         docs = harvester.transform(record, **options).documents
         found = {shape for doc in docs for shape in shapes(doc)}
-        b"".join(export(docs, ""))
+        b"".join(export(docs))
         if not found <= seen or n % 150 == 0:
             seen |= found
             chosen.append(docs)
@@ -158,7 +158,6 @@ def test_an_unknown_key_is_an_error_and_never_dropped():
             list(
                 export(
                     [{"id": "https://x.example/1", "type": "Set", "technique": value}],
-                    "",
                 )
             )
 

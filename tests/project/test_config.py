@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import subprocess
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta, timezone
 
@@ -56,6 +57,14 @@ def test_the_settings_file_shows_every_lasting_setting_at_its_default(
         replace(loaded, **{name: getattr(Settings(), name) for name in examples})
         == Settings()
     )
+
+
+@pytest.mark.parametrize("bucket", ["nma/data", "s3://nma/data"])
+def test_the_bucket_script_refuses_what_is_no_rclone_remote(tmp_path, bucket):
+    script = ROOT / "config" / "harvest-with-bucket.sh"
+    done = subprocess.run([script, bucket], cwd=tmp_path, capture_output=True)
+    assert (done.returncode, b"s3:nma/data" in done.stderr) == (1, True)
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_systemd():

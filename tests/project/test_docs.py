@@ -108,7 +108,7 @@ def test_links_resolve_and_example_commands_parse(page):
     for line in re.findall(
         r"(?:^|[ /])harvest( .*|)$", "".join(blocks(text, "sh")), re.MULTILINE
     ):
-        parse(shlex.split(line, comments=True))
+        parse(shlex.split(line.partition(" > ")[0], comments=True))
 
 
 def test_the_readmes_record_is_what_we_produce():

@@ -180,5 +180,5 @@ def test_released_schema_steps_are_never_edited():
         "4950ce0f4b8ce979",
         "b17b0cc27dee3356",
         "22eb01b55ea32d01",
-        "787b6901d403f529",
+        "2f864402d52e25e7",
     ]

@@ -9,7 +9,13 @@ from transforms.fields import dates, pages
 from transforms.fields.roles import UNSURE_PARTY
 from transforms.linked_art import aat
 from transforms.linked_art.ids import kind_of, name_of
-from transforms.model import MADE_UP_CREDIT, MUSEUM_NAME, MUSEUM_URI, Json
+from transforms.model import (
+    MADE_UP_CREDIT,
+    MUSEUM_NAME,
+    MUSEUM_URI,
+    SEARCHED_KINDS,
+    Json,
+)
 from transforms.spelling import is_placeholder
 from transforms.views.pictures import pictures
 from transforms.views.reading import (
@@ -27,7 +33,7 @@ from transforms.views.year_fields import known_years, year_fields
 # Raise this whenever a document would flatten differently. Every index is then loaded
 # again.
 SEARCH_VERSION = 6
-KINDS = ("collection", "narrative", "object", "party", "place")
+KINDS = SEARCHED_KINDS
 FIELDS = (
     "id",
     "kind",

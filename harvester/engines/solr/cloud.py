@@ -89,6 +89,10 @@ class SolrCloud(Solr):
                 raise
         await self._drop_configuration(index)
 
+    async def count_served(self, index: str) -> int:
+        found = await self._search(index, "*:*")
+        return int(found["response"]["numFound"])
+
     async def point(self, alias: str, index: str) -> None:
         if await self.aliased(alias) != [index]:
             await self._manage("CREATEALIAS", {"name": alias, "collections": index})

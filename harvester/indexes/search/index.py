@@ -10,17 +10,12 @@ from zstandard import ZstdError
 from harvester.indexes.base import Index
 from harvester.indexes.file import IndexDamaged, IndexFile
 from harvester.indexes.search import columns, vocabulary
-from harvester.indexes.search.facets import (
-    Facets,
-    FacetValue,
-    ValueCount,
-    by_facet,
-    facet_values,
-)
+from harvester.indexes.search.facets import Facets, ValueCount, by_facet
 from harvester.snapshot.published import Published
 from harvester.snapshot.search_documents import SearchDocuments, Update
 from harvester.store.packing import Codec
 from harvester.store.scrubbing import NEEDS_SCRUBBING
+from harvester.text.facet_values import FacetValue, facet_values
 from transforms.linked_art.ids import path_of
 from transforms.model import Json
 

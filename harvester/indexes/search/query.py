@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from harvester.errors import SettingsError
-from harvester.indexes.search.facets import FACETS
+from harvester.text.facet_values import parse_facet_value
 
 MAX_QUERY_CHARACTERS = 1000
 MATCHES = ("all", "best")
@@ -47,8 +47,7 @@ class Search:
         if self.to_year is not None and from_year > self.to_year:
             raise SettingsError("--from-year is after --to-year.")
         for value in self.having:
-            facet, colon, _ = value.partition(":")
-            if not colon or facet not in FACETS:
-                raise SettingsError(
-                    f"{value!r} is not FACET:VALUE. The facets are {', '.join(FACETS)}."
-                )
+            try:
+                parse_facet_value(value)
+            except ValueError as error:
+                raise SettingsError(f"{error}.") from None

@@ -1,0 +1,88 @@
+"""The removal guard for engines: a small folder must never replace a full index."""
+
+from harvester.engines.target_state import TargetState
+from harvester.errors import EngineError
+from harvester.settings import Settings, Target
+from harvester.settings.removal_guard import is_too_many
+from harvester.snapshot.manifest import current_manifest
+from harvester.snapshot.published import Published
+from transforms.linked_art.ids import kind_of, path_of
+from transforms.model import SEARCHED_KINDS
+
+
+class LoadHeld(EngineError):
+    """Its message is whole, and says what to do."""
+
+
+class ShrinkGuard:
+    def __init__(
+        self,
+        view: Published,
+        settings: Settings,
+        target: Target,
+        state: TargetState | None,
+    ) -> None:
+        self._view = view
+        self._settings = settings
+        self._filter = target.filter
+        self._state = state
+        manifest = current_manifest(settings.out) or {}
+        self._is_complete = manifest.get("complete", True)
+
+    def check(self, name: str, served: int, documents: int) -> None:
+        """`served` documents are behind the alias, and `documents` would be."""
+        if not is_too_many(served - documents, served, self._settings):
+            return
+        if self._has_caught_up_since():
+            return
+        unexplained = served - documents - self._count_accepted_removals()
+        if is_too_many(unexplained, served, self._settings):
+            raise LoadHeld(
+                f"The {name} holds {served:,} documents, and a fresh load from "
+                f"{self._settings.out} would leave {documents:,}, so it was left as it "
+                f"is. {self._likely_cause()} If you do want the smaller index, run "
+                "once with --allow-deletes, or load it under another --name."
+            )
+
+    @property
+    def _filter_has_changed(self) -> bool:
+        earlier = self._state.filter if self._state else ""
+        return earlier != self._filter.describe()
+
+    def _has_caught_up_since(self) -> bool:
+        """A new store has no log of its removals, but its catching up guarded them."""
+        if not self._state or self._filter_has_changed or not self._is_complete:
+            return False
+        position = self._state.position
+        is_other_history = self._view.cursor(position.run) != position.cursor
+        return is_other_history and self._view.run > position.run
+
+    def _count_accepted_removals(self) -> int:
+        """Since the index behind the alias was last updated, if that is known."""
+        view = self._view
+        state = self._state
+        run = 0
+        if state and view.cursor(state.position.run) == state.position.cursor:
+            run = state.alias_run or 0
+        # By path, because a new base URI deletes every id and removes no record.
+        paths = set()
+        for change in view.changes(view.end_of(run)):
+            kind = kind_of(change.id)
+            is_wanted = kind in SEARCHED_KINDS and self._filter.admits_kind(kind)
+            if change.op == "Delete" and is_wanted:
+                paths.add(path_of(change.id))
+        return sum(not view.has(view.base_uri + path) for path in paths)
+
+    def _likely_cause(self) -> str:
+        if not self._is_complete:
+            return (
+                "The folder holds only a part of the collection, as after --since or "
+                "--only in an empty folder. A run without those completes it."
+            )
+        if self._filter_has_changed:
+            described = self._filter.describe() or "none"
+            return f"The target's filter is new ({described}), so check it for a slip."
+        return (
+            "Another folder may have loaded that index, so check --out. "
+            "Or the museum's export was short when this folder was first filled."
+        )

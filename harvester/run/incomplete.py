@@ -1,0 +1,33 @@
+"""What a snapshot lacks until every entity has had a full read."""
+
+import shlex
+
+from harvester.settings import Settings
+from harvester.store.records import LIVE
+from harvester.store.store import Store
+
+# Objects take their names, regions and coordinates from these, which seldom change.
+_NAMED_BY_OBJECTS = ("party", "place", "collection", "narrative")
+
+
+def describe_incomplete(store: Store, settings: Settings) -> list[str]:
+    messages = [
+        "The snapshot is incomplete. A run without --since or --only completes it."
+    ]
+    fully_read = store.checkpoints.marks()
+    lacking = [entity for entity in _NAMED_BY_OBJECTS if entity not in fully_read]
+    if settings.since and lacking:
+        counts = ", ".join(
+            f"{store.records.count(entity, LIVE):,} {entity}"
+            for entity in ("object", *lacking)
+        )
+        command = ["harvest", "--only", ",".join(lacking), "--out", str(settings.out)]
+        consequence = "So links to the others lead nowhere"
+        if "place" in lacking:
+            consequence += ", and search documents lack their regions"
+        messages.append(
+            f"--since fetched only the records that changed ({counts}), and not those "
+            f"that they name. {consequence}. To fetch those, run this once, with your "
+            f"usual settings: `{shlex.join(command)}`"
+        )
+    return messages

@@ -1,0 +1,104 @@
+"""The removal guard and the filters, on every real engine."""
+
+import json
+import shutil
+
+import pytest
+
+from tests.engines.test_engines import eventually
+from tests.support import cli, json_lines
+
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("engines")]
+
+
+@pytest.fixture
+def target(server, alias):
+    return {"engine": server.engine, "url": server.url, "name": alias}
+
+
+def index(target, out, *flags, expect=0):
+    where = ["--engine", target["engine"], "--name", target["name"], target["url"]]
+    return cli("index", *where, "--out", out, "--json", *flags, expect=expect)
+
+
+def exported_ids(out, *flags):
+    return {doc["id"] for doc in json_lines(cli("export", "--out", out, *flags).stdout)}
+
+
+def assert_holds(server, alias, ids):
+    eventually(lambda: set(server.held(alias)) == ids)
+
+
+def test_a_small_folder_never_replaces_a_full_index(site, server, alias, target):
+    site.harvest(targets=[target])
+    everything = exported_ids(site.out)
+    indexes = server.indexes(alias)
+
+    small = site.out.with_name("small")
+    summary = site.harvest(out=small, since="2023", targets=[target])
+    few = exported_ids(small)
+    assert summary.exit_code == 3
+    for message in (summary.attention[0], index(target, small, expect=1).err):
+        assert f"holds {len(everything)} documents" in message
+        assert f"would leave {len(few)}" in message
+        assert "--since" in message
+    assert set(server.held(alias)) == everything
+    assert server.indexes(alias) == indexes
+
+    index(target, small, "--allow-deletes")
+    assert_holds(server, alias, few)
+    index(target, site.out)
+    summary = site.harvest(
+        out=small, since="2023", targets=[target], allow_deletes=True
+    )
+    assert summary.exit_code == 0
+    assert_holds(server, alias, few)
+
+
+@pytest.mark.parametrize("then", ["an update", "a rebuild", "no state", "a lost store"])
+def test_removals_that_the_folder_accepted_are_not_held_again(
+    site, opensearch, alias, then
+):
+    target = {"engine": "opensearch", "url": opensearch.url, "name": alias}
+    site.harvest(targets=[target])
+    for record_id in site.catalogue.live_ids("object")[:150]:
+        site.catalogue.remove("object", record_id)
+    if then == "a lost store":
+        for file in site.out.glob("store.sqlite*"):
+            file.unlink()
+    # The engine is down that night.
+    site.harvest(allow_deletes=True)
+    if then == "no state":
+        shutil.rmtree(site.out / "targets")
+    index(target, site.out, *["--rebuild"] * (then == "a rebuild"))
+    assert_holds(opensearch, alias, exported_ids(site.out))
+
+
+def test_a_new_base_uri_excuses_no_shrinking(site, opensearch, alias):
+    target = {"engine": "opensearch", "url": opensearch.url, "name": alias}
+    site.harvest(targets=[target])
+    site.harvest(base_uri="https://example.org/nma/")
+    assert "filter is new" in index(target, site.out, "--kind", "place", expect=1).err
+
+
+def test_a_filter_chooses_a_part_and_a_changed_one_loads_afresh(
+    site, server, alias, target
+):
+    with_images = target | {"kind": "object", "has_image": True}
+    flags = ["--kind", "object", "--has-image"]
+    site.harvest(targets=[with_images])
+    before = exported_ids(site.out, *flags)
+    assert_holds(server, alias, before)
+
+    leaver = min(before)
+    site.edit("object", leaver.rpartition("/")[2], hasVersion=[])
+    site.edit("party", site.catalogue.live_ids("party")[0], name="Not wanted")
+    site.harvest()
+    result = json.loads(index(target, site.out, *flags).out)
+    assert (result["loaded"], result["sent"], result["deleted"]) == (False, 0, 1)
+    assert_holds(server, alias, before - {leaver})
+
+    assert json.loads(index(target, site.out, "--kind", "object").out)["loaded"]
+    assert_holds(server, alias, exported_ids(site.out, "--kind", "object"))
+    slip = index(target, site.out, "--having", "type:Fotographs", expect=1)
+    assert "would leave 0" in slip.err

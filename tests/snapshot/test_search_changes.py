@@ -1,0 +1,220 @@
+"""The change log as search documents: replaying it gives the export."""
+
+import json
+from itertools import islice
+from pathlib import Path
+from random import Random
+
+import pytest
+
+import harvester
+from harvester.replica.catalogue import Catalogue
+from harvester.replica.made_up import MadeUpMuseum
+from tests.support import BASE, cli, json_lines, made_up, manifest, replay, slow
+
+FILTERS = [
+    {},
+    {"kind": "place"},
+    {"has_image": True},
+    {"kind": "object", "has_image": False},
+    {"having": ["place:new south wales, australia"]},
+    {"having": ["type:Photographs", "material:Paper"]},
+]
+
+
+def flags_of(wanted):
+    flags = ["--kind", wanted["kind"]] if "kind" in wanted else []
+    for value in wanted.get("having", []):
+        flags += ["--having", value]
+    if "has_image" in wanted:
+        flags.append("--has-image" if wanted["has_image"] else "--no-image")
+    return flags
+
+
+def exported(site, wanted):
+    done = cli("export", "--out", site.out, *flags_of(wanted))
+    return {doc["id"]: doc for doc in json_lines(done.stdout)}
+
+
+class Consumer:
+    def __init__(self, site, wanted):
+        self.wanted = wanted
+        self.copy = {}
+        self.cursor = "0"
+        self._out = site.out
+
+    def read(self, most=None):
+        lines = harvester.changes(
+            self._out, self.cursor, format="search", **self.wanted
+        )
+        taken = list(islice(lines, most))
+        lines.close()
+        self.copy = replay(self.copy, taken)
+        if taken:
+            self.cursor = taken[-1]["cursor"]
+        return taken
+
+
+def a_night(site, random):
+    catalogue = site.catalogue
+    writer = MadeUpMuseum(120, seed=random.randrange(1000))
+
+    def some(entity, most):
+        return random.sample(catalogue.live_ids(entity), random.randint(0, most))
+
+    for record_id in some("object", 6):
+        catalogue.put(writer.object(record_id), site.today)
+    for record_id in some("object", 2):
+        catalogue.withdraw(record_id, site.today)
+    for record_id in some("place", 3):
+        state = random.choice(["Victoria", "New South Wales"])
+        geo = f"-35.{random.randrange(99)},147"
+        site.edit("place", record_id, title=f"Norlorn, {state}, Australia", geo=geo)
+    for entity in ("place", "party"):
+        for record_id in some(entity, 1):
+            catalogue.remove(entity, record_id)
+    for record_id in some("narrative", 1):
+        place = {"id": random.choice(catalogue.live_ids("place")), "type": "place"}
+        site.edit("narrative", record_id, hasPart=[place])
+
+
+def a_new_release(monkeypatch, number):
+    """It has one more field, and says so as a release must."""
+    from harvester.snapshot import search_documents
+    from transforms.views import search
+
+    def with_a_new_field(*arguments):
+        return search.search_document(*arguments) | {"release": number}
+
+    monkeypatch.setattr(search_documents, "search_document", with_a_new_field)
+    for module in ("changes", "publishing", "position"):
+        monkeypatch.setattr(f"harvester.snapshot.{module}.SEARCH_VERSION", 100 + number)
+
+
+@pytest.mark.parametrize("seed", [0, *map(slow, range(1, 8))])
+def test_after_any_history_replaying_the_lines_equals_the_export(site, seed, tmp_path):
+    random = Random(seed)
+    site.replica.catalogue = made_up(120)
+    consumers = [Consumer(site, wanted) for wanted in FILTERS]
+    alignments = tmp_path / "terms.csv"
+    alignments.write_text(
+        "kind,term,uri,match\n"
+        "type,Photographs,http://vocab.getty.edu/aat/300264092,broader\n"
+    )
+    for night in range(6):
+        a_night(site, random)
+        base_uri = "https://example.org/nma/" if night >= 4 + seed % 3 else BASE
+        site.harvest(base_uri=base_uri, alignments=random.choice([None, alignments]))
+        for consumer in consumers:
+            # It stops after any line, and may not come back until another night.
+            for _ in range(random.randrange(4)):
+                consumer.read(random.randint(1, 60))
+        for consumer in random.sample(consumers, 1) if night < 5 else consumers:
+            consumer.read()
+            assert consumer.copy == exported(site, consumer.wanted)
+            assert consumer.read() == []
+    assert all(consumer.copy for consumer in consumers)
+
+
+@pytest.fixture
+def town(site):
+    place = {"id": "1", "type": "place", "title": "Norlorn, Victoria, Australia"}
+    objects = [
+        {"id": str(n), "type": "object", "title": "Mug", "spatial": [place]}
+        for n in range(20)
+    ]
+    site.replica.catalogue = Catalogue([place, *objects])
+    site.harvest()
+    return site
+
+
+def move_the_town(site, state="Tasmania"):
+    site.edit("place", "1", title=f"Norlorn, {state}, Australia")
+    return site.harvest()
+
+
+def test_one_line_at_a_time_gets_through_all_that_one_change_touches(town):
+    consumer = Consumer(town, {})
+    consumer.read()
+    move_the_town(town)
+    lines = [line for _ in range(22) for line in consumer.read(1)]
+    assert len({line["id"] for line in lines}) == len(lines) == 21
+    assert consumer.copy == exported(town, {})
+    assert list(lines[0]) == ["op", "id", "type", "run", "cursor", "document"]
+    assert {line["type"] for line in lines} == {"Place", "HumanMadeObject"}
+    # A reader of Linked Art can start from the same cursor.
+    after = harvester.changes(town.out, lines[0]["cursor"], kind="place")
+    assert [change["id"] for change in after] == [f"{BASE}place/1"]
+
+
+def test_a_record_that_leaves_the_filter_comes_as_a_delete(town):
+    flags = ["changes", "--format", "search", "--out", town.out]
+    flags += ["--having", "place:Victoria, Australia"]
+    first = json_lines(cli(*flags).stdout)
+    assert [line["op"] for line in first] == ["upsert"] * 20
+    move_the_town(town)
+    later = json_lines(cli(*flags, "--after", first[-1]["cursor"]).stdout)
+    assert [line["op"] for line in later] == ["delete"] * 20
+    assert not (town.out / "search.sqlite").exists()
+
+
+@pytest.mark.parametrize("has_run_since", [False, True])
+def test_a_release_that_changes_the_fields_sends_every_record_once(
+    town, monkeypatch, has_run_since
+):
+    consumer = Consumer(town, {})
+    consumer.read()
+    a_new_release(monkeypatch, 1)
+    if has_run_since:
+        summary = town.harvest()
+        nights = harvester.changes(town.out, summary.previous_cursor, format="search")
+        assert len(list(nights)) == 21
+        assert list(harvester.changes(town.out, summary.cursor, format="search")) == []
+    assert len(consumer.read(5) + consumer.read()) == 21
+    assert {doc["release"] for doc in consumer.copy.values()} == {1}
+    assert consumer.read() == []
+    town.harvest()
+    assert consumer.read() == []
+
+
+def test_the_summary_lets_an_orchestrator_keep_no_state(site):
+    copy = {}
+    for _ in range(2):
+        summary = json.loads(cli(*site.flags, "--json").out)
+        flags = ["--format", "search", "--after", summary["previous_cursor"]]
+        lines = json_lines(cli("changes", *flags, "--out", site.out).stdout)
+        copy = replay(copy, lines)
+        assert copy == exported(site, {})
+        assert summary["cursor"] == manifest(site.out)["cursor"]
+        assert Path(summary["snapshot"]).samefile(site.out / "current")
+        site.catalogue.withdraw(site.catalogue.live_ids("object")[0])
+    assert len(lines) == 1
+
+
+@pytest.mark.parametrize("form", ["linked-art", "search"])
+def test_since_starts_from_the_first_run_on_or_after_that_day(town, form):
+    def runs_since(day):
+        changes = harvester.changes(town.out, format=form, since=day, kind="object")
+        return [change["run"] for change in changes]
+
+    for record_id in ("1", "2"):
+        town.edit("object", record_id, title="Edited")
+        town.harvest(2)
+    assert len(runs_since("2025-03-02")) == 20
+    assert runs_since("2025-03-03") == runs_since("2025-03-04") == [2, 3]
+    assert runs_since(town.today) == [3]
+    assert runs_since("2025-03-07") == []
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--has-image", "need --format search"),
+        ("--format search --kind media", "'media' is not one of collection,"),
+        ("--format search --having colour:red", "not FACET:VALUE"),
+        ("--since 2025 --after 1", "Give one"),
+        ("--since 03/04/2025", "ambiguous"),
+    ],
+)
+def test_a_wrong_option_exits_2(town, flags, cause):
+    assert cause in cli("changes", *flags.split(), "--out", town.out, expect=2).err
