@@ -59,13 +59,14 @@ mkdir -p "$out/targets"
 { (cd "$out" && tar -cf state.tar store.sqlite* targets) && rclone moveto --ignore-times "$out/state.tar" "$bucket/state.tar"; } ||
     fail "Cannot save the state to $bucket. The next run starts from the last state that was saved."
 
-# `current` is a link only if this run published. The last step only deletes shards that the manifest no longer lists.
+# `current` is a link only if this run published. A shard that has not changed keeps its time, so rclone skips it.
+# The last step only deletes shards that the manifest no longer lists.
 if [ -L "$out/current" ]; then
     snapshot=$(cd "$out/current" && pwd -P)
     {
-        rclone copy --checksum --exclude /manifest.json "$snapshot" "$bucket/current" &&
-            rclone copyto --checksum "$snapshot/manifest.json" "$bucket/current/manifest.json" &&
-            rclone sync --checksum "$snapshot" "$bucket/current"
+        rclone copy --exclude /manifest.json "$snapshot" "$bucket/current" &&
+            rclone copyto --ignore-times "$snapshot/manifest.json" "$bucket/current/manifest.json" &&
+            rclone sync "$snapshot" "$bucket/current"
     } || fail "Cannot upload the snapshot to $bucket. The next run uploads it."
 fi
 exit "$code"

@@ -53,9 +53,9 @@ class ShrinkGuard:
         """A new store has no log of its removals, but its catching up guarded them."""
         if not self._state or self._filter_has_changed or not self._is_complete:
             return False
-        position = self._state.position
-        is_other_history = self._view.cursor(position.run) != position.cursor
-        return is_other_history and self._view.run > position.run
+        # Catching up numbers its runs from the snapshot's, and so skips the lost ones.
+        run = self._state.position.run
+        return self._view.run > run and not self._view.has_run(run)
 
     def _count_accepted_removals(self) -> int:
         """Since the index behind the alias was last updated, if that is known."""

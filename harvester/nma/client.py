@@ -1,7 +1,7 @@
 """Requests to the API. Each is answered, or ends in GiveUpStep or StopRun.
 
 Which of the two is decided here: when a request has failed for good, the plainest
-search of another entity shows whether the API otherwise answers.
+searches of a few entities show whether the API otherwise answers.
 """
 
 import asyncio
@@ -37,7 +37,7 @@ TOO_SLOW = "it keeps timing out"
 _TRY_THE_DEMO = "To try the harvester offline, run `harvest demo`."
 # Objects come first, since while they answer a withdrawal can be published.
 _ENTITIES_TO_TRY = ("object", "party", "place")
-_TRIES_FOR_A_SIGN_OF_LIFE = 2
+_OTHERS_TO_TRY = 2
 
 
 @dataclass(frozen=True)
@@ -198,7 +198,7 @@ class Api:
                 return
             others = [each for each in _ENTITIES_TO_TRY if each != request.entity]
             async with self._one_look_for_an_outage:
-                for entity in others[:_TRIES_FOR_A_SIGN_OF_LIFE]:
+                for entity in [*others[:_OTHERS_TO_TRY], request.entity]:
                     if await self._answers_plainly(entity):
                         return
         self.sender.stop(self._describe_outage(request.path, error))

@@ -12,6 +12,7 @@ from xxhash import xxh3_64_hexdigest
 from harvester.errors import SettingsError
 from harvester.settings.filters import Filter, parse_filter
 from harvester.settings.since import parse_since
+from harvester.settings.values import boolean
 from harvester.snapshot.cursors import Cursors, Point
 from harvester.snapshot.published import Change, Published, open_published
 from harvester.snapshot.search_documents import SearchDocuments
@@ -51,6 +52,7 @@ def parse_wanted(
     kinds = SEARCHED_KINDS if form == "search" else ENTITIES + DERIVED_KINDS
     try:
         day = None if since is None else parse_since(since)
+        has_image = None if has_image is None else boolean(has_image)
         wanted = parse_filter(kind, having, has_image, known_kinds=kinds)
     except ValueError as error:
         raise SettingsError(f"{str(error).rstrip('.')}.") from None

@@ -28,29 +28,37 @@ class Costs:
 
     async def is_full_read_cheaper(self, dated: DatedRead | None) -> bool:
         """`dated` has had only its first page read. None if that step is done."""
-        latest_writes = self._latest_writes
-        total = latest_writes.total or await self._counts.theirs()
-        removals = self._counts.ours() - total
-        other_steps = self._counts.requests_to_find(removals, total)
+        total = self._latest_writes.total or await self._counts.theirs()
+        other_steps = self._requests_for_count(total)
         if dated:
             other_steps += count_pages(dated.total)
         pages_to_spare = self._full_reads.requests_for_next(total) - other_steps
         if pages_to_spare < 0:
             return True
-        if not latest_writes.can_be_read:
+        if not self._latest_writes.can_be_read:
             return False
 
-        # How much further than what we know of them the latest writes may go.
-        spare_depth = int(pages_to_spare + FEW_PAGES) * STRIDE
-        spare_depth -= latest_writes.known_depth
-        if spare_depth <= (dated.recent_but_unchanged if dated else 0):
+        affordable_depth = int(pages_to_spare + FEW_PAGES) * STRIDE
+        unknown_depth = affordable_depth - self._latest_writes.known_depth
+        if unknown_depth <= (dated.recent_but_unchanged if dated else 0):
             return True
-        if dated:
-            spare_depth -= _likely_unchanged(dated)
-        if other_steps <= FEW_PAGES or spare_depth >= total:
+        if other_steps <= FEW_PAGES:
+            # The latest writes alone never cost more than a full read.
             return False
+        deepest_news = unknown_depth - (_likely_unchanged(dated) if dated else 0)
+        return deepest_news < total and await self._does_news_reach(deepest_news)
+
+    def _requests_for_count(self, total: int) -> float:
+        differences = self._counts.ours() - total
+        if not self._latest_writes.can_be_read:
+            # Arrivals may then have to be searched for too.
+            differences = abs(differences)
+        return self._counts.requests_to_find(differences, total)
+
+    async def _does_news_reach(self, offset: int) -> bool:
+        """This takes one page of the latest writes. If that fails, we guess not."""
         with suppress(GiveUpStep):
-            return await latest_writes.has_news_at(spare_depth)
+            return await self._latest_writes.has_news_at(offset)
         return False
 
 

@@ -26,6 +26,7 @@ from harvester.sync.outcome import Outcome, Unfinished
 from harvester.sync.quarantine_retries import retry_quarantined
 from harvester.sync.removals import Removals
 from harvester.sync.tombstones import Tombstones
+from harvester.system.clock import stamp
 from harvester.system.logs import log
 
 Step = Callable[[], Awaitable[None]]
@@ -33,6 +34,10 @@ Step = Callable[[], Awaitable[None]]
 MOST_FULL_READS = 3
 RUNS_WITHOUT_LATEST_WRITES = 3
 """After so many in a row, their failure needs a person."""
+NO_LATEST_WRITES = (
+    "The API, or a proxy, refuses to list its latest writes. "
+    "So undated edits wait for the weekly full read."
+)
 FULL_READ_OVERDUE = (
     "The weekly full read is overdue, and --since does not start it. Some edits come "
     "only with it, so run `harvest` without --since once a week."
@@ -86,10 +91,11 @@ class EntitySync:
         marks = self._checkpoints.marks().get(self._entity)
         if marks:
             await self._take_nightly_steps(marks.watermark)
-        elif since:
+            return
+        if since:
             await self._try("dated read", partial(self._read_since, since, date.max))
-        elif self._entity == "object" and self._store.runs.published:
-            await self._try("read of tombstones", self._tombstones.compare)
+        if self._store.runs.published and not self._has_read_everything:
+            await self._try("read of tombstones", self._compare_tombstones)
 
     async def _try(self, name: str, step: Step) -> bool:
         """False if the step was given up."""
@@ -115,7 +121,8 @@ class EntitySync:
 
     async def _read_in_full(self, read: Read) -> None:
         if read.has_earlier_pages:
-            if self._settings.full:
+            is_from_an_earlier_run = stamp(read.started) != stamp(self._context.started)
+            if self._settings.full and is_from_an_earlier_run:
                 self._outcome.warn(FULL_RESUMED)
             # Those pages may have changed since, so the nightly steps must follow.
             await self._full_reads.read(read)
@@ -173,7 +180,7 @@ class EntitySync:
             self._checkpoints.mark_current(self._entity, self._context.started)
 
     async def _read_since(self, day: date, recent_day: date) -> None:
-        """Only records dated since `recent_day` can have been written lately."""
+        """Only records dated since `recent_day` can lie among the latest writes."""
         search = Query.changed_since(self._entity, day).filter
         unfinished = self._checkpoints.find(self._entity, search)
         if unfinished and day == self._settings.since:
@@ -228,6 +235,8 @@ class EntitySync:
     async def _follow_latest_writes(self) -> None:
         are_listed = await self._latest_writes.begin()
         if not are_listed:
+            if self._settings.latest_writes:
+                self._outcome.warn(NO_LATEST_WRITES)
             return
         if not self._latest_writes.has_gone_deep_enough:
             await self._read_in_full_if_cheaper(dated=None)
@@ -235,8 +244,13 @@ class EntitySync:
             await self._latest_writes.finish()
 
     async def _compare_tombstones(self) -> None:
-        if self._entity == "object":
-            await self._tombstones.compare()
+        if self._entity != "object":
+            return
+        can_filter = await self._tombstones.compare()
+        has_read_latest_writes = self._latest_writes.total is not None
+        if not can_filter and not has_read_latest_writes:
+            # Nothing else would show a withdrawal that has an old date.
+            await self._fall_back_to_full_read()
 
     async def _retry_quarantined(self) -> None:
         """This step is optional: the summary tells of the quarantine anyway."""

@@ -26,7 +26,7 @@ class FullReads:
         self._crawler = crawler
         self._entity = crawler.entity
         self._removals = removals
-        self._resumed: Read | None = None
+        self._read_with_earlier_pages: Read | None = None
         """A read that this run has finished, and whose earlier pages may be stale."""
 
     def is_due(self) -> bool:
@@ -47,16 +47,16 @@ class FullReads:
 
     def begin(self) -> Read:
         """No page is read again that this run has taken to finish an earlier read."""
-        read = self._resumed
+        read = self._read_with_earlier_pages
         if read is None:
             return self._crawler.begin_read(self._crawler.whole_listing)
-        self._resumed = None
+        self._read_with_earlier_pages = None
         self._checkpoints.forget_earlier_pages(read, self._started)
         return read
 
     def requests_for_next(self, total: int) -> int:
-        if self._resumed:
-            return self._checkpoints.count_earlier_pages(self._resumed)
+        if self._read_with_earlier_pages:
+            return self._checkpoints.count_earlier_pages(self._read_with_earlier_pages)
         return coverage.count_pages(total)
 
     async def read(self, read: Read) -> Listing:
@@ -64,7 +64,7 @@ class FullReads:
         reader = ListingReader(self._context, crawler, crawler.whole_listing, read)
         listing = await reader.read_to_the_end()
         if read.has_earlier_pages:
-            self._resumed = read
+            self._read_with_earlier_pages = read
         # This comes first, so that a look-up which fails does not cost the whole read.
         self._mark_read(read, listing.holes)
 

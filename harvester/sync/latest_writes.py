@@ -43,6 +43,10 @@ class LatestWrites:
 
     async def begin(self) -> bool:
         """Takes the first page. False if the API does not list its latest writes."""
+        failure = self._api.sort_failure
+        if self._is_wanted and failure and not isinstance(failure, QueryRefused):
+            # Sorting was not refused, so it may work again.
+            raise failure
         if not self.can_be_read:
             return False
         try:

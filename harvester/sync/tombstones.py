@@ -22,31 +22,32 @@ class Tombstones:
         self._crawler = crawler
         self._query = Query.withdrawn()
 
-    async def compare(self, trust_count: bool = True) -> None:
+    async def compare(self, trust_count: bool = True) -> bool:
+        """False if the filter that finds them is refused or ignored."""
         read = self._crawler.begin_read(self._query)
         try:
-            saw_all = await self._read(read, trust_count)
+            first_page = await self._crawler.take_page(self._query, 0, read)
+            if any(isinstance(item, LiveRecord) for item in first_page.items):
+                return False
+            if trust_count and self._have_as_many(first_page.total):
+                return True
+            reader = ListingReader(self._context, self._crawler, self._query, read)
+            await reader.read_to_the_end()
         except QueryRefused:
-            saw_all = False
+            return False
         except UnprovenEmpty:
-            saw_all = True
-        if saw_all and not self._crawler.has_used_old_answers:
-            # Only bare ids are forgotten here. If one is live again, the entity's
-            # count will now show it as an arrival.
+            pass
+        self._forget_unseen(read)
+        return True
+
+    def _have_as_many(self, total: int) -> bool:
+        """Only where that saves reading more pages."""
+        ours = self._records.count(self._query.entity, WITHDRAWN, UNLISTED)
+        return total > PAGE_SIZE and total == ours
+
+    def _forget_unseen(self, read: Read) -> None:
+        """Only bare ids go. If one is live again, the count now shows an arrival."""
+        if not self._crawler.has_used_old_answers:
             entity = self._query.entity
             lapsed = self._checkpoints.unseen(read, entity, WITHDRAWN, UNLISTED)
             self._crawler.remove(lapsed, leaving=None)
-
-    async def _read(self, read: Read, trust_count: bool) -> bool:
-        """True if every tombstone was read."""
-        first_page = await self._crawler.take_page(self._query, 0, read)
-        if any(isinstance(item, LiveRecord) for item in first_page.items):
-            # The filter was ignored.
-            return False
-        if trust_count and first_page.total > PAGE_SIZE:
-            ours = self._records.count(self._query.entity, WITHDRAWN, UNLISTED)
-            if first_page.total == ours:
-                return False
-        reader = ListingReader(self._context, self._crawler, self._query, read)
-        await reader.read_to_the_end()
-        return True

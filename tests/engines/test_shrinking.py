@@ -102,3 +102,15 @@ def test_a_filter_chooses_a_part_and_a_changed_one_loads_afresh(
     assert_holds(server, alias, exported_ids(site.out, "--kind", "object"))
     slip = index(target, site.out, "--having", "type:Fotographs", expect=1)
     assert "would leave 0" in slip.err
+
+
+def test_a_folder_that_was_begun_again_stays_held(site, opensearch, alias):
+    target = {"engine": "opensearch", "url": opensearch.url, "name": alias}
+    site.harvest(targets=[target])
+    (site.out / "targets").rename(site.out.with_name("targets"))
+    shutil.rmtree(site.out)
+    site.out.mkdir()
+    site.out.with_name("targets").rename(site.out / "targets")
+    for record_id in site.catalogue.live_ids("object")[30:]:
+        site.catalogue.remove("object", record_id)
+    assert [site.harvest(targets=[target]).exit_code for _ in range(3)] == [3, 3, 3]

@@ -218,3 +218,9 @@ def test_since_starts_from_the_first_run_on_or_after_that_day(town, form):
 )
 def test_a_wrong_option_exits_2(town, flags, cause):
     assert cause in cli("changes", *flags.split(), "--out", town.out, expect=2).err
+
+
+def test_the_library_reads_has_image_as_a_setting_is_read(town):
+    assert len(list(harvester.changes(town.out, format="search", has_image="no"))) == 21
+    with pytest.raises(harvester.SettingsError, match="not true or false"):
+        harvester.changes(town.out, format="search", has_image="some")

@@ -100,3 +100,10 @@ def test_finishing_an_interrupted_read_brings_every_undated_edit(
     assert summary.exit_code == 0
     assert summary.requests < 11 + 13 + 8
     site.assert_same_bytes()
+
+
+def test_without_the_latest_writes_arrivals_are_weighed_too(large):
+    rename(large, IDS[600:], dated=True)
+    rename(large, range(1, 41), dated=False)
+    assert large.harvest(latest_writes=False).requests <= FULL_READ + 25
+    large.assert_same_records()

@@ -190,7 +190,7 @@ def test_an_outage_publishes_nothing_and_costs_few_requests(
         # Each entity has a request under way, and may begin another.
         assert failed <= len(ENTITIES) * attempts * 2
     else:
-        assert failed <= attempts + 2
+        assert failed <= attempts + 3
 
 
 def test_a_first_harvest_that_cannot_finish_publishes_nothing(site):
@@ -238,3 +238,14 @@ def test_a_real_time_out_is_given_up_like_any_other_failure(site_with_a_withdraw
     summary = site.harvest(timeout=1, retries=0, only="object,media")
     assert_published_despite(site, summary, "media: dated read")
     assert "timed out" in summary.attention[0]
+
+
+def test_sorts_that_all_fail_without_being_refused_need_a_person_too(museum):
+    museum.fail(lambda request: "sort" in request.query, 504)
+    assert [museum.harvest(0).exit_code for _ in range(3)] == [0, 0, 3]
+
+
+def test_a_withdrawal_goes_while_any_search_of_objects_answers(site_with_a_withdrawal):
+    site = site_with_a_withdrawal
+    site.fail(lambda request: request.path != "/object" or "datestamp" in request.query)
+    assert site.harvest(only="object").deleted == 1

@@ -221,3 +221,14 @@ def test_an_age_that_does_not_predate_the_run_is_no_matter(museum, age):
 def test_an_age_past_all_reason_is_only_old(museum):
     add_age(museum, "9" * 5000)
     assert_says_so(museum.harvest())
+
+
+@pytest.mark.parametrize("status", [400, *REFUSALS])
+def test_with_no_search_for_tombstones_or_latest_writes_a_withdrawal_still_goes(
+    museum, status
+):
+    museum.catalogue.withdraw("7")
+    museum.fail(lambda request: {"status_code", "sort"} & request.query.keys(), status)
+    summary = museum.harvest()
+    assert (summary.exit_code, summary.deleted) == (0, 1)
+    assert "refuses to list its latest writes" in summary.warnings[0]

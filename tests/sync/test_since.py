@@ -81,3 +81,11 @@ def test_on_an_empty_folder_it_gives_a_command_that_fetches_what_it_left_out(sit
     assert regions() > 0
     again = json.loads(cli(*site.flags, "--since", "2023", "--json").out)
     assert "regions" not in str(again["warnings"])
+
+
+def test_a_folder_that_only_it_has_filled_still_follows_withdrawals(site):
+    site.catalogue.put({"id": "1500", "type": "object"}, site.today)
+    site.harvest(since=site.today)
+    site.catalogue.withdraw("1500", site.today - timedelta(days=400))
+    site.harvest(since=site.today - timedelta(days=1))
+    assert f"{BASE}object/1500" not in by_id(site.out)

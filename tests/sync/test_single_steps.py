@@ -1,0 +1,148 @@
+"""Each step by itself. With the latest writes on, steps cover for one another."""
+
+from datetime import timedelta
+
+import pytest
+
+from harvester.errors import StopRun
+from tests.support import BASE, by_id, marks, parties, party, published_records
+
+ALONE = {"latest_writes": False, "full_every_days": 365}
+
+
+def test_the_overlap_catches_an_edit_that_reaches_the_api_late(museum):
+    museum.catalogue.put(party(10_100, "Late"), museum.today - timedelta(days=13))
+    assert museum.harvest(**ALONE).updated == 1
+
+
+def test_a_watermark_in_the_future_hides_no_edit(museum):
+    museum.harvest(60, **ALONE)
+    museum.now -= timedelta(days=59)
+    museum.edit("party", "10100", name="Edited")
+    assert museum.harvest(**ALONE).updated == 1
+
+
+def test_a_404_for_the_dated_search_is_not_believed_without_proof(museum):
+    def hide_changes(request, n):
+        if request.query.get("datestamp", "").endswith("*]"):
+            nothing = request.clone(rel_url="/party?title=nothing-has-this")
+            return museum.replica.answer(nothing)
+        return None
+
+    museum.replica.empty_status = 404
+    museum.edit("party", "10100", name="Hidden by a fault")
+    museum.on_request(hide_changes)
+    assert museum.harvest(**ALONE).updated == 1
+
+
+def test_a_record_with_no_id_counts_and_costs_no_nightly_full_read(museum):
+    museum.catalogue.put_text("party", "10101", b'{"type": "party"}')
+    museum.harvest(full=True)
+    museum.harvest(**ALONE)
+    assert "offset=1089" not in str(museum.replica.requests)
+
+
+def test_bisection_does_not_go_on_once_the_count_has_moved(museum):
+    museum.catalogue.remove("party", "12300")
+
+    def shrink(request, n):
+        if request.path == "/party" and int(request.query["offset"]) > 0:
+            for record_id in museum.catalogue.live_ids("party")[600:]:
+                museum.catalogue.remove("party", record_id)
+
+    museum.catalogue.remove("party", "12302")
+    museum.on_request(shrink)
+    summary = museum.harvest(allow_deletes=True, **ALONE)
+    assert summary.warnings == []
+    museum.assert_same_records()
+
+
+def test_an_ignored_filter_for_tombstones_is_not_read_to_its_end(harvested):
+    def ignore(request, n):
+        if "status_code" not in request.query:
+            return None
+        url = request.rel_url.without_query_params("status_code").update_query(text="*")
+        return harvested.replica.answer(request.clone(rel_url=url))
+
+    harvested.on_request(ignore)
+    assert harvested.harvest().requests == 13
+
+
+def test_a_tombstone_that_is_live_again_is_found(museum):
+    record = museum.catalogue.get("object", "7")
+    museum.catalogue.withdraw("7")
+    museum.harvest(**ALONE)
+    museum.catalogue.put(record)
+    museum.harvest(**ALONE)
+    assert f"{BASE}object/7" in by_id(museum.out)
+
+
+@pytest.fixture
+def unsorted(site):
+    site.replica.catalogue = parties(400)
+    site.replica.sorting = "refused"
+    return site
+
+
+def test_a_swap_in_an_unsorted_listing_takes_a_second_pass(unsorted):
+    """As many ids are seen as the API counts, but they are not the right ones."""
+
+    def swap(request, n):
+        if request.query.get("offset") == "99" and "10000" in ids:
+            ids.remove("10000")
+            unsorted.catalogue.remove("party", "10000")
+            unsorted.catalogue.put(party(20_000))
+            unsorted.catalogue.remove("party", "10002")
+            unsorted.catalogue.put(party(20_002))
+
+    ids = unsorted.catalogue.live_ids("party")[:]
+    unsorted.on_request(swap)
+    unsorted.harvest(only="party", concurrency=1)
+    assert set(ids[1:]) <= {key for _, key in published_records(unsorted.out)}
+    assert str(unsorted.replica.requests).count("offset=198") == 2
+
+
+def test_an_unsorted_read_goes_on_until_it_has_seen_every_id(unsorted):
+    moves = []
+
+    def hide_one(request, n):
+        """The count holds, but one record is served in another's place."""
+        response = unsorted.replica.answer(request)
+        if request.query.get("offset") == "99" and len(moves) < 2:
+            moves.append(n)
+            response.body = response.body.replace(b"10300", b"10302")
+        return response
+
+    unsorted.on_request(hide_one)
+    unsorted.harvest(only="party", concurrency=1)
+    assert ("party", "10300") in published_records(unsorted.out)
+
+
+def break_off(site, **given):
+    def go_down(request, n):
+        if request.query.get("offset") == "693":
+            site.replica.outage = "solr down"
+
+    site.on_request(go_down)
+    with pytest.raises(StopRun):
+        site.harvest(only="party", concurrency=1, retries=0, **given)
+    site.calm()
+    site.replica.outage = None
+
+
+@pytest.mark.parametrize(
+    ("first", "days_later", "then", "carries_on"),
+    [
+        ({"full": True}, 0.1, {"full": True}, True),
+        ({"full": True}, 1, {"full": True}, False),
+        ({"days_later": 7}, 0.1, {"full": True}, False),
+        ({"full": True}, -1, {}, False),
+    ],
+    ids=["soon", "a day later", "not begun by --full", "begun in the future"],
+)
+def test_which_unfinished_read_carries_on(museum, first, days_later, then, carries_on):
+    break_off(museum, **first)
+    summary = museum.harvest(days_later, only="party", **then)
+    assert ("offset=198&sort=id" not in str(museum.replica.requests)) is carries_on
+    assert ("carried on" in str(summary.warnings)) is carries_on
+    assert marks(museum, "party")[0] == f"{museum.now:%Y-%m-%dT%H:%M:%SZ}"
