@@ -55,6 +55,8 @@ class Draft:
         self.entity = entity
         self.source_id = source_id
         self.options = options
+        self.modified = ""
+        """The day of the record's last edit, for telling a date in the future."""
         self.derived: list[Json] = []
         self.shared: dict[str, Json] = {}
         self.places: set[str] = set()

@@ -14,7 +14,7 @@ MEANINGS = {
         "Link with spaces or odd characters",
         "Escaped, so that it is a valid URI.",
     ),
-    "future-date": ("Date far in the future", "Kept as text, with no bound."),
+    "future-date": ("Date in the future", "Kept as text, with no bound."),
     "impossible-date": ("Impossible date", "Kept as text, with no bound."),
     "joined-ids": (
         "Several ids joined into one",
@@ -28,7 +28,7 @@ MEANINGS = {
     ),
     "missing-name": ("No title or name", "Named by its type and number."),
     "missing-unit": ("Measurement with no unit", "Kept in a dimensions statement."),
-    "placeholder-name": ("Placeholder for a name", "Kept as it is."),
+    "placeholder-name": ("Placeholder for a name", "Kept as text. It is no maker."),
     "reference-without-id": ("Reference with no id", "Its name is kept as text."),
     "removed-embed": (
         "Embedded video or frame",

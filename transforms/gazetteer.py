@@ -101,6 +101,8 @@ class Town(NamedTuple):
     id: str
     name: str
     point: Point
+    is_beyond_doubt: bool
+    """Whether its name and state are enough to know it by, with no position."""
 
 
 @dataclass(frozen=True)
@@ -178,9 +180,14 @@ def _regions() -> _Regions:
 def _towns() -> dict[tuple[str, str], list[Town]]:
     """By the code of their region, and their name."""
     towns = defaultdict(list)
-    for code, name, geonames_id, latitude, longitude in read_rows("geonames/towns.tsv"):
-        point = (float(latitude), float(longitude))
-        town = Town(id=geonames_id, name=name, point=point)
+    for row in read_rows("geonames/towns.tsv"):
+        code, name, geonames_id, latitude, longitude, doubt = row
+        town = Town(
+            id=geonames_id,
+            name=name,
+            point=(float(latitude), float(longitude)),
+            is_beyond_doubt=doubt == "sure",
+        )
         towns[code, place_key(name)].append(town)
     return dict(towns)
 
@@ -201,7 +208,7 @@ def _read_title(title: str) -> Address:
 
     whole = Address(local=tuple(parts))
     possible_countries: tuple[str, ...] = _IMPLIED_COUNTRIES
-    while len(parts) > 1 and _is_larger_than_a_country(parts[-1]):
+    while len(parts) > 1 and is_larger_than_a_country(parts[-1]):
         parts.pop()
         possible_countries = ()
 
@@ -232,7 +239,7 @@ def _is_sea(name: str) -> bool:
     return bool(_SEA.fullmatch(name.replace("-", " ")))
 
 
-def _is_larger_than_a_country(name: str) -> bool:
+def is_larger_than_a_country(name: str) -> bool:
     return place_key(name) in _LARGER_THAN_COUNTRIES or _is_sea(name)
 
 
@@ -365,6 +372,26 @@ def identify(title: str, point: Point | None) -> Town | Region | None:
     if point and (_is_far(region, point) or _marks_a_town(region, point)):
         return None
     return region
+
+
+def _towns_named(address: Address) -> set[Town]:
+    if not address.local or not address.regions:
+        return set()
+    code = address.regions[0].code
+    return {town for key in address.town_keys for town in _towns().get((code, key), ())}
+
+
+def has_a_towns_name(address: Address) -> bool:
+    return bool(_towns_named(address))
+
+
+def town_by_name(address: Address) -> Town | None:
+    """For a region, which has no position to check."""
+    towns = _towns_named(address)
+    if len(towns) != 1:
+        return None
+    (town,) = towns
+    return town if town.is_beyond_doubt else None
 
 
 def _only_town_near(point: Point, region: Region, keys: set[str]) -> Town | None:

@@ -8,21 +8,32 @@ import click
 from harvester.cli import options
 from harvester.cli.destination import leaving_no_copies, protect_users_files
 from harvester.cli.output import is_stdout, say, write
+from harvester.export import formats
+from harvester.system.files import gzipped
 
 
 @click.command(
-    epilog=options.examples("harvest report", "harvest report --file /var/www/nma.html")
+    epilog=options.examples("harvest report", "harvest report --file findings.csv")
 )
 @options.folder
-@options.output_file("report.html", "Where to write it; - for stdout.")
+@options.output_file(
+    "report.html", "Where to write it; - for stdout. A .csv gets the findings."
+)
 def report(file: Path, **flags: Any) -> None:
-    """Write one self-contained HTML page about the collection."""
+    """Write one self-contained HTML page about the collection.
+
+    If the file's name ends in .csv, write every finding of every record instead.
+    """
     from harvester.report.page import render_report
+    from harvester.report.work_list import work_list
 
     settings = options.settings_from(flags)
     protect_users_files(file, settings, flags)
     with leaving_no_copies():
-        page = render_report(settings)
-        write([page.encode()], file)
+        if formats.suffix_of(file) == ".csv":
+            chunks = work_list(settings.out)
+            write(gzipped(chunks) if formats.is_gzip(file) else chunks, file)
+        else:
+            write([render_report(settings).encode()], file)
     if not is_stdout(file):
         say(f"Wrote {file.absolute()}")

@@ -50,6 +50,9 @@ DEFINITION: dict[str, Any] = {
             "thumbnail_rights": _FACET,
             **dict.fromkeys(_LABEL_FIELDS, _LABEL),
             "decades": _FACET | _SEARCHED,
+            "all_places": _FACET,
+            # `text` has their words too.
+            "claim_notes": _STORED,
             "thumbnail": _STORED,
             "url": _STORED,
             "credit": _STORED,

@@ -20,6 +20,7 @@ _FACETS = {
     "places": "string[]",
     "broader_types": "string[]",
     "within": "string[]",
+    "all_places": "string[]",
     "decades": "string[]",
     "year_first": "int32",
     "year_last": "int32",

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from harvester.engines.bulk import bulk_lines
-from harvester.export.csv_writing import csv_line, guard, write_csv
 from harvester.parsing.jsonl import json_line
 from harvester.snapshot.search_documents import SearchDocuments
+from harvester.text.csv_writing import csv_line, guard, write_csv
 from transforms.model import Json
 from transforms.views.search import FIELDS
 from transforms.views.year_fields import span_texts

@@ -7,11 +7,11 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from harvester.export.csv_writing import guard, write_rows
 from harvester.export.terms import HEADINGS, Entry, LinkCells
 from harvester.parsing.spreadsheets import Sheet, unguard
 from harvester.settings.alignments import Key, is_filled_in, key_of, keys_reached
 from harvester.snapshot.usage import KINDS
+from harvester.text.csv_writing import guard, write_rows
 
 # Anything else under `uses` is something that a person wrote there.
 _COUNT = re.compile(r"[\d\s.,'\u2019]*(?:\d[eE]\+?\d+)?")

@@ -26,7 +26,8 @@ CREATE TABLE objects (
     -- Such as "yolngu" for a word that SQLite's tokenizer would not find by it.
     plain_spellings TEXT,
     year_spans TEXT,
-    has_commercial_image INTEGER NOT NULL
+    has_commercial_image INTEGER NOT NULL,
+    claim_notes TEXT
 );
 CREATE TABLE parties (id TEXT PRIMARY KEY, name TEXT NOT NULL, kind TEXT NOT NULL, uri TEXT NOT NULL);
 CREATE TABLE places (
@@ -61,14 +62,16 @@ CREATE TABLE object_parties (
     activity TEXT NOT NULL,
     role TEXT,
     party_id TEXT REFERENCES parties (id),
-    named_as TEXT
+    named_as TEXT,
+    note TEXT
 );
 CREATE TABLE object_places (
     object_id TEXT NOT NULL REFERENCES objects (id),
     activity TEXT NOT NULL,
     role TEXT,
     place_id TEXT REFERENCES places (id),
-    named_as TEXT
+    named_as TEXT,
+    note TEXT
 );
 CREATE TABLE object_dates (
     object_id TEXT NOT NULL REFERENCES objects (id),
@@ -76,7 +79,15 @@ CREATE TABLE object_dates (
     role TEXT,
     written_as TEXT,
     earliest TEXT,
-    latest TEXT
+    latest TEXT,
+    note TEXT
+);
+-- Entries that link to nothing, such as a maker who is only a name, or "Unknown".
+CREATE TABLE object_notes (
+    object_id TEXT NOT NULL REFERENCES objects (id),
+    activity TEXT NOT NULL,
+    role TEXT,
+    note TEXT NOT NULL
 );
 CREATE TABLE images (
     object_id TEXT NOT NULL REFERENCES objects (id),

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from harvester.export.csv_writing import guard, write_csv
 from harvester.settings.alignments import Key
 from harvester.snapshot.published import Published
 from harvester.snapshot.usage import KINDS, TERM_KINDS, Usage, read_usage
+from harvester.text.csv_writing import guard, write_csv
 from transforms.entities import places
 from transforms.rules import Link, alignment_key, built_in_rules
 

@@ -57,7 +57,7 @@ class Packer:
         row = RecordRow(
             id=source_id,
             digest=quick_digest(source),
-            findings=_one_of_each_code(mapped.findings),
+            findings=_as_json(mapped.findings),
             yields=self._pack(orjson.dumps([list(own), list(shared)])),
             source=self._pack(source),
         )
@@ -90,12 +90,11 @@ class Packer:
         return row
 
 
-def _one_of_each_code(findings: list[Finding]) -> str:
-    """As JSON, or empty if there are none. The report shows no more than that."""
+def _as_json(findings: list[Finding]) -> str:
+    """Empty if there are none."""
     if not findings:
         return ""
-    by_code = {finding.code: tuple(finding) for finding in findings}
-    return orjson.dumps(list(by_code.values())).decode()
+    return orjson.dumps([tuple(finding) for finding in findings]).decode()
 
 
 def mapping_function(

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from harvester.text.decades import decades
+from transforms.fields.regions import full_name
 from transforms.model import Json
 
 FACETS = ("type", "material", "place", "decade", "collection")
@@ -25,7 +26,7 @@ def parse_facet_value(text: str) -> FacetValue:
         raise ValueError(
             f"{text!r} is not FACET:VALUE. The facets are {', '.join(FACETS)}"
         )
-    return FacetValue(facet, value)
+    return FacetValue(facet, full_name(value) if facet == "place" else value)
 
 
 def facet_values(doc: Json) -> list[FacetValue]:
@@ -34,7 +35,7 @@ def facet_values(doc: Json) -> list[FacetValue]:
         return []
     found = [FacetValue("type", label) for label in doc["types"]]
     found += [FacetValue("material", label) for label in doc["materials"]]
-    found += [FacetValue("place", label) for label in doc["places"] + doc["within"]]
+    found += [FacetValue("place", label) for label in doc["all_places"]]
     found += [FacetValue("decade", decade) for decade in decades(doc)]
     if "collection" in doc:
         found.append(FacetValue("collection", doc["collection"]))

@@ -169,50 +169,78 @@ def town_rows(
         for town in towns:
             if not names_an_area(town["name"]):
                 by_name[code, place_key(town["name"])].append(town)
+    found: list[tuple[gazetteer.Region, Town]] = []
+    points_within: dict[int, list[gazetteer.Point]] = defaultdict(list)
     for record in records:
         address = gazetteer.read_title(str(record.get("title", "")))
         point = position(str(record.get("geo", "")))
-        region = address.around_town
-        if point and address.regions and not region and not address.local:
-            yield from outlying_town_rows(address.regions[0], point, within)
-        if not point or not region:
+        if not point or not address.regions:
             continue
-        named = (
+        region = address.around_town
+        if not region:
+            state = address.regions[0]
+            found += [(state, town) for town in outlying_towns(state, point, within)]
+            continue
+        named = [
             town for key in address.town_keys for town in by_name[region.code, key]
-        )
-        near = [
-            town
-            for town in named
-            if gazetteer.is_near(point, (town["latitude"], town["longitude"]))
         ]
+        near = [town for town in named if is_near(town, point)]
         # With two of one name close by, we cannot tell which is meant.
         if len({town["geonameid"] for town in near}) == 1:
-            yield town_row(region, near[0])
+            found.append((region, near[0]))
+        for name in address.local[1:]:
+            for town in by_name[region.code, place_key(name)]:
+                points_within[town["geonameid"]].append(point)
+                if is_near(town, point):
+                    found.append((region, town))
+
+    for region, town in found:
+        namesakes = by_name[region.code, place_key(town["name"])]
+        points = points_within[town["geonameid"]]
+        is_sure = len(namesakes) == 1 and is_beyond_doubt(region, town, points)
+        yield town_row(region, town, is_sure)
+
+
+def is_near(town: Town, point: gazetteer.Point, km: float = gazetteer.NEAR_KM) -> bool:
+    return gazetteer.is_near(point, (town["latitude"], town["longitude"]), km)
+
+
+def is_beyond_doubt(
+    region: gazetteer.Region, town: Town, points_within: list[gazetteer.Point]
+) -> bool:
+    """Whether a title that names it above another place must mean the town.
+
+    Abroad, a county or a district often has its town's name, as Durham has.
+    """
+    is_in_a_state = "." in region.code
+    is_australian = region.code.startswith("AU")
+    if not is_in_a_state or not (is_australian or town["population"] > WELL_KNOWN):
+        return False
+    near = sum(is_near(town, point) for point in points_within)
+    return near * 2 >= len(points_within)
 
 
 def names_an_area(name: str) -> bool:
     return name in names.NOT_TOWNS or name.endswith(names.AREA_ENDINGS)
 
 
-def outlying_town_rows(
+def outlying_towns(
     region: gazetteer.Region, point: gazetteer.Point, within: dict[str, list[Town]]
-) -> Iterator[tuple[object, ...]]:
+) -> list[Town]:
     """The town that a place marks, though its title names only the region."""
     if gazetteer.is_centre_or_seat(region, point):
-        return
-    for town in within[region.code]:
-        town_point = (town["latitude"], town["longitude"])
-        if gazetteer.is_near(point, town_point, ON_A_TOWN_KM):
-            yield town_row(region, town)
+        return []
+    return [town for town in within[region.code] if is_near(town, point, ON_A_TOWN_KM)]
 
 
-def town_row(region: gazetteer.Region, town: Town) -> tuple[object, ...]:
+def town_row(region: gazetteer.Region, town: Town, is_sure: bool) -> tuple[object, ...]:
     return (
         region.code,
         town["name"],
         town["geonameid"],
         f"{town['latitude']:.2f}",
         f"{town['longitude']:.2f}",
+        "sure" if is_sure else "unsure",
     )
 
 
@@ -252,7 +280,8 @@ def main(files: tuple[Path, ...]) -> None:
     write("regions.tsv", columns, region_rows(cache, within))
     write(
         "towns.tsv",
-        "code of its state or country, name, id, latitude, longitude",
+        "code of its state or country, name, id, latitude, longitude, "
+        "whether its name and state alone make it sure",
         town_rows(places(files), within),
     )
 

@@ -33,6 +33,7 @@ ALSO_TOWNS = frozenset({"US.NY"})
 # GeoNames has a settlement of each name, but a title means the island, desert or water.
 NOT_TOWNS = frozenset(
     {
+        "Adelaide Hills",
         "Biak",
         "Lake Illawarra",
         "Megísti",

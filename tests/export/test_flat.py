@@ -145,7 +145,7 @@ def test_a_format_with_no_room_for_the_notices_says_them(harvested, file_format)
     assert notices.CULTURAL_WARNING not in done.out
 
 
-def test_spans_galleries_and_the_commercial_flag_are_the_last_columns():
+def test_newer_columns_follow_those_of_earlier_releases():
     span = {"first": 1895, "last": 1915}
     docs = [
         {"year_spans": [span], "galleries": ["A", "B"], "has_commercial_image": True},
@@ -156,5 +156,5 @@ def test_spans_galleries_and_the_commercial_flag_are_the_last_columns():
         },
     ]
     one, two = rows(as_csv(docs))
-    assert list(one.values())[-3:] == ["'1895-1915", "A | B", "TRUE"]
-    assert list(two.values())[-3:] == ["1770-1770 | 1895-1915", "", "FALSE"]
+    assert list(one.values())[-5:-2] == ["'1895-1915", "A | B", "TRUE"]
+    assert list(two.values())[-5:-2] == ["1770-1770 | 1895-1915", "", "FALSE"]

@@ -170,15 +170,15 @@ def test_the_same_snapshot_gives_the_same_bytes_and_the_docs_queries_answer(
     site.harvest()
     site.harvest(out=tmp_path / "fresh")
     triples = cli("export", "--format", "ntriples", "--out", site.out).stdout
-    assert (
-        cli("export", "--format", "ntriples", "--out", tmp_path / "fresh").stdout
-        == triples
-    )
+    assert cli("export", "--format", "ntriples", "--out", site.out).stdout == triples
+    fresh = cli("export", "--format", "ntriples", "--out", tmp_path / "fresh").stdout
+    citation = re.compile(rb"# From the snapshot of run .*")
+    assert citation.sub(b"", fresh) == citation.sub(b"", triples)
     store = ox.Store()
     store.load(triples, ox.RdfFormat.N_TRIPLES)
     makers, visual_works, states = (
         [[term.value for term in row] for row in store.query(query)]
-        for query in QUERIES
+        for query in QUERIES[:3]
     )
 
     objects = [
@@ -211,3 +211,32 @@ def test_the_same_snapshot_gives_the_same_bytes_and_the_docs_queries_answer(
         == made("spatial", lambda title: "Queensland" in title)
         > 0
     )
+
+
+@pytest.mark.parametrize(
+    ("city", "geonames_id"),
+    [("Sydney, New South Wales", "2147714"), ("Melbourne, Victoria", "2158177")],
+)
+def test_the_docs_query_finds_what_was_made_in_a_city_and_its_suburbs(
+    real_records, city, geonames_id
+):
+    docs = {
+        doc["id"]: doc
+        for record in real_records
+        for doc in harvester.transform(record).documents
+    }
+    store = ox.Store()
+    store.load(b"".join(export(docs.values())), ox.RdfFormat.N_TRIPLES)
+    query = QUERIES[3].replace("2147714", geonames_id)
+    found = {row[0].value.rpartition("/")[2] for row in store.query(query)}
+
+    titles = {r["id"]: r.get("title", "") for r in real_records if r["type"] == "place"}
+    made_there = {
+        record["id"]
+        for record in real_records
+        for place in record.get("spatial", ())
+        if place.get("interactionType")
+        and city in (place.get("title") or titles.get(place.get("id"), ""))
+    }
+    assert found <= made_there
+    assert len(found) >= 0.9 * len(made_there) > 40

@@ -25,6 +25,8 @@ def test_the_tables_hold_the_museums_records_and_every_key_leads_somewhere(
 ):
     catalogue = harvested.catalogue
     catalogue.remove("party", catalogue.live_ids("party")[0])
+    nameless = {"id": "99999", "title": "Unknown", "roleName": "Recipient"}
+    harvested.edit("object", catalogue.live_ids("object")[0], contributor=[nameless])
     harvested.harvest()
     with exported() as db:
         for entity, table in (
@@ -48,7 +50,7 @@ def test_the_tables_hold_the_museums_records_and_every_key_leads_somewhere(
                 each["title"]
                 for field in ("creator", "contributor")
                 for each in record.get(field, ())
-                if "title" in each
+                if each.get("title", "Unknown") != "Unknown"
             }
             assert (
                 set(
@@ -118,7 +120,7 @@ def test_one_object_in_full(harvested, exported):
             != []
         )
         assert db.execute("SELECT * FROM object_parties").fetchall() == [
-            ("9001", "made", "Maker", None, "Unlisted")
+            ("9001", "made", "Maker", None, "Unlisted", None)
         ]
         assert db.execute("SELECT activity, earliest FROM object_dates").fetchall() == [
             ("made", "1920-01-01")
@@ -202,3 +204,39 @@ def test_an_object_has_every_gallery_its_spans_and_the_commercial_flag(
         ).fetchone()
         assert row == ("Atrium | Quoll wing", "1880-1889 | 1982-1982", 0)
         assert column(db, "SELECT DISTINCT has_commercial_image FROM objects") == [0, 1]
+
+
+def test_a_note_is_in_the_row_of_its_claim(harvested, exported):
+    made = {"interactionType": "Production"}
+    record = {
+        "id": "9001",
+        "type": "object",
+        "title": "Quokka landing",
+        "creator": [
+            {"id": "91", "title": "Ada Quill", "description": "Possibly", **made},
+            {"id": "92", "title": "Unknown", "roleName": "Framer", **made},
+        ],
+        "contributor": [
+            {
+                "id": "93",
+                "title": "Tom",
+                "roleName": "Collector",
+                "description": "Or Al",
+            }
+        ],
+        "spatial": [
+            {"id": "94", "title": "Eden", "description": "Attributed", **made},
+            {"id": "95", "title": "Bega", "roleName": "Place collected"},
+        ],
+        "temporal": [{"title": "1920", "description": "Perhaps", **made}],
+    }
+    harvested.catalogue.put(record, None)
+    harvested.harvest(full=True)
+    with exported("quokka") as db:
+        parties = db.execute("SELECT named_as, note FROM object_parties")
+        assert dict(parties) == {"Ada Quill": "Possibly", "Tom": "Or Al"}
+        places = db.execute("SELECT named_as, note FROM object_places")
+        assert dict(places) == {"Eden": "Attributed", "Bega": None}
+        assert column(db, "SELECT note FROM object_dates") == ["Perhaps"]
+        others = db.execute("SELECT role, note FROM object_notes")
+        assert dict(others) == {"Framer": "Unknown"}

@@ -125,7 +125,7 @@ def test_facets_count_every_match_and_each_value_is_a_filter(ask):
         "place": [
             ("Australia", 1),
             ("Australian Capital Territory, Australia", 1),
-            ("Canberra, ACT, Australia", 1),
+            ("Canberra, Australian Capital Territory, Australia", 1),
         ],
         "decade": [("1920s", 1)],
         "collection": [],

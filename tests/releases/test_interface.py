@@ -18,14 +18,18 @@ from tests.support import (
     walk,
 )
 
-pytestmark = pytest.mark.slow
-
-CORRECTED_DOCUMENTS = {
+pytestmark = pytest.mark.slowimport pytest
+from transforms.features import address_above
+from transforms.gazetteer import read_title
+ = {
     # A workflow flag that was taken for a type.
     "Collection Explorer publish",
     # It was put in the republic, and is now in Northern Ireland.
     "County Down, Ireland",
+    # It was the gender of a couple, who are now a Group.
+    "Male & Female",
 }
+CORRECTED_CLASSES = {"Wilkinson"}
 # These roles classify activities, but were linked to kinds of people. They now have a
 # broader activity.
 CORRECTED_LINKS = {"Artist", "Author", "Composer"}
@@ -37,6 +41,8 @@ CORRECTED_OWN_LINKS = {
     "Haematite": "/broader",
     "Plant fibre": "/broader",
     "Rugs": "/broader",
+    # A Group has no gender.
+    "Wilkinson": "/classified_as",
     # These were taken for a country.
     "France": "/equivalent/_label",
     "Great Britain": "/equivalent/_label",
@@ -182,6 +188,19 @@ def test_every_json_key_metric_route_and_exit_code_is_still_there(
     assert theirs - outputs(COMMAND, site, tmp_path / "ours") == set()
 
 
+def regions_above_features(docs):
+    """Towns that were wrongly said to hold a range, a river or the like."""
+    found = set()
+    for doc in docs.values():
+        address = read_title(doc["_label"])
+        if doc["type"] != "Place" or address_above(address).local == address.local[1:]:
+            continue
+        while doc.get("part_of"):
+            doc = docs[doc["part_of"][0]["id"]]
+            found.add(doc["id"])
+    return found
+
+
 @pytest.mark.parametrize("source", ["made up", "real"])
 def test_every_document_keeps_its_id_class_and_paths(
     release, source, request, tmp_path
@@ -200,13 +219,12 @@ def test_every_document_keeps_its_id_class_and_paths(
         for run in (release.cli, cli)
     )
     assert len(theirs) > 3000
-    assert {
-        theirs[uri]["_label"] for uri in theirs.keys() - ours.keys()
-    } <= CORRECTED_DOCUMENTS
+    gone = theirs.keys() - ours.keys() - regions_above_features(theirs)
+    assert {theirs[uri]["_label"] for uri in gone} <= CORRECTED_DOCUMENTS
     kept = {uri: doc for uri, doc in theirs.items() if uri in ours}
     assert {
-        uri for uri, doc in kept.items() if doc["type"] != ours[uri]["type"]
-    } == set()
+        doc["_label"] for uri, doc in kept.items() if doc["type"] != ours[uri]["type"]
+    } <= CORRECTED_CLASSES
     for uri, doc in kept.items():
         lost = key_paths(doc) - key_paths(ours[uri])
         if "Date of publication" in str(doc.get("produced_by")):
@@ -217,6 +235,9 @@ def test_every_document_keeps_its_id_class_and_paths(
                 for path in lost
                 if not path.startswith(("/produced_by/part/", "/produced_by/timespan/"))
             }
+        if "referred_to_by" in str(doc.get("produced_by")):
+            # A place whose note doubts it now stands only in its own part.
+            lost = {path for path in lost if "/produced_by/took_place_at" not in path}
         if CORRECTED_LINKS & {
             node["_label"]
             for node in walk(doc)

@@ -262,7 +262,7 @@ def test_no_first_nations_people_stories_or_sacred_objects_are_invented():
 
 def test_towns_are_where_the_gazetteer_has_them():
     known = defaultdict(list)
-    for _, name, _, latitude, longitude in read_rows("geonames/towns.tsv"):
+    for _, name, _, latitude, longitude, _ in read_rows("geonames/towns.tsv"):
         known[name].append((latitude, longitude))
     # The gazetteer has only the namesakes of these, in other states.
     unknown = {"Gladstone"}

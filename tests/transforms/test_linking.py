@@ -134,6 +134,14 @@ def test_most_uses_of_the_museums_types_are_linked(records_folder):
     assert uses[None] / uses.total() <= 0.05
 
 
+def test_nearly_every_use_of_the_museums_materials_is_linked(records_folder):
+    uses = Counter()
+    for row in table(records_folder.parent / "materials.tsv"):
+        found = built_in_rules().links("material", row["material"])
+        uses[found[0].match if found else None] += int(row["count"])
+    assert uses[None] / uses.total() <= 0.005
+
+
 def rise(**place):
     """Labels and links from the place up."""
     documents = mapped("place", **place).documents

@@ -19,6 +19,12 @@ DIGESTS = {
         "tables": "915f79d7d4e0",
         "real": "d12b4b742856",
     },
+    5: {
+        "made-up input": "4382a7d7d3d9",
+        "made up": "eabf402bc818",
+        "tables": "b5bec3237b1f",
+        "real": "e64cb6c6345f",
+    },
 }
 ADVICE = "The mapping's output has changed. Raise MAPPING_VERSION, and add its digests."
 ODD_VALUES = ["", "Unknown", "1888", "2992-02-30", "a; b", "-35.3,149.13", 7, 2.5, None]

@@ -116,11 +116,11 @@ def test_a_measurement_with_a_unit_is_a_dimension(extent, kind, value, unit):
     ("extent", "text", "code"),
     [
         ({"length": 45, "width": 3}, "Length: 45; Width: 3", "missing-unit"),
-        ({"length": 45, "unitText": "mm; cm"}, "Length: 45 mm; cm", "unknown-unit"),
+        ({"length": 45, "unitText": "mm; cm"}, "Length: 45 mm or cm", "unknown-unit"),
         ({"length": 45, "unitText": "kg"}, "Length: 45 kg", "unknown-unit"),
         (
             {"length": "45; 50", "unitText": "mm"},
-            "Length: 45; 50 mm",
+            "Length: 45 or 50 mm",
             "bad-measurement",
         ),
         ({"length": -4, "unitText": "mm"}, "Length: -4 mm", "bad-measurement"),

@@ -186,10 +186,10 @@ def test_an_embed_that_the_sanitiser_removes_stays_as_a_link():
 
 
 def test_a_party_with_only_a_name_may_be_an_organisation():
-    assert codes("party", title=None, name="Smith and Jones") == {"unsure-party-class"}
+    assert codes("party", title=None, name="Quill Ironworks") == {"unsure-party-class"}
     assert (
         "does not say"
-        in statements(doc_of("party", title=None, name="Smith and Jones"))["Note"]
+        in statements(doc_of("party", title=None, name="Quill Ironworks"))["Note"]
     )
     assert (
         codes("party", title=None, name="Fen", familyName="Fen")

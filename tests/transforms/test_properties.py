@@ -17,6 +17,7 @@ from harvester.replica.made_up import MadeUpMuseum
 from harvester.snapshot.validation import references
 from harvester.store.specimen import SPECIMEN
 from tests.support import BASE, json_lines, unavailable, walk
+from transforms.fields.party_names import names_nobody
 from transforms.fields.terms import WORKFLOW_FLAG
 from transforms.findings import MEANINGS
 from transforms.model import DERIVED_KINDS
@@ -120,6 +121,12 @@ def leaves(value, path=()):
         yield path, value
 
 
+def is_a_placeholder_party(record, path):
+    if path[0] not in ("creator", "contributor"):
+        return False
+    return names_nobody(record[path[0]][path[1]].get("title", ""))
+
+
 def lost_values(record):
     """Types and flags become classes and placements, which other tests check."""
     docs = harvester.transform(record, restricted_image_urls=True).documents
@@ -129,6 +136,12 @@ def lost_values(record):
         pieces = [str(value).strip()]
         if path[-1] == "geo":
             pieces = value.split(",")
+        elif path[-1] == "unitText":
+            pieces = value.split("; ")
+        elif (path == ("gender",) and docs[0]["type"] == "Group") or (
+            path[-1] == "id" and is_a_placeholder_party(record, path)
+        ):
+            continue
         elif path == ("description",) and record["type"] == "narrative":
             pieces = [nh3.clean(value).strip()]
         elif value == WORKFLOW_FLAG or (

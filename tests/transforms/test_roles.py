@@ -278,13 +278,22 @@ def test_a_picture_shows_a_visual_work_created_by_its_artist_not_its_publisher()
 
 
 def test_any_object_that_depicts_something_shows_a_visual_work():
-    depicted = {**PLACE, "roleName": "Place depicted", "description": "From the hill"}
+    depicted = {**PLACE, "roleName": "Place depicted"}
     work = mapped(
         spatial=[depicted], contributor=[{**PERSON, "roleName": "Subject"}]
     ).documents[1]
     assert labels(work["represents"]) == ["Norlorn"]
     assert labels(work["about"]) == ["Alda"]
-    assert {"Note": "From the hill"} in map(statements, work["attributed_by"])
+
+
+def test_a_depiction_with_a_note_stands_only_beside_its_note():
+    depicted = {**PLACE, "roleName": "Place depicted", "description": "Possibly"}
+    work = mapped(spatial=[depicted]).documents[1]
+    assert "represents" not in work
+    (assignment,) = work["attributed_by"]
+    assert assignment["assigned_property"] == "represents"
+    assert labels(assignment["assigned"]) == ["Norlorn"]
+    assert statements(assignment) == {"Note": "Possibly"}
 
 
 def test_users_can_add_rules_and_alignments(tmp_path):

@@ -3,7 +3,7 @@
 from typing import Any
 
 from transforms.draft import Draft
-from transforms.fields import activities, roles, terms
+from transforms.fields import activities, dates, roles, terms
 from transforms.fields.dimensions import add_dimensions
 from transforms.fields.events import add_events
 from transforms.fields.images import add_representations
@@ -67,6 +67,7 @@ FIELDS = frozenset(
 
 
 def map_object(draft: Draft, record: Json) -> Json:
+    draft.modified = dates.day_of_last_edit(record)
     types = terms.types(draft, record.get("additionalType"), "type")
     doc = _identity(draft, record, types)
     _add_descriptions(draft, doc, record)
@@ -144,7 +145,7 @@ def _add_history(draft: Draft, doc: Json, record: Json, types: terms.Types) -> N
     if uses:
         published["used_for"] = nodes.settled(uses)
 
-    for entry in by_placement.get("association", ()):
+    for entry in activities.associations(by_placement, making):
         nodes.add(doc, "attributed_by", entry.as_assignment())
     if "event" in by_placement:
         add_events(draft, doc, by_placement["event"])

@@ -1,10 +1,11 @@
 """A party record as a Person or a Group.
 
-Only an organisation has a `title`, and only a person has name parts.
+Only an organisation has a `title`, and only people have name parts. A couple or a
+family has one record, as a person has, but is a Group.
 """
 
 from transforms.draft import Draft
-from transforms.fields import terms
+from transforms.fields import party_names, terms
 from transforms.fields.roles import UNSURE_PARTY
 from transforms.linked_art import aat, nodes
 from transforms.model import Json
@@ -23,7 +24,10 @@ def map_party(draft: Draft, record: Json) -> Json:
     parts = _name_parts(draft, record)
     name = draft.name(record.get("name"), "name")
     label = name or title or " ".join(part["content"] for part in parts)
-    is_group = bool(title) and not parts
+    gender = draft.text(record.get("gender"), "gender")
+    is_organisation = bool(title) and not parts
+    is_couple = party_names.is_gender_of_several(gender)
+    is_group = is_organisation or is_couple or party_names.names_several_people(label)
     doc = draft.document("Group" if is_group else "Person", label)
     if parts:
         primary_name = doc["identified_by"][0]
@@ -34,12 +38,11 @@ def map_party(draft: Draft, record: Json) -> Json:
     for other in sorted(other_names):
         doc["identified_by"].append(nodes.name(other, aat.ALTERNATE_NAME))
 
-    if is_group:
+    if is_organisation:
         doc["classified_as"] = [aat.ORGANIZATION]
-    gender = draft.text(record.get("gender"), "gender")
-    if gender:
+    if gender and (is_organisation or not is_group):
         nodes.add(doc, "classified_as", terms.concept(draft, "gender", gender))
-    if not (title or parts or gender):
+    if not (title or parts or gender or is_group):
         # Some organisations have a name and no title.
         draft.find("unsure-party-class", "name", label)
         doc["referred_to_by"] = [UNSURE_PARTY]

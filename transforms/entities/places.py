@@ -25,7 +25,7 @@ def map_place(draft: Draft, record: Json) -> Json:
 
     parents = _parents(draft, title, point)
     if parents:
-        doc["part_of"] = parents
+        regions.set_parents(doc, parents)
     attach_links(doc, _links(draft, doc), broader="part_of")
     return doc
 

@@ -3,65 +3,108 @@
 A production has one part for each entry, and sums up their places and dates. An
 encounter or a publication is one activity if it has at most one place and one date.
 With more, nothing says which go together, so each entry stays apart.
+
+A note travels with its claim. Wherever entries are summed up or joined, their notes
+go along, each titled with its claim. A summary leaves out a place that is in doubt,
+because a query would not see the note.
 """
 
-from transforms.fields import dates
+import re
+
+from transforms.fields import date_roles, dates
 from transforms.fields.roles import ByPlacement, Involvement
 from transforms.linked_art import aat, nodes
+from transforms.linked_art.ids import path_of
 from transforms.model import Json
 
 _JOINED_KEYS = ("classified_as", "carried_out_by", "took_place_at", "referred_to_by")
+_DOUBT = re.compile(
+    r"(?i)\?|\b(possibl|probabl|attribut|likely|perhaps|maybe|presum|believed|thought"
+    r"|uncertain|unconfirmed|unsure|reputed|alleged|said to"
+    r"|(may|might|could) (be|have))"
+)
+_A_YEAR = re.compile(r"(?<!\d)(1[5-9]|20)\d\d(?!\d)")
 
 
 def composite(of_class: str, entries: list[Involvement]) -> Json:
     """A Production or Creation."""
     parts = nodes.settled([entry.as_activity(of_class) for entry in entries])
     whole: Json = {"type": of_class, "part": parts}
-    spans = []
-    places = {}
-    for part in parts:
-        if "timespan" in part:
-            spans.append(part["timespan"])
-        for place in part.get("took_place_at", ()):
-            places[place["id"]] = place
+    spans = [part["timespan"] for part in parts if "timespan" in part]
+    dated = [entry for entry in entries if entry.field == "temporal" and entry.target]
+    placed = [entry for entry in entries if _is_a_sure_place(entry)]
+    references = nodes.settled([entry.target for entry in placed if entry.target])
+    places = {place["id"]: place for place in references}
+    notes = [
+        _titled(note, entry) for entry in dated + placed for note in entry.qualifiers
+    ]
     if spans:
         whole["timespan"] = dates.overall(spans)
     if places:
         whole["took_place_at"] = [places[uri] for uri in sorted(places)]
+    if notes:
+        whole["referred_to_by"] = nodes.settled(notes)
     return whole
+
+
+def _is_a_sure_place(entry: Involvement) -> bool:
+    if entry.field != "spatial" or not entry.target or "id" not in entry.target:
+        return False
+    return not any(_DOUBT.search(note["content"]) for note in entry.qualifiers)
 
 
 def making(by_placement: ByPlacement) -> list[Involvement]:
     """The entries of the production.
 
-    A date of publication dates the making only if no other date does: a book of 1985
-    may print a photograph of 1900.
+    A date of publication, patent or posting dates the making only if no other date
+    does: a book of 1985 may print a photograph of 1900.
     """
     entries = by_placement.get("production", [])
-    others = [entry for entry in entries if not _is_publication_date(entry)]
+    others = [entry for entry in entries if not _is_stand_in_date(entry)]
     if len(others) == len(entries):
         return entries
-    associations = by_placement.get("association", [])
-    unflagged = [entry for entry in associations if entry.role.is_creative]
-    if any(_is_bounded_date(entry) for entry in others + unflagged):
+    associated = by_placement.get("association", [])
+    unflagged = [entry for entry in associated if entry.role.is_creative]
+    if any(_gives_a_year(entry) for entry in others + unflagged):
         return others
     return entries
 
 
-def _is_publication_date(entry: Involvement) -> bool:
-    return entry.field == "temporal" and entry.role.is_publishing
+def associations(
+    by_placement: ByPlacement, production: list[Involvement]
+) -> list[Involvement]:
+    """With any date that the production left out, and that no publication holds."""
+    kept = set(map(id, production))
+    left_out = [
+        entry
+        for entry in by_placement.get("production", [])
+        if id(entry) not in kept and not entry.role.is_publishing
+    ]
+    return by_placement.get("association", []) + left_out
 
 
-def _is_bounded_date(entry: Involvement) -> bool:
+def _is_stand_in_date(entry: Involvement) -> bool:
+    if entry.field != "temporal":
+        return False
+    return entry.role.is_publishing or date_roles.is_patent_or_posting(entry.role.name)
+
+
+def _gives_a_year(entry: Involvement) -> bool:
+    """By its bounds, or in words such as "about 1925"."""
     if entry.field != "temporal" or not entry.target:
         return False
-    return dates.is_bounded(entry.target)
+    if dates.is_bounded(entry.target):
+        return True
+    if entry.source.get("startDate") or entry.source.get("endDate"):
+        # It lost its bounds for being impossible.
+        return False
+    return bool(_A_YEAR.search(name_of_target(entry.target)))
 
 
 def publications(by_placement: ByPlacement) -> list[Json]:
     production = by_placement.get("production", [])
-    associations = by_placement.get("association", [])
-    entries = [entry for entry in production + associations if entry.role.is_publishing]
+    associated = by_placement.get("association", [])
+    entries = [entry for entry in production + associated if entry.role.is_publishing]
     if not entries:
         return []
     activities = occasions("Activity", entries)
@@ -100,7 +143,7 @@ def _joined(of_class: str, entries: list[Involvement]) -> Json:
         part = entry.as_activity(of_class)
         # Once the entries are joined, a note has to say which one it was about.
         notes = part.get("referred_to_by", ())
-        part["referred_to_by"] = [nodes.titled(note, _title(entry)) for note in notes]
+        part["referred_to_by"] = [_titled(note, entry) for note in notes]
         for key in _JOINED_KEYS:
             whole[key].extend(part.get(key, ()))
         if "timespan" in part:
@@ -109,6 +152,15 @@ def _joined(of_class: str, entries: list[Involvement]) -> Json:
     return {key: value for key, value in whole.items() if value}
 
 
-def _title(entry: Involvement) -> str:
-    label = entry.target.get("_label", "") if entry.target else ""
-    return ": ".join(filter(None, (entry.role.name, label)))
+def _titled(note: Json, entry: Involvement) -> Json:
+    target = name_of_target(entry.target) if entry.target else ""
+    return nodes.titled(note, ": ".join(filter(None, (entry.role.name, target))))
+
+
+def name_of_target(target: Json) -> str:
+    """How a note's title names the party, place or date that it is about."""
+    if "id" in target:
+        return str(target.get("_label") or path_of(target["id"]))
+    if target["type"] == "TimeSpan":
+        return str(target["identified_by"][0]["content"])
+    return ""

@@ -1,7 +1,7 @@
 """Dates as TimeSpans.
 
 A year, month or day gives exact bounds. A missing end stays open. A date that is
-impossible, reversed or centuries ahead gives no bound and is kept as text.
+impossible, reversed or in the future gives no bound and is kept as text.
 """
 
 import re
@@ -15,7 +15,7 @@ from transforms.model import Json
 
 BEGIN = "begin_of_the_begin"
 END = "end_of_the_end"
-# Fixed, because a transform has no clock.
+# A transform has no clock, so this stands in where a record has no day of last edit.
 LAST_PLAUSIBLE_YEAR = 2100
 # Not from `calendar`, whose names follow the locale.
 _MONTHS = (
@@ -106,10 +106,29 @@ def _usable_bounds(draft: Draft, text: str, field: str) -> Bounds | None:
     if not found:
         draft.find("impossible-date", field, text)
         return None
-    if int(text[:4]) > LAST_PLAUSIBLE_YEAR:
+    if _is_in_the_future(found, draft.modified):
         draft.find("future-date", field, text)
         return None
     return found
+
+
+def _is_in_the_future(found: Bounds, modified: str) -> bool:
+    """Over a year after the record's last edit, which leaves room for a planned day."""
+    year = int(found.begin[:4])
+    if year > LAST_PLAUSIBLE_YEAR:
+        return True
+    edited = bounds(modified)
+    a_year_earlier = f"{year - 1:04}{found.begin[4:]}"
+    return edited is not None and a_year_earlier > edited.end
+
+
+def day_of_last_edit(record: Json) -> str:
+    """Empty if the record gives none that could be a date."""
+    meta = record.get("_meta")
+    modified = meta.get("modified") if isinstance(meta, dict) else None
+    if not isinstance(modified, str):
+        return ""
+    return modified.strip()[: len("YYYY-MM-DD")]
 
 
 def is_bounded(span: Json) -> bool:

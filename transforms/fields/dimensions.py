@@ -4,7 +4,6 @@ A Dimension needs a number and one known unit. The statement beside them holds
 everything.
 """
 
-import math
 import re
 from typing import Any
 
@@ -45,6 +44,9 @@ _UNITS: dict[str, dict[str, Json | None]] = {
 }
 KEYS = frozenset({"type", "description", *_MEASURES, *_MEASURES["unitText"], "weight"})
 _DECIMAL = re.compile(r"[0-9]{1,15}(\.[0-9]+)?")
+# Outside these, JSON has an exponent in place of the point, and no object measures so.
+_SMALLEST = 1e-4
+_LARGEST = 1e15
 
 
 def add_dimensions(draft: Draft, doc: Json, value: Any) -> None:
@@ -73,13 +75,13 @@ def _add_measures(draft: Draft, doc: Json, extent: Json, unit_field: str) -> lis
             if text:
                 measures[key] = text
     if not measures:
-        return [f"Unit: {unit_text}"] if unit_text else []
+        return [f"Unit: {_either(unit_text)}"] if unit_text else []
 
     unit = _known_unit(draft, unit_text, unit_field)
     labels = []
     for key, text in measures.items():
         kind = kinds[key]
-        label = f"{kind['_label']}: {text} {unit_text}".rstrip()
+        label = f"{kind['_label']}: {_either(text)} {_either(unit_text)}".rstrip()
         labels.append(label)
         number = _number(extent[key], text)
         if number is None:
@@ -94,6 +96,15 @@ def _add_measures(draft: Draft, doc: Json, extent: Json, unit_field: str) -> lis
             }
             nodes.add(doc, "dimension", node)
     return labels
+
+
+def _either(joined: str) -> str:
+    """The museum's "mm; cm". In our statement a semicolon would end the measure."""
+    if ";" not in joined:
+        return joined
+    pieces = [piece.strip() for piece in joined.split(";")]
+    distinct = {piece.lower(): piece for piece in pieces if piece}
+    return " or ".join(distinct.values()) or joined
 
 
 def _known_unit(draft: Draft, text: str, field: str) -> Json | None:
@@ -111,8 +122,10 @@ def _known_unit(draft: Draft, text: str, field: str) -> Json | None:
 
 
 def _number(value: Any, text: str) -> float | None:
-    if type(value) in (int, float):
-        return value if math.isfinite(value) and value >= 0 else None
-    if not _DECIMAL.fullmatch(text):
+    """Always a float, since a loader may take its type from the first value."""
+    if type(value) not in (int, float) and not _DECIMAL.fullmatch(text):
         return None
-    return float(text) if "." in text else int(text)
+    number = float(text)
+    if number == 0:
+        return 0.0
+    return number if _SMALLEST <= number < _LARGEST else None

@@ -2,7 +2,7 @@
 
 from transforms.draft import Draft
 from transforms.fields import dates
-from transforms.fields.roles import Involvement
+from transforms.fields.roles import Involvement, date_of
 from transforms.linked_art import nodes
 from transforms.linked_art.ids import text_hash
 from transforms.model import Json
@@ -29,14 +29,21 @@ def add_events(draft: Draft, doc: Json, entries: list[Involvement]) -> None:
 def _event(draft: Draft, entry: Involvement) -> Json:
     span = entry.target
     assert span is not None
-    # Only the source's words go into the id, so that it outlasts changes of mapping.
-    words = [node["content"] for node in span["identified_by"] + entry.notes]
-    limits = [span[bound] for bound in (dates.BEGIN, dates.END) if bound in span]
-    suffix = text_hash(entry.role.name, *words, *limits)
-    uri = draft.uri("event", draft.source_id) + "-" + suffix
-
+    uri = draft.uri("event", draft.source_id) + "-" + _id_suffix(draft, entry)
     when = span["identified_by"][0]["content"]
     event = nodes.document(uri, "Event", f"{entry.role.name}: {when}")
     entry.add_role_and_notes(event, entry.notes)
     event["timespan"] = span
     return event
+
+
+def _id_suffix(draft: Draft, entry: Involvement) -> str:
+    """Only the entry's own words go into it, so that it outlasts changes of mapping.
+
+    That is why its date is read again, without the record's day of last edit.
+    """
+    span = date_of(Draft(draft.entity, draft.source_id, draft.options), entry.source)
+    assert span is not None
+    words = [node["content"] for node in span["identified_by"] + entry.notes]
+    limits = [span[bound] for bound in (dates.BEGIN, dates.END) if bound in span]
+    return text_hash(entry.role.name, *words, *limits)

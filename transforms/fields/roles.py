@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from transforms.draft import Draft
-from transforms.fields import coordinates, dates, terms
+from transforms.fields import coordinates, dates, party_names, terms
 from transforms.linked_art import aat, nodes
 from transforms.model import Json
 from transforms.remembering import remembered
@@ -29,6 +29,12 @@ _UNNAMED_ROLES = {"spatial": "Associated place", "temporal": "Associated date"}
 UNSURE_PARTY = nodes.statement(
     "The source does not say whether this party is a person or an organisation."
 )
+
+
+def is_qualifier(note: Json) -> bool:
+    """Not a position, and not our own remark on the class of a party."""
+    is_position = note["classified_as"][0] == aat.COORDINATES
+    return not is_position and note["content"] != UNSURE_PARTY["content"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +57,13 @@ class Involvement:
     target: Json | None
     """A reference, a TimeSpan, or a statement that names something with no id."""
     notes: list[Json]
+    source: Json
+    """The entry as the museum serves it."""
+
+    @property
+    def qualifiers(self) -> list[Json]:
+        """The notes that a reader of the claim must see, such as "Possibly"."""
+        return [note for note in self.notes if is_qualifier(note)]
 
     def as_activity(self, of_class: str) -> Json:
         node: Json = {"type": of_class}
@@ -104,7 +117,7 @@ def involvements(draft: Draft, record: Json) -> ByPlacement:
 def _involvement(draft: Draft, field: str, entry: Json) -> Involvement | None:
     """None if the entry says nothing."""
     if field == "temporal":
-        target = _date(draft, entry)
+        target = date_of(draft, entry)
         notes: list[Json] = []
     elif field == "spatial":
         target, notes = _place_and_notes(draft, entry)
@@ -122,10 +135,12 @@ def _involvement(draft: Draft, field: str, entry: Json) -> Involvement | None:
             return None
     is_dated = field == "temporal" and bool(target)
     role = _role(draft, field, role_name, entry.get("interactionType"), is_dated)
-    return Involvement(field=field, role=role, target=target, notes=notes + role.notes)
+    return Involvement(
+        field=field, role=role, target=target, notes=notes + role.notes, source=entry
+    )
 
 
-def _date(draft: Draft, entry: Json) -> Json | None:
+def date_of(draft: Draft, entry: Json) -> Json | None:
     span = dates.timespan(draft, entry)
     number = draft.text(entry.get("id"), "temporal.id")
     if number:
@@ -148,6 +163,12 @@ def _party_and_notes(
 ) -> tuple[Json | None, list[Json]]:
     party_type = draft.text(entry.get("type"), field + ".type")
     of_class = _PARTY_CLASSES.get(party_type.lower())
+    name = draft.name(entry.get("title"), field + ".title")
+    if party_names.names_nobody(name):
+        # Linked, it would be one person who made everything that has no known maker.
+        return nodes.statement(name), []
+    if party_names.names_several_people(name):
+        of_class = "Group"
     party = draft.reference(entry, field, "party", of_class or "Person")
     is_linked = party and "id" in party
     if is_linked and not of_class:

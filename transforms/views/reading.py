@@ -22,6 +22,14 @@ def is_publication(activity: Json) -> bool:
     return aat.PUBLISHING in activity.get("classified_as", ())
 
 
+def party_kind(party: Json) -> str:
+    """A group is a couple or a family."""
+    if party["type"] == "Person":
+        return "person"
+    is_organisation = aat.ORGANIZATION in party.get("classified_as", ())
+    return "organisation" if is_organisation else "group"
+
+
 def targets(activities: Iterable[Json], *classes: str) -> Iterator[Json]:
     """Whatever of these classes the activities or assignments name."""
     for node in activities:

@@ -87,7 +87,12 @@ def _assigned_link_name(assignment: Json, target: Json) -> str | None:
 
 def _of_work(doc: Json) -> Iterator[Relation]:
     for key, verb in _WORK_SUBJECTS.items():
-        for link in doc.get(key, ()):
+        links = list(doc.get(key, ()))
+        # One that has a note stands only in its assignment.
+        for assignment in doc.get("attributed_by", ()):
+            if assignment.get("assigned_property") == key:
+                links += assignment["assigned"]
+        for link in links:
             if link["type"] in _NOUNS:
                 yield verb + _NOUNS[link["type"]], link["id"]
     creation = _parts(listed(doc, "created_by"))

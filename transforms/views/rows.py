@@ -8,6 +8,7 @@ from transforms.fields.links import HAS_MEMBER
 from transforms.linked_art import aat
 from transforms.linked_art.ids import concept_kind, kind_of, name_of
 from transforms.model import Json
+from transforms.views.claims import claims
 from transforms.views.pictures import pictures
 from transforms.views.reading import (
     believable_point,
@@ -15,6 +16,7 @@ from transforms.views.reading import (
     day_of,
     is_publication,
     listed,
+    party_kind,
     statement_text,
     targets,
 )
@@ -107,7 +109,7 @@ def _party(doc: Json) -> Row:
         "parties",
         id=row_id(doc["id"]),
         name=doc["_label"],
-        kind="person" if doc["type"] == "Person" else "organisation",
+        kind=party_kind(doc),
         uri=doc["id"],
     )
 
@@ -192,6 +194,7 @@ def _object(doc: Json, base_uri: str, lookup: Lookup) -> Row:
         collection=flat.get("collection"),
         year_spans=_joined(span_texts(flat["year_spans"])),
         has_commercial_image=flat["has_commercial_image"],
+        claim_notes=_joined(flat["claim_notes"]),
     )
 
 
@@ -220,28 +223,33 @@ def _parties_places_and_dates(object_id: str, happening: _Happening) -> Iterator
         "activity": happening.activity,
         "role": happening.role,
     }
-    for party in targets([happening.node], "Person", "Group"):
-        yield _row(
-            "object_parties",
-            **common,
-            party_id=row_id(party["id"]),
-            named_as=party.get("_label"),
-        )
-    for place in targets([happening.node], "Place"):
-        yield _row(
-            "object_places",
-            **common,
-            place_id=row_id(place["id"]),
-            named_as=place.get("_label"),
-        )
-    for span in targets([happening.node], "TimeSpan"):
-        yield _row(
-            "object_dates",
-            **common,
-            written_as=date_text(span),
-            earliest=day_of(span, dates.BEGIN),
-            latest=day_of(span, dates.END),
-        )
+    for claim in claims(happening.node):
+        target = claim.target
+        noted = {**common, "note": _joined(claim.notes)}
+        if target is None:
+            yield _row("object_notes", **noted | {"role": claim.role})
+        elif target["type"] == "TimeSpan":
+            yield _row(
+                "object_dates",
+                **noted,
+                written_as=date_text(target),
+                earliest=day_of(target, dates.BEGIN),
+                latest=day_of(target, dates.END),
+            )
+        elif target["type"] == "Place":
+            yield _row(
+                "object_places",
+                **noted,
+                place_id=row_id(target["id"]),
+                named_as=target.get("_label"),
+            )
+        else:
+            yield _row(
+                "object_parties",
+                **noted,
+                party_id=row_id(target["id"]),
+                named_as=target.get("_label"),
+            )
 
 
 def _history(doc: Json, lookup: Lookup) -> Iterator[_Happening]:
@@ -269,5 +277,6 @@ def _assignments(holder: Json, lookup: Lookup) -> Iterator[_Happening]:
         role = node["identified_by"][0]["content"]
         yield _Happening(activity=activity, role=role, node=node)
         for link in targets([node], "Event"):
-            event = lookup(link["id"]) or {}
-            yield _Happening(activity="associated", role=role, node=event)
+            event = lookup(link["id"])
+            if event:
+                yield _Happening(activity="associated", role=role, node=event)

@@ -6,8 +6,10 @@ It follows the mapping in Linked Art's cookbook: linked.art/cookbook/mappings/sc
 from collections.abc import Callable, Iterable
 
 from transforms.fields import dates
-from transforms.linked_art import aat
+from transforms.fields.roles import is_qualifier
+from transforms.linked_art import aat, nodes
 from transforms.model import Json
+from transforms.views.claims import claims
 from transforms.views.pictures import Picture, pictures
 from transforms.views.reading import (
     access_points,
@@ -33,8 +35,6 @@ _LINKS = {
     "HumanMadeObject": {
         "part_of": "isPartOf",
         "shows": "exampleOfWork",
-        "made_of": "material",
-        "current_owner": "holdingArchive",
         "current_location": "itemLocation",
     },
     "Place": {"part_of": "containedInPlace"},
@@ -43,6 +43,7 @@ _LINKS = {
     "Type": {"broader": "isPartOf"},
     "Material": {"broader": "isPartOf"},
 }
+_AGENTS = ("Person", "Group")
 _SIDES = ("Height", "Width", "Depth")
 
 _DATE_OF_EVENT = "date of event"
@@ -61,6 +62,8 @@ def schema_org(doc: Json, address: Address, lookup: Lookup) -> Json:
     for key, name in _LINKS.get(doc["type"], {}).items():
         data[name] = _things(listed(doc, key), address)
     data.update(_making(doc, address))
+    if doc["type"] == "HumanMadeObject":
+        data.update(_material_and_holder(doc, address))
     if _is_artwork(doc):
         data.update(_artwork(doc, address))
     if doc["type"] == "Event":
@@ -117,8 +120,8 @@ def _image(picture: Picture, address: Address) -> Json:
 
 
 def _identified_by(doc: Json, of_class: str) -> list[str]:
-    nodes = doc["identified_by"]
-    return [node["content"] for node in nodes if node["type"] == of_class]
+    names = doc["identified_by"]
+    return [node["content"] for node in names if node["type"] == of_class]
 
 
 def _addresses(links: Iterable[Json], address: Address) -> list[str]:
@@ -140,20 +143,47 @@ def _things(links: Iterable[Json], address: Address) -> list[Json]:
     return things
 
 
+def _material_and_holder(doc: Json, address: Address) -> Json:
+    holders = _things(doc.get("current_owner", ()), address)
+    return {
+        "material": [material["_label"] for material in doc.get("made_of", ())],
+        "holdingArchive": [each | {"@type": "ArchiveOrganization"} for each in holders],
+    }
+
+
 def _making(doc: Json, address: Address) -> Json:
     making = doc.get("produced_by") or doc.get("created_by") or {}
     parts = making.get("part", [])
     publications = [node for node in doc.get("used_for", ()) if is_publication(node)]
+    dated = [part for part in parts if "timespan" in part]
+    # A date is plain text here, with no room for a note.
+    span = {} if any(map(_has_a_note, dated)) else making.get("timespan", {})
     return {
-        "creator": _things(_gathered(parts, "carried_out_by"), address),
-        "locationCreated": _things(_gathered(parts, "took_place_at"), address),
-        "dateCreated": _single_date(making.get("timespan", {})),
-        "publisher": _things(_gathered(publications, "carried_out_by"), address),
+        "creator": _claimed("creator", parts, _AGENTS, address),
+        "locationCreated": _claimed("locationCreated", parts, ("Place",), address),
+        "dateCreated": _single_date(span),
+        "publisher": _claimed("publisher", publications, _AGENTS, address),
     }
 
 
-def _gathered(activities: list[Json], key: str) -> list[Json]:
-    return [link for activity in activities for link in activity.get(key, ())]
+def _has_a_note(node: Json) -> bool:
+    return any(map(is_qualifier, node.get("referred_to_by", ())))
+
+
+def _claimed(
+    name: str, activities: list[Json], classes: tuple[str, ...], address: Address
+) -> list[Json]:
+    """A Role is schema.org's way to put a note on the property of that name."""
+    values = []
+    for activity in activities:
+        for _, target, notes in claims(activity):
+            if not target or target["type"] not in classes:
+                continue
+            (value,) = _things([target], address)
+            if notes:
+                value = {"@type": "Role", name: value, "description": "; ".join(notes)}
+            values.append(value)
+    return nodes.settled(values)
 
 
 def _single_date(span: Json) -> str | None:
@@ -222,6 +252,9 @@ def _assigned_as(doc: Json, role: str, of_class: str) -> list[Json]:
         for assignment in doc.get("attributed_by", ())
         if assignment["identified_by"][0]["content"].casefold() == role
     ]
+    if any(map(_has_a_note, in_role)):
+        # The note could not go with it.
+        return []
     return list(targets(in_role, of_class))
 
 

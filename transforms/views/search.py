@@ -5,7 +5,9 @@ They are made from the Linked Art, so that an index says only what the snapshot 
 
 from collections.abc import Callable, Iterable, Iterator
 
-from transforms.fields import dates, pages
+from transforms.fields import dates, pages, regions
+from transforms.fields.activities import name_of_target
+from transforms.fields.party_names import names_nobody
 from transforms.fields.roles import UNSURE_PARTY
 from transforms.linked_art import aat
 from transforms.linked_art.ids import kind_of, name_of
@@ -17,6 +19,7 @@ from transforms.model import (
     Json,
 )
 from transforms.spelling import is_placeholder
+from transforms.views.claims import claims
 from transforms.views.pictures import pictures
 from transforms.views.reading import (
     access_points,
@@ -28,11 +31,11 @@ from transforms.views.reading import (
     plain_text,
     targets,
 )
-from transforms.views.year_fields import known_years, year_fields
+from transforms.views.year_fields import years_of
 
 # Raise this whenever a document would flatten differently. Every index is then loaded
 # again.
-SEARCH_VERSION = 6
+SEARCH_VERSION = 7
 KINDS = SEARCHED_KINDS
 FIELDS = (
     "id",
@@ -65,6 +68,8 @@ FIELDS = (
     "year_spans",
     "galleries",
     "has_commercial_image",
+    "claim_notes",
+    "all_places",
 )
 DEFAULT_CREDIT = f"{MUSEUM_NAME}, CC BY-NC 4.0"
 _NOT_PROSE = (aat.DIMENSIONS_STATEMENT, aat.MATERIALS_STATEMENT, aat.COORDINATES)
@@ -102,11 +107,12 @@ def search_document(doc: Json, base_uri: str, lookup: Lookup) -> Json:
         "collection": _collection(doc, base_uri),
         "gallery": doc.get("current_location", {}).get("_label"),
         "galleries": _galleries(doc),
+        "claim_notes": _notes(activities),
     }
     flat.update(_place_fields(doc, activities, lookup))
-    flat.update(year_fields(known_years(making) or known_years(unrepeated)))
     flat.update(_image_fields(doc))
     flat.update(catalogue_record(doc))
+    flat.update(years_of(making, unrepeated, flat["modified"]))
     flat["has_title"] = _has_title(flat)
     return {field: flat[field] for field in FIELDS if flat.get(field) is not None}
 
@@ -185,10 +191,25 @@ def _texts(doc: Json, activities: list[Json]) -> dict[str, bool]:
         kind = statement["classified_as"][0]
         if kind in _NOT_PROSE or statement["content"] == UNSURE_PARTY["content"]:
             continue
+        if names_nobody(statement["content"]):
+            continue
         # A significance statement is shared by a whole collection.
         is_own = kind != aat.SIGNIFICANCE
         texts.setdefault(plain_text(statement), is_own)
     return texts
+
+
+def _notes(activities: list[Json]) -> list[str]:
+    """Each with its claim, since the lists of makers, places and dates have no room."""
+    notes = []
+    for activity in activities:
+        if "referred_to_by" not in activity:
+            continue
+        for role, target, texts in claims(activity):
+            if target and texts:
+                claim = ": ".join(filter(None, (role, name_of_target(target))))
+                notes.append(f"{claim} ({'; '.join(texts)})")
+    return list(dict.fromkeys(notes))
 
 
 def _other_names(doc: Json) -> Iterator[str]:
@@ -221,9 +242,12 @@ def _place_fields(doc: Json, activities: list[Json], lookup: Lookup) -> Json:
         point = believable_point(place)
         if point:
             points.append(point)
+    names = _labels([doc] if is_place else labelled)
+    within = _labels(enclosing)
     return {
-        "places": _labels([doc] if is_place else labelled),
-        "within": _labels(enclosing),
+        "places": names,
+        "within": within,
+        "all_places": list(dict.fromkeys([*map(regions.full_name, names), *within])),
         "coordinates": [{"lat": lat, "lon": lon} for lat, lon in dict.fromkeys(points)],
     }
 

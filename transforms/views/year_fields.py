@@ -1,27 +1,67 @@
 """The years of a search document."""
 
-from transforms.fields import dates
+from transforms.fields import date_roles, dates
 from transforms.model import Json
+from transforms.views.claims import role_name
 from transforms.views.reading import date_text, targets
 from transforms.views.written_dates import Years, read_years
 
 # A longer range is likely to hold a mistyped year, so only its two ends count.
 _MOST_YEARS_APART = 500
+_DECADE = 10
 
 
-def known_years(activities: list[Json]) -> list[Years]:
+def years_of(making: list[Json], others: list[Json], modified: str | None) -> Json:
+    """Those of the production, or else those of its other activities.
+
+    `modified` is the day of the record's last edit.
+    """
+    last_year = int(modified[:4]) if modified else None
+    # A patent or a posting is among these only if something else dates the making.
+    others = [
+        node
+        for node in others
+        if not date_roles.is_patent_or_posting(role_name(node) or "")
+    ]
+    return _year_fields(
+        _known_years(making, last_year) or _known_years(others, last_year)
+    )
+
+
+def _known_years(activities: list[Json], last_year: int | None) -> list[Years]:
     """Of each date: its bounds, or else what its text says."""
     found = []
-    for span in targets(activities, "TimeSpan"):
+    for span in targets(filter(_may_give_years, activities), "TimeSpan"):
         if dates.is_bounded(span):
             years = Years(first=_year(span, dates.BEGIN), last=_year(span, dates.END))
             found.append(years)
         else:
-            found += read_years(date_text(span) or "")
+            written = read_years(date_text(span) or "")
+            found += _not_in_the_future(written, last_year)
     return found
 
 
-def year_fields(known: list[Years]) -> Json:
+def _may_give_years(activity: Json) -> bool:
+    if activity["type"] == "Modification":
+        return False
+    return not date_roles.says_nothing_of_its_age(role_name(activity) or "")
+
+
+def _not_in_the_future(written: list[Years], last_year: int | None) -> list[Years]:
+    """A mistyped year has lost its bounds, and must not come back from its text."""
+    if last_year is None:
+        return written
+    kept = []
+    for first, last in written:
+        if (first or last or 0) > last_year:
+            continue
+        # A decade that has begun may run on past the last edit.
+        is_last_mistyped = last is not None and last > last_year + _DECADE
+        kept.append(Years(first, None if is_last_mistyped else last))
+    return kept
+
+
+def _year_fields(known: list[Years]) -> Json:
     """The outermost known years count, so that one open-ended date hides no other."""
     firsts = [years.first for years in known if years.first]
     lasts = [years.last for years in known if years.last]

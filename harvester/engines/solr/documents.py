@@ -17,7 +17,7 @@ def solr_document(doc: Json, index: str) -> Json:
     flat["decades"] = decades(doc)
     if "modified" in doc:
         flat["modified"] = doc["modified"] + "T00:00:00Z"
-    for field in LABEL_LISTS:
+    for field in (*LABEL_LISTS, "all_places"):
         flat[field] = [label[:_LONGEST_LABEL] for label in doc[field]]
     for field in (*SINGLE_LABELS, "thumbnail_rights"):
         if field in doc:

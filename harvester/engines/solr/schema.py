@@ -83,6 +83,8 @@ FIELDS = [
     _facet("kind"),
     _facet("thumbnail_rights"),
     _facet("decades", many=True),
+    _facet("all_places", many=True),
+    _field("claim_notes", "string", indexed=False, many=True),
     *(_facet(name) for name in SINGLE_LABELS),
     *(_facet(name, many=True) for name in LABEL_LISTS),
     *(_facet(name, "boolean") for name in _FLAGS),

@@ -9,6 +9,7 @@ from harvester.indexes.search.expressions import MATCHES_NOTHING, Expressions
 from harvester.indexes.search.index import SearchIndex
 from harvester.indexes.search.parsing import parse
 from harvester.indexes.search.query import Search
+from harvester.text.facet_values import parse_facet_value
 
 # One of its dates must touch the years. The gap between two dates does not count.
 _HAS_A_DATE_WITHIN = """
@@ -89,7 +90,7 @@ class Selection:
                 wanted = Expressions(self._index.file, parse(text)).wanted
                 filters.append(f"{column} : ({wanted or MATCHES_NOTHING})")
         for having in search.having:
-            facet, _, value = storable(having).partition(":")
+            facet, value = parse_facet_value(storable(having))
             numbers = self._index.facet_numbers_in_any_case(facet, value)
             tokens = [f'"{columns.facet_token(number)}"' for number in numbers]
             filters.append(" OR ".join(tokens) or MATCHES_NOTHING)

@@ -22,6 +22,7 @@ from transforms.linked_art import aat
 from transforms.linked_art.ids import kind_of, path_of
 from transforms.model import ENTITIES, Json
 from transforms.views.pictures import Picture, pictures
+from transforms.views.reading import party_kind
 from transforms.views.schema_org import schema_org
 from transforms.views.search import catalogue_record
 
@@ -32,8 +33,11 @@ _AMONG_THE_FACTS = (
     aat.CREDIT_LINE,
     aat.COORDINATES,
 )
-_CLASS_NAMES = {"Person": "Person", "Group": "Organisation", "Material": "Material"}
-_TERM_NAMES = {"concept/type-": "Object type", "concept/role-": "Role"}
+_TERM_NAMES = {
+    "concept/type-": "Object type",
+    "concept/role-": "Role",
+    "concept/material-": "Material",
+}
 _MAP_CAPTIONS = {"place": "Where it is.", "region": "Some of the places within it."}
 
 
@@ -93,7 +97,9 @@ def _kind_name(doc: Json) -> str:
     for start, name in _TERM_NAMES.items():
         if path.startswith(start):
             return name
-    return _CLASS_NAMES.get(doc["type"], KIND_NAMES[kind_of(path)])
+    if kind_of(path) == "party":
+        return party_kind(doc).capitalize()
+    return KIND_NAMES[kind_of(path)]
 
 
 def _served_at(request: Request, uri: str) -> str:

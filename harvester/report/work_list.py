@@ -1,0 +1,45 @@
+"""Every finding of every record, as a sheet for whoever mends the catalogue."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from harvester.errors import HarvestError
+from harvester.snapshot.published import Published, open_published
+from harvester.text.csv_writing import guard, write_csv
+from transforms.linked_art import aat
+from transforms.linked_art.ids import record_path
+from transforms.views.reading import content
+from transforms.views.search import catalogue_record
+
+HEADINGS = (
+    "entity",
+    "id",
+    "accession_number",
+    "title",
+    "code",
+    "field",
+    "value",
+    "url",
+)
+
+
+def work_list(out: Path) -> Iterator[bytes]:
+    with open_published(out) as view:
+        if not view.is_mapped_as_today:
+            raise HarvestError(
+                "An earlier release mapped this snapshot, and kept only some findings. "
+                "First run `harvest` or `harvest rebuild`, with your usual settings."
+            )
+        yield from write_csv(HEADINGS, _rows(view))
+
+
+def _rows(view: Published) -> Iterator[list[str]]:
+    for entity, source_id, findings in view.findings():
+        doc = view.document(view.base_uri + record_path(entity, source_id))
+        if doc is None:
+            continue
+        accession_number = content(doc["identified_by"], aat.ACCESSION_NUMBER["_label"])
+        record = [entity, source_id, accession_number or "", doc["_label"]]
+        url = catalogue_record(doc)["url"]
+        for code, field, value in findings:
+            yield [guard(cell) for cell in (*record, code, field, value, url)]

@@ -1,0 +1,81 @@
+"""Natural features in the titles of places. Model-labelled.
+
+The museum writes a feature before its nearest town, whatever its size. So "Flinders
+Ranges, Hawker" does not say that the ranges lie within Hawker.
+"""
+
+import re
+
+from transforms import gazetteer
+from transforms.gazetteer import Address
+from transforms.spelling import place_key
+
+_LARGE = re.compile(
+    r"(?i)(\b(ranges?|mountains|alps|desert|river|archipelago|islands|isles|peninsula"
+    r"|plateau|tablelands?|highlands|gulf|strait|sea|reef|national park)"
+    r"( district| area| region)?$)|^(river|gulf of|sea of|straits? of) "
+)
+# A city may hold one of these, and its suburbs have such names too.
+_OF_ANY_SIZE = re.compile(
+    r"(?i)\b(island|isle|hills|plains?|valley|gorge|creek|bay|harbour|sound|lakes?"
+    r"|forest|basin)$|^(lake|mount|mt\.?|cape|isle of) "
+)
+_AREA = re.compile(
+    r"(?i)\b(land|island|eylandt|county|province|oblast|district|region|territory"
+    r"|township|coast|hills|gippsland|kimberley|pilbara|riverina|illawarra|namadgi"
+    r"|cape york|siberia)$|shire$|^county "
+)
+_CITIES = frozenset(
+    {
+        "adelaide",
+        "brisbane",
+        "canberra",
+        "darwin",
+        "hobart",
+        "london",
+        "melbourne",
+        "newcastle",
+        "perth",
+        "sydney",
+        "wollongong",
+    }
+)
+_ASIDE = re.compile(r"\s*\(.*?\)")
+
+
+def address_above(address: Address) -> Address:
+    """The next place up that surely holds this one."""
+    if not address.local:
+        return Address(regions=address.regions[1:])
+    above = address.local[1:]
+    if _may_outgrow_a_town(address):
+        while above and not _is_area(above[0], address):
+            above = above[1:]
+    return Address(local=above, regions=address.regions)
+
+
+def _may_outgrow_a_town(address: Address) -> bool:
+    if gazetteer.has_a_towns_name(address):
+        return False
+    name = _ASIDE.sub("", address.local[0])
+    if _LARGE.search(name):
+        return True
+    if not _OF_ANY_SIZE.search(name):
+        return False
+    is_in_a_city = not _CITIES.isdisjoint(map(place_key, address.local[1:]))
+    if is_in_a_city or not address.regions:
+        return False
+    # Abroad, a name that we do not know is as likely to be a county as a town.
+    is_australian = address.regions[0].code.startswith("AU")
+    next_up = Address(local=address.local[1:], regions=address.regions)
+    return is_australian or gazetteer.has_a_towns_name(next_up)
+
+
+def _is_area(name: str, below: Address) -> bool:
+    if place_key(name) == place_key(below.local[0]):
+        # "Warrego River, Warrego River" names the settlement after its river.
+        return False
+    if gazetteer.has_a_towns_name(Address(local=(name,), regions=below.regions)):
+        return False
+    is_a_feature = _LARGE.search(name) or gazetteer.is_larger_than_a_country(name)
+    return bool(is_a_feature or _AREA.search(name))
