@@ -17,11 +17,12 @@ from tests.support import (
     serving,
     walk,
 )
-
-pytestmark = pytest.mark.slowimport pytest
 from transforms.features import address_above
 from transforms.gazetteer import read_title
- = {
+
+pytestmark = pytest.mark.slow
+
+CORRECTED_DOCUMENTS = {
     # A workflow flag that was taken for a type.
     "Collection Explorer publish",
     # It was put in the republic, and is now in Northern Ireland.
