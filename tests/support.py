@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
@@ -306,6 +307,10 @@ class Client:
             "text/html; charset=utf-8",
         ), path
         return response.body.decode()
+
+    def wait_for_indexes(self):
+        while set(self.json("/health")["indexes"].values()) != {"current"}:
+            time.sleep(0.2)
 
     def listed(self, url):
         """The ids on every page of a search response."""

@@ -37,6 +37,8 @@ def print_results(results: Results, search: Search) -> None:
     if not results.hits:
         say(_past_the_end(results, search))
         return
+    if results.ignored:
+        click.echo(f"Ignored: {_listed(results.ignored)}\n")
     width = max(len(path_of(hit["id"])) for hit in results.hits)
     with_every_word = results.is_close.count(False)
     for n, hit in enumerate(results.hits):
@@ -70,8 +72,6 @@ def _print_close_heading(results: Results) -> None:
     if results.only_close:
         heading = "No record has every word. These are the closest:"
     click.echo(click.style(heading, bold=True))
-    if results.ignored:
-        click.echo(f"Ignored: {_listed(results.ignored)}")
     click.echo()
 
 

@@ -41,6 +41,8 @@ def _build_and_report(
     def progress(name: str, done: int, total: int) -> None:
         report(name=name, done=done, total=total)
 
+    if building.is_being_written(path):
+        report(is_held_up=True)
     try:
         asyncio.run(_build(out, path, model_folder, progress))
     except HarvestError as error:

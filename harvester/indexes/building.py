@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from harvester.errors import FolderBusy
+from harvester.errors import FolderBusy, StorageError
 from harvester.indexes.base import Index
 from harvester.indexes.file import IndexDamaged, IndexFile, delete_index, index_errors
 from harvester.indexes.meaning.embedding import embed_waiting
@@ -48,6 +48,17 @@ async def embed(out: Path, path: Path, model: "Model", progress: Progress) -> No
         delete_index(path)
         await build(MeaningIndex, out, path, progress)
         await _when_free(write)
+
+
+def is_being_written(path: Path) -> bool:
+    """By another process, which `build` would wait for."""
+    if not path.exists():
+        return False
+    try:
+        with index_errors(path), opening.writing(path, wait=0) as db, db.transaction():
+            return False
+    except StorageError as error:
+        return isinstance(error, FolderBusy)
 
 
 async def _when_free(write: Callable[[], Awaitable[None]]) -> None:

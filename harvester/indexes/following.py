@@ -5,7 +5,7 @@ import json
 import socket
 from asyncio.subprocess import DEVNULL
 from collections.abc import Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
@@ -46,20 +46,25 @@ class Follower:
         self._is_resting = False
         self._look_now = asyncio.Event()
         self._stop_waiting = asyncio.Event()
+        self._is_held_up = asyncio.Event()
+        """Another process is writing an index, and we cannot tell for how long."""
 
-    @property
-    def long_build(self) -> LongBuild | None:
-        """Of those that are going on, the one that has come least far."""
-        builds = list(self._long_builds.values())
-        return min(builds, key=lambda build: build.percent, default=None)
+    def long_build(self, kind: type[Index]) -> LongBuild | None:
+        return self._long_builds.get(kind)
 
-    async def catch_up(self, seconds: float) -> None:
-        """Waits that long at most. A long build or a failure is not waited for."""
-        if self.long_build or self._is_resting:
+    async def catch_up(self, seconds: float, is_needed: bool) -> None:
+        """Waits that long at most. A long build or a failure is not waited for.
+
+        Nor is another process, unless the request cannot do without an index.
+        """
+        if self._long_builds or self._is_resting:
             return
         self._stop_waiting.clear()
         self._look_now.set()
-        await _wait(self._stop_waiting, seconds)
+        if is_needed:
+            await _wait(seconds, self._stop_waiting)
+        else:
+            await _wait(seconds, self._stop_waiting, self._is_held_up)
 
     async def run(self) -> None:
         while True:
@@ -75,7 +80,7 @@ class Follower:
             # A request that came meanwhile may have seen a later run than we did.
             if not self._look_now.is_set():
                 self._stop_waiting.set()
-                await _wait(self._look_now, _LOOK_EVERY_SECONDS)
+                await _wait(_LOOK_EVERY_SECONDS, self._look_now)
 
     async def _rest(self) -> None:
         self._is_resting = True
@@ -87,7 +92,9 @@ class Follower:
         await asyncio.to_thread(self.indexes.drop_scratch_if_unneeded)
         # Side by side, each on a core. One that fails must not stop the other.
         refreshes = map(self._refresh, self._kinds)
-        for outcome in await asyncio.gather(*refreshes, return_exceptions=True):
+        outcomes = await asyncio.gather(*refreshes, return_exceptions=True)
+        self._is_held_up.clear()
+        for outcome in outcomes:
             if outcome is not None:
                 raise outcome
 
@@ -96,6 +103,10 @@ class Follower:
         if state is not IndexState.CURRENT:
             path = await asyncio.to_thread(self.indexes.path_to_write, kind)
             await self._build(kind, path)
+            await self._after_build()
+
+    async def _after_build(self) -> None:
+        """For a subclass that keeps something of the index in memory."""
 
     async def _build(self, kind: type[Index], path: Path) -> None:
         ours, theirs = socket.socketpair()
@@ -128,14 +139,20 @@ class Follower:
         report = json.loads(line)
         if "error" in report:
             raise HarvestError(report["error"])
-        if report["total"] > _LONG_BUILD_DOCUMENTS:
+        if "is_held_up" in report:
+            self._is_held_up.set()
+        elif report["total"] > _LONG_BUILD_DOCUMENTS:
             build = LongBuild(**report)
             self._long_builds[kind] = build
             self._stop_waiting.set()
             self._progress(build.name, build.done, build.total)
 
 
-async def _wait(event: asyncio.Event, seconds: float) -> None:
-    with suppress(TimeoutError):
-        async with asyncio.timeout(seconds):
-            await event.wait()
+async def _wait(seconds: float, *events: asyncio.Event) -> None:
+    """For any of them."""
+    waits = [asyncio.create_task(event.wait()) for event in events]
+    try:
+        await asyncio.wait(waits, timeout=seconds, return_when=asyncio.FIRST_COMPLETED)
+    finally:
+        for wait in waits:
+            wait.cancel()

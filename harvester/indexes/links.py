@@ -9,11 +9,13 @@ from harvester.snapshot.search_documents import Update
 from transforms.linked_art import aat
 from transforms.linked_art.ids import path_of
 from transforms.model import DERIVED_KINDS, ENTITIES, Json
-from transforms.views.pictures import pictures
+from transforms.views.pictures import media_paths, pictures
 from transforms.views.relations import relations
 
 # These alone are asked about targets that are not ours.
 TO_AUTHORITIES = ("la:conceptBroaderConcept", "la:placePartOfPlace")
+NAMES_IMAGE = "namesImage"
+"""No link is offered for this. It says which images the site may show."""
 _KINDS = ENTITIES + DERIVED_KINDS
 
 
@@ -22,7 +24,7 @@ class LinkIndex(Index):
 
     NAME = "link index"
     FILE = "links.sqlite"
-    VERSION = 2
+    VERSION = 3
     TABLES = (
         # Targets and relations recur, so links hold their numbers. None is record text.
         "CREATE TABLE names (n INTEGER PRIMARY KEY, name TEXT UNIQUE)",
@@ -65,7 +67,8 @@ class LinkIndex(Index):
         lacks_image = not any(picture.files for picture in pictures(doc))
         names = []
         links = []
-        for relation, uri in sorted(relations(doc)):
+        images = {(NAMES_IMAGE, path) for path in media_paths(doc)}
+        for relation, uri in sorted(relations(doc) | images):
             if uri.startswith(aat.URI) and relation not in TO_AUTHORITIES:
                 continue
             target = uri.removeprefix(self._base_uri)
@@ -101,6 +104,14 @@ class LinkIndex(Index):
             WHERE relation = names.n AND target IN ({self._numbers(targets)})
         )"""
         return set(self.file.column(sql, list(names)))
+
+    def targets(self, name: str) -> set[str]:
+        """Everything that a relation leads to."""
+        sql = f"""SELECT name FROM names WHERE EXISTS (
+            SELECT 1 FROM links
+            WHERE target = names.n AND relation IN ({self._numbers([name])})
+        )"""
+        return set(self.file.column(sql))
 
     def count_sources(self, targets: Sequence[str], names: Sequence[str]) -> int:
         # One list holds each source once, and is much quicker to count as it stands.

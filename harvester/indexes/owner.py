@@ -114,6 +114,9 @@ class Indexes:
             self._model = load_model(self.model_folder)
         return self._model
 
+    def forget_model(self) -> None:
+        self._model = None
+
     async def refresh(self, kind: type[Index], progress: Progress) -> None:
         """Raises NoModel if all is done but for vectors that cannot be made."""
         await self.take_changes(kind, progress)

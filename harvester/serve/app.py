@@ -22,9 +22,15 @@ from harvester.serve import responses
 from harvester.serve.address import Address, possible_addresses
 from harvester.serve.connections import Connections, answering, listening_sockets
 from harvester.serve.negotiation import VARY, wants_html
-from harvester.serve.pages import rendering
+from harvester.serve.pages import removed, rendering
 from harvester.serve.places import PlacesCache
-from harvester.serve.request import IndexNotCurrent, Request, RequestError
+from harvester.serve.request import (
+    IndexNotCurrent,
+    Moved,
+    Removed,
+    Request,
+    RequestError,
+)
 from harvester.serve.routes import NO_ROUTE, ROUTES, Route
 from harvester.snapshot.manifest import current_manifest
 from harvester.snapshot.published import open_published
@@ -153,7 +159,7 @@ class _Server:
         try:
             return await loop.run_in_executor(workers, partial(answer, may_wait=True))
         except IndexNotCurrent:
-            await self._follower.catch_up(_WAIT_FOR_INDEX_SECONDS)
+            await self._follower.catch_up(_WAIT_FOR_INDEX_SECONDS, route.needs_an_index)
             return await loop.run_in_executor(workers, partial(answer, may_wait=False))
 
     async def _match(self, http: web.Request) -> _Match:
@@ -213,7 +219,11 @@ def _answer_or_refuse(route: Route, request: Request) -> web.Response:
         if request.wants_html and route.for_people:
             return route.for_people(request)
         return route.for_programs(request)
+    except Moved as move:
+        return web.Response(status=301, headers={"Location": move.url})
     except RequestError as error:
+        if request.wants_html and isinstance(error, Removed):
+            return removed.page(request, error.path)
         if request.wants_html:
             return rendering.error_page(request, error.status, str(error))
         return responses.error(error.status, str(error))

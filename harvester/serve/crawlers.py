@@ -10,8 +10,10 @@ from html import escape
 
 from aiohttp import web
 
+from harvester.indexes.links import NAMES_IMAGE, LinkIndex
 from harvester.serve import responses
 from harvester.serve.request import Request, RequestError
+from harvester.snapshot.published import ChangeDate
 from transforms.linked_art.ids import path_of
 from transforms.model import DERIVED_KINDS, ENTITIES
 
@@ -58,14 +60,34 @@ def _sitemap_entries(request: Request) -> Iterator[str]:
 def _url_entries(request: Request, kind: str, number: int) -> Iterator[str]:
     size = _urls_a_sitemap(request, kind)
     root = escape(request.absolute_url(""))
-    for uri, changed_on in request.view.change_dates(kind, (number - 1) * size, size):
+    for uri, changed_on in _listed(
+        request, kind, offset=(number - 1) * size, limit=size
+    ):
         # A path is percent-encoded, so it holds nothing that XML must escape.
         url = root + path_of(uri)
         yield f"<url><loc>{url}</loc><lastmod>{changed_on}</lastmod></url>\n"
 
 
+def _listed(
+    request: Request, kind: str, offset: int, limit: int
+) -> Iterable[ChangeDate]:
+    if kind == "media":
+        return _named_media(request)[offset : offset + limit]
+    return request.view.change_dates(kind, offset, limit)
+
+
+def _named_media(request: Request) -> list[ChangeDate]:
+    """The museum may keep an image's record after it withdraws the object."""
+    if not request.is_current(LinkIndex):
+        return []
+    named = request.needed_index(LinkIndex).targets(NAMES_IMAGE)
+    everything = request.view.change_dates("media", 0, request.view.count("media"))
+    return [each for each in everything if path_of(each.id) in named]
+
+
 def _count_sitemaps(request: Request, kind: str) -> int:
-    return math.ceil(request.view.count(kind) / _urls_a_sitemap(request, kind))
+    count = len(_named_media(request)) if kind == "media" else request.view.count(kind)
+    return math.ceil(count / _urls_a_sitemap(request, kind))
 
 
 def _urls_a_sitemap(request: Request, kind: str) -> int:

@@ -19,7 +19,8 @@ _LINK_PREVIEWERS = (
     "linkedinbot",
     "mastodon",
     "microsoftpreview",
-    "pinterest",
+    "pinterest/0.",  # The browser in its app says "[Pinterest/iOS]".
+    "pinterestbot",
     "redditbot",
     "skypeuripreview",  # Microsoft Teams
     "slackbot",

@@ -16,7 +16,7 @@ from harvester.serve import negotiation
 from harvester.serve.address import Address, is_set_by_user
 from harvester.serve.places import Places, PlacesCache
 from harvester.snapshot.published import Published
-from transforms.linked_art.ids import record_path
+from transforms.linked_art.ids import path_of, record_path
 from transforms.model import Json
 
 NO_SEARCH = "This server cannot search, because its SQLite was built without FTS5."
@@ -33,6 +33,17 @@ class RequestError(Exception):
 class NoSuchRecord(RequestError):
     def __init__(self) -> None:
         super().__init__(404, "No such record.")
+
+
+class Removed(RequestError):
+    def __init__(self, path: str) -> None:
+        super().__init__(410, "This record was removed.")
+        self.path = path
+
+
+class Moved(Exception):
+    def __init__(self, url: str) -> None:
+        self.url = url
 
 
 class IndexNotCurrent(Exception):
@@ -54,6 +65,7 @@ class Request:
     held: ExitStack
     """Closes the indexes that it opens."""
     _opened: dict[type[Index], OpenIndex[Any]] = field(default_factory=dict)
+    _linked: dict[str, Json | None] = field(default_factory=dict)
 
     @cached_property
     def wants_html(self) -> bool:
@@ -96,8 +108,17 @@ class Request:
         if doc:
             return doc
         if self.view.was_deleted(uri):
-            raise RequestError(410, "This record was removed.")
+            raise Removed(path_of(uri))
+        if self.address.path.endswith("/"):
+            path = self.address.path.rstrip("/")
+            raise Moved(self.url(path, list(self.http.query.items())))
         raise NoSuchRecord
+
+    def linked(self, uri: str) -> Json | None:
+        """A document that the page refers to, perhaps many times."""
+        if uri not in self._linked:
+            self._linked[uri] = self.view.document(uri)
+        return self._linked[uri]
 
     def index(self, kind: type[AnyIndex]) -> AnyIndex | None:
         """None until it is built. It may be behind: see `is_current`.
@@ -116,12 +137,12 @@ class Request:
             raise RequestError(501, NO_SEARCH)
         index = self.index(kind)
         if not index:
-            message = f"{self.index_progress()} Records can be read meanwhile."
+            message = f"{self.index_progress(kind)} Records can be read meanwhile."
             raise RequestError(503, message)
         return index
 
-    def index_progress(self) -> str:
-        build = self.follower.long_build
+    def index_progress(self, kind: type[Index]) -> str:
+        build = self.follower.long_build(kind)
         if not build:
             return "The index is being built."
         return (

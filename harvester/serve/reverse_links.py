@@ -1,19 +1,19 @@
 """The reverse links that we offer: what each is called, and what it lists."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from harvester.indexes.links import TO_AUTHORITIES, LinkIndex
 from harvester.serve.paging import Paging
 from harvester.serve.request import Request, RequestError
-from harvester.text import words
 from transforms import gazetteer
 from transforms.fields.regions import name_and_label
 from transforms.linked_art.ids import kind_of, path_of
 from transforms.model import Json
 
 # Past any list that the collection can fill.
-_MOST_ITEMS = 2_400_000
-_PLACES_WITHIN = "la:placePartOfPlace"
+MOST_ITEMS = 2_400_000
+PLACES_WITHIN = "la:placePartOfPlace"
 
 # In the order that a page shows them.
 HEADINGS = {
@@ -84,6 +84,10 @@ class Sources(NamedTuple):
     total: int
 
 
+ListSources = Callable[[Request, Json, str, int, int], Sources]
+"""`sources`, or a function like it."""
+
+
 class ListPage(NamedTuple):
     target: Json
     heading: str
@@ -120,11 +124,11 @@ def requested_name(request: Request) -> str:
     raise RequestError(404, "No such link.")
 
 
-def requested_page(request: Request) -> ListPage:
+def requested_page(request: Request, list_sources: ListSources) -> ListPage:
     target = request.document()
     name = requested_name(request)
-    paging = Paging.of(request, [], _MOST_ITEMS)
-    found = sources(request, target, name, paging.offset, paging.size)
+    paging = Paging.of(request, [], MOST_ITEMS)
+    found = list_sources(request, target, name, paging.offset, paging.size)
     paging.set_total(found.total)
     return ListPage(target, LABELS[name], paging, found.paths)
 
@@ -133,10 +137,10 @@ def sources(request: Request, doc: Json, name: str, offset: int, limit: int) -> 
     index = request.needed_index(LinkIndex)
     targets = _all_names(doc) if name in TO_AUTHORITIES else [path_of(doc["id"])]
     relations = _relations_in(name)
-    if name == _PLACES_WITHIN:
+    if name == PLACES_WITHIN:
         # The index holds no names to sort by, and the list is at most a few thousand.
-        every_path = index.sources(targets, relations, offset=0, limit=_MOST_ITEMS)
-        paths = _sorted_by_name(request, every_path)[offset : offset + limit]
+        every_path = index.sources(targets, relations, offset=0, limit=MOST_ITEMS)
+        paths = request.places.in_order_of_name(every_path)[offset : offset + limit]
         total = len(every_path)
     else:
         paths = index.sources(targets, relations, offset, limit)
@@ -146,11 +150,6 @@ def sources(request: Request, doc: Json, name: str, offset: int, limit: int) -> 
         view = request.view
         paths = [path for path in paths if view.has(view.base_uri + path)]
     return Sources(paths, total)
-
-
-def _sorted_by_name(request: Request, paths: list[str]) -> list[str]:
-    names = request.places.names
-    return sorted(paths, key=lambda path: words.fold(names.get(path, "")))
 
 
 def _without_prefix(name: str) -> str:

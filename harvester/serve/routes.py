@@ -24,6 +24,7 @@ class Route(NamedTuple):
     """If it differs."""
     may_be_slow: bool = False
     """If so it is answered on other threads than the rest, so as not to delay them."""
+    needs_an_index: bool = False
 
 
 def _not_found(request: Request) -> web.Response:
@@ -39,12 +40,24 @@ ROUTES = (
     Route("/", activity.redirect, home.home),
     Route(f"/activity{_ANY_SLASH}", activity.collection),
     Route(f"/activity/{_PAGE_NUMBER}{_ANY_SLASH}", activity.page),
-    Route(f"/search{_ANY_SLASH}", api_lists.search, results.results, may_be_slow=True),
-    Route(f"/links/{{relation}}/{_DOCUMENT}", api_lists.links, page_lists.links),
+    Route(
+        f"/search{_ANY_SLASH}",
+        api_lists.search,
+        results.results,
+        may_be_slow=True,
+        needs_an_index=True,
+    ),
+    Route(
+        f"/links/{{relation}}/{_DOCUMENT}",
+        api_lists.links,
+        page_lists.links,
+        needs_an_index=True,
+    ),
     Route("/rels/{relation}", api_lists.relation, page_lists.relation),
     Route("/pictures/{name}", demo_pictures.picture),
     Route("/site.css", assets.style_sheet),
     Route("/icon.svg", assets.icon),
+    Route("/coast.svg", assets.coast),
     Route("/map-{name}.svg", maps.dots),
     Route("/health", health.health),
     Route("/robots.txt", crawlers.robots),

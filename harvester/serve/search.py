@@ -46,8 +46,9 @@ class SearchPage(NamedTuple):
     results: Results
 
 
-def requested_page(request: Request, values_a_facet: int = 0) -> SearchPage:
-    parameters = _read_parameters(request)
+def requested_page(
+    request: Request, parameters: Parameters, values_a_facet: int = 0
+) -> SearchPage:
     paging = Paging.of(request, parameters, _MOST_RESULTS)
     default_match = "best" if request.wants_html else "all"
     search = _read_search(parameters, default_match)
@@ -69,6 +70,17 @@ def requested_page(request: Request, values_a_facet: int = 0) -> SearchPage:
 
 def run_search(request: Request, search: Search) -> Results:
     return _without_withdrawn(request, _ask(request, find, search))
+
+
+def count(request: Request, search: Search) -> int:
+    return _ask(request, count_results, replace(search, facets=0))
+
+
+def has_reversed_years(parameters: Parameters) -> bool:
+    values = dict(parameters)
+    first = _year(values, "from_year")
+    last = _year(values, "to_year")
+    return first is not None and last is not None and first > last
 
 
 def _ask(
@@ -106,7 +118,7 @@ def _without_withdrawn(request: Request, results: Results) -> Results:
     )
 
 
-def _read_parameters(request: Request) -> Parameters:
+def read_parameters(request: Request) -> Parameters:
     """As on the command line, only `having` repeats. Of the others, the last counts."""
     given = []
     for written_name, written_value in request.http.query.items():

@@ -11,7 +11,7 @@ import orjson
 
 from harvester.settings.filters import EVERYTHING, Filter
 from harvester.snapshot.published import Change, Published
-from transforms.linked_art.ids import kind_of, name_of
+from transforms.linked_art.ids import kind_of, name_of, owner_of
 from transforms.model import Json
 from transforms.views.reading import targets
 from transforms.views.search import KINDS, search_document
@@ -96,7 +96,7 @@ class SearchDocuments:
         new_links = None
         for change in self.view.changes(after):
             kind = kind_of(change.id)
-            uri = _indexed_with(change.id)
+            uri = owner_of(change.id)
             # A record that is gone has a change of its own.
             if uri == change.id or self.view.has(uri):
                 yield uri, change
@@ -116,19 +116,8 @@ class SearchDocuments:
 
     def _places_by_record(self) -> Iterator[tuple[str, list[str]]]:
         for uri, places in self.view.places_by_document():
-            yield _indexed_with(uri), places
+            yield owner_of(uri), places
         # The store notes only the places of objects. Narratives are few to read.
         for doc in self.view.documents("narrative"):
             links = targets(doc.get("attributed_by", []), "Place")
             yield doc["id"], [name_of(link["id"]) for link in links]
-
-
-def _indexed_with(uri: str) -> str:
-    """The id of the search document that holds what this document says."""
-    base, kind, name = uri.rsplit("/", 2)
-    if kind == "visual":
-        return f"{base}/object/{name}"
-    if kind == "event":
-        object_name = name.rpartition("-")[0]
-        return f"{base}/object/{object_name}"
-    return uri

@@ -1,5 +1,6 @@
 """Search by meaning, with the real model. The records are made up."""
 
+import shutil
 import signal
 import sqlite3
 import time
@@ -229,3 +230,25 @@ def test_a_server_builds_its_vectors_and_follows_a_night(shelf, model_folder):
         shelf.harvest(meaning=False)
         assert "sailing boat" not in client.html("/search?q=ships")
         wait_until_it_lists(client, {"hat"})
+
+
+def test_a_server_takes_up_model_files_that_were_replaced(
+    shelf, model_folder, tmp_path, monkeypatch
+):
+    folder = shutil.copytree(model_folder, tmp_path / "model")
+    monkeypatch.setenv("HARVEST_MEANING_MODEL", str(folder))
+
+    def wait_for(record):
+        deadline = time.monotonic() + 90
+        while record not in api.html("/search?q=raptors+in+flight"):
+            assert time.monotonic() < deadline
+            time.sleep(0.2)
+
+    with serving(shelf.out, may_log=True) as api:
+        wait_for("/object/hawk")
+        with (folder / "tokenizer.json").open("a") as tokenizer:
+            tokenizer.write("\n")
+        shelf.edit("object", "hat", title="Falcon and hawk")
+        shelf.harvest()
+        wait_for("/object/hat")
+    assert api.logged.count("new model files") == 1

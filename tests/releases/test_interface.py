@@ -239,6 +239,9 @@ def test_every_document_keeps_its_id_class_and_paths(
         if "referred_to_by" in str(doc.get("produced_by")):
             # A place whose note doubts it now stands only in its own part.
             lost = {path for path in lost if "/produced_by/took_place_at" not in path}
+        if "Possibly" in str(doc.get("attributed_by")):
+            # So does a doubted depiction, in its assignment.
+            lost = {path for path in lost if not path.startswith("/represents")}
         if CORRECTED_LINKS & {
             node["_label"]
             for node in walk(doc)

@@ -127,8 +127,8 @@ def test_the_whole_site_works_at_its_public_address(site, tmp_path, keeps_the_pa
     site.harvest()
     cli("rebuild", "--out", site.out, "--base-uri", BASE)
     example = the_manuals_example()
-    if keeps_the_path:
-        example = re.sub(r":8000/\w*;", ":8000;", example)
+    if not keeps_the_path:
+        example = example.replace(":8000;", ":8000/;", 1)
 
     with serving(site.out) as api, nginx(example, api, tmp_path / "nginx") as visitor:
         documents = by_id(site.out)
@@ -160,3 +160,14 @@ def test_the_whole_site_works_at_its_public_address(site, tmp_path, keeps_the_pa
         packed = visitor.get(BASE, Accept="text/html", **{"Accept-Encoding": "gzip"})
         assert gzip.decompress(packed.body).decode() == home
         assert json.loads(visitor.read(f"{BASE}health"))["status"] == "ok"
+
+
+def test_no_search_escapes_the_rate_limit_and_a_script_can_read_the_429(site, tmp_path):
+    site.harvest(base_uri=BASE)
+    example = the_manuals_example()
+    with serving(site.out) as api, nginx(example, api, tmp_path / "nginx") as visitor:
+        assert visitor.get(f"{BASE}collection/search?q=a").status == 404
+        answers = [visitor.get(f"{BASE}search?q=zzz") for _ in range(60)]
+    assert {answer.status for answer in answers} == {200, 429}
+    for answer in answers:
+        assert answer.headers.get_all("Access-Control-Allow-Origin") == ["*"]

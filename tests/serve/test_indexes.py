@@ -1,8 +1,10 @@
 import re
 import time
+from contextlib import ExitStack
 
 import pytest
 
+from harvester.store import opening
 from tests.support import BASE, parties, serving
 
 REFRESH = '<meta http-equiv="refresh"'
@@ -28,9 +30,9 @@ def test_a_first_start_shows_progress_and_serves_records_meanwhile(site):
         assert REFRESH not in home
         assert "12,000 records" in api.html("/search?q=person")
     assert REFRESH in home_pages[0]
-    # The two are built side by side, so either may be the first to report.
-    progress = r"(search|link) index .* \d+% through 12,000 documents"
-    assert re.search(progress, home_pages[0])
+    progress = r"search index .* \d+% through 12,000 documents"
+    assert re.search(progress, "".join(home_pages))
+    assert not re.search('link index|href="/search', "".join(home_pages))
     assert "Records are served meanwhile" in api.logged
 
 
@@ -57,3 +59,20 @@ def test_a_damaged_index_is_built_again(api, site):
         == before
     )
     assert api.listed(f"{api.origin}/search?q=bark")
+
+
+def test_records_do_not_wait_for_another_process_that_builds_the_indexes(harvested):
+    with ExitStack() as other_process:
+        for name in ("links", "search"):
+            path = harvested.out / f"{name}.sqlite"
+            db = other_process.enter_context(opening.writing(path))
+            opening.prepare_for_writing(db)
+            other_process.enter_context(db.transaction())
+        path = f"/object/{harvested.catalogue.live_ids('object')[0]}"
+        with serving(harvested.out) as api:
+            # A wait for the indexes would last longer than this client does.
+            api.connection.timeout = 8
+            assert api.send(path).status == 200
+            assert "being built" in api.html(path)
+            other_process.close()
+            api.wait_for_indexes()

@@ -92,11 +92,13 @@ def test_the_home_page_shows_each_place_where_it_is(api):
     world = {mark.url: mark for mark in drawn["world"].values()}
     perth = australia["/place/perth"]
     sydney = australia["/place/sydney"]
-    bourke = australia["/place/bourke"]
-    assert perth.x < bourke.x < sydney.x
-    assert bourke.y < perth.y < sydney.y
+    assert perth.x < sydney.x
+    assert perth.y < sydney.y
+    # They have no objects.
+    assert "/place/bourke" not in australia
+    assert "/place/apia" not in world
     assert world["/place/london"] == Mark("/place/london", x=30, y=43)
-    assert world["/place/apia"] == Mark("/place/apia", x=218, y=115)
+    assert (218, 115) in dots(api, "world")
     assert {(mark.x, mark.y) for mark in australia.values()} < dots(api, "australia")
     assert {(mark.x, mark.y) for mark in world.values()} < dots(api, "world")
     assert api.send("/map-mars.svg").status == 404
@@ -107,7 +109,7 @@ def test_results_are_marked_with_their_counts_and_a_mark_narrows_the_search(api)
     # Manly is too near Sydney. Australia holds Sydney, but Japan holds no marked place.
     assert labels(page) == {
         "australia": ["Sydney, New South Wales, Australia: 2 objects"],
-        "world": ["Japan: 1 object", "London, England: 1 object"],
+        "world": ["London, England, United Kingdom: 1 object", "Japan: 1 object"],
     }
     (sydney,) = maps(page)["australia"].values()
     narrowed = api.html(sydney.url)
@@ -194,3 +196,12 @@ def test_a_region_marks_its_places_and_lists_them_by_name(api, site):
     within = unescape(page).partition("Places within it")[2]
     towns = re.findall(r'<a href="/place/\w+">(\w+),', within)
     assert towns == ["albury", "Bourke", "Eden", "Émile", "Manly", "Sydney", "Yass"]
+
+
+def test_the_coast_is_one_small_cached_file_and_the_largest_marks_have_names(api):
+    page = api.html("/search?q=hat")
+    assert set(re.findall(r'href="(/coast.*?)"', page)) == {"/coast.svg"}
+    assert re.findall(r"<text .*?>(.*?)</text>", page) == ["Sydney", "London", "Japan"]
+    coast = api.send("/coast.svg", **{"Accept-Encoding": "gzip"})
+    assert "max-age" in coast.headers["Cache-Control"]
+    assert 5000 < len(coast.body) < 20_000

@@ -123,11 +123,11 @@ def test_the_commercial_filter_comes_with_its_limits(api):
     assert "Remove the filter" not in page
     narrowed = api.html(link(page, "Only with an image for commercial use"))
     assert cards(narrowed) == ["1"]
-    assert "own rights still apply" in narrowed
+    assert "rights of their own" in narrowed
     assert "non-commercial use only" in narrowed
 
 
-def test_every_link_and_form_keeps_the_other_parameters(api):
+def test_every_link_and_the_side_form_keep_the_other_parameters(api):
     given = {
         "q": "canoe tiedd",
         "match": "best",
@@ -141,9 +141,9 @@ def test_every_link_and_form_keeps_the_other_parameters(api):
     for url in urls:
         changed = given.items() - parameters(unescape(url)).items()
         assert len(changed) <= 1, url
-    for form in re.findall(r"(?s)<form.*?</form>", page):
-        fields = re.findall(r'name="(\w+)" value="([^"]*)"', form)
-        assert sorted(fields) == sorted(given.items())
+    (form,) = re.findall(r'(?s)<form class="filters".*?</form>', page)
+    fields = re.findall(r'name="(\w+)" value="([^"]+)"', form)
+    assert sorted(fields) == sorted(given.items())
     assert parameters(link(page, "canoe tied")) == given | {"q": "canoe tied"}
 
 

@@ -21,7 +21,7 @@ DIGESTS = {
     },
     5: {
         "made-up input": "4382a7d7d3d9",
-        "made up": "eabf402bc818",
+        "made up": "ea003db9adcd",
         "tables": "b5bec3237b1f",
         "real": "e64cb6c6345f",
     },

@@ -286,7 +286,7 @@ def test_any_object_that_depicts_something_shows_a_visual_work():
     assert labels(work["about"]) == ["Alda"]
 
 
-def test_a_depiction_with_a_note_stands_only_beside_its_note():
+def test_a_doubted_depiction_stands_only_beside_its_note():
     depicted = {**PLACE, "roleName": "Place depicted", "description": "Possibly"}
     work = mapped(spatial=[depicted]).documents[1]
     assert "represents" not in work

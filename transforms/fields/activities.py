@@ -18,11 +18,6 @@ from transforms.linked_art.ids import path_of
 from transforms.model import Json
 
 _JOINED_KEYS = ("classified_as", "carried_out_by", "took_place_at", "referred_to_by")
-_DOUBT = re.compile(
-    r"(?i)\?|\b(possibl|probabl|attribut|likely|perhaps|maybe|presum|believed|thought"
-    r"|uncertain|unconfirmed|unsure|reputed|alleged|said to"
-    r"|(may|might|could) (be|have))"
-)
 _A_YEAR = re.compile(r"(?<!\d)(1[5-9]|20)\d\d(?!\d)")
 
 
@@ -50,7 +45,7 @@ def composite(of_class: str, entries: list[Involvement]) -> Json:
 def _is_a_sure_place(entry: Involvement) -> bool:
     if entry.field != "spatial" or not entry.target or "id" not in entry.target:
         return False
-    return not any(_DOUBT.search(note["content"]) for note in entry.qualifiers)
+    return not entry.is_doubted
 
 
 def making(by_placement: ByPlacement) -> list[Involvement]:

@@ -147,14 +147,14 @@ def overall(spans: list[Json]) -> Json:
     if all(END in span for span in spans):
         limits[END] = max(span[END] for span in spans)
     if limits:
-        title = _range_text(_bound_text(limits, BEGIN), _bound_text(limits, END))
+        title = _range_text(bound_text(limits, BEGIN), bound_text(limits, END))
     else:
         titles = {span["identified_by"][0]["content"] for span in spans}
         title = "; ".join(sorted(titles))
     return nodes.titled({"type": "TimeSpan"}, title) | limits
 
 
-def _bound_text(limits: dict[str, str], bound: str) -> str:
+def bound_text(limits: dict[str, str], bound: str) -> str:
     """As the museum writes a date, and no more exactly than this bound needs."""
     moment = limits.get(bound)
     if not moment:

@@ -5,6 +5,7 @@ The museum keeps the three in separate lists, and does not say which go together
 flag wins, and then the role table.
 """
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,6 +27,11 @@ KEYS = {
 }
 _PARTY_CLASSES = {"person": "Person", "organisation": "Group", "organization": "Group"}
 _UNNAMED_ROLES = {"spatial": "Associated place", "temporal": "Associated date"}
+_DOUBT = re.compile(
+    r"(?i)\?|\b(possibl|probabl|attribut|likely|perhaps|maybe|presum|believed|thought"
+    r"|uncertain|unconfirmed|unsure|reputed|alleged|said to"
+    r"|(may|might|could) (be|have))"
+)
 UNSURE_PARTY = nodes.statement(
     "The source does not say whether this party is a person or an organisation."
 )
@@ -64,6 +70,10 @@ class Involvement:
     def qualifiers(self) -> list[Json]:
         """The notes that a reader of the claim must see, such as "Possibly"."""
         return [note for note in self.notes if is_qualifier(note)]
+
+    @property
+    def is_doubted(self) -> bool:
+        return any(_DOUBT.search(note["content"]) for note in self.qualifiers)
 
     def as_activity(self, of_class: str) -> Json:
         node: Json = {"type": of_class}

@@ -39,8 +39,8 @@ def _made_the_image(entry: roles.Involvement) -> bool:
 
 def _add_subject(work: Json, key: str, entry: roles.Involvement) -> None:
     if entry.target and "id" in entry.target:
-        # A bare reference has no room for the role, and would lose a note.
-        if not entry.qualifiers:
+        # A bare reference has no room for a note, so it reads as certain.
+        if not entry.is_doubted:
             nodes.add(work, key, entry.target)
         nodes.add(work, "attributed_by", entry.as_assignment(key))
     else:

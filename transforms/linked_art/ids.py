@@ -63,3 +63,18 @@ def text_hash(*parts: str) -> str:
     Ids outlive their records in the change log, so they must hold no words.
     """
     return blake2b(ascii(parts).encode(), digest_size=10).hexdigest()
+
+
+def owner_of(uri: str) -> str:
+    """The object that a visual work or an event belongs to. Anything else is its own.
+
+    A path gives a path, and an id gives an id.
+    """
+    kind = kind_of(uri)
+    base = uri.removesuffix(path_of(uri))
+    if kind == "visual":
+        return f"{base}object/{name_of(uri)}"
+    if kind == "event":
+        object_name = name_of(uri).rpartition("-")[0]
+        return f"{base}object/{object_name}"
+    return uri

@@ -4,7 +4,10 @@ import re
 from typing import NamedTuple
 
 from transforms.fields.images import is_open
+from transforms.linked_art import aat
+from transforms.linked_art.ids import record_path
 from transforms.model import Json
+from transforms.views.reading import content
 
 _COMMERCIAL = re.compile(
     r"https?://creativecommons\.org/(publicdomain/(mark|zero)|licenses/by(-sa)?)/\S*"
@@ -18,6 +21,8 @@ class Picture(NamedTuple):
     licences: list[str]
     may_have_other_terms: bool
     """Whether its rights may also hold words that are no licence's address."""
+    conditions: tuple[str, ...] = ()
+    """What else the museum says of its rights."""
 
     @property
     def is_open(self) -> bool:
@@ -57,6 +62,7 @@ def _of_representation(image: Json) -> Picture:
         rights=rights_statement["content"],
         licences=[licence["id"] for licence in licences],
         may_have_other_terms=is_joined and bool(notes),
+        conditions=_texts(notes),
     )
 
 
@@ -71,7 +77,29 @@ def _of_media(doc: Json, right: Json) -> Picture:
         # A term of our own stands in where there is no licence.
         licences=[uri for uri in kinds if "/concept/right-" not in uri],
         may_have_other_terms="referred_to_by" in right,
+        conditions=_texts(right.get("referred_to_by", [])),
     )
+
+
+def _texts(statements: list[Json]) -> tuple[str, ...]:
+    return tuple(statement["content"] for statement in statements)
+
+
+def media_paths(doc: Json) -> list[str]:
+    """Of the media records that it names as its images."""
+    paths = []
+    for image in doc.get("representation", ()):
+        media_id = content(
+            (
+                name
+                for name in image.get("identified_by", ())
+                if "classified_as" in name
+            ),
+            aat.RECORD_NUMBER["_label"],
+        )
+        if media_id:
+            paths.append(record_path("media", media_id))
+    return paths
 
 
 def _addresses(files: list[Json]) -> dict[str, str]:

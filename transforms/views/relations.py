@@ -88,7 +88,7 @@ def _assigned_link_name(assignment: Json, target: Json) -> str | None:
 def _of_work(doc: Json) -> Iterator[Relation]:
     for key, verb in _WORK_SUBJECTS.items():
         links = list(doc.get(key, ()))
-        # One that has a note stands only in its assignment.
+        # One that its note doubts stands only in its assignment.
         for assignment in doc.get("attributed_by", ()):
             if assignment.get("assigned_property") == key:
                 links += assignment["assigned"]

@@ -121,7 +121,13 @@ def years(flat: Json) -> str:
     """A search document's years, for display."""
     first = flat.get("year_first", "")
     last = flat.get("year_last", "")
-    return str(first) if first == last else f"{first}\u2013{last}"
+    if first == last:
+        return str(first)
+    if not last:
+        return f"{first} or later"
+    if not first:
+        return f"{last} or earlier"
+    return f"{first}\u2013{last}"
 
 
 def _has_title(flat: Json) -> bool:

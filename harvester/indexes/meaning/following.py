@@ -11,19 +11,19 @@ from typing import TYPE_CHECKING
 from harvester.indexes.following import Follower
 from harvester.indexes.meaning.index import MeaningIndex
 from harvester.indexes.meaning.model_files import NoModel
-from harvester.indexes.owner import Indexes
+from harvester.indexes.owner import Indexes, IndexState
 from harvester.snapshot.published import Published
 from harvester.summary import Progress
+from harvester.system.logs import log
 
 if TYPE_CHECKING:
     from harvester.indexes.meaning.model import Model
     from harvester.indexes.meaning.vectors import Vectors
 
 
-class VectorFollower:
+class VectorFollower(Follower):
     def __init__(self, indexes: Indexes, progress: Progress) -> None:
-        self._indexes = indexes
-        self._progress = progress
+        super().__init__(indexes, progress, [MeaningIndex])
         self._model: Model | None = None
         self._vectors: Vectors | None = None
         self._reading = threading.Lock()
@@ -31,7 +31,21 @@ class VectorFollower:
     async def run(self) -> None:
         """Raises NoModel at the start, if there is none."""
         self._model = await self._load_model()
-        await Follower(self._indexes, self._progress, [MeaningIndex]).run()
+        await super().run()
+
+    async def _after_build(self) -> None:
+        """The builder reads the model's files afresh, and they may have been replaced.
+
+        With our old model, its vectors would count as behind for ever.
+        """
+        state = await asyncio.to_thread(self.indexes.state, MeaningIndex)
+        if state is IndexState.CURRENT:
+            return
+        self.indexes.forget_model()
+        model = await self._load_model()
+        if self._model and model.fingerprint != self._model.fingerprint:
+            log.warning("model_changed", message="Search now uses the new model files.")
+        self._model = model
 
     def vectors(self, view: Published) -> "Vectors | None":
         """They may be behind. Only records in the search index are ever given out."""
@@ -39,7 +53,7 @@ class VectorFollower:
             return None
         from harvester.indexes.meaning.vectors import Vectors
 
-        with self._reading, self._indexes.open(MeaningIndex, view) as opened:
+        with self._reading, self.indexes.open(MeaningIndex, view) as opened:
             index = opened.index
             if not index or not index.can_answer(self._model.fingerprint):
                 self._vectors = None
@@ -57,7 +71,7 @@ class VectorFollower:
             if not loaded.set_running_or_notify_cancel():
                 return
             try:
-                loaded.set_result(self._indexes.model())
+                loaded.set_result(self.indexes.model())
             except NoModel as error:
                 loaded.set_exception(error)
 

@@ -7,7 +7,7 @@ and may have none of its words.
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from harvester.indexes.search import by_meaning, ranking
+from harvester.indexes.search import by_meaning, closeness, ranking
 from harvester.indexes.search.index import SearchIndex
 from harvester.indexes.search.matches import Matches
 from harvester.indexes.search.query import Search
@@ -33,15 +33,11 @@ class Closest:
         self._vectors = vectors
         self._expressions = matches.expressions
         self._selection = matches.selection
-        terms = self._expressions.query.wanted
-        self._telling = [term for term in terms if not term.is_question_word]
-        if not self._telling:
-            self._telling = terms
-        self.ignored = [term.label for term in terms if term not in self._telling]
+        self._terms = self._expressions.query.wanted
         # An id or an accession number means one record, and nothing is close to it.
         has_others = search.match == "best" and not matches.identified
-        self._goes_by_words = has_others and len(terms) > 1
-        has_loose_words = any(not term.is_literal for term in terms)
+        self._goes_by_words = has_others and len(self._terms) > 1
+        has_loose_words = any(not term.is_literal for term in self._terms)
         self.could_go_by_meaning = has_others and has_loose_words
 
     def count(self) -> Count:
@@ -60,13 +56,13 @@ class Closest:
         by_words = self._by_words(sort, count + len(self._by_meaning))
         found = list(dict.fromkeys(self._by_meaning + by_words))
         if sort != "relevance":
-            found = self._index.in_order(found, ranking.order_of_closest(sort))
+            found = self._index.in_order(found, ranking.order_by_field(sort))
         return found[:count]
 
     def left_out(self, numbers: list[int]) -> list[list[str]]:
         """For each of these records, the words that it lacks."""
         lacking: dict[int, list[str]] = {n: [] for n in numbers}
-        for term in self._telling:
+        for term in self._terms:
             having = self._index.having(self._expressions.any_form(term), numbers)
             for n in lacking.keys() - having:
                 lacking[n].append(term.label)
@@ -76,25 +72,34 @@ class Closest:
     def _by_meaning(self) -> list[int]:
         if not self._vectors or not self.could_go_by_meaning:
             return []
-        if not by_meaning.has_a_known_word(self._index, self._vectors, self._telling):
+        if not by_meaning.has_a_known_word(self._index, self._vectors, self._terms):
             return []
         return by_meaning.rank(
             self._index,
             self._vectors,
             self._matches,
-            self._telling,
-            close_by_words=self._by_words("relevance", by_meaning.MOST_RANKED),
+            self._rarities,
+            close_by_words=self._by_words("relevance", closeness.MOST_RANKED),
         )
 
     def _by_words(self, sort: str, count: int) -> list[int]:
         if not self._goes_by_words:
             return []
-        order = ranking.order_of_closest(sort)
+        if sort == "relevance":
+            scores = self._matches.word_scores
+            return self._selection.by_score(self._expression(), scores, count)
+        order = ranking.order_by_field(sort)
         return self._selection.in_order([self._expression()], order, count)
+
+    @cached_property
+    def _rarities(self) -> dict[str, float]:
+        """By the expression of each word, which holds its synonyms too."""
+        expressions = map(self._expressions.any_form, self._terms)
+        return {each: self._index.rarity(each) for each in expressions}
 
     def _expression(self) -> str:
         any_form = self._expressions.any_form
-        any_word = " OR ".join(map(any_form, self._telling))
-        phrases = [any_form(term) for term in self._telling if term.is_quoted]
+        any_word = " OR ".join(map(any_form, self._terms))
+        phrases = [any_form(term) for term in self._terms if term.is_quoted]
         required = " AND ".join([f"({any_word})", *phrases])
         return f"({required}) NOT ({self._expressions.wanted})"

@@ -1,6 +1,7 @@
 """What the search index holds: FTS5 over folded words, and facet values."""
 
 import json
+import math
 from collections import Counter
 from collections.abc import Collection, Iterable
 
@@ -117,6 +118,12 @@ class SearchIndex(Index):
             SELECT rowid FROM words(?) WHERE +rowid IN (SELECT value FROM json_each(?))
         """
         return set(self.file.column(sql, (expression, json.dumps(list(numbers)))))
+
+    def rarity(self, expression: str) -> float:
+        """Above 0, and greater the fewer records match."""
+        records = self.file.one("SELECT count(*) FROM entries")
+        having = self.file.one("SELECT count(*) FROM words(?)", (expression,))
+        return math.log((records + 2) / (having + 1))
 
     def in_order(self, numbers: list[int], order: str) -> list[int]:
         sql = f"""SELECT n FROM entries

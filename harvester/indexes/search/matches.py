@@ -1,12 +1,19 @@
 """The records that have every word of a search: how many, and in what order."""
 
-from harvester.indexes.search import columns, compounds, ranking
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from harvester.indexes.search import closeness, columns, compounds, ranking
 from harvester.indexes.search.expressions import MATCHES_NOTHING, Expressions
 from harvester.indexes.search.index import SearchIndex
-from harvester.indexes.search.parsing import parse
+from harvester.indexes.search.parsing import parse, without_question_words
 from harvester.indexes.search.query import Search
 from harvester.indexes.search.selection import Count, Selection, storable
+from harvester.indexes.search.word_scores import word_scores
 from transforms.linked_art.ids import path_of
+
+if TYPE_CHECKING:
+    from harvester.indexes.meaning.vectors import Vectors
 
 # Records of different kinds can have the same bare id.
 _KINDS_BY_LIKELIHOOD = ("object", "party", "place", "collection", "narrative")
@@ -19,12 +26,20 @@ class Matches:
     A record matches by its words, or because the query is its id or accession number.
     """
 
-    def __init__(self, index: SearchIndex, search: Search) -> None:
+    def __init__(
+        self, index: SearchIndex, search: Search, vectors: "Vectors | None" = None
+    ) -> None:
+        self._vectors = vectors
         self._index = index
         self._search = search
-        query = parse(search.text)
+        whole_query = query = parse(search.text)
         if search.match == "best":
-            query = compounds.with_words_taken_apart(index.file, query)
+            whole_query = compounds.with_words_taken_apart(index.file, query)
+            query = without_question_words(whole_query)
+        self.whole_query = whole_query
+        self.ignored = [
+            term.label for term in whole_query.wanted if term not in query.wanted
+        ]
         self.expressions = Expressions(index.file, query)
         self._wanted = self.expressions.wanted
         has_words = bool(query.wanted or query.unwanted)
@@ -44,7 +59,7 @@ class Matches:
     def first(self, count: int) -> list[int]:
         """Up to that many, in the order that the search asks for."""
         found = dict.fromkeys(self.identified)
-        for tier in ranking.tiers(self.expressions, self._search.sort):
+        for tier in self._tiers():
             if len(found) >= count:
                 break
             # A tier holds the earlier ones too, so it may repeat all that we have.
@@ -52,7 +67,35 @@ class Matches:
             expressions = [self._wanted, tier.expression]
             numbers = self.selection.in_order(expressions, tier.order, limit)
             found.update(dict.fromkeys(numbers))
+        if len(found) < count and self.is_ranked_as_a_topic:
+            found.update(dict.fromkeys(self._closest_first(count)))
         return list(found)[:count]
+
+    @cached_property
+    def word_scores(self) -> dict[int, float]:
+        return word_scores(self._index, self.expressions)
+
+    @property
+    def is_ranked_as_a_topic(self) -> bool:
+        """A question asks for no one record, so a title counts for no more."""
+        return bool(self.ignored) and self._search.sort == "relevance"
+
+    def _closest_first(self, count: int) -> list[int]:
+        limit = max(count, closeness.MOST_RANKED)
+        by_words = self.selection.by_score(self._wanted, self.word_scores, limit)
+        if not self._vectors:
+            return by_words
+        similarities = self._vectors.compare(" ".join(self.whole_query.as_typed))
+        best = by_words[: closeness.MOST_RANKED]
+        by_meaning = closeness.in_order(self._index, similarities, best, shares={})
+        return by_meaning + by_words[closeness.MOST_RANKED :]
+
+    def _tiers(self) -> list[ranking.Tier]:
+        if not self.is_ranked_as_a_topic:
+            return ranking.tiers(self.expressions, self._search.sort)
+        # "Picture frame" may be no question, but the name of what is wanted.
+        whole = Expressions(self._index.file, self.whole_query)
+        return ranking.tiers_of_titles(whole)
 
     def _find_identified(self) -> list[int]:
         """The records whose accession number or id is the whole query."""

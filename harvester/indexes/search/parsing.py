@@ -107,3 +107,14 @@ def _join_runs(runs: list[list[Term]]) -> list[Term]:
             following[0] = last._replace(alternatives=alternatives)
         terms += following
     return terms
+
+
+def without_question_words(query: ParsedText) -> ParsedText:
+    """They count only in a query that has nothing else."""
+    ignored = [term for term in query.wanted if term.is_question_word]
+    telling = [term for term in query.wanted if term not in ignored]
+    if not telling or not ignored:
+        return query
+    dropped = set(typed_words(ignored)) - set(typed_words(telling))
+    as_typed = tuple(word for word in query.as_typed if word not in dropped)
+    return query._replace(wanted=telling, as_typed=as_typed)

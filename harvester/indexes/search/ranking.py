@@ -35,12 +35,12 @@ _EVEN_WEIGHTS = dict.fromkeys(WEIGHTS, 1.0) | {
 }
 # BM25 makes too much of a match in a short record. A place or a party has little but
 # its name, and an untitled object often has little but its place.
-_WEIGHT_OF_RECORD = """CASE
+WEIGHT_OF_RECORD = """CASE
     WHEN kind != 'object' THEN 0.5
     WHEN is_untitled THEN 0.7
     ELSE 1
 END"""
-_BY_CLOSENESS = f"{_bm25(_EVEN_WEIGHTS)} * {_WEIGHT_OF_RECORD}"
+EVEN_BM25 = _bm25(_EVEN_WEIGHTS)
 
 # The path settles every tie, so that the order does not depend on an index's history.
 _BY_TITLE = "is_untitled, title_key, path"
@@ -61,13 +61,11 @@ def tiers(expressions: Expressions, sort: str) -> list[Tier]:
     """The best first. The last holds every match."""
     if sort in _SORTED or not expressions.query.wanted:
         return [Tier(_ANYWHERE, _SORTED.get(sort, _BY_TITLE))]
-    in_title = [expressions.exact_words, expressions.same_nouns]
     in_own_record = [expressions.exact_words, expressions.same_nouns]
     if len(expressions.query.as_typed) > 1:
-        in_title = [expressions.exact_phrase, expressions.phrase, *in_title]
         in_own_record = [expressions.phrase, *in_own_record]
     found = [
-        *map(_title_tier, in_title),
+        *tiers_of_titles(expressions),
         *map(_own_record_tier, in_own_record),
         _title_tier(expressions.wanted),
         _own_record_tier(expressions.wanted),
@@ -76,8 +74,16 @@ def tiers(expressions: Expressions, sort: str) -> list[Tier]:
     return list(dict.fromkeys(found))
 
 
-def order_of_closest(sort: str) -> str:
-    return _SORTED.get(sort, f"{_BY_CLOSENESS}, path")
+def tiers_of_titles(expressions: Expressions) -> list[Tier]:
+    in_title = [expressions.exact_words, expressions.same_nouns]
+    if len(expressions.query.as_typed) > 1:
+        in_title = [expressions.exact_phrase, expressions.phrase, *in_title]
+    return list(map(_title_tier, in_title))
+
+
+def order_by_field(sort: str) -> str:
+    """For any sort but relevance."""
+    return _SORTED[sort]
 
 
 def _title_tier(expression: str) -> Tier:

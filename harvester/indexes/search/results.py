@@ -31,7 +31,7 @@ class Results:
     left_out: list[list[str]]
     """For each hit, the words that it lacks, apart from the ignored ones."""
     ignored: list[str]
-    """Question words, which the close hits need not have."""
+    """Question words, which no hit need have."""
     total: int
     facets: Facets
     only_close: bool
@@ -44,7 +44,7 @@ class Results:
 def find(
     index: SearchIndex, search: Search, vectors: "Vectors | None" = None
 ) -> Results:
-    matches = Matches(index, search)
+    matches = Matches(index, search, vectors)
     closest = Closest(index, search, matches, vectors)
     matched = matches.count()
     counted = matched if matched.records else closest.count()
@@ -74,7 +74,7 @@ def find(
         hits=[index.document(n) for n in matching + close],
         is_close=[False] * len(matching) + [True] * len(close),
         left_out=[[] for _ in matching] + closest.left_out(close),
-        ignored=closest.ignored if close else [],
+        ignored=matches.ignored,
         total=counted.records,
         facets=facets,
         only_close=counted.records > matched.records,
@@ -87,6 +87,8 @@ def find(
 def could_use_meaning(index: SearchIndex, search: Search) -> bool:
     """False if, for instance, the matches fill the page."""
     matches = Matches(index, replace(search, facets=0))
+    if matches.is_ranked_as_a_topic:
+        return True
     if not Closest(index, search, matches).could_go_by_meaning:
         return False
     return matches.count().records <= search.offset + search.limit
@@ -96,7 +98,7 @@ def count_results(
     index: SearchIndex, search: Search, vectors: "Vectors | None" = None
 ) -> int:
     """The matches and the close records together."""
-    matches = Matches(index, search)
+    matches = Matches(index, search, vectors)
     closest = Closest(index, search, matches, vectors)
     return matches.count().records + closest.count().records
 
@@ -105,7 +107,7 @@ def matching_paths(
     index: SearchIndex, search: Search, vectors: "Vectors | None" = None
 ) -> list[str]:
     """Of every result, in order."""
-    matches = Matches(index, search)
+    matches = Matches(index, search, vectors)
     closest = Closest(index, search, matches, vectors)
     numbers = matches.first(matches.count().records)
     numbers += closest.first(closest.count().records)
@@ -130,4 +132,6 @@ def _suggest(index: SearchIndex, search: Search) -> str | None:
 
     suggestion = _TYPED_WORD.sub(mend, search.text)
     mended_search = replace(search, text=suggestion, facets=0)
-    return suggestion if Matches(index, mended_search).count().records else None
+    if suggestion == search.text or not count_results(index, mended_search):
+        return None
+    return suggestion

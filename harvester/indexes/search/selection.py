@@ -1,7 +1,8 @@
 """The SQL that picks records by an FTS5 expression, under a search's filters."""
 
+import heapq
 import json
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 from harvester.indexes.search import columns
@@ -9,6 +10,7 @@ from harvester.indexes.search.expressions import MATCHES_NOTHING, Expressions
 from harvester.indexes.search.index import SearchIndex
 from harvester.indexes.search.parsing import parse
 from harvester.indexes.search.query import Search
+from harvester.indexes.search.ranking import WEIGHT_OF_RECORD
 from harvester.text.facet_values import parse_facet_value
 
 # One of its dates must touch the years. The gap between two dates does not count.
@@ -74,6 +76,14 @@ class Selection:
             limit=limit,
         )
         return [n for (n,) in rows]
+
+    def by_score(
+        self, expression: str, scores: Mapping[int, float], limit: int
+    ) -> list[int]:
+        """The greatest first, once each score is weighed by its kind of record."""
+        rows = self._select(f"n, {WEIGHT_OF_RECORD}, path", [expression])
+        ranked = [(-scores[n] * weight, path, n) for n, weight, path in rows]
+        return [n for _, _, n in heapq.nsmallest(limit, ranked)]
 
     def _read_word_filters(self) -> list[str]:
         """The filters that FTS5 applies. `_conditions` has the others."""

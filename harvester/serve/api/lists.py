@@ -14,7 +14,7 @@ _SEARCH_CONTEXT = "https://linked.art/ns/v1/search.json"
 
 
 def search(request: Request) -> web.Response:
-    page = searches.requested_page(request)
+    page = searches.requested_page(request, searches.read_parameters(request))
     results = page.results
     text = page.search.text
     label = f"Search results for {text}" if text else "Search results"
@@ -36,7 +36,7 @@ def _mark_close_items(content: Json, results: Results) -> None:
 
 
 def links(request: Request) -> web.Response:
-    page = reverse_links.requested_page(request)
+    page = reverse_links.requested_page(request, reverse_links.sources)
     label = f"{page.target['_label']}: {page.heading}"
     ids = [request.view.base_uri + path for path in page.paths]
     content = _page(page.paging, label, ids)

@@ -17,6 +17,12 @@ def icon(request: Request) -> web.Response:
     return responses.found(request, _content("icon.svg"), "image/svg+xml")
 
 
+def coast(request: Request) -> web.Response:
+    """It holds nothing from a record, so a browser may keep it without asking."""
+    for_a_week = {"Cache-Control": "public, max-age=604800"}
+    return responses.found(request, _content("coast.svg"), "image/svg+xml", for_a_week)
+
+
 @cache
 def _content(name: str) -> bytes:
     return TEMPLATES.get_template(name).render().encode()

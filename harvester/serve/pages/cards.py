@@ -8,7 +8,7 @@ from harvester.indexes.search.snippets import Highlighter, Marked, Piece, Snippe
 from harvester.serve.pages.demo_pictures import image_source
 from harvester.serve.request import Request
 from harvester.snapshot.search_documents import SearchDocuments
-from transforms.linked_art.ids import kind_of, name_of, path_of
+from transforms.linked_art.ids import kind_of, owner_of, path_of
 from transforms.model import Json
 from transforms.views.search import KINDS, years
 
@@ -65,13 +65,18 @@ def card_of_hit(
         title=[Piece(hit["title"], is_match=False)],
         facts=" · ".join(fact for fact in facts if fact),
     )
-    if hit.get("thumbnail_is_open") and request.may_show_images:
-        thumbnail = image_source(request, hit["thumbnail"])
-        card = card._replace(thumbnail=thumbnail, rights=hit["thumbnail_rights"])
+    if hit.get("thumbnail_is_open"):
+        card = with_picture(request, card, hit["thumbnail"], hit["thumbnail_rights"])
     if highlighter:
         title = highlighter.mark(hit["title"])
         card = card._replace(title=title, snippet=highlighter.snippet(hit))
     return card
+
+
+def with_picture(request: Request, card: Card, address: str, rights: str) -> Card:
+    if not request.may_show_images:
+        return card
+    return card._replace(thumbnail=image_source(request, address), rights=rights)
 
 
 def cards_at(request: Request, paths: list[str]) -> list[Card]:
@@ -82,7 +87,7 @@ def cards_at(request: Request, paths: list[str]) -> list[Card]:
 def _card_at(request: Request, path: str) -> Card | None:
     if kind_of(path) == "visual":
         # People know a visual work as its object.
-        path = f"object/{name_of(path)}"
+        path = owner_of(path)
     is_searchable = kind_of(path) in KINDS
     if is_searchable and request.is_current(SearchIndex):
         # The index has the search document ready, which is quicker than making it.

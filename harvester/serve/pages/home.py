@@ -18,7 +18,6 @@ _TOTALS = {
     "collection": "collections",
 }
 _VALUES_A_FACET = 10
-_DECADES = 26
 _FEATURED_OBJECTS = 4
 
 
@@ -32,8 +31,8 @@ def home(request: Request) -> web.Response:
             request,
             "building.html",
             totals=_totals(request),
-            build=request.follower.long_build,
-            index_progress=request.index_progress(),
+            build=request.follower.long_build(SearchIndex),
+            index_progress=request.index_progress(SearchIndex),
         )
     facets = request.needed_index(SearchIndex).facets_of_everything(
         marks.COUNTED_PLACES
@@ -62,7 +61,7 @@ def _facet_links(request: Request, facets: Facets) -> dict[str, list[SearchLink]
     links: dict[str, list[SearchLink]] = {}
     for facet, counts in facets.items():
         links[facet] = []
-        most = _DECADES if facet == "decade" else _VALUES_A_FACET
+        most = len(counts) if facet == "decade" else _VALUES_A_FACET
         for value, records in commonest(counts, most):
             url = request.url("search", {"having": f"{facet}:{value}"})
             links[facet].append(SearchLink(value, url, records))

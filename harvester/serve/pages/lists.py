@@ -3,14 +3,14 @@
 from aiohttp import web
 
 from harvester.serve import reverse_links
-from harvester.serve.pages import rendering
+from harvester.serve.pages import listings, rendering
 from harvester.serve.pages.cards import cards_at
 from harvester.serve.request import Request
 from transforms.linked_art.ids import path_of
 
 
 def links(request: Request) -> web.Response:
-    page = reverse_links.requested_page(request)
+    page = reverse_links.requested_page(request, listings.sources)
     target_url = request.url(path_of(page.target["id"]))
     return rendering.page(
         request,

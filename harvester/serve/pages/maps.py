@@ -1,92 +1,30 @@
-"""Draws marks on two small maps: one of Australia, and one of the rest of the world.
+"""Draws marks on the maps.
 
-There is no coastline. All the collection's places, as faint dots, stand in for it. The
-dots are a file of their own, which a browser fetches once for every page.
+The coast, and faint dots for all the collection's places, are files of their own, which
+a browser fetches once for every page.
 """
 
+import math
 from collections.abc import Callable, Iterable
-from itertools import product
 from typing import NamedTuple
 
 from aiohttp import web
 
 from harvester.serve import responses
+from harvester.serve.pages import frames
+from harvester.serve.pages.frames import AUSTRALIA, FRAMES, WIDTH, WORLD, Frame, Spot
 from harvester.serve.pages.rendering import TEMPLATES
 from harvester.serve.places import Place
 from harvester.serve.request import NoSuchRecord, Request
-from transforms.gazetteer import Point
 
-_WIDTH = 360
-# In the same units. Marks this far apart do not overlap, so each can be clicked.
-_CELL = 11
-_SMALLEST_RADIUS = 2.5
-_LARGEST_RADIUS = 5.5
-
-
-class Spot(NamedTuple):
-    """Where a point is drawn, from the top left corner."""
-
-    x: int
-    y: int
-
-
-class Frame(NamedTuple):
-    """The part of the Earth that a map shows. Its edges are in degrees."""
-
-    name: str
-    title: str
-    north: int
-    south: int
-    west: int
-    degrees_wide: int
-    height: int
-    captions: dict[str, Point]
-    """Names that help a reader to find their way."""
-
-    def holds(self, point: Point) -> bool:
-        latitude, longitude = point
-        from_west_edge = (longitude - self.west) % 360
-        is_between_sides = from_west_edge <= self.degrees_wide
-        return is_between_sides and self.south <= latitude <= self.north
-
-    def spot(self, point: Point) -> Spot:
-        latitude, longitude = point
-        across = (longitude - self.west) % 360 / self.degrees_wide
-        down = (self.north - latitude) / (self.north - self.south)
-        return Spot(x=round(across * _WIDTH), y=round(down * self.height))
-
-
-# Its height keeps shapes true at 27 degrees south, the middle of the country.
-_AUSTRALIA = Frame(
-    name="australia",
-    title="Australia",
-    north=-8,
-    south=-45,
-    west=111,
-    degrees_wide=45,
-    height=332,
-    captions={"Indian Ocean": (-15, 117), "Southern Ocean": (-39.5, 128)},
-)
-# The Pacific is in the middle, so that its islands stay together.
-_WORLD = Frame(
-    name="world",
-    title="the world",
-    north=90,
-    south=-90,
-    west=-30,
-    degrees_wide=360,
-    height=200,
-    captions={
-        "Europe": (70, 15),
-        "Africa": (10, 15),
-        "Asia": (50, 95),
-        "Australia": (-56, 133),
-        "Pacific": (12, -170),
-        "Americas": (62, -100),
-        "Antarctica": (-83, 60),
-    },
-)
-_FRAMES = (_AUSTRALIA, _WORLD)
+# In the units of WIDTH. On a phone, this much round a mark is 24 pixels across.
+_TAP_RADIUS = 13
+_SMALLEST_RADIUS = 4
+_LARGEST_RADIUS = 9
+_MOST_NAMED = 6
+_LONGEST_NAME = 24
+_LETTER_WIDTH = 7.5
+_LINE_HEIGHT = 13
 
 
 class Mark(NamedTuple):
@@ -102,12 +40,31 @@ class DrawnMark(NamedTuple):
     url: str
 
 
+class Name(NamedTuple):
+    text: str
+    spot: Spot
+    """The middle of its baseline."""
+
+    def overlaps(self, other: "Name") -> bool:
+        reach = (len(self.text) + len(other.text)) * _LETTER_WIDTH / 2
+        is_level = abs(self.spot.y - other.spot.y) < _LINE_HEIGHT
+        return is_level and abs(self.spot.x - other.spot.x) < reach
+
+
 class Map(NamedTuple):
     frame: Frame
-    width: int
     dots_url: str
-    captions: dict[str, Spot]
+    coast_url: str
     marks: list[DrawnMark]
+    names: list[Name]
+    width: int = WIDTH
+    coast_height: int = frames.COAST_HEIGHT
+    tap_radius: int = _TAP_RADIUS
+
+
+def is_in_australia(place: Place) -> bool:
+    """On its map, which takes in some of its neighbours."""
+    return AUSTRALIA.holds(place.point)
 
 
 def draw(
@@ -122,13 +79,13 @@ def draw(
     most_objects = 1
     for mark in marks:
         most_objects = max(most_objects, mark.objects or 0)
-        if _AUSTRALIA.holds(mark.place.point):
+        if is_in_australia(mark.place):
             in_australia.append(mark)
         else:
             elsewhere.append(mark)
 
     maps = []
-    for frame, its_marks in ((_AUSTRALIA, in_australia), (_WORLD, elsewhere)):
+    for frame, its_marks in ((AUSTRALIA, in_australia), (WORLD, elsewhere)):
         if may_overlap:
             by_spot = {frame.spot(mark.place.point): mark for mark in its_marks}
         else:
@@ -138,52 +95,52 @@ def draw(
             for spot, mark in by_spot.items()
         ]
         if drawn:
-            maps.append(_map(request, frame, drawn))
+            dots_url = request.url(f"map-{frame.name}.svg")
+            coast_url = request.url("coast.svg")
+            maps.append(Map(frame, dots_url, coast_url, drawn, _names(by_spot)))
     return maps
 
 
 def dots(request: Request) -> web.Response:
     """The background of one map."""
-    frames = [frame for frame in _FRAMES if frame.name == request.parts["name"]]
-    if not frames:
+    named = [frame for frame in FRAMES if frame.name == request.parts["name"]]
+    if not named:
         raise NoSuchRecord
-    (frame,) = frames
+    (frame,) = named
     points = [place.point for place in request.places.with_position]
     spots = {frame.spot(point) for point in points if frame.holds(point)}
     template = TEMPLATES.get_template("map_dots.svg")
-    drawing = template.render(width=_WIDTH, height=frame.height, spots=sorted(spots))
+    drawing = template.render(width=WIDTH, height=frame.height, spots=sorted(spots))
     return responses.found(request, drawing.encode(), "image/svg+xml")
 
 
-def _map(request: Request, frame: Frame, marks: list[DrawnMark]) -> Map:
-    return Map(
-        frame=frame,
-        width=_WIDTH,
-        dots_url=request.url(f"map-{frame.name}.svg"),
-        captions={name: frame.spot(point) for name, point in frame.captions.items()},
-        marks=marks,
-    )
-
-
 def _spaced_out(frame: Frame, marks: list[Mark]) -> dict[Spot, Mark]:
-    """A mark takes its cell of a grid, and the eight cells around that."""
-    kept = {}
-    taken_cells: set[tuple[int, int]] = set()
+    """Far enough apart that a tap can mean only one."""
+    kept: dict[Spot, Mark] = {}
     for mark in marks:
         spot = frame.spot(mark.place.point)
-        column = spot.x // _CELL
-        row = spot.y // _CELL
-        if (column, row) not in taken_cells:
+        if all(math.dist(spot, other) >= 2 * _TAP_RADIUS for other in kept):
             kept[spot] = mark
-            columns = (column - 1, column, column + 1)
-            rows = (row - 1, row, row + 1)
-            taken_cells.update(product(columns, rows))
     return kept
+
+
+def _names(by_spot: dict[Spot, Mark]) -> list[Name]:
+    """Of the first marks, each above its own, where there is room."""
+    names: list[Name] = []
+    for spot, mark in list(by_spot.items())[:_MOST_NAMED]:
+        text = mark.place.name.partition(",")[0][:_LONGEST_NAME]
+        half_width = math.ceil(len(text) * _LETTER_WIDTH / 2)
+        x = min(max(spot.x, half_width), WIDTH - half_width)
+        y = max(spot.y - _LARGEST_RADIUS - 2, _LINE_HEIGHT)
+        name = Name(text, Spot(x, y))
+        if not any(map(name.overlaps, names)):
+            names.append(name)
+    return names
 
 
 def _radius(mark: Mark, most_objects: int) -> float:
     if mark.objects is None:
-        return _LARGEST_RADIUS
+        return _SMALLEST_RADIUS + 1
     # By the square root, so that it is the area that grows with the count.
     share: float = (mark.objects / most_objects) ** 0.5
     return round(_SMALLEST_RADIUS + share * (_LARGEST_RADIUS - _SMALLEST_RADIUS), 1)

@@ -5,11 +5,10 @@ from functools import partial
 
 from harvester.indexes.search.facets import ValueCount
 from harvester.indexes.search.results import Results
-from harvester.serve.pages.maps import Map, Mark, draw
+from harvester.serve.pages.maps import Map, Mark, draw, is_in_australia
 from harvester.serve.paging import Parameters
-from harvester.serve.places import Place
+from harvester.serve.places import Place, is_state_or_country
 from harvester.serve.request import Request
-from transforms import gazetteer
 from transforms.gazetteer import Point
 from transforms.linked_art import aat
 from transforms.linked_art.ids import kind_of, path_of
@@ -23,9 +22,8 @@ _ACTIVITIES = ("encountered_by", "used_for", "modified_by", "attributed_by")
 
 
 def maps_of_everything(request: Request, counts: list[ValueCount]) -> list[Map]:
-    """The places with most objects are marked first, and others fill the gaps."""
+    """Each leads to a page that lists the objects that it counts."""
     marks = _counted_marks(request, counts)
-    marks += [Mark(place, objects=0) for place in request.places.with_position]
     return draw(request, marks, partial(_page_of_place, request))
 
 
@@ -71,24 +69,27 @@ def _page_of_place(request: Request, mark: Mark) -> str:
 
 
 def _counted_marks(request: Request, counts: list[ValueCount]) -> list[Mark]:
-    """A state or a country counts the objects of every place within it.
+    """The largest first. Of equals, a town comes before its country.
 
-    A mark at its centre would show them in the wrong place. So it is marked only if
-    none of those places is.
+    A state counts the objects of every place within it. On the map of Australia, a mark
+    at its centre would show them in the wrong place, so it gives way to its towns.
     """
     marks = []
     around_a_mark: set[str] = set()
     for name, objects in counts:
         place = request.places.named(name)
         if place:
-            marks.append(Mark(place, objects))
+            marks.append(Mark(place._replace(name=name), objects))
             around_a_mark.update(place.within)
-    areas = {name.casefold() for name in around_a_mark if _is_state_or_country(name)}
-    return [mark for mark in marks if mark.place.name.casefold() not in areas]
-
-
-def _is_state_or_country(name: str) -> bool:
-    return not gazetteer.read_title(name).local
+    areas = {name.casefold() for name in around_a_mark if is_state_or_country(name)}
+    kept = [
+        mark
+        for mark in marks
+        if mark.place.name.casefold() not in areas or not is_in_australia(mark.place)
+    ]
+    return sorted(
+        kept, key=lambda mark: (mark.objects, len(mark.place.within)), reverse=True
+    )
 
 
 def _places_of(request: Request, doc: Json) -> Iterator[Place]:

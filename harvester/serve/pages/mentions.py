@@ -5,7 +5,9 @@ from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from harvester.serve.request import Request
+from transforms.linked_art.ids import kind_of
 from transforms.model import Json
+from transforms.views.readable_dates import readable_date
 from transforms.views.relations import authority_links
 
 _AUTHORITY_NAMES = {
@@ -16,6 +18,15 @@ _AUTHORITY_NAMES = {
     "wikidata.org/": "Wikidata",
 }
 _CLASSES_WITH_AUTHORITIES = ("Type", "Material", "Place")
+_LONGEST_PHRASE = 200
+_UNNAMED = {
+    "object": "An object",
+    "party": "A person or organisation",
+    "place": "A place",
+    "collection": "A collection",
+    "narrative": "A narrative",
+    "media": "An image",
+}
 
 
 class Authority(NamedTuple):
@@ -29,6 +40,8 @@ class Mention(NamedTuple):
     text: str
     url: str | None = None
     authorities: tuple[Authority, ...] = ()
+    has_no_record: bool = False
+    search_url: str | None = None
 
 
 def mentions(request: Request, nodes: Iterable[Json]) -> list[Mention]:
@@ -46,31 +59,31 @@ def authorities(request: Request, doc: Json) -> tuple[Authority, ...]:
 
 def _mention(request: Request, node: Json) -> Mention | None:
     if "id" not in node:
-        text = node.get("content") or _first_name(node)
+        text = node.get("content") or readable_date(node)
         return Mention(text) if text else None
     path = request.own_path(node["id"])
     if not path:
         return Mention(node.get("_label") or node["id"], node["id"])
-    doc = _target(request, node)
+    # The reference may have an older name than the record itself.
+    doc = request.linked(node["id"])
     if doc:
-        return Mention(doc["_label"], request.url(path), authorities(request, doc))
+        return _mention_of_document(request, doc, path)
     if request.view.was_deleted(node["id"]):
         return None
-    return Mention(node.get("_label", path))
+    if "_label" not in node:
+        return Mention(_UNNAMED.get(kind_of(path), "Something"), has_no_record=True)
+    phrase = node["_label"][:_LONGEST_PHRASE].replace('"', " ")
+    search_url = request.url("search", {"q": f'"{phrase}"'})
+    return Mention(node["_label"], has_no_record=True, search_url=search_url)
 
 
-def _target(request: Request, reference: Json) -> Json | None:
-    """A document can be large, so the reference stands in for it where it will do."""
-    if reference["type"] in _CLASSES_WITH_AUTHORITIES or "_label" not in reference:
-        return request.view.document(reference["id"])
-    return reference if request.view.has(reference["id"]) else None
-
-
-def _first_name(node: Json) -> str:
-    for name in node.get("identified_by", ()):
-        if name["type"] == "Name":
-            return str(name["content"])
-    return ""
+def _mention_of_document(request: Request, doc: Json, path: str) -> Mention:
+    url = request.url(path)
+    if doc["type"] == "Event":
+        return Mention(readable_date(doc["timespan"]), url)
+    if doc["type"] in _CLASSES_WITH_AUTHORITIES:
+        return Mention(doc["_label"], url, authorities(request, doc))
+    return Mention(doc["_label"], url)
 
 
 def _authority(link: Json, is_exact: bool) -> Authority:

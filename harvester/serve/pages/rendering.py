@@ -6,6 +6,7 @@ from typing import Any
 from aiohttp import web
 
 from harvester.serve import responses
+from harvester.serve.pages.mentions import Mention
 from harvester.serve.request import Request
 from harvester.snapshot import notices
 from harvester.system.templates import templates
@@ -21,6 +22,13 @@ _HEADERS = {"Content-Security-Policy": _POLICY, "Referrer-Policy": "no-referrer"
 _HTML = "text/html; charset=utf-8"
 # The API writes it with single quotes in a link, where it stands inside double ones.
 _LINKED_ART = f"application/ld+json;profile='{CONTEXT}'"
+_ERROR_HEADINGS = {
+    400: "That cannot be answered",
+    404: "Not found",
+    410: "This record was removed",
+    501: "Search is not available",
+    503: "Not ready yet",
+}
 
 
 def page(
@@ -35,10 +43,22 @@ def page(
     return responses.found(request, body, _HTML, headers)
 
 
-def error_page(request: Request | None, status: int, message: str) -> web.Response:
+def error_page(
+    request: Request | None,
+    status: int,
+    message: str,
+    heading: str | None = None,
+    see_instead: Mention | None = None,
+) -> web.Response:
     """There is no request if the snapshot could not be read."""
     body = _render(
-        request, "error.html", status=status, message=message, described_by=None
+        request,
+        "error.html",
+        status=status,
+        heading=heading or _ERROR_HEADINGS[status],
+        message=message,
+        see_instead=see_instead,
+        described_by=None,
     )
     headers = {**responses.error_headers(status), **_HEADERS, "Content-Type": _HTML}
     return web.Response(status=status, body=body, headers=headers)

@@ -1,30 +1,18 @@
 """A page of search results, with links to narrower, wider and mended searches."""
 
+from dataclasses import replace
+
 from aiohttp import web
 
-from harvester.indexes.search.facets import Facets
-from harvester.indexes.search.results import Results
 from harvester.serve import search
-from harvester.serve.pages import marks, rendering
-from harvester.serve.pages.cards import (
-    KIND_NAMES,
-    Card,
-    SearchLink,
-    card_of_hit,
-    commonest,
-)
+from harvester.serve.pages import marks, narrowing, rendering
+from harvester.serve.pages.cards import Card, SearchLink, card_of_hit, with_picture
 from harvester.serve.paging import Parameters
 from harvester.serve.request import Request
+from harvester.serve.search import SearchPage
+from transforms.views.pictures import pictures
 
-_VALUES_A_FACET = 8
-_FILTER_NAMES = {
-    "type": "Type",
-    "material": "Material",
-    "place": "Place",
-    "maker": "Maker",
-    "from_year": "From",
-    "to_year": "To",
-}
+_YEARS = ("from_year", "to_year")
 _SORT_NAMES = {
     "relevance": "Relevance",
     "title": "Title",
@@ -34,14 +22,16 @@ _SORT_NAMES = {
 
 
 def results(request: Request) -> web.Response:
-    page = search.requested_page(request, marks.COUNTED_PLACES)
+    typed = search.read_parameters(request)
+    has_reversed_years = search.has_reversed_years(typed)
+    parameters = typed
+    if has_reversed_years:
+        parameters = [each for each in typed if each[0] not in _YEARS]
+    values_a_facet = marks.COUNTED_PLACES
+    if narrowing.opened_facet(request):
+        values_a_facet = narrowing.MOST_VALUES
+    page = search.requested_page(request, parameters, values_a_facet)
     found = page.results
-    parameters = page.paging.parameters
-    applied = [
-        _link_without(request, parameters, name, value)
-        for name, value in parameters
-        if _is_filter(name, value)
-    ]
 
     def url_with(name: str, value: str) -> str:
         return request.url("search", _with(parameters, name, value))
@@ -52,76 +42,64 @@ def results(request: Request) -> web.Response:
     # Programs have another default, so their link must name the match.
     as_data = [*_with(parameters, "match", page.search.match), ("format", "json")]
 
-    return rendering.page(
+    response = rendering.page(
         request,
         "results.html",
         search=page.search,
         found=found,
         paging=page.paging,
-        cards=_cards(request, found, are_close=False),
-        close_cards=_cards(request, found, are_close=True),
+        cards=_cards(request, page, are_close=False),
+        close_cards=_cards(request, page, are_close=True),
         parameters=parameters,
-        applied=applied,
-        facets=_narrowing_links(request, parameters, found.facets),
+        typed=dict(typed),
+        has_reversed_years=has_reversed_years,
+        offers_every_word=_would_every_word_narrow_it(request, page),
+        applied=narrowing.applied(request, parameters),
+        facets=narrowing.facets(request, parameters, found.facets),
         maps=marks.maps_of_results(request, found, parameters),
         url_with=url_with,
         sorts=_SORT_NAMES,
         suggestion=suggestion,
         data_url=request.url("search", as_data),
     )
+    if has_reversed_years and response.status == 200:
+        response.set_status(400)
+    return response
 
 
-def _cards(request: Request, found: Results, are_close: bool) -> list[Card]:
+def _would_every_word_narrow_it(request: Request, page: SearchPage) -> bool:
+    """And still leave something to see."""
+    found = page.results
+    shows_close_records = any(found.is_close)
+    if found.only_close or not (shows_close_records or found.ignored):
+        return False
+    with_every_word = search.count(request, replace(page.search, match="all"))
+    return with_every_word > 0 and (
+        shows_close_records or with_every_word < found.total
+    )
+
+
+def _cards(request: Request, page: SearchPage, are_close: bool) -> list[Card]:
+    found = page.results
     cards = []
     for n, hit in enumerate(found.hits):
-        if found.is_close[n] == are_close:
-            card = card_of_hit(request, hit, found.highlighter)
-            cards.append(card._replace(left_out=tuple(found.left_out[n])))
+        if found.is_close[n] != are_close:
+            continue
+        card = card_of_hit(request, hit, found.highlighter)
+        if page.search.commercial_image:
+            card = _with_commercial_picture(request, card, hit["id"])
+        cards.append(card._replace(left_out=tuple(found.left_out[n])))
     return cards
+
+
+def _with_commercial_picture(request: Request, card: Card, uri: str) -> Card:
+    for picture in pictures(request.linked(uri) or {}):
+        if picture.files and picture.is_commercial:
+            address = picture.address("thumb", "preview")
+            return with_picture(request, card, address, picture.rights)
+    return card._replace(thumbnail=None)
 
 
 def _with(parameters: Parameters, name: str, value: str) -> Parameters:
     others = [each for each in parameters if each[0] != name]
     return [*others, (name, value)]
-
-
-def _is_filter(name: str, value: str) -> bool:
-    if name == "commercial_image":
-        return value == "true"
-    return name not in ("q", "match", "sort")
-
-
-def _narrowing_links(
-    request: Request, parameters: Parameters, facets: Facets
-) -> dict[str, list[SearchLink]]:
-    """By heading. A facet with nothing to choose has none."""
-    links: dict[str, list[SearchLink]] = {}
-    for facet, counts in facets.items():
-        for value, records in commonest(counts, _VALUES_A_FACET):
-            added = ("having", f"{facet}:{value}")
-            if added not in parameters:
-                url = request.url("search", [*parameters, added])
-                link = SearchLink(value, url, records)
-                links.setdefault(facet.capitalize(), []).append(link)
-    return links
-
-
-def _link_without(
-    request: Request, parameters: Parameters, name: str, value: str
-) -> SearchLink:
-    """Names a filter that is applied, and leads to the same search without it."""
-    others = [each for each in parameters if each != (name, value)]
-    return SearchLink(_describe_filter(name, value), request.url("search", others))
-
-
-def _describe_filter(name: str, value: str) -> str:
-    if name == "has_image":
-        return "With an image" if value == "true" else "With no image"
-    if name == "commercial_image":
-        return "With an image for commercial use"
-    if name == "kind":
-        return f"Kind: {KIND_NAMES[value]}"
-    if name == "having":
-        facet, _, facet_value = value.partition(":")
-        return f"{facet.capitalize()}: {facet_value}"
-    return f"{_FILTER_NAMES[name]}: {value}"

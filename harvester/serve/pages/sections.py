@@ -2,14 +2,17 @@
 
 from typing import NamedTuple
 
+from harvester.indexes.links import LinkIndex
 from harvester.serve.pages.mentions import Mention, mentions
 from harvester.serve.request import Request
 from transforms.fields.coordinates import latitude_longitude
 from transforms.fields.links import HAS_MEMBER, HAS_PART
+from transforms.fields.roles import is_qualifier
 from transforms.gazetteer import is_misplaced
 from transforms.linked_art import aat
 from transforms.model import Json
-from transforms.views.reading import is_publication, listed
+from transforms.views.claims import claims, role_name
+from transforms.views.reading import is_publication, listed, targets
 
 _FACT_NAMES = {
     "classified_as": "Type",
@@ -25,7 +28,7 @@ _FACT_NAMES_BY_CLASS = {
     "Place": {"part_of": "Within"},
 }
 # In the order that a section shows them.
-_PARTICIPANTS = {"carried_out_by": "By", "took_place_at": "Place", "timespan": "Date"}
+_PARTICIPANTS = {"Person": "By", "Group": "By", "Place": "Place", "TimeSpan": "Date"}
 _SHOWN_AS_PICTURES = ("representation", "digitally_shown_by")
 _MOST_RELATED = 200
 _FAR_FROM_ITS_NAME = "This is far from where its name puts it."
@@ -44,6 +47,8 @@ def facts(request: Request, doc: Json) -> list[Row]:
         ),
         _text_row("Also called", _texts(doc, "identified_by", aat.ALTERNATE_NAME)),
     ]
+    if doc["type"] == "Person":
+        rows += _parts_of_name(doc)
     names = _FACT_NAMES | _FACT_NAMES_BY_CLASS.get(doc["type"], {})
     for key, name in names.items():
         ours = [node for node in listed(doc, key) if not node["id"].startswith(aat.URI)]
@@ -58,19 +63,27 @@ def facts(request: Request, doc: Json) -> list[Row]:
     return [row for row in rows if row.values]
 
 
-def sections(request: Request, doc: Json, lists: list[str]) -> dict[str, list[Row]]:
-    """By heading. `lists` names the page's reverse links, whose members need no row."""
+def sections(request: Request, doc: Json) -> dict[str, list[Row]]:
+    """By heading."""
     work = _visual_work(request, doc)
     found = {
         heading: _activity_rows(request, activities)
         for heading, activities in _activities(doc, work).items()
     }
-    assignments = _assignments_not_shown_elsewhere(doc, lists)
+    assignments = [
+        each
+        for each in doc.get("attributed_by", ())
+        if not _is_elsewhere(request, each)
+    ]
     with_role = [each for each in assignments if "classified_as" in each]
     without_role = [each for each in assignments if "classified_as" not in each]
     found["What it shows"] = _assignment_rows(request, work.get("attributed_by", []))
     found["Associations"] = _assignment_rows(request, with_role)
     found["Related"] = _assignment_rows(request, without_role[:_MOST_RELATED])
+    if len(without_role) > _MOST_RELATED:
+        rest = len(without_role) - _MOST_RELATED
+        note = f"{rest:,} more are in this record\u2019s Linked Art."
+        found["Related"].append(Row("Not shown", [], notes=(note,)))
     return {heading: _merged(rows) for heading, rows in found.items() if rows}
 
 
@@ -81,6 +94,15 @@ def _texts(doc: Json, key: str, kind: Json) -> list[str]:
 
 def _text_row(name: str, texts: list[str]) -> Row:
     return Row(name, [Mention(text) for text in texts])
+
+
+def _parts_of_name(doc: Json) -> list[Row]:
+    """Those that the name itself does not show."""
+    return [
+        _text_row(part["classified_as"][0]["_label"], [part["content"]])
+        for part in doc["identified_by"][0].get("part", ())
+        if part["content"] not in doc["_label"]
+    ]
 
 
 def _position_row(doc: Json) -> Row:
@@ -99,7 +121,7 @@ def _visual_work(request: Request, doc: Json) -> Json:
     """Empty if it shows none."""
     if "shows" not in doc:
         return {}
-    return request.view.document(doc["shows"][0]["id"]) or {}
+    return request.linked(doc["shows"][0]["id"]) or {}
 
 
 def _activities(doc: Json, work: Json) -> dict[str, list[Json]]:
@@ -125,55 +147,49 @@ def _role(activity: Json) -> Json | None:
 
 
 def _activity_rows(request: Request, activities: list[Json]) -> list[Row]:
-    """Who, then where, then when. An activity's notes go with its last row."""
-    rows: dict[str, list[Row]] = {key: [] for key in _PARTICIPANTS}
+    """Who, then where, then when. Each note goes with what it is about."""
+    rows: dict[str, list[Row]] = {name: [] for name in _PARTICIPANTS.values()}
     for activity in activities:
-        keys = [key for key in _PARTICIPANTS if key in activity]
-        # The role names a row only if the activity has no other.
-        role = activity.get("_label") if len(keys) <= 1 else None
-        if not keys:
-            rows["carried_out_by"].append(Row(role or "Note", [], _notes(activity)))
-        for key in keys:
-            values = mentions(request, listed(activity, key))
-            notes = _notes(activity) if key == keys[-1] else ()
-            rows[key].append(Row(role or _PARTICIPANTS[key], values, notes))
+        its_claims = list(claims(activity))
+        for role, target, notes in its_claims:
+            participant = _PARTICIPANTS[target["type"]] if target else "By"
+            # The name of a joined activity is no one entry's role.
+            if len(its_claims) > 1 and role == role_name(activity) and target:
+                role = participant
+            values = mentions(request, [target]) if target else []
+            name = role or (participant if target else "Note")
+            rows[participant].append(Row(name, values, tuple(notes)))
     in_order = [row for group in rows.values() for row in group]
     return [row for row in in_order if row.values or row.notes]
 
 
-def _assignments_not_shown_elsewhere(doc: Json, lists: list[str]) -> list[Json]:
-    elsewhere = set(_SHOWN_AS_PICTURES)
-    if "la:objectMemberOfSet" in lists:
-        elsewhere.add(HAS_MEMBER)
-    if "la:objectPartOfObject" in lists:
-        elsewhere.add(HAS_PART)
-    assignments = doc.get("attributed_by", ())
-    return [
-        each for each in assignments if each.get("assigned_property") not in elsewhere
-    ]
+def _is_elsewhere(request: Request, assignment: Json) -> bool:
+    """Whether the page shows it as a picture, or as a card in a list."""
+    assigned_property = assignment.get("assigned_property")
+    if assigned_property in (HAS_MEMBER, HAS_PART) and request.index(LinkIndex):
+        return request.view.has(assignment["assigned"][0].get("id", ""))
+    return assigned_property in _SHOWN_AS_PICTURES
 
 
 def _assignment_rows(request: Request, assignments: list[Json]) -> list[Row]:
     rows = []
     for assignment in assignments:
-        name = assignment["identified_by"][0]["content"]
-        values = [
-            mention._replace(text=mention.text.removeprefix(f"{name}: "))
-            for mention in mentions(request, assignment["assigned"])
-        ]
-        # A member's only note is the address of its page at the museum.
-        is_member = assignment.get("assigned_property") == HAS_MEMBER
+        values = mentions(request, assignment["assigned"])
         if values:
-            rows.append(Row(name, values, () if is_member else _notes(assignment)))
+            name = assignment["identified_by"][0]["content"]
+            rows.append(Row(name, values, _notes(request, assignment)))
     return rows
 
 
-def _notes(node: Json) -> tuple[str, ...]:
-    return tuple(
-        note["content"]
-        for note in node.get("referred_to_by", ())
-        if note["classified_as"][0] != aat.COORDINATES
-    )
+def _notes(request: Request, assignment: Json) -> tuple[str, ...]:
+    if assignment.get("assigned_property") == HAS_MEMBER:
+        # A member's only note is the address of its page at the museum.
+        return ()
+    notes = list(assignment.get("referred_to_by", ()))
+    for link in targets([assignment], "Event"):
+        event = request.linked(link["id"]) or {}
+        notes += event.get("referred_to_by", ())
+    return tuple(note["content"] for note in notes if is_qualifier(note))
 
 
 def _merged(rows: list[Row]) -> list[Row]:
