@@ -14,15 +14,18 @@ _ENDINGS = (".json", ".jsonl", ".ndjson")
 
 def load_folder(folder: Path) -> Catalogue:
     catalogue = Catalogue()
-    for path in sorted(folder.iterdir()):
-        if _holds_records(path):
-            _load_file(path, catalogue)
+    for path in record_files(folder):
+        _load_file(path, catalogue)
     if not any(catalogue.entries.values()):
         endings = ", ".join(_ENDINGS)
         raise SettingsError(
             f"{folder} has no records in files that end in {endings} or .gz."
         )
     return catalogue
+
+
+def record_files(folder: Path) -> list[Path]:
+    return sorted(filter(_holds_records, folder.iterdir()))
 
 
 def _holds_records(path: Path) -> bool:
