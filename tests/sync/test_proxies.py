@@ -6,6 +6,7 @@ from contextlib import closing
 import pytest
 from aiohttp import web
 
+from harvester.errors import HarvestError
 from harvester.parsing import limits
 from harvester.parsing.limits import AnswerLimit
 from tests.support import BASE, by_id, marks, parties, party
@@ -232,3 +233,18 @@ def test_with_no_search_for_tombstones_or_latest_writes_a_withdrawal_still_goes(
     summary = museum.harvest()
     assert (summary.exit_code, summary.deleted) == (0, 1)
     assert "refuses to list its latest writes" in summary.warnings[0]
+
+
+def test_an_old_answer_does_not_undo_what_an_unfinished_first_harvest_read(
+    site, tmp_path
+):
+    cache = Cache(site)
+    cache.fill(out=tmp_path / "earlier")
+    edited = site.catalogue.live_ids("party")[0]
+    site.edit("party", edited, name="Edited", title="Edited")
+    site.fail(lambda request: request.path == "/media")
+    with pytest.raises(HarvestError):
+        site.harvest(0)
+    cache.serve("/party?")
+    site.harvest(0, full=True)
+    assert by_id(site.out)[f"{BASE}party/{edited}"]["_label"] == "Edited"
