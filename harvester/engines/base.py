@@ -66,7 +66,7 @@ class Engine(ABC):
         self._target = target
         self._url = target.url
         self._prefix = target.env_prefix or target.engine.upper()
-        self._headers = {"User-Agent": USER_AGENT, **self._credentials()}
+        self._credential_headers = self._credentials()
 
     @abstractmethod
     def _credentials(self) -> dict[str, str]: ...
@@ -174,15 +174,24 @@ class Engine(ABC):
                 reason = str(error["message"])
             else:
                 reason = str(error["error"]["reason"])
-        for header in self._credentials().values():
+        for header in self._credential_headers.values():
             token = header.split()[-1]
             reason = reason.replace(token, "[secret]")
         return " ".join(reason.split())[:400]
 
+    async def _add_credentials(
+        self, request: aiohttp.ClientRequest, send: aiohttp.ClientHandlerType
+    ) -> aiohttp.ClientResponse:
+        """At the last moment, so that they replace any that aiohttp found in .netrc."""
+        if self._credential_headers:
+            request.headers.popall("Authorization", None)
+            request.headers.update(self._credential_headers)
+        return await send(request)
+
     async def _attempt(
         self, method: str, path: str, body: bytes | None, media: str
     ) -> tuple[int, bytes]:
-        headers = {**self._headers, "Content-Type": media}
+        headers = {"User-Agent": USER_AGENT, "Content-Type": media}
         url = URL(self._url + path, encoded=True)
         try:
             # A redirect would take the credentials along.
@@ -192,6 +201,7 @@ class Engine(ABC):
                 data=body and BytesIO(body),
                 headers=headers,
                 allow_redirects=False,
+                middlewares=(self._add_credentials,),
             ) as response:
                 if response.status in (408, 429) or response.status >= 500:
                     message = f"HTTP {response.status}"

@@ -14,6 +14,15 @@ from harvester.snapshot.search_documents import Update
 from harvester.system.logs import log
 from harvester.text.decades import decades
 
+_HAS_NO_REFRESH = (
+    "it answers 404 to _refresh, as Amazon OpenSearch Serverless does, so we could not "
+    "check that a load is whole; use an OpenSearch domain or cluster instead"
+)
+_LAYS_ITSELF_OUT = (
+    "a serverless project chooses its own shards and replicas; "
+    "take `shards` and `replicas` out of the target"
+)
+
 
 class OpenSearch(Engine):
     def _credentials(self) -> dict[str, str]:
@@ -34,17 +43,30 @@ class OpenSearch(Engine):
         return [index for index, found in by_index.items() if alias in found["aliases"]]
 
     async def create(self, index: str) -> None:
-        settings = dict(DEFINITION["settings"])
+        # Better to learn now than after the load that it cannot be counted.
+        await self._refresh(f"{index}/_refresh?ignore_unavailable=true")
+        layout = {}
         if self._target.shards is not None:
-            settings["number_of_shards"] = self._target.shards
+            layout["number_of_shards"] = self._target.shards
         if self._target.replicas is not None:
-            settings["number_of_replicas"] = self._target.replicas
+            layout["number_of_replicas"] = self._target.replicas
+        settings = DEFINITION["settings"] | layout
         try:
             await self._json("PUT", index, DEFINITION | {"settings": settings})
         except Refused as error:
+            if layout and error.status == 400 and b"serverless" in error.answer:
+                raise EngineError(_LAYS_ITSELF_OUT) from None
             # The name is random, so it was our own attempt whose answer was lost.
             if b"resource_already_exists_exception" not in error.answer:
                 raise
+
+    async def _refresh(self, path: str) -> Any:
+        try:
+            return await self._json("POST", path)
+        except Refused as error:
+            if error.status == 404 and b"index_not_found" not in error.answer:
+                raise EngineError(_HAS_NO_REFRESH) from None
+            raise
 
     async def drop(self, index: str) -> None:
         await self._delete(index, if_gone=b"index_not_found_exception")
@@ -67,7 +89,7 @@ class OpenSearch(Engine):
         return refusals
 
     async def count(self, index: str) -> int | None:
-        refreshed = await self._json("POST", f"{index}/_refresh")
+        refreshed = await self._refresh(f"{index}/_refresh")
         # A replica that no node holds is neither refreshed nor failed.
         if refreshed["_shards"]["failed"]:
             raise _shard_failure("refreshed", refreshed["_shards"])
@@ -107,6 +129,10 @@ class OpenSearch(Engine):
     async def _follow_layout(self, index: str, settings: dict[str, Any]) -> None:
         """An index can change its replicas, but keeps the shards that it began with."""
         replicas = self._target.replicas
+        if "number_of_shards" not in settings:
+            if replicas is not None or self._target.shards is not None:
+                log.warning("layout_ignored", message=f"{index}: {_LAYS_ITSELF_OUT}.")
+            return
         if replicas not in (None, int(settings["number_of_replicas"])):
             change = {"index": {"number_of_replicas": replicas}}
             await self._json("PUT", f"{index}/_settings", change)

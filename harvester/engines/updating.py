@@ -7,9 +7,11 @@ harmless, so a kill at any point loses nothing.
 
 import asyncio
 import time
+import traceback
 from collections.abc import Sequence
 from contextlib import aclosing
 from dataclasses import dataclass
+from pathlib import Path
 
 import aiohttp
 
@@ -85,6 +87,7 @@ async def update_target(
             except EngineError as error:
                 raise _left_behind(name, str(error)) from error
             except _WRONG_SHAPE_ERRORS as error:
+                _log_unexpected(error)
                 cause = f"it does not answer as {target.engine} does"
                 raise _left_behind(name, cause) from error
     log.info(
@@ -100,6 +103,14 @@ async def update_target(
 
 def _describe(target: Target, alias: str) -> str:
     return f"{target.engine} index {alias} at {target.url}"
+
+
+def _log_unexpected(error: Exception) -> None:
+    """The fault may be ours and not the engine's, so the log says where it arose."""
+    *_, frame = traceback.extract_tb(error.__traceback__)
+    where = f"{Path(frame.filename).name}:{frame.lineno}"
+    cause = f"{type(error).__name__} at {where}: {str(error)[:200]}"
+    log.warning("unexpected_answer", message=f"Could not use an answer. {cause}")
 
 
 def _left_behind(name: str, cause: str) -> EngineError:

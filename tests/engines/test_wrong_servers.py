@@ -36,8 +36,10 @@ from tests.support import cli, files_holding, html_error, in_between
     ],
 )
 def test_credentials_come_from_the_environment_and_are_never_shown(
-    harvested, engine, env, header, value
+    harvested, engine, env, header, value, tmp_path
 ):
+    (tmp_path / "netrc").write_text("default login made-up password other\n")
+    env = env | {"NETRC": str(tmp_path / "netrc")}
     seen = []
 
     async def echo(request):
@@ -64,4 +66,6 @@ def test_credentials_come_from_the_environment_and_are_never_shown(
 def test_something_that_is_no_engine_is_explained(harvested, engine):
     harvested.on_request(lambda request, n: html_error(200))
     flags = ["--out", harvested.out, "--engine", engine, harvested.replica.url]
-    assert "does not answer as" in cli("index", *flags, expect=1).err
+    said = cli("index", *flags, expect=1).err
+    assert "does not answer as" in said
+    assert "JSONDecodeError at " in said

@@ -246,9 +246,10 @@ def test_a_server_takes_up_model_files_that_were_replaced(
 
     with serving(shelf.out, may_log=True) as api:
         wait_for("/object/hawk")
+        assert "/object/kettle" not in api.html("/search?q=raptors+in+flight")
         with (folder / "tokenizer.json").open("a") as tokenizer:
             tokenizer.write("\n")
-        shelf.edit("object", "hat", title="Falcon and hawk")
-        shelf.harvest()
-        wait_for("/object/hat")
+        shelf.edit("object", "kettle", title="Falcon and hawk")
+        shelf.harvest(meaning=False)
+        wait_for("/object/kettle")
     assert api.logged.count("new model files") == 1
