@@ -71,7 +71,7 @@ class Visitor:
 
 
 def the_manuals_example():
-    manual = (ROOT / "docs" / "public-site.md").read_text()
+    manual = (ROOT / "docs" / "serving.md").read_text()
     assert f"--base-uri {BASE}\n" in manual
     (example,) = re.findall(r"```nginx\n(.*?)```", manual, re.DOTALL)
     return example
