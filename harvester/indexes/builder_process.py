@@ -9,6 +9,7 @@ import json
 import os
 import socket
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -20,10 +21,16 @@ from harvester.indexes.owner import INDEXES
 from harvester.summary import Progress
 
 
-async def _build(out: Path, path: Path, model_folder: str, progress: Progress) -> None:
+async def _build(
+    out: Path,
+    path: Path,
+    model_folder: str,
+    progress: Progress,
+    on_busy: Callable[[], None],
+) -> None:
     (kind,) = (kind for kind in INDEXES if path.name == kind.FILE)
     if kind is not MeaningIndex:
-        await building.build(kind, out, path, progress)
+        await building.build(kind, out, path, progress, on_busy)
         return
     # It takes minutes on every core, and pages matter more.
     os.nice(10)
@@ -41,10 +48,14 @@ def _build_and_report(
     def progress(name: str, done: int, total: int) -> None:
         report(name=name, done=done, total=total)
 
-    if building.is_being_written(path):
+    def say_held_up() -> None:
         report(is_held_up=True)
+
+    # `build` would take seconds to find that out.
+    if building.is_being_written(path):
+        say_held_up()
     try:
-        asyncio.run(_build(out, path, model_folder, progress))
+        asyncio.run(_build(out, path, model_folder, progress, say_held_up))
     except HarvestError as error:
         report(error=str(error))
 

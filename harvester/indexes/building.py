@@ -29,11 +29,17 @@ _LONGEST_WAIT_SECONDS = 600
 _DOCUMENTS_A_STEP = 500
 
 
-async def build(kind: type[Index], out: Path, path: Path, progress: Progress) -> None:
+async def build(
+    kind: type[Index],
+    out: Path,
+    path: Path,
+    progress: Progress,
+    on_busy: Callable[[], None] | None = None,
+) -> None:
     """Brings the file at `path` up to the snapshot. A damaged one is built afresh."""
     write = partial(_write, kind, out, path, progress)
     try:
-        await _when_free(write)
+        await _when_free(write, on_busy)
     except IndexDamaged:
         delete_index(path)
         await _when_free(write)
@@ -61,7 +67,9 @@ def is_being_written(path: Path) -> bool:
         return isinstance(error, FolderBusy)
 
 
-async def _when_free(write: Callable[[], Awaitable[None]]) -> None:
+async def _when_free(
+    write: Callable[[], Awaitable[None]], on_busy: Callable[[], None] | None = None
+) -> None:
     deadline = time.monotonic() + _LONGEST_WAIT_SECONDS
     while True:
         try:
@@ -69,6 +77,8 @@ async def _when_free(write: Callable[[], Awaitable[None]]) -> None:
         except FolderBusy:
             if time.monotonic() > deadline:
                 raise
+            if on_busy:
+                on_busy()
             # A wait inside SQLite could not be interrupted.
             await asyncio.sleep(0.1)
 

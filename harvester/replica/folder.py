@@ -45,6 +45,8 @@ def _load_file(path: Path, catalogue: Catalogue) -> None:
                     f"{where}: a record needs an id, "
                     f"and a type out of {', '.join(ENTITIES)}."
                 )
+            # A later copy brings its own datestamp.
+            catalogue.remove(found.record["type"], str(found.record["id"]))
             try:
                 catalogue.put(found.record)
             except orjson.JSONEncodeError as error:

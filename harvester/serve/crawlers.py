@@ -78,8 +78,10 @@ def _listed(
 
 def _named_media(request: Request) -> list[ChangeDate]:
     """The museum may keep an image's record after it withdraws the object."""
-    if not request.is_current(LinkIndex):
+    if not request.view.count("media"):
         return []
+    if not request.is_current(LinkIndex):
+        raise RequestError(503, request.index_progress(LinkIndex))
     named = request.needed_index(LinkIndex).targets(NAMES_IMAGE)
     everything = request.view.change_dates("media", 0, request.view.count("media"))
     return [each for each in everything if path_of(each.id) in named]

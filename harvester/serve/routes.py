@@ -37,7 +37,7 @@ _PAGE_NUMBER = "{number:0|[1-9][0-9]{0,11}}"
 _ANY_SLASH = "{slash:/?}"
 
 ROUTES = (
-    Route("/", activity.redirect, home.home),
+    Route("/", activity.redirect, home.home, needs_an_index=True),
     Route(f"/activity{_ANY_SLASH}", activity.collection),
     Route(f"/activity/{_PAGE_NUMBER}{_ANY_SLASH}", activity.page),
     Route(
@@ -61,8 +61,15 @@ ROUTES = (
     Route("/map-{name}.svg", maps.dots),
     Route("/health", health.health),
     Route("/robots.txt", crawlers.robots),
-    Route("/sitemap.xml", crawlers.sitemap_index, may_be_slow=True),
-    Route(f"/sitemap-{{kind}}-{_PAGE_NUMBER}.xml", crawlers.sitemap, may_be_slow=True),
+    Route(
+        "/sitemap.xml", crawlers.sitemap_index, may_be_slow=True, needs_an_index=True
+    ),
+    Route(
+        f"/sitemap-{{kind}}-{_PAGE_NUMBER}.xml",
+        crawlers.sitemap,
+        may_be_slow=True,
+        needs_an_index=True,
+    ),
     Route(f"/{_DOCUMENT}", documents.document, record.record),
 )
 NO_ROUTE = Route("", _not_found)

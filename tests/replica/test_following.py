@@ -5,6 +5,7 @@ import subprocess
 import sys
 from datetime import UTC, datetime
 
+from harvester.replica.folder import load_folder
 from harvester.replica.server import PUBLIC_KEY
 from tests.support import by_id, cli
 
@@ -55,3 +56,9 @@ def test_a_folder_with_no_records_is_refused(tmp_path):
     done = subprocess.run([*REPLICA, tmp_path], capture_output=True, text=True)
     assert done.returncode == 2
     assert "has no records" in done.stderr
+
+
+def test_a_copy_in_a_later_file_has_its_own_date(tmp_path):
+    save(tmp_path, thing("1", "Hat"))
+    (tmp_path / "later.jsonl").write_text(json.dumps(thing("1", "Cap", "2026-01-02")))
+    assert load_folder(tmp_path).entries["object"]["1"].datestamp == "2026-01-02"

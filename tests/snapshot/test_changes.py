@@ -1,4 +1,7 @@
-from tests.support import BASE, by_id, cli, json_lines
+import pytest
+
+import harvester
+from tests.support import BASE, by_id, cli, json_lines, manifest
 
 
 def test_replaying_changes_onto_any_older_copy_gives_the_snapshot(harvested):
@@ -44,3 +47,10 @@ def test_replaying_changes_onto_any_older_copy_gives_the_snapshot(harvested):
     assert (
         "no run 9" in cli("changes", "--after", 9, "--out", harvested.out, expect=2).err
     )
+
+
+def test_a_cursor_of_another_history_is_refused_though_its_run_exists(harvested):
+    cursor = manifest(harvested.out)["cursor"]
+    run, history = cursor.split("-")[:2]
+    with pytest.raises(harvester.SettingsError, match="another history"):
+        list(harvester.changes(harvested.out, f"{run}-{'0' * len(history)}"))

@@ -18,7 +18,7 @@ END = "end_of_the_end"
 # A transform has no clock, so this stands in where a record has no day of last edit.
 LAST_PLAUSIBLE_YEAR = 2100
 # Not from `calendar`, whose names follow the locale.
-_MONTHS = (
+MONTHS = (
     "January",
     "February",
     "March",
@@ -163,7 +163,7 @@ def bound_text(limits: dict[str, str], bound: str) -> str:
     text = str(int(year))
     if _is_bound_of(year, moment):
         return text
-    text = f"{_MONTHS[int(month) - 1]} {text}"
+    text = f"{MONTHS[int(month) - 1]} {text}"
     if _is_bound_of(f"{year}-{month}", moment):
         return text
     return f"{int(day)} {text}"

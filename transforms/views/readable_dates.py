@@ -18,28 +18,41 @@ def readable_date(span: Json) -> str:
         return f"{title} (recorded as {unusable[0]})"
     if dates.BEGIN in span and dates.END in span:
         return _with_both_ends(title, span)
-    if dates.BEGIN in span and title != title.rstrip(_DASHES):
-        return f"{title.rstrip(_DASHES)} or later"
-    if dates.END in span and title != title.lstrip(_DASHES):
-        return f"{title.lstrip(_DASHES)} or earlier"
+    for bound, open_end in ((dates.BEGIN, "or later"), (dates.END, "or earlier")):
+        if bound in span:
+            bare = title.strip(_DASHES)
+            is_the_bound = any(bare in _ways(span, bound, parts) for parts in (1, 2, 3))
+            return f"{bare} {open_end}" if is_the_bound or bare != title else title
     return title
 
 
 def _with_both_ends(title: str, span: Json) -> str:
-    first = _ways_to_write(span, dates.BEGIN)
-    last = _ways_to_write(span, dates.END)
-    if all(any(way in title for way in ways) for ways in (first, last)):
+    # As exactly as the more exact end needs.
+    ends = (dates.BEGIN, dates.END)
+    parts = max(len(dates.bound_text(span, bound).split()) for bound in ends)
+    first, last = (_ways(span, bound, parts) for bound in ends)
+    if _names_both_ends(title, span):
         return title
     for start, end in zip(first, last, strict=True):
         if title in (start, end):
-            return f"{start} to {end}"
-    both_ends = first[0] if first[0] == last[0] else f"{first[0]} to {last[0]}"
+            return title if start == end else f"{start} to {end}"
+    both_ends = first[0] if first == last else f"{first[0]} to {last[0]}"
     return f"{title} ({both_ends})"
 
 
-def _ways_to_write(span: Json, bound: str) -> list[str]:
-    """In words, and as the API does. Neither is more exact than the bound needs."""
-    in_words = dates.bound_text(span, bound)
-    day = day_of(span, bound) or ""
-    in_figures = "-".join(day.split("-")[: len(in_words.split())])
-    return [in_words, in_figures]
+def _names_both_ends(title: str, span: Json) -> bool:
+    """As "1930 - March 1931" does. Each end may be as exact as it needs, or more."""
+    start, _, end = title.partition(" - ")
+    for text, bound in ((start, dates.BEGIN), (end, dates.END)):
+        needed = len(dates.bound_text(span, bound).split())
+        if not any(text in _ways(span, bound, parts) for parts in range(needed, 4)):
+            return False
+    return True
+
+
+def _ways(span: Json, bound: str, parts: int) -> tuple[str, str]:
+    """In words, and as the API writes it, with 1 part for a year and 3 for a day."""
+    figures = (day_of(span, bound) or "").split("-")
+    year, month, day = map(int, figures)
+    words = [str(day), dates.MONTHS[month - 1], str(year)]
+    return " ".join(words[-parts:]), "-".join(figures[:parts])

@@ -12,16 +12,16 @@ from harvester.serve.request import Request
 from harvester.serve.reverse_links import PLACES_WITHIN, Sources
 from transforms.fields.links import HAS_MEMBER, HAS_PART
 from transforms.linked_art import aat
-from transforms.linked_art.ids import kind_of, path_of
+from transforms.linked_art.ids import path_of
 from transforms.model import Json
 from transforms.views.reading import content
 
 _PARTS = "la:objectPartOfObject"
-# The property with which a record names its own members, and their kind.
+# The property with which a record names its own members, and their class.
 _OWN_MEMBERS = {
-    _PARTS: (HAS_PART, "object"),
-    "la:objectMemberOfSet": (HAS_MEMBER, "object"),
-    "la:setMemberOfSet": (HAS_MEMBER, "narrative"),
+    _PARTS: (HAS_PART, "HumanMadeObject"),
+    "la:objectMemberOfSet": (HAS_MEMBER, "HumanMadeObject"),
+    "la:setMemberOfSet": (HAS_MEMBER, "Set"),
 }
 _NUMBER = re.compile(r"([0-9]{1,18})")
 
@@ -59,12 +59,12 @@ def _all_that_link_back(request: Request, doc: Json, name: str) -> list[str]:
 def _own_members(request: Request, doc: Json, name: str) -> list[str]:
     if name not in _OWN_MEMBERS:
         return []
-    assigned_property, kind = _OWN_MEMBERS[name]
+    assigned_property, of_class = _OWN_MEMBERS[name]
     paths = []
     for assignment in doc.get("attributed_by", ()):
         if assignment.get("assigned_property") == assigned_property:
             uri = assignment["assigned"][0].get("id")
-            if uri and kind_of(uri) == kind and request.view.has(uri):
+            if uri and request.view.class_of(uri) == of_class:
                 paths.append(path_of(uri))
     return paths
 

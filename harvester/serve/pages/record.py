@@ -10,7 +10,7 @@ from harvester.indexes.search.index import SearchIndex
 from harvester.indexes.search.query import Search
 from harvester.serve import reverse_links
 from harvester.serve.pages import images, listings, marks, rendering, sections
-from harvester.serve.pages.cards import KIND_NAMES, Card, card_of_hit, cards_at
+from harvester.serve.pages.cards import KIND_NAMES, Card, cards_at
 from harvester.serve.pages.description import description
 from harvester.serve.pages.embedded_data import embedded_data
 from harvester.serve.pages.mentions import Mention, authorities
@@ -159,7 +159,7 @@ def _everything_from_place(request: Request, doc: Json) -> ShortList | None:
         return None
     return ShortList(
         heading="Objects from here and from places within it",
-        cards=[card_of_hit(request, hit) for hit in results.hits],
+        cards=cards_at(request, [path_of(hit["id"]) for hit in results.hits]),
         total=results.total,
         url=request.url("search", {"having": having}),
         is_search=True,
