@@ -37,8 +37,6 @@ def print_results(results: Results, search: Search) -> None:
     if not results.hits:
         say(_past_the_end(results, search))
         return
-    if results.ignored:
-        click.echo(f"Ignored: {_listed(results.ignored)}\n")
     width = max(len(path_of(hit["id"])) for hit in results.hits)
     with_every_word = results.is_close.count(False)
     for n, hit in enumerate(results.hits):
@@ -54,6 +52,8 @@ def print_results(results: Results, search: Search) -> None:
             click.echo(f"{margin:{width}}  {line}")
             margin = ""
     click.echo()
+    if results.ignored:
+        click.echo(f"Ignored: {_listed(results.ignored)}")
     click.echo(_extent(results, search.offset))
     _print_facets(results.facets)
 

@@ -43,8 +43,6 @@ class OpenSearch(Engine):
         return [index for index, found in by_index.items() if alias in found["aliases"]]
 
     async def create(self, index: str) -> None:
-        # Better to learn now than after the load that it cannot be counted.
-        await self._refresh(f"{index}/_refresh?ignore_unavailable=true")
         layout = {}
         if self._target.shards is not None:
             layout["number_of_shards"] = self._target.shards
@@ -59,14 +57,17 @@ class OpenSearch(Engine):
             # The name is random, so it was our own attempt whose answer was lost.
             if b"resource_already_exists_exception" not in error.answer:
                 raise
+        await self._require_refresh(index)
 
-    async def _refresh(self, path: str) -> Any:
+    async def _require_refresh(self, index: str) -> None:
+        """Better to learn now than after the load that it cannot be counted."""
         try:
-            return await self._json("POST", path)
+            await self._json("POST", f"{index}/_refresh")
         except Refused as error:
-            if error.status == 404 and b"index_not_found" not in error.answer:
-                raise EngineError(_HAS_NO_REFRESH) from None
-            raise
+            if error.status != 404 or b"index_not_found" in error.answer:
+                raise
+            await self.drop(index)
+            raise EngineError(_HAS_NO_REFRESH) from None
 
     async def drop(self, index: str) -> None:
         await self._delete(index, if_gone=b"index_not_found_exception")
@@ -89,7 +90,7 @@ class OpenSearch(Engine):
         return refusals
 
     async def count(self, index: str) -> int | None:
-        refreshed = await self._refresh(f"{index}/_refresh")
+        refreshed = await self._json("POST", f"{index}/_refresh")
         # A replica that no node holds is neither refreshed nor failed.
         if refreshed["_shards"]["failed"]:
             raise _shard_failure("refreshed", refreshed["_shards"])

@@ -1,4 +1,4 @@
-"""A release kept no counts of fields, and may be run again on a store that has some."""
+"""Early releases kept no counts of fields, and may be run again afterwards."""
 
 import json
 from datetime import UTC, datetime
@@ -23,7 +23,8 @@ def shares(site):
 def test_a_loss_on_the_night_of_the_upgrade_is_noticed(release, site):
     site.now = datetime.now(UTC)
     release.cli(*site.flags)
-    assert shares(site) == {}
+    keeps_counts = release.cli("--version").out.split()[-1] >= "1.2"
+    assert bool(shares(site)) == keeps_counts
     empty(site, "creator")
     assert "makers: " in cli(*site.flags, expect=3).err
     cli(*site.flags)

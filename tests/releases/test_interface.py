@@ -1,6 +1,7 @@
 """Everything that a release offered is still there. The release itself says what."""
 
 import json
+import re
 import subprocess
 import sys
 from datetime import UTC, datetime
@@ -30,6 +31,7 @@ CORRECTED_DOCUMENTS = {
     # It was the gender of a couple, who are now a Group.
     "Male & Female",
 }
+A_PARTY = "/(carried_out_by|assigned|about|represents)"
 CORRECTED_CLASSES = {"Wilkinson"}
 # These roles classify activities, but were linked to kinds of people. They now have a
 # broader activity.
@@ -239,6 +241,9 @@ def test_every_document_keeps_its_id_class_and_paths(
         if "referred_to_by" in str(doc.get("produced_by")):
             # A place whose note doubts it now stands only in its own part.
             lost = {path for path in lost if "/produced_by/took_place_at" not in path}
+        if "'Unknown'" in str(doc):
+            # A placeholder is now a note, and no party.
+            lost = {path for path in lost if not re.search(A_PARTY, path)}
         if "Possibly" in str(doc.get("attributed_by")):
             # So does a doubted depiction, in its assignment.
             lost = {path for path in lost if not path.startswith("/represents")}

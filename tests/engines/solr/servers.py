@@ -30,6 +30,7 @@ EMPTY = {
     "coordinates": [],
     "year_spans": [],
 }
+EMPTY |= {"all_places": [], "claim_notes": []}
 
 
 def documented_parameters():
