@@ -19,6 +19,7 @@ from tests.support import (
     walk,
 )
 from transforms.features import address_above
+from transforms.fields.party_names import names_nobody
 from transforms.gazetteer import read_title
 
 pytestmark = pytest.mark.slow
@@ -241,17 +242,18 @@ def test_every_document_keeps_its_id_class_and_paths(
         if "referred_to_by" in str(doc.get("produced_by")):
             # A place whose note doubts it now stands only in its own part.
             lost = {path for path in lost if "/produced_by/took_place_at" not in path}
-        if "'Unknown'" in str(doc):
+        labels = {
+            node["_label"]
+            for node in walk(doc)
+            if isinstance(node, dict) and "_label" in node
+        }
+        if any(map(names_nobody, labels)):
             # A placeholder is now a note, and no party.
             lost = {path for path in lost if not re.search(A_PARTY, path)}
         if "Possibly" in str(doc.get("attributed_by")):
             # So does a doubted depiction, in its assignment.
             lost = {path for path in lost if not path.startswith("/represents")}
-        if CORRECTED_LINKS & {
-            node["_label"]
-            for node in walk(doc)
-            if isinstance(node, dict) and "_label" in node
-        }:
+        if CORRECTED_LINKS & labels:
             lost = {path for path in lost if "/equivalent" not in path}
         corrected = CORRECTED_OWN_LINKS.get(doc["_label"])
         if corrected:

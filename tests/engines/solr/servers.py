@@ -29,8 +29,9 @@ EMPTY = {
     "dates": [],
     "coordinates": [],
     "year_spans": [],
+    "all_places": [],
+    "claim_notes": [],
 }
-EMPTY |= {"all_places": [], "claim_notes": []}
 
 
 def documented_parameters():
