@@ -16,6 +16,8 @@ from harvester.sync.latest_writes import LatestWrites
 
 FEW_PAGES = 2
 """So few are not worth the requests that it takes to weigh them."""
+# Until the dated read has ended, its new records hide as many removals in the count.
+_SHARE_KEPT_FOR_HIDDEN_REMOVALS = 0.25
 
 
 class Costs:
@@ -30,9 +32,11 @@ class Costs:
         """`dated` has had only its first page read. None if that step is done."""
         total = self._latest_writes.total or await self._counts.theirs()
         other_steps = self._requests_for_count(total)
+        full_read = self._full_reads.requests_for_next(total)
         if dated:
             other_steps += count_pages(dated.total)
-        pages_to_spare = self._full_reads.requests_for_next(total) - other_steps
+            other_steps += full_read * _SHARE_KEPT_FOR_HIDDEN_REMOVALS
+        pages_to_spare = full_read - other_steps
         if pages_to_spare < 0:
             return True
         if not self._latest_writes.can_be_read:

@@ -107,3 +107,12 @@ def test_without_the_latest_writes_arrivals_are_weighed_too(large):
     rename(large, range(1, 41), dated=False)
     assert large.harvest(latest_writes=False).requests <= FULL_READ + 25
     large.assert_same_records()
+
+
+def test_removals_that_new_records_hide_in_the_count_are_allowed_for(large):
+    rename(large, IDS[:2700], dated=True)
+    rename(large, range(30_001, 30_009), dated=True)
+    for record_id in IDS[2800::400]:
+        large.catalogue.remove("party", record_id)
+    assert large.harvest().requests <= FULL_READ + 25
+    large.assert_same_bytes()
