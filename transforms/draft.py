@@ -197,4 +197,6 @@ class Draft:
         text = " ".join(filter(None, (label, id_text)))
         code = "joined-ids" if joined_ids(given_id) else "reference-without-id"
         self.find(code, field, text)
+        if label and not id_text:
+            return nodes.unlinked_name(label)
         return nodes.statement(text) if text else None

@@ -1,7 +1,8 @@
-"""Natural features in the titles of places. Model-labelled.
+"""Which places lie within the town that their title names next. Model-labelled.
 
 The museum writes a feature before its nearest town, whatever its size. So "Flinders
-Ranges, Hawker" does not say that the ranges lie within Hawker.
+Ranges, Hawker" does not say that the ranges lie within Hawker. It writes a small town
+before a larger one in the same way.
 """
 
 import re
@@ -18,7 +19,19 @@ _LARGE = re.compile(
 # A city may hold one of these, and its suburbs have such names too.
 _OF_ANY_SIZE = re.compile(
     r"(?i)\b(island|isle|hills|plains?|valley|gorge|creek|bay|harbour|sound|lakes?"
-    r"|forest|basin)$|^(lake|mount|mt\.?|cape|isle of) "
+    r"|forest|basin|mountain|swamp|lagoon|downs)$|^(lake|mount|mt\.?|cape|isle of) "
+)
+# Their names do not show that they are too large for a city, or for any town.
+_KNOWN_TO_BE_LARGE = frozenset(
+    {
+        "barossavalley",
+        "grampians",
+        "huntervalley",
+        "kangarooisland",
+        "moretonbay",
+        "portphillipbay",
+        "yarravalley",
+    }
 )
 _AREA = re.compile(
     r"(?i)\b(land|island|eylandt|county|province|oblast|district|region|territory"
@@ -51,24 +64,40 @@ def address_above(address: Address) -> Address:
     if _may_outgrow_a_town(address):
         while above and not _is_area(above[0], address):
             above = above[1:]
+    elif _is_a_town_near_another(address):
+        above = above[1:]
     return Address(local=above, regions=address.regions)
+
+
+def _is_in_a_city(address: Address) -> bool:
+    return not _CITIES.isdisjoint(map(place_key, address.local[1:]))
+
+
+def _next_up(address: Address) -> Address:
+    return Address(local=address.local[1:], regions=address.regions)
+
+
+def _is_a_town_near_another(address: Address) -> bool:
+    """GeoNames lists suburbs as towns, so this cannot be told in a large city."""
+    if _is_in_a_city(address) or not gazetteer.has_a_towns_name(address):
+        return False
+    other_town = gazetteer.town_by_name(_next_up(address))
+    return other_town not in (None, gazetteer.town_by_name(address))
 
 
 def _may_outgrow_a_town(address: Address) -> bool:
     if gazetteer.has_a_towns_name(address):
         return False
     name = _ASIDE.sub("", address.local[0])
-    if _LARGE.search(name):
+    if _LARGE.search(name) or place_key(name) in _KNOWN_TO_BE_LARGE:
         return True
     if not _OF_ANY_SIZE.search(name):
         return False
-    is_in_a_city = not _CITIES.isdisjoint(map(place_key, address.local[1:]))
-    if is_in_a_city or not address.regions:
+    if _is_in_a_city(address) or not address.regions:
         return False
     # Abroad, a name that we do not know is as likely to be a county as a town.
     is_australian = address.regions[0].code.startswith("AU")
-    next_up = Address(local=address.local[1:], regions=address.regions)
-    return is_australian or gazetteer.has_a_towns_name(next_up)
+    return is_australian or gazetteer.has_a_towns_name(_next_up(address))
 
 
 def _is_area(name: str, below: Address) -> bool:

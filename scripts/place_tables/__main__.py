@@ -188,6 +188,8 @@ def town_rows(
         # With two of one name close by, we cannot tell which is meant.
         if len({town["geonameid"] for town in near}) == 1:
             found.append((region, near[0]))
+        if gazetteer.is_misplaced(str(record["title"]), point):
+            continue
         for name in address.local[1:]:
             for town in by_name[region.code, place_key(name)]:
                 points_within[town["geonameid"]].append(point)

@@ -117,6 +117,11 @@ def test_pages_join_up_and_untitled_records_come_last(ask):
     assert names(ask(type="photographs")) == ["view", "untitled"]
 
 
+def test_a_place_is_found_by_its_full_name_and_by_the_museums_spelling(ask):
+    for name in ("Canberra, ACT", "Canberra, Australian Capital Territory, Australia"):
+        assert names(ask(place=name, kind="object")) == ["view"]
+
+
 def test_facets_count_every_match_and_each_value_is_a_filter(ask):
     facets = ask("photographs", facets=10, limit=1).facets
     assert facets == {

@@ -45,11 +45,12 @@ def parents(title, geo=None):
     return labels(doc_of("place", title=title, geo=geo)["part_of"])
 
 
-def test_the_production_as_a_whole_does_not_repeat_a_doubtful_place():
-    place = {**EDEN, **MAKING, "roleName": "Place made", "description": "Attributed"}
+@pytest.mark.parametrize("note", ["Attributed", "Attirbuted", "(prob)", "Assumed"])
+def test_the_production_as_a_whole_does_not_repeat_a_doubtful_place(note):
+    place = {**EDEN, **MAKING, "roleName": "Place made", "description": note}
     production = doc_of(spatial=[place])["produced_by"]
     assert "took_place_at" not in production
-    assert statements(production["part"][0]) == {"Note": "Attributed"}
+    assert statements(production["part"][0]) == {"Note": note}
 
 
 def test_the_production_as_a_whole_repeats_any_other_note_with_its_place():
@@ -74,6 +75,7 @@ def test_a_date_that_is_not_the_objects_own_gives_it_no_years(role, flag):
     assert found["year_spans"] == []
     assert "year_first" not in found
     assert found["dates"] == ["1986"]
+    assert "produced_by" not in doc_of(temporal=[dated("1986", role, **flag)])
 
 
 def test_each_of_the_museums_date_roles_gives_years_or_not(records_folder):
@@ -89,7 +91,7 @@ def test_each_of_the_museums_date_roles_gives_years_or_not(records_folder):
 
 
 @pytest.mark.parametrize(
-    "role", ["Date of patent", "Date posted", "Date of publication"]
+    "role", ["Date of patent", "Date posted", "Date of publication", "Date of issue"]
 )
 def test_some_dates_stand_for_the_making_only_if_nothing_else_does(role):
     stand_in = dated("1888", role, **MAKING)
@@ -120,7 +122,18 @@ def test_a_date_long_after_the_last_edit_is_only_text(day, meta, is_mistyped):
     assert (years(**fields) == []) == is_mistyped
 
 
-@pytest.mark.parametrize("name", ["Unknown", "unknown artist", "Anonymous", "Anon."])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "Unknown",
+        "Unknown Unknown",
+        "unknown artist",
+        "Unknown Tasmanian cabinet maker",
+        "Artist once known",
+        "Anonymous",
+        "Anon.",
+    ],
+)
 def test_a_placeholder_carries_out_nothing_but_keeps_its_document(name):
     maker = {**ADA, **MAKING, "title": name}
     (part,) = doc_of(creator=[maker])["produced_by"]["part"]
@@ -136,6 +149,8 @@ def test_a_placeholder_carries_out_nothing_but_keeps_its_document(name):
         ("Mr and Mrs Tolland", "Group"),
         ("Ada & Tom Quill", "Group"),
         ("Quill family", "Group"),
+        ("Quill, Mr and Mrs", "Group"),
+        ("Mr Peter Brothers", "Person"),
         ("Bishop of Bath and Wells", "Person"),
         ("Ada Quill", "Person"),
     ],
@@ -145,6 +160,13 @@ def test_a_couple_is_a_group_in_its_record_and_in_references(name, expected):
     production = doc_of(creator=[{**ADA, "title": name}])["produced_by"]
     assert party["type"] == expected
     assert production["part"][0]["carried_out_by"][0]["type"] == expected
+
+
+@pytest.mark.parametrize("family", ["Brothers", "Quill and Norlorn"])
+def test_a_family_name_does_not_make_one_person_several(family):
+    names = {"name": f"Ada {family}", "givenName": "Ada", "familyName": family}
+    party = doc_of("party", title=None, gender="Female", **names)
+    assert (party["type"], labels(party["classified_as"])) == ("Person", ["Female"])
 
 
 def test_two_genders_make_a_group_which_has_none():
@@ -162,6 +184,10 @@ def test_two_genders_make_a_group_which_has_none():
         ("Quill River, Eden, New South Wales", "New South Wales"),
         ("Quill Archipelago, Derby, Western Australia", "Western Australia"),
         ("Quill River, Derby, Kimberley, Western Australia", "Kimberley"),
+        ("Quill Mountain, Eden, New South Wales", "New South Wales"),
+        ("Quill Lagoon, Eden, New South Wales", "New South Wales"),
+        ("Quill Downs, Hawker, South Australia", "South Australia"),
+        ("Moreton Bay, Brisbane, Queensland", "Queensland"),
         ("Quill Bay, Sydney, New South Wales", "Sydney"),
         ("Quill Street, Hawker, South Australia", "Hawker"),
     ],
@@ -182,6 +208,18 @@ def test_a_suburbs_city_is_the_town_in_geonames():
     city = doc_of("place", title="Sydney, NSW, Australia", geo="-33.85,151.2")
     (region,) = doc_of("place", title=title)["part_of"]
     assert region["equivalent"][0] in city["equivalent"]
+
+
+def test_a_town_is_not_within_the_larger_town_that_it_is_near():
+    assert parents("Yarrabah, Cairns, Queensland") == ["Queensland, Australia"]
+    assert parents("Quill Street, Cairns, Queensland")[0].startswith("Cairns")
+    assert parents("Fremantle, Perth, Western Australia")[0].startswith("Perth")
+
+
+def test_a_place_is_never_both_a_town_and_within_that_town():
+    place = doc_of("place", title="Hobart, Hobart, Tasmania", geo="-42.88,147.32")
+    (town,) = place["part_of"][0]["equivalent"]
+    assert town not in place["equivalent"]
 
 
 def test_a_city_is_not_linked_if_its_state_is_another():

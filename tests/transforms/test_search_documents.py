@@ -61,7 +61,7 @@ def test_an_object_is_flat_with_its_places_joined():
         "credit": SPECIMEN["_meta"]["copyright"],
         "broader_types": [],
         "within": [],
-        "all_places": ["Norlorn, New South Wales, Australia"],
+        "all_places": ["Renamed"],
         "claim_notes": ["Photographer: Alda Fenwick (Signed)"],
         "own_text": "\n".join(
             [

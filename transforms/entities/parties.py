@@ -27,7 +27,7 @@ def map_party(draft: Draft, record: Json) -> Json:
     gender = draft.text(record.get("gender"), "gender")
     is_organisation = bool(title) and not parts
     is_couple = party_names.is_gender_of_several(gender)
-    is_group = is_organisation or is_couple or party_names.names_several_people(label)
+    is_group = is_organisation or is_couple or _names_several(label, parts)
     doc = draft.document("Group" if is_group else "Person", label)
     if parts:
         primary_name = doc["identified_by"][0]
@@ -49,6 +49,20 @@ def map_party(draft: Draft, record: Json) -> Json:
     links = draft.options.rules.links("party", draft.source_id)
     attach_links(doc, links or ())
     return doc
+
+
+def _names_several(label: str, parts: list[Json]) -> bool:
+    """One person's family name may be Brothers, or Saxe-Coburg and Gotha."""
+    given = _part(parts, aat.GIVEN_NAME)
+    family = _part(parts, aat.FAMILY_NAME)
+    if given and family and label.endswith(family):
+        label = label.removesuffix(family) + "Surname"
+    return party_names.names_several_people(label)
+
+
+def _part(parts: list[Json], kind: Json) -> str:
+    texts = [part["content"] for part in parts if kind in part["classified_as"]]
+    return texts[0] if texts else ""
 
 
 def _name_parts(draft: Draft, record: Json) -> list[Json]:

@@ -56,4 +56,11 @@ def _links(draft: Draft, doc: Json) -> tuple[Link, ...]:
 def built_in_links(doc: Json) -> tuple[Link, ...]:
     point = coordinates.latitude_longitude(doc.get("defined_by", ""))
     place = gazetteer.identify(doc["_label"], point)
-    return (regions.geonames_link(place),) if place else ()
+    if not place:
+        return ()
+    link = regions.geonames_link(place)
+    for parent in doc.get("part_of", ()):
+        # In "Hobart, Hobart", only the outer one is the city.
+        if link.reference("Place") in parent.get("equivalent", ()):
+            return ()
+    return (link,)

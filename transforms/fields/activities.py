@@ -51,10 +51,11 @@ def _is_a_sure_place(entry: Involvement) -> bool:
 def making(by_placement: ByPlacement) -> list[Involvement]:
     """The entries of the production.
 
-    A date of publication, patent or posting dates the making only if no other date
-    does: a book of 1985 may print a photograph of 1900.
+    A date of publication, issue, patent or posting dates the making only if no other
+    date does: a book of 1985 may print a photograph of 1900.
     """
-    entries = by_placement.get("production", [])
+    flagged = by_placement.get("production", [])
+    entries = [entry for entry in flagged if not _is_unrelated_date(entry)]
     others = [entry for entry in entries if not _is_stand_in_date(entry)]
     if len(others) == len(entries):
         return entries
@@ -78,10 +79,17 @@ def associations(
     return by_placement.get("association", []) + left_out
 
 
+def _is_unrelated_date(entry: Involvement) -> bool:
+    if entry.field != "temporal":
+        return False
+    return date_roles.says_nothing_of_its_age(entry.role.name)
+
+
 def _is_stand_in_date(entry: Involvement) -> bool:
     if entry.field != "temporal":
         return False
-    return entry.role.is_publishing or date_roles.is_patent_or_posting(entry.role.name)
+    role = entry.role
+    return role.is_publishing or date_roles.only_stands_in_for_making(role.name)
 
 
 def _gives_a_year(entry: Involvement) -> bool:

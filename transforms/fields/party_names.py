@@ -5,13 +5,16 @@ import re
 from transforms.spelling import is_placeholder
 
 _LONGEST_NAME = 200
-_UNKNOWN = r"(?:unknown|unidentified|unrecorded|anonymous|not known)"
+_UNKNOWN = r"(?:unknown|unidentified|unrecorded|anonymous|not known|once known)"
 _SOMEONE = (
     r"(?:artist|author|maker|manufacturer|photographer|publisher|creator|collector"
     r"|donor|person|people|organisation)s?"
 )
 _NOBODY = re.compile(
-    rf"(?i)[\[(]?(?:anon\.?|{_UNKNOWN}(?: {_SOMEONE})?|{_SOMEONE} {_UNKNOWN})[\])]?"
+    r"(?i)[\[(]?(?:anon\.?"
+    rf"|{_UNKNOWN}(?:,? {_UNKNOWN})?"
+    rf"|{_UNKNOWN}(?: \w+){{0,4}} {_SOMEONE}"
+    rf"|{_SOMEONE} {_UNKNOWN})[\])]?"
 )
 # "Mr and Mrs Tolland" and "Ada & Tom Quill", but not "Bishop of Bath and Wells",
 # "Ada Quill, painter and poet" or "Ada (Salt and Pepper) Quill".
@@ -19,7 +22,10 @@ _NAME_WORD = r"(?!(?:of|the)\b)[^\W\d_][\w.'\u2019-]*"
 _SEVERAL = re.compile(
     rf"(?i)(?:{_NAME_WORD} ){{1,4}}(?:and|&) \w.*"
     r"|messrs\b.*"
-    r"|.+ (?:family|brothers|bros\.?|sisters)"
+    r"|.+, mr\.? (?:and|&) mrs\b.*"
+    r"|.+ family"
+    # Brothers is a surname too.
+    r"|(?!(?:mr|mrs|ms|miss|dr|sir)\b).+ (?:brothers|bros\.?|sisters)"
 )
 _BOTH_GENDERS = frozenset({"male", "female"})
 

@@ -28,9 +28,9 @@ KEYS = {
 _PARTY_CLASSES = {"person": "Person", "organisation": "Group", "organization": "Group"}
 _UNNAMED_ROLES = {"spatial": "Associated place", "temporal": "Associated date"}
 _DOUBT = re.compile(
-    r"(?i)\?|\b(possibl|probabl|attribut|likely|perhaps|maybe|presum|believed|thought"
-    r"|uncertain|unconfirmed|unsure|reputed|alleged|said to"
-    r"|(may|might|could) (be|have))"
+    r"(?i)\?|\b(possibl|poss\b|probabl|prob\b|att(ri|ir)but|likely|perhaps|maybe"
+    r"|presum|assum|believed|thought|uncertain|unconfirmed|unsure|reputed|alleged"
+    r"|said to|(may|might|could) (be|have))"
 )
 UNSURE_PARTY = nodes.statement(
     "The source does not say whether this party is a person or an organisation."

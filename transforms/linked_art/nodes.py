@@ -12,6 +12,7 @@ from transforms.model import Json
 CONTEXT = "https://linked.art/ns/v1/linked-art.json"
 # Up to this many, the spare room in orjson's bytes is not worth a copy.
 _FEW = 100
+_UNLINKED_NAME = "Name with no link"
 
 
 def document(uri: str, of_class: str, label: str) -> Json:
@@ -38,6 +39,15 @@ def identifier(content: str, kind: Json) -> Json:
 
 def statement(content: str, kind: Json = aat.NOTE) -> Json:
     return {"type": "LinguisticObject", "classified_as": [kind], "content": content}
+
+
+def unlinked_name(content: str) -> Json:
+    """A reference must have an id, so a name with none can only be a note."""
+    return {**statement(content), "_label": _UNLINKED_NAME}
+
+
+def is_unlinked_name(node: Json) -> bool:
+    return "content" in node and node.get("_label") == _UNLINKED_NAME
 
 
 def titled(node: Json, title: str) -> Json:

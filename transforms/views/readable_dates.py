@@ -23,7 +23,17 @@ def readable_date(span: Json) -> str:
             bare = title.strip(_DASHES)
             is_the_bound = any(bare in _ways(span, bound, parts) for parts in (1, 2, 3))
             return f"{bare} {open_end}" if is_the_bound or bare != title else title
-    return title
+    return _with_its_open_end(title)
+
+
+def _with_its_open_end(title: str) -> str:
+    """For a date that is only text."""
+    bare = title.strip(_DASHES)
+    if not dates.bounds(bare[: len("YYYY-MM-DD") + 1]):
+        return title
+    if title == bare:
+        return title
+    return f"{bare} or later" if title.startswith(bare) else f"{bare} or earlier"
 
 
 def _with_both_ends(title: str, span: Json) -> str:

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterable, Iterator
 
 from transforms.fields import dates, pages, regions
 from transforms.fields.activities import name_of_target
-from transforms.fields.party_names import names_nobody
 from transforms.fields.roles import UNSURE_PARTY
 from transforms.linked_art import aat
 from transforms.linked_art.ids import kind_of, name_of
@@ -82,7 +81,7 @@ def search_document(doc: Json, base_uri: str, lookup: Lookup) -> Json:
 
     `lookup` gives its visual work, events, terms and places by id.
     """
-    making = doc.get("produced_by", {}).get("part", [])
+    making = _making(doc)
     rest = list(_other_activities(doc, lookup))
     activities = making + rest
     # A publication repeats entries that stand elsewhere too.
@@ -117,6 +116,16 @@ def search_document(doc: Json, base_uri: str, lookup: Lookup) -> Json:
     return {field: flat[field] for field in FIELDS if flat.get(field) is not None}
 
 
+def notes_on(uri: str, doc: Json, lookup: Lookup) -> list[str]:
+    """The museum's notes on a record's claims about one party or place."""
+    notes = []
+    for activity in (*_making(doc), *_other_activities(doc, lookup)):
+        for role, target, texts in claims(activity):
+            if target and texts and target.get("id") == uri:
+                notes.append(": ".join(filter(None, (role, "; ".join(texts)))))
+    return list(dict.fromkeys(notes))
+
+
 def years(flat: Json) -> str:
     """A search document's years, for display."""
     first = flat.get("year_first", "")
@@ -137,6 +146,10 @@ def _has_title(flat: Json) -> bool:
     if flat["title"] == f"{what} {number}":
         return False
     return not is_placeholder(flat["title"])
+
+
+def _making(doc: Json) -> list[Json]:
+    return list(doc.get("produced_by", {}).get("part", ()))
 
 
 def _other_activities(doc: Json, lookup: Lookup) -> Iterator[Json]:
@@ -197,7 +210,7 @@ def _texts(doc: Json, activities: list[Json]) -> dict[str, bool]:
         kind = statement["classified_as"][0]
         if kind in _NOT_PROSE or statement["content"] == UNSURE_PARTY["content"]:
             continue
-        if names_nobody(statement["content"]):
+        if is_placeholder(statement["content"]):
             continue
         # A significance statement is shared by a whole collection.
         is_own = kind != aat.SIGNIFICANCE
@@ -250,10 +263,12 @@ def _place_fields(doc: Json, activities: list[Json], lookup: Lookup) -> Json:
             points.append(point)
     names = _labels([doc] if is_place else labelled)
     within = _labels(enclosing)
+    # A link may have an old or a shortened name, and a place must have one list.
+    full_names = map(regions.full_name, _labels(places))
     return {
         "places": names,
         "within": within,
-        "all_places": list(dict.fromkeys([*map(regions.full_name, names), *within])),
+        "all_places": list(dict.fromkeys([*full_names, *within])),
         "coordinates": [{"lat": lat, "lon": lon} for lat, lon in dict.fromkeys(points)],
     }
 

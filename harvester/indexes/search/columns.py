@@ -4,6 +4,7 @@ import re
 
 from harvester.text import words
 from harvester.text.decades import decades
+from transforms.fields.regions import full_name
 from transforms.model import Json
 
 WEIGHTS = {
@@ -34,13 +35,14 @@ def columns(doc: Json, facet_numbers: list[int]) -> dict[str, str]:
     title = words.fold(doc["title"])
     holders = [doc.get("collection", ""), *doc["galleries"]]
     dates = doc["dates"] + decades(doc)
+    places = doc["places"]
     return {
         # Whole in both spellings, so that a phrase finds either.
         "title": _tokens(_distinct(title, words.joined(title))),
         "accession": _tokens(_spellings_of_number(doc.get("accession_number", ""))),
         "types": _tokens(doc["types"]),
         "materials": _tokens(doc["materials"]),
-        "places": _tokens(doc["places"]),
+        "places": _tokens(_distinct(*places, *map(full_name, places))),
         "makers": _tokens(doc["makers"]),
         "names": _tokens(doc["people"] + holders),
         "context": _tokens(dates + doc["broader_types"] + doc["within"]),
