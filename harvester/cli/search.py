@@ -14,7 +14,8 @@ from harvester.cli.search_options import (
     words_and_filters,
 )
 
-_VALUES_A_FACET = 10
+# More than there are decades from the year 1 to now.
+_EVERY_DECADE = 250
 
 
 @click.command(
@@ -47,6 +48,13 @@ _VALUES_A_FACET = 10
     is_flag=True,
     help="Also count the results by type, material, place, decade and collection.",
 )
+@click.option(
+    "--facet-limit",
+    type=click.IntRange(1, 10**6),
+    default=10,
+    show_default=True,
+    help="The most values to show of each facet. Text shows every decade.",
+)
 @options.as_json
 def search(
     query: tuple[str, ...],
@@ -54,6 +62,7 @@ def search(
     config: str | None,
     as_json: bool,
     facets: bool,
+    facet_limit: int,
     match: str | None,
     **filters: Any,
 ) -> None:
@@ -69,7 +78,9 @@ def search(
     from harvester.indexes.search.results import find
 
     text = " ".join(query).strip()
-    wanted = Search(text, facets=_VALUES_A_FACET if facets else 0, **filters)
+    # One more than text shows tells whether a facet is cut.
+    counted = facet_limit if as_json else max(facet_limit + 1, _EVERY_DECADE)
+    wanted = Search(text, facets=counted if facets else 0, **filters)
     if not query and wanted == Search(limit=wanted.limit, offset=wanted.offset):
         raise click.UsageError("Give some words or a filter to search by.")
     default_match = "all" if as_json else "best"
@@ -81,6 +92,6 @@ def search(
     if as_json:
         print_json_results(results, wanted)
     else:
-        print_results(results, wanted)
+        print_results(results, wanted, facet_limit)
     if results.suggestion:
-        say(f"Did you mean {results.suggestion}?")
+        say(f"Did you mean {results.suggestion.rstrip('?')}?")

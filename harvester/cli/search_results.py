@@ -30,7 +30,7 @@ def print_json_results(results: Results, search: Search) -> None:
     print_json_lines(lines)
 
 
-def print_results(results: Results, search: Search) -> None:
+def print_results(results: Results, search: Search, facet_limit: int) -> None:
     if not results.total:
         say("Nothing matches.")
         return
@@ -55,7 +55,7 @@ def print_results(results: Results, search: Search) -> None:
     if results.ignored:
         click.echo(f"Ignored: {_listed(results.ignored)}")
     click.echo(_extent(results, search.offset))
-    _print_facets(results.facets)
+    _print_facets(results.facets, facet_limit)
 
 
 def _past_the_end(results: Results, search: Search) -> str:
@@ -108,12 +108,15 @@ def _extent(results: Results, offset: int) -> str:
     return f"{text} For more, add --offset {end}."
 
 
-def _print_facets(facets: Facets) -> None:
+def _print_facets(facets: Facets, limit: int) -> None:
     for facet, counts in facets.items():
         if counts:
             click.echo(click.style(f"\n{facet.capitalize()}", bold=True))
-        for value, records in counts:
+        shown = counts if facet == "decade" else counts[:limit]
+        for value, records in shown:
             click.echo(f"{records:>8,}  {plain(value)}")
+        if len(shown) < len(counts):
+            click.echo(f"{'':8}  For more, add --facet-limit {limit * 5}.")
 
 
 def _marked(pieces: Marked) -> str:

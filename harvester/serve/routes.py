@@ -37,7 +37,7 @@ _PAGE_NUMBER = "{number:0|[1-9][0-9]{0,11}}"
 _ANY_SLASH = "{slash:/?}"
 
 ROUTES = (
-    Route("/", activity.redirect, home.home, needs_an_index=True),
+    Route("/", activity.redirect, home.home),
     Route(f"/activity{_ANY_SLASH}", activity.collection),
     Route(f"/activity/{_PAGE_NUMBER}{_ANY_SLASH}", activity.page),
     Route(

@@ -2,7 +2,7 @@ import pytest
 
 from harvester.cli import search_options
 from harvester.indexes.search import query
-from tests.cli.boats import boats, numbers
+from tests.cli.boats import boats, numbers, thing
 from tests.support import cli, json_lines
 
 BOTH_WORDS = ("bark", "canoe")
@@ -50,6 +50,20 @@ def test_text_says_when_no_record_has_every_word(run):
     assert "4 of 4 close results." in text
     assert "Nothing matches." in run("search", "teapot", "canoe", "--match", "all").err
     assert "Nothing matches." in run("search", "zzzzqq").err
+
+
+def test_text_has_every_decade_and_says_where_a_facet_is_cut(site):
+    things = [
+        thing(f"1{n}", "Oar", str(1800 + 10 * n)) | {"additionalType": [f"Type {n}"]}
+        for n in range(12)
+    ]
+    site.replica.catalogue = boats(*things)
+    site.harvest()
+    flags = ["search", "oar", "--facets", "--limit", 1, "--out", site.out]
+    types, _, decades = cli(*flags).out.partition("\nType\n")[2].partition("Decade")
+    assert (types.count("Type "), decades.count("0s\n")) == (10, 12)
+    assert "For more, add --facet-limit 50." in types
+    assert "--facet-limit" not in cli(*flags, "--facet-limit", 12).out
 
 
 def test_json_has_close_lines_only_if_asked_and_marks_only_those(run):

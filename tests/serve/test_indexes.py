@@ -74,5 +74,6 @@ def test_records_do_not_wait_for_another_process_that_builds_the_indexes(harvest
             api.connection.timeout = 8
             assert api.send(path).status == 200
             assert "being built" in api.html(path)
+            assert "Getting ready" in api.html("/")
             other_process.close()
             api.wait_for_indexes()

@@ -115,7 +115,8 @@ def test_results_are_marked_with_their_counts_and_a_mark_narrows_the_search(api)
     narrowed = api.html(sydney.url)
     assert re.findall(r'<a href="/object/(\d+)"', narrowed) == ["1", "2"]
     (sydney,) = maps(narrowed)["australia"].values()
-    assert sydney.url == "/place/sydney"
+    assert re.findall(r'<a href="/object/(\d+)"', api.html(sydney.url)) == ["1", "2"]
+    assert "q=hat" in sydney.url
     assert labels(api.html("/search?q=apia")) == {"world": ["Apia, Samoa"]}
     assert labels(api.html("/search?q=zzz")) == {}
 
@@ -182,6 +183,9 @@ def test_distant_places_of_one_name_are_not_taken_for_each_other(api, site):
     assert "Creek" not in str(maps(api.html("/search?q=boot")))
     (creek,) = maps(api.html("/object/6"))["australia"].values()
     assert creek.url == "/place/2"
+    for path in ("/place/1", "/place/2"):
+        page = api.html(path)
+        assert 'href="/object/6"' in page.partition("places of this name")[2]
 
 
 @pytest.mark.slow
@@ -205,3 +209,28 @@ def test_the_coast_is_one_small_cached_file_and_the_largest_marks_have_names(api
     coast = api.send("/coast.svg", **{"Accept-Encoding": "gzip"})
     assert "max-age" in coast.headers["Cache-Control"]
     assert 5000 < len(coast.body) < 20_000
+
+
+def test_a_place_with_no_room_for_a_mark_is_listed_under_the_map(api):
+    listed = api.html("/").partition("no room for a mark")[2].partition("</ul>")[0]
+    assert re.findall(r'href="(.*?)".*?>(.*?)</a>', listed) == [
+        ("/place/manly", "Manly")
+    ]
+
+
+def test_a_name_covers_no_mark(api, site):
+    north = {"id": "north", "title": "Norlorn, Australia", "geo": "-30.9,151.2"}
+    site.catalogue.put(north | {"type": "place"})
+    site.edit("object", "3", spatial=made_at(north))
+    site.harvest()
+    page = api.html("/search?q=hat")
+    sydney, norlorn = maps(page)["australia"].values()
+    baseline = int(re.search(r'<text [^>]*y="(\d+)">Sydney', page)[1])
+    assert norlorn.y < sydney.y < baseline
+
+
+def test_an_object_counts_under_the_current_name_of_its_place(api, site):
+    site.edit("place", "perth", title="Boorloo, Western Australia, Australia")
+    site.harvest()
+    assert 'href="/object/6"' in api.html("/place/perth").partition("from here")[2]
+    assert "Perth" not in api.html("/")

@@ -2,36 +2,19 @@
 
 import json
 import re
-from html import unescape
 
-import nh3
 import pytest
 
 import harvester
+from tests.serve.page_values import missing_values
 from tests.serve.test_maps import maps
 from tests.support import cli, serving
-from tests.transforms.test_properties import leaves
-from transforms.fields.party_names import names_nobody
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("real site")]
 
 EVERYTHING_FROM = (
     r'Objects from here and from places within it <span class="quiet">([\d,]+)'
 )
-# What a page leaves out on purpose, by the last keys of a value's path.
-LEFT_OUT = {
-    "type": "A class decides how a value is shown.",
-    "interactionType": "It decides the section.",
-    "id": "It is in the address of a link, if the record is in this copy.",
-    "geo": "It is a mark on the map.",
-    "version": "The size of a file.",
-    "hasVersion.identifier": "A page shows one size of an image.",
-    "_meta.issued": "The page gives the last edit.",
-    "_meta.copyright": "The footer has the credit.",
-    "_meta.licence": "The footer has the licence.",
-    "startDate": "It is shown with the other end, as test_record_pages.py checks.",
-    "endDate": "It is shown with the other end, as test_record_pages.py checks.",
-}
 
 
 @pytest.fixture(scope="module")
@@ -44,59 +27,14 @@ def real_site(records_folder, tmp_path_factory):
         yield api
 
 
-def words(page):
-    body = page.partition("<main")[2]
-    return " ".join(unescape(re.sub(r"<[^>]+>", " ", body)).split())
-
-
-def squeezed(text):
-    return re.sub(r"\W+", "", text).casefold()
-
-
-def missing_values(record, page, names):
-    """Those that its documents publish, and that its page lacks."""
-    docs = harvester.transform(record).documents
-    published = squeezed(" ".join(str(value) for _, value in leaves(docs)))
-    body = page.partition("<main")[2]
-    shown = squeezed(words(page) + unescape(" ".join(re.findall('href="(.*?)"', body))))
-    for path, value in leaves(record):
-        keys = [key for key in path if isinstance(key, str)]
-        if keys[-1] in LEFT_OUT or ".".join(keys[-2:]) in LEFT_OUT:
-            continue
-        if is_shown_by_another_record(record, path, names):
-            continue
-        text = str(value)
-        if keys == ["description"] and record["type"] == "narrative":
-            text = unescape(nh3.clean(text, tags=set()))
-        for piece in map(squeezed, text.split(";")):
-            if piece in published and piece not in shown:
-                yield path, value
-
-
-def is_shown_by_another_record(record, path, names):
-    """A link has the name of its record, and a card has that record's own image."""
-    field, *rest = path
-    entry = record[field]
-    if rest and isinstance(rest[0], int):
-        entry = entry[rest[0]]
-    if field == "aggregates" and rest[1] != "title":
-        return True
-    if not isinstance(entry, dict) or names_nobody(str(entry.get("title", "x"))):
-        return False
-    if path[-1] == "roleName":
-        # The heading stands for the roles of a joined activity.
-        return bool(re.search("(?i)collect|publi|issue", entry["roleName"]))
-    return path[-1] == "title" and entry.get("id") in names
-
-
 def check_every_value(api, records):
-    names = {record["id"] for record in records}
+    present = {(record["type"], record["id"]) for record in records}
     missing = {}
     for record in records:
         docs = harvester.transform(record).documents
         if docs:
             path = "/" + "/".join(docs[0]["id"].split("/")[-2:])
-            found = list(missing_values(record, api.html(path), names))
+            found = list(missing_values(record, api.html(path), present))
             if found:
                 missing[path] = found
     assert missing == {}
@@ -114,6 +52,23 @@ def test_each_value_of_each_shape_is_on_its_page(records_folder, site):
     site.harvest()
     with serving(site.out) as api:
         check_every_value(api, records)
+
+
+@pytest.mark.parametrize(
+    ("number", "part_of_page"),
+    [
+        ("122751", " to 1928-12-20"),
+        ("30339", r"<figure>.*?</figure>"),
+        ("64620", r'href="/place/\d+"'),
+        ("45929", "record not in this copy"),
+    ],
+)
+def test_that_check_notices_a_loss(real_site, real_records, number, part_of_page):
+    present = {(record["type"], record["id"]) for record in real_records}
+    objects = (record for record in real_records[::-1] if record["type"] == "object")
+    record = next(record for record in objects if record["id"] == number)
+    page = re.sub(part_of_page, "", real_site.html(f"/object/{number}"), flags=re.S)
+    assert list(missing_values(record, page, present))
 
 
 def test_each_mark_of_the_home_map_leads_to_the_objects_that_it_counts(real_site):

@@ -6,7 +6,7 @@ import re
 import pytest
 
 from harvester.replica.catalogue import Catalogue
-from tests.serve.test_real_records import words
+from tests.serve.page_values import words
 from tests.support import by_id, serving
 from tests.transforms.support import doc_of
 from transforms.views.readable_dates import readable_date
@@ -40,6 +40,7 @@ RECORDS = [
         creator=[
             {"id": "8", "roleName": "Maker", **MAKING},
             {"id": "9", "title": "Tom Lost", "roleName": "Maker", **MAKING},
+            {"id": "", "title": "Eve Bare", "roleName": "Saddler", **MAKING},
             {"id": "7", "title": "Old name 7", "roleName": "Designer", **MAKING},
         ],
         contributor=[
@@ -55,7 +56,12 @@ RECORDS = [
     thing("2", "Tenth strap", identifier="1990.1.10", isPartOf=linking("1")),
     thing("3", "Second strap", identifier="1990.1.2"),
     {"id": "7", "type": "party", "name": "Ada Quill"},
-    {**image("A", "by-nc-sa"), "type": "media", "isVersionOf": linking("1")},
+    {
+        **image("A", "by-nc-sa"),
+        "type": "media",
+        "title": "Saddle, from the left",
+        "isVersionOf": linking("1"),
+    },
 ]
 
 
@@ -90,6 +96,7 @@ def embedded(page):
         ("1930", "1930", "1935", "1930 to 1935"),
         ("Between the wars", "1919", "1939", "Between the wars (1919 to 1939)"),
         ("1931 -", "1931", None, "1931 or later"),
+        ("1931 -", None, None, "1931 or later"),
         ("- 1931", None, "1931", "1931 or earlier"),
         (None, "1931", None, "1931 or later"),
         ("c. 1880s", None, None, "c. 1880s"),
@@ -110,6 +117,8 @@ def test_notes_names_parts_and_rights_are_where_they_belong(api):
 
     assert "A person or organisation (record not in this copy)" in text
     assert 'href="/search?q=%22Tom+Lost%22"' in page
+    assert "Saddler Eve Bare (record not in this copy" in text
+    assert 'href="/search?q=%22Eve+Bare%22"' in page
     assert "party/8" not in text
     assert "does not say whether" not in text
     assert "Old name 7" not in page
@@ -127,6 +136,19 @@ def test_notes_names_parts_and_rights_are_where_they_belong(api):
 
     assert page.index('id="content"') < page.index('class="warning"')
     assert page.index("<aside") < page.index("<h2>Made")
+
+
+def test_a_list_shows_the_note_on_the_claim_that_puts_a_record_in_it(api):
+    for path in ("/party/7", "/links/objectEncounteredByAgent/party/7"):
+        assert "Collector: Or Bo" in words(api.html(path))
+
+
+def test_a_narratives_members_have_one_order_whichever_link_back(api, site):
+    story = {"id": "5", "type": "narrative", "title": "Tack"}
+    site.catalogue.put(story | {"aggregates": linking("2", "3")})
+    site.edit("object", "2", isAggregatedBy=linking("5"))
+    site.harvest()
+    assert re.findall(r"(\w+) strap", api.html("/narrative/5")) == ["Second", "Tenth"]
 
 
 def test_a_slash_at_the_end_is_redirected(api):

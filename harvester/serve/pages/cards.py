@@ -10,7 +10,7 @@ from harvester.serve.request import Request
 from harvester.snapshot.search_documents import SearchDocuments
 from transforms.linked_art.ids import kind_of, owner_of, path_of
 from transforms.model import Json
-from transforms.views.search import KINDS, years
+from transforms.views.search import KINDS, notes_on, years
 
 KIND_NAMES = {
     "object": "Object",
@@ -37,6 +37,8 @@ class Card(NamedTuple):
     snippet: Snippet | None = None
     left_out: tuple[str, ...] = ()
     """The words of the query that the record lacks."""
+    notes: tuple[str, ...] = ()
+    """On the claim that puts it in this list, such as "Artist: Possibly"."""
 
 
 class SearchLink(NamedTuple):
@@ -79,26 +81,42 @@ def with_picture(request: Request, card: Card, address: str, rights: str) -> Car
     return card._replace(thumbnail=image_source(request, address), rights=rights)
 
 
-def cards_at(request: Request, paths: list[str]) -> list[Card]:
-    cards = [_card_at(request, path) for path in paths]
+def cards_at(request: Request, paths: list[str], owner: Json) -> list[Card]:
+    """For a list on the page of `owner`."""
+    cards = [_card_at(request, path, owner) for path in paths]
     return [card for card in cards if card]
 
 
-def _card_at(request: Request, path: str) -> Card | None:
+def _card_at(request: Request, path: str, owner: Json) -> Card | None:
     if kind_of(path) == "visual":
         # People know a visual work as its object.
         path = owner_of(path)
-    is_searchable = kind_of(path) in KINDS
-    if is_searchable and request.is_current(SearchIndex):
-        # The index has the search document ready, which is quicker than making it.
-        index = request.needed_index(SearchIndex)
-        number = index.number_of(path)
-        if number:
-            return card_of_hit(request, index.document(number))
+    if kind_of(path) not in KINDS:
+        return _plain_card(request, path)
+    hit = _search_document(request, path)
+    if not hit:
+        return None
+    card = card_of_hit(request, hit)
+    doc = request.linked(hit["id"]) if hit["claim_notes"] else None
+    if doc:
+        card = card._replace(notes=tuple(notes_on(owner["id"], doc, request.linked)))
+    return card
+
+
+def _plain_card(request: Request, path: str) -> Card | None:
     doc = request.view.document(request.view.base_uri + path)
     if not doc:
         return None
-    if is_searchable:
-        return card_of_hit(request, SearchDocuments(request.view).flatten(doc))
     title = [Piece(doc["_label"], is_match=False)]
     return Card(request.url(path), title, facts=KIND_NAMES[kind_of(path)])
+
+
+def _search_document(request: Request, path: str) -> Json | None:
+    if request.is_current(SearchIndex):
+        # The index has it ready, which is quicker than making it.
+        index = request.needed_index(SearchIndex)
+        number = index.number_of(path)
+        if number:
+            return index.document(number)
+    doc = request.view.document(request.view.base_uri + path)
+    return SearchDocuments(request.view).flatten(doc) if doc else None

@@ -41,12 +41,9 @@ def sources(request: Request, doc: Json, name: str, offset: int, limit: int) -> 
     own_members = _own_members(request, doc, name)
     if name == PLACES_WITHIN:
         paths = _places_within(request, doc)
-    elif name == _PARTS:
-        parts = {*own_members, *_all_that_link_back(request, doc, name)}
-        paths = sorted(parts, key=lambda path: _natural_order(request, path))
-    elif own_members:
-        linking_back = _all_that_link_back(request, doc, name)
-        paths = list(dict.fromkeys(linking_back + own_members))
+    elif name == _PARTS or own_members:
+        members = {*own_members, *_all_that_link_back(request, doc, name)}
+        paths = sorted(members, key=lambda path: _natural_order(request, path))
     else:
         return reverse_links.sources(request, doc, name, offset, limit)
     return Sources(paths[offset : offset + limit], total=len(paths))

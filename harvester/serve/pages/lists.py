@@ -17,7 +17,7 @@ def links(request: Request) -> web.Response:
         "list.html",
         heading=page.heading,
         owner={"label": page.target["_label"], "url": target_url},
-        cards=cards_at(request, page.paths),
+        cards=cards_at(request, page.paths, page.target),
         paging=page.paging,
     )
 

@@ -5,7 +5,7 @@ a browser fetches once for every page.
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from aiohttp import web
@@ -22,8 +22,10 @@ _TAP_RADIUS = 13
 _SMALLEST_RADIUS = 4
 _LARGEST_RADIUS = 9
 _MOST_NAMED = 6
+_MOST_CROWDED_OUT = 8
 _LONGEST_NAME = 24
 _LETTER_WIDTH = 7.5
+_LETTER_HEIGHT = 9
 _LINE_HEIGHT = 13
 
 
@@ -36,6 +38,7 @@ class Mark(NamedTuple):
 class DrawnMark(NamedTuple):
     spot: Spot
     radius: float
+    name: str
     label: str
     url: str
 
@@ -50,6 +53,20 @@ class Name(NamedTuple):
         is_level = abs(self.spot.y - other.spot.y) < _LINE_HEIGHT
         return is_level and abs(self.spot.x - other.spot.x) < reach
 
+    def covers(self, mark: DrawnMark) -> bool:
+        reach = len(self.text) * _LETTER_WIDTH / 2 + mark.radius
+        middle = self.spot.y - _LETTER_HEIGHT / 2
+        is_level = abs(middle - mark.spot.y) < _LETTER_HEIGHT / 2 + mark.radius
+        return is_level and abs(self.spot.x - mark.spot.x) < reach
+
+
+class ListedMark(NamedTuple):
+    """One that there was no room to draw."""
+
+    label: str
+    url: str
+    records: int
+
 
 class Map(NamedTuple):
     frame: Frame
@@ -57,6 +74,7 @@ class Map(NamedTuple):
     coast_url: str
     marks: list[DrawnMark]
     names: list[Name]
+    crowded_out: list[ListedMark]
     width: int = WIDTH
     coast_height: int = frames.COAST_HEIGHT
     tap_radius: int = _TAP_RADIUS
@@ -64,7 +82,10 @@ class Map(NamedTuple):
 
 def is_in_australia(place: Place) -> bool:
     """On its map, which takes in some of its neighbours."""
-    return AUSTRALIA.holds(place.point)
+    if not AUSTRALIA.holds(place.point):
+        return False
+    # The top edge would cut a mark in Papua New Guinea.
+    return AUSTRALIA.spot(place.point).y >= _SMALLEST_RADIUS
 
 
 def draw(
@@ -91,13 +112,29 @@ def draw(
         else:
             by_spot = _spaced_out(frame, its_marks)
         drawn = [
-            DrawnMark(spot, _radius(mark, most_objects), _label(mark), link(mark))
+            DrawnMark(
+                spot=spot,
+                radius=_radius(mark, most_objects),
+                name=_short_name(mark),
+                label=_label(mark),
+                url=link(mark),
+            )
             for spot, mark in by_spot.items()
         ]
         if drawn:
-            dots_url = request.url(f"map-{frame.name}.svg")
-            coast_url = request.url("coast.svg")
-            maps.append(Map(frame, dots_url, coast_url, drawn, _names(by_spot)))
+            left_out = _crowded_out(its_marks, list(by_spot.values()))
+            its_map = Map(
+                frame=frame,
+                dots_url=request.url(f"map-{frame.name}.svg"),
+                coast_url=request.url("coast.svg"),
+                marks=drawn,
+                names=_names(frame, drawn),
+                crowded_out=[
+                    ListedMark(_short_name(mark), link(mark), mark.objects or 0)
+                    for mark in left_out
+                ],
+            )
+            maps.append(its_map)
     return maps
 
 
@@ -124,18 +161,53 @@ def _spaced_out(frame: Frame, marks: list[Mark]) -> dict[Spot, Mark]:
     return kept
 
 
-def _names(by_spot: dict[Spot, Mark]) -> list[Name]:
-    """Of the first marks, each above its own, where there is room."""
+def _crowded_out(marks: list[Mark], drawn: list[Mark]) -> list[Mark]:
+    """The first of those whose objects no other mark leads to."""
+    reached = {mark.place.name for mark in drawn}
+    left_out = []
+    for mark in marks:
+        if not mark.objects or reached & {mark.place.name, *mark.place.within}:
+            continue
+        inside = [each for each in drawn if mark.place.name in each.place.within]
+        if all(each.objects != mark.objects for each in inside):
+            left_out.append(mark)
+            reached.add(mark.place.name)
+    return left_out[:_MOST_CROWDED_OUT]
+
+
+def _names(frame: Frame, marks: list[DrawnMark]) -> list[Name]:
+    """Of the first marks, each beside its own, where there is room."""
     names: list[Name] = []
-    for spot, mark in list(by_spot.items())[:_MOST_NAMED]:
-        text = mark.place.name.partition(",")[0][:_LONGEST_NAME]
-        half_width = math.ceil(len(text) * _LETTER_WIDTH / 2)
-        x = min(max(spot.x, half_width), WIDTH - half_width)
-        y = max(spot.y - _LARGEST_RADIUS - 2, _LINE_HEIGHT)
-        name = Name(text, Spot(x, y))
-        if not any(map(name.overlaps, names)):
-            names.append(name)
+    for mark in marks[:_MOST_NAMED]:
+        for name in _possible_names(frame, mark):
+            if not any(map(name.overlaps, names)) and not any(map(name.covers, marks)):
+                names.append(name)
+                break
     return names
+
+
+def _possible_names(frame: Frame, mark: DrawnMark) -> Iterator[Name]:
+    """Above the mark, below it, to its right and to its left."""
+    x, y = mark.spot
+    half_width = math.ceil(len(mark.name) * _LETTER_WIDTH / 2)
+    gap = math.ceil(mark.radius) + 2
+    level = y + _LETTER_HEIGHT // 2
+    spots = (
+        Spot(x, y - gap),
+        Spot(x, y + gap + _LETTER_HEIGHT),
+        Spot(x + gap + half_width, level),
+        Spot(x - gap - half_width, level),
+    )
+    for spot in spots:
+        inside = Spot(
+            x=min(max(spot.x, half_width), WIDTH - half_width),
+            y=min(max(spot.y, _LINE_HEIGHT), frame.height - 2),
+        )
+        yield Name(mark.name, inside)
+
+
+def _short_name(mark: Mark) -> str:
+    return mark.place.name.partition(",")[0][:_LONGEST_NAME]
 
 
 def _radius(mark: Mark, most_objects: int) -> float:

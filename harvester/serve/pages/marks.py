@@ -33,10 +33,11 @@ def maps_of_results(
     """A mark for objects narrows the search. A place that was found is marked too."""
 
     def link(mark: Mark) -> str:
-        having = ("having", f"place:{mark.place.name}")
-        if mark.objects is None or having in parameters:
+        if mark.objects is None:
             return _page_of_place(request, mark)
-        return request.url("search", [*parameters, having])
+        having = ("having", f"place:{mark.place.name}")
+        others = [each for each in parameters if each != having]
+        return request.url("search", [*others, having])
 
     marks = _counted_marks(request, found.facets.get("place", []))
     for hit in found.hits:

@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 
 from harvester.serve.request import Request
 from transforms.linked_art.ids import kind_of
+from transforms.linked_art.nodes import is_unlinked_name
 from transforms.model import Json
 from transforms.views.readable_dates import readable_date
 from transforms.views.relations import authority_links
@@ -57,7 +58,15 @@ def authorities(request: Request, doc: Json) -> tuple[Authority, ...]:
     return tuple(found)
 
 
+def name_with_no_record(request: Request, name: str) -> Mention:
+    phrase = name[:_LONGEST_PHRASE].replace('"', " ")
+    search_url = request.url("search", {"q": f'"{phrase}"'})
+    return Mention(name, has_no_record=True, search_url=search_url)
+
+
 def _mention(request: Request, node: Json) -> Mention | None:
+    if is_unlinked_name(node):
+        return name_with_no_record(request, node["content"])
     if "id" not in node:
         text = node.get("content") or readable_date(node)
         return Mention(text) if text else None
@@ -72,9 +81,7 @@ def _mention(request: Request, node: Json) -> Mention | None:
         return None
     if "_label" not in node:
         return Mention(_UNNAMED.get(kind_of(path), "Something"), has_no_record=True)
-    phrase = node["_label"][:_LONGEST_PHRASE].replace('"', " ")
-    search_url = request.url("search", {"q": f'"{phrase}"'})
-    return Mention(node["_label"], has_no_record=True, search_url=search_url)
+    return name_with_no_record(request, node["_label"])
 
 
 def _mention_of_document(request: Request, doc: Json, path: str) -> Mention:

@@ -19,7 +19,7 @@ from harvester.serve.request import Request
 from harvester.serve.search import run_search
 from transforms.fields.pages import RECORD_LABEL
 from transforms.fields.regions import full_name
-from transforms.linked_art import aat
+from transforms.linked_art import aat, nodes
 from transforms.linked_art.ids import kind_of, path_of
 from transforms.model import ENTITIES, Json
 from transforms.views.claims import role_name
@@ -54,6 +54,8 @@ class ShortList(NamedTuple):
 
 def record(request: Request) -> web.Response:
     doc = request.document()
+    if not images.may_be_shown(request, doc):
+        doc = _without_its_title(doc)
     path = path_of(doc["id"])
     lists = _short_lists(request, doc)
     index_progress = None
@@ -82,6 +84,14 @@ def record(request: Request) -> web.Response:
         changed_on=request.view.changed_on(doc["id"]),
         schema_org=embedded_data(request, doc),
     )
+
+
+def _without_its_title(media: Json) -> Json:
+    """That may be the title of the withdrawn object which the image showed."""
+    untitled = nodes.document(media["id"], media["type"], "An image")
+    _, *identifiers = media["identified_by"]
+    untitled["identified_by"] += identifiers
+    return media | untitled
 
 
 def _title(doc: Json) -> str:
@@ -139,7 +149,7 @@ def _short_lists(request: Request, doc: Json) -> list[ShortList]:
         is_brief = everything and name != reverse_links.PLACES_WITHIN
         short_list = ShortList(
             heading=reverse_links.HEADINGS[name],
-            cards=[] if is_brief else cards_at(request, found.paths),
+            cards=[] if is_brief else cards_at(request, found.paths, doc),
             total=found.total,
             url=request.url(reverse_links.list_path(doc, name)),
         )
@@ -151,15 +161,16 @@ def _everything_from_place(request: Request, doc: Json) -> ShortList | None:
     """The same list for each record of the place, and for its region."""
     if kind_of(doc["id"]) not in ("place", "region") or not request.index(SearchIndex):
         return None
-    if request.places.has_a_distant_namesake(path_of(doc["id"])):
-        return None
     having = f"place:{full_name(doc['_label'])}"
     results = run_search(request, Search(having=(having,), limit=_CARDS_A_LIST))
     if not results.hits:
         return None
+    heading = "Objects from here and from places within it"
+    if request.places.has_a_distant_namesake(path_of(doc["id"])):
+        heading = "Objects from places of this name, and from within them"
     return ShortList(
-        heading="Objects from here and from places within it",
-        cards=cards_at(request, [path_of(hit["id"]) for hit in results.hits]),
+        heading=heading,
+        cards=cards_at(request, [path_of(hit["id"]) for hit in results.hits], doc),
         total=results.total,
         url=request.url("search", {"having": having}),
         is_search=True,

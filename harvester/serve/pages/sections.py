@@ -3,13 +3,14 @@
 from typing import NamedTuple
 
 from harvester.indexes.links import LinkIndex
-from harvester.serve.pages.mentions import Mention, mentions
+from harvester.serve.pages.mentions import Mention, mentions, name_with_no_record
 from harvester.serve.request import Request
 from transforms.fields.coordinates import latitude_longitude
 from transforms.fields.links import HAS_MEMBER, HAS_PART
 from transforms.fields.roles import is_qualifier
 from transforms.gazetteer import is_misplaced
 from transforms.linked_art import aat
+from transforms.linked_art.nodes import is_unlinked_name
 from transforms.model import Json
 from transforms.views.claims import claims, role_name
 from transforms.views.reading import is_publication, listed, targets
@@ -156,11 +157,24 @@ def _activity_rows(request: Request, activities: list[Json]) -> list[Row]:
             # The name of a joined activity is no one entry's role.
             if len(its_claims) > 1 and role == role_name(activity) and target:
                 role = participant
-            values = mentions(request, [target]) if target else []
-            name = role or (participant if target else "Note")
-            rows[participant].append(Row(name, values, tuple(notes)))
+            if target:
+                values = mentions(request, [target])
+                row = Row(role or participant, values, tuple(notes))
+            else:
+                row = _row_with_no_link(request, activity, role or "Note", notes)
+            rows[participant].append(row)
     in_order = [row for group in rows.values() for row in group]
     return [row for row in in_order if row.values or row.notes]
+
+
+def _row_with_no_link(
+    request: Request, activity: Json, name: str, texts: list[str]
+) -> Row:
+    """Of the entry's texts, any that is a name is its value. The rest are notes."""
+    statements = activity.get("referred_to_by", ())
+    names = {each["content"] for each in statements if is_unlinked_name(each)}
+    values = [name_with_no_record(request, text) for text in texts if text in names]
+    return Row(name, values, tuple(text for text in texts if text not in names))
 
 
 def _is_elsewhere(request: Request, assignment: Json) -> bool:
