@@ -1,11 +1,12 @@
 """`harvest changes`."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import click
 
 from harvester.cli import options
-from harvester.cli.output import print_json_lines
+from harvester.cli.output import print_json_lines, say
 
 
 @click.command(
@@ -47,4 +48,15 @@ def changes(
     from harvester.snapshot.changes import parse_wanted, read_changes
 
     wanted = parse_wanted(after, since, form, kind, having, has_image)
-    print_json_lines(read_changes(options.settings_from(flags).out, wanted))
+    is_empty = True
+
+    def lines() -> Iterator[dict[str, Any]]:
+        nonlocal is_empty
+        for line in read_changes(options.settings_from(flags).out, wanted):
+            is_empty = is_empty and line["op"] == "delete"
+            yield line
+
+    print_json_lines(lines())
+    is_from_the_start = wanted.after == "0" and not wanted.since
+    if is_empty and is_from_the_start and wanted.filter.describe():
+        say(f"Nothing matches the filter ({wanted.filter.describe()}).")

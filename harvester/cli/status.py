@@ -67,16 +67,15 @@ def status(max_age: timedelta | None, as_json: bool, **flags: Any) -> None:
 def _why_unhealthy(state: Status, max_age: timedelta) -> str | None:
     if state["problem"]:
         return str(state["problem"])
+    advice = "Run `harvest`, and see why it fails."
     if not state["current_as_of"]:
         history = "has never been current"
+        advice = "Run `harvest` once without --since or --only."
     elif state["age_seconds"] > max_age.total_seconds():
         history = f"was last current at {state['current_as_of']}"
     else:
         return None
-    return (
-        f"The snapshot {history}, which --max-age does not allow. "
-        "Run `harvest`, and see why it fails."
-    )
+    return f"The snapshot {history}, which --max-age does not allow. {advice}"
 
 
 def _print(state: Status) -> None:

@@ -1,6 +1,7 @@
 """OpenSearch and Elasticsearch, through the part of the REST API that they share."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import orjson
@@ -14,14 +15,19 @@ from harvester.snapshot.search_documents import Update
 from harvester.system.logs import log
 from harvester.text.decades import decades
 
-_HAS_NO_REFRESH = (
-    "it answers 404 to _refresh, as Amazon OpenSearch Serverless does, so we could not "
-    "check that a load is whole; use an OpenSearch domain or cluster instead"
-)
 _LAYS_ITSELF_OUT = (
     "a serverless project chooses its own shards and replicas; "
     "take `shards` and `replicas` out of the target"
 )
+
+
+class _NoRefresh(EngineError):
+    def __init__(self) -> None:
+        super().__init__(
+            "it answers 404 to _refresh, as Amazon OpenSearch Serverless does, so we "
+            "could not check that a load is whole; "
+            "use an OpenSearch domain or cluster instead"
+        )
 
 
 class OpenSearch(Engine):
@@ -57,17 +63,21 @@ class OpenSearch(Engine):
             # The name is random, so it was our own attempt whose answer was lost.
             if b"resource_already_exists_exception" not in error.answer:
                 raise
-        await self._require_refresh(index)
-
-    async def _require_refresh(self, index: str) -> None:
-        """Better to learn now than after the load that it cannot be counted."""
         try:
-            await self._json("POST", f"{index}/_refresh")
+            # Better to learn now than after the load that it cannot be counted.
+            await self._refresh(index)
+        except _NoRefresh:
+            with suppress(EngineError):
+                await self.drop(index)
+            raise
+
+    async def _refresh(self, index: str) -> Any:
+        try:
+            return await self._json("POST", f"{index}/_refresh")
         except Refused as error:
             if error.status != 404 or b"index_not_found" in error.answer:
                 raise
-            await self.drop(index)
-            raise EngineError(_HAS_NO_REFRESH) from None
+            raise _NoRefresh from None
 
     async def drop(self, index: str) -> None:
         await self._delete(index, if_gone=b"index_not_found_exception")
@@ -90,7 +100,7 @@ class OpenSearch(Engine):
         return refusals
 
     async def count(self, index: str) -> int | None:
-        refreshed = await self._json("POST", f"{index}/_refresh")
+        refreshed = await self._refresh(index)
         # A replica that no node holds is neither refreshed nor failed.
         if refreshed["_shards"]["failed"]:
             raise _shard_failure("refreshed", refreshed["_shards"])

@@ -29,11 +29,19 @@ class ShrinkGuard:
         manifest = current_manifest(settings.out) or {}
         self._is_complete = manifest.get("complete", True)
 
+    def may_replace(self, indexes: list[str]) -> bool:
+        """Whatever their size, because the folder has accepted every change since."""
+        state = self._state
+        if self._settings.allow_deletes:
+            return True
+        if not state or self._filter_has_changed:
+            return False
+        are_ours = set(indexes) <= {state.index, *state.replaces}
+        return are_ours and (self._knows_its_run(state) or self._has_caught_up(state))
+
     def check(self, name: str, served: int, documents: int) -> None:
         """`served` documents are behind the alias, and `documents` would be."""
         if not is_too_many(served - documents, served, self._settings):
-            return
-        if self._has_caught_up_since():
             return
         unexplained = served - documents - self._count_accepted_removals()
         if is_too_many(unexplained, served, self._settings):
@@ -46,24 +54,27 @@ class ShrinkGuard:
 
     @property
     def _filter_has_changed(self) -> bool:
-        earlier = self._state.filter if self._state else ""
-        return earlier != self._filter.describe()
+        return self._state is not None and self._state.filter != self._filter.describe()
 
-    def _has_caught_up_since(self) -> bool:
+    def _knows_its_run(self, state: TargetState) -> bool:
+        return self._view.cursor(state.position.run) == state.position.cursor
+
+    def _has_caught_up(self, state: TargetState) -> bool:
         """A new store has no log of its removals, but its catching up guarded them."""
-        if not self._state or self._filter_has_changed or not self._is_complete:
-            return False
         # Catching up numbers its runs from the snapshot's, and so skips the lost ones.
-        run = self._state.position.run
-        return self._view.run > run and not self._view.has_run(run)
+        run = state.position.run
+        is_skipped = self._view.run > run and not self._view.has_run(run)
+        return is_skipped and self._is_complete
 
     def _count_accepted_removals(self) -> int:
         """Since the index behind the alias was last updated, if that is known."""
+        if self._filter.needs_documents or not self._is_complete:
+            # The log cannot show that the index ever held what it removed.
+            return 0
         view = self._view
-        state = self._state
         run = 0
-        if state and view.cursor(state.position.run) == state.position.cursor:
-            run = state.alias_run or 0
+        if self._state and self._knows_its_run(self._state):
+            run = self._state.alias_run or 0
         # By path, because a new base URI deletes every id and removes no record.
         paths = set()
         for change in view.changes(view.end_of(run)):
@@ -74,15 +85,19 @@ class ShrinkGuard:
         return sum(not view.has(view.base_uri + path) for path in paths)
 
     def _likely_cause(self) -> str:
+        described = self._filter.describe()
+        if self._filter_has_changed:
+            return (
+                f"The target's filter is new ({described or 'none'}), "
+                "so check it for a slip."
+            )
         if not self._is_complete:
             return (
                 "The folder holds only a part of the collection, as after --since or "
                 "--only in an empty folder. A run without those completes it."
             )
-        if self._filter_has_changed:
-            described = self._filter.describe() or "none"
-            return f"The target's filter is new ({described}), so check it for a slip."
+        to_check = f"--out and the filter ({described})" if described else "--out"
         return (
-            "Another folder may have loaded that index, so check --out. "
+            f"Another folder may have loaded that index, so check {to_check}. "
             "Or the museum's export was short when this folder was first filled."
         )

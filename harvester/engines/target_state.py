@@ -1,7 +1,7 @@
 """How far each engine has come: one small file a target, under OUT/targets."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from hashlib import sha256
 from pathlib import Path
 
@@ -29,6 +29,8 @@ class TargetState:
     """What `Filter.describe` gives."""
     documents: int | None = None
     """How many the index should hold at `position`. Earlier releases left it out."""
+    replaces: list[str] = field(default_factory=list)
+    """The indexes that the removal guard has let this one replace."""
 
     @property
     def is_loading(self) -> bool:

@@ -167,7 +167,8 @@ class _Indexer:
         if state is None or not is_up_to_date:
             await self._refuse_to_shrink(serving, state)
             await self._drop_ours(existing, keep=serving)
-            state = await self._load_new_index(state.alias_run if state else None)
+            alias_run = state.alias_run if state else None
+            state = await self._load_new_index(alias_run, replaces=serving)
 
         await self._engine.point(self._alias, state.index)
         state.alias_run = state.position.run
@@ -192,12 +193,12 @@ class _Indexer:
     async def _refuse_to_shrink(
         self, replaced: list[str], state: TargetState | None
     ) -> None:
-        if self._settings.allow_deletes:
+        guard = ShrinkGuard(self._documents.view, self._settings, self._target, state)
+        if guard.may_replace(replaced):
             return
         served = 0
         for index in replaced:
             served += await self._count_served(index, state)
-        guard = ShrinkGuard(self._documents.view, self._settings, self._target, state)
         guard.check(
             _describe(self._target, self._alias), served, self._result.documents
         )
@@ -229,7 +230,9 @@ class _Indexer:
             if index not in keep and is_our_index(index, self._alias):
                 await self._engine.drop(index)
 
-    async def _load_new_index(self, alias_run: int | None) -> TargetState:
+    async def _load_new_index(
+        self, alias_run: int | None, replaces: list[str]
+    ) -> TargetState:
         index = new_index_name(self._alias)
         await self._engine.create(index)
         state = TargetState(
@@ -242,6 +245,7 @@ class _Indexer:
             alias_run=alias_run,
             filter=self._target.filter.describe(),
             documents=self._result.documents,
+            replaces=replaces,
         )
         state.save(self._out)
         await self._send_what_is_missing(state)

@@ -16,18 +16,19 @@ def describe_incomplete(store: Store, settings: Settings) -> list[str]:
     ]
     fully_read = store.checkpoints.marks()
     lacking = [entity for entity in _NAMED_BY_OBJECTS if entity not in fully_read]
-    if settings.since and lacking:
+    objects = store.records.count("object", LIVE)
+    if settings.since and objects and lacking:
         counts = ", ".join(
-            f"{store.records.count(entity, LIVE):,} {entity}"
-            for entity in ("object", *lacking)
+            f"{store.records.count(entity, LIVE):,} {entity}" for entity in lacking
         )
         command = ["harvest", "--only", ",".join(lacking), "--out", str(settings.out)]
         consequence = "So links to the others lead nowhere"
         if "place" in lacking:
             consequence += ", and search documents lack their regions"
         messages.append(
-            f"--since fetched only the records that changed ({counts}), and not those "
-            f"that they name. {consequence}. To fetch those, run this once, with your "
-            f"usual settings: `{shlex.join(command)}`"
+            f"The copy has {objects:,} objects. Of the records that they name, --since "
+            f"fetched only those that changed ({counts}). {consequence}. To fetch "
+            "those, run this once, with your usual settings but without `since`: "
+            f"`{shlex.join(command)}`"
         )
     return messages

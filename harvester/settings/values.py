@@ -86,6 +86,11 @@ def choice(*allowed: str) -> Callable[[Any], str]:
     return parse
 
 
+_SEE_BUCKETS = "docs/buckets.md says how to keep a harvest in a bucket"
+# Only the usual names, since a local path may have a colon too.
+_RCLONE_REMOTE = re.compile(r"\s*(s3|gs|gcs|az|azure|b2|r2|remote):", re.IGNORECASE)
+
+
 def refuse_a_url(value: Any) -> None:
     """It would become a local folder with a name such as "s3:"."""
     # A Path has already lost the second slash.
@@ -94,8 +99,14 @@ def refuse_a_url(value: Any) -> None:
     if scheme:
         # The rest may hold a password.
         raise ValueError(
-            f"{scheme[1]}://... is a URL, and this must be a local path. "
-            "docs/buckets.md says how to keep a harvest in a bucket"
+            f"{scheme[1]}://... is a URL, and this must be a local path. {_SEE_BUCKETS}"
+        )
+    # A Path has already lost the "./" that would show it to be local.
+    remote = isinstance(value, str) and _RCLONE_REMOTE.match(value)
+    if remote:
+        raise ValueError(
+            f"{remote[1]}:... names a bucket, and this must be a local path. "
+            f"{_SEE_BUCKETS}. For a local folder of that name, begin with ./"
         )
 
 

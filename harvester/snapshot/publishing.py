@@ -48,7 +48,6 @@ class Publication(NamedTuple):
     """Those of the last snapshot, which this one does not share."""
     folder: Path
     previous_cursor: str
-    """Of the last snapshot, or the run number that stands for it. "0" if none."""
 
 
 async def publish(
@@ -61,11 +60,13 @@ async def publish(
     out = store.path.parent
     manifest = _start_manifest(store, run, form)
     last = last_snapshot(store)
-    earlier = _earlier_shards(store, last.manifest, form, by_checksum=distrust_files)
+    # A real folder was copied here, as from a bucket, and may mix two snapshots.
+    by_checksum = distrust_files or not (out / "current").is_symlink()
+    earlier = _earlier_shards(store, last.manifest, form, by_checksum)
     damaged_files = [path for path, shard in earlier.items() if shard is None]
     if last.is_damaged:
         damaged_files.append(manifests.MANIFEST_NAME)
-    previous_cursor = _cursor_of(last.manifest, store)
+    previous_cursor = last.cursor_for_consumers(store)
     folder = folders.new_folder(out, run)
     try:
         manifest["shards"] = await _fill_folder(store, folder, form, earlier)
@@ -83,15 +84,6 @@ async def publish(
         raise
     folders.make_current(out, folder)
     return Publication(manifest, damaged_files, folder, previous_cursor)
-
-
-def _cursor_of(last_manifest: dict[str, Any], store: Store) -> str:
-    """The manifest comes first, because a restored store knows only earlier runs."""
-    if last_manifest:
-        # Release 1.0 wrote no cursor.
-        return str(last_manifest.get("cursor") or last_manifest["run"])
-    run = store.runs.published
-    return store.runs.cursor(run) if run else "0"
 
 
 def _start_manifest(store: Store, run: int, form: Form) -> dict[str, Any]:

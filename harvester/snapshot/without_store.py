@@ -16,18 +16,30 @@ import orjson
 from harvester.errors import StorageError
 from harvester.snapshot import layout, shards
 from harvester.snapshot.history import current_snapshot
-from harvester.snapshot.manifest import Shard
+from harvester.snapshot.manifest import MANIFEST_NAME, Shard, current_manifest
 from harvester.snapshot.published import Published, open_published
 from harvester.snapshot.reading import SHARD_ERRORS, open_snapshot
-from harvester.store import schema
-from harvester.store.database import STORE_NAME, Database, migrate
+from harvester.store import opening, schema
+from harvester.store.database import STORE_NAME, Database, migrate, store_version
+from harvester.store.facts import Facts
+from harvester.store.failures import storage_errors
 from harvester.store.packing import digest
 from harvester.store.store import Store
 from harvester.system.sqlite_build import require_sqlite
 
 
 def has_only_a_snapshot(out: Path) -> bool:
-    return (out / "current").is_dir() and not (out / STORE_NAME).exists()
+    """A harvest that fails there leaves a store, but one that has published nothing."""
+    path = out / STORE_NAME
+    if not (out / "current").is_dir():
+        return False
+    if not path.exists():
+        return True
+    with storage_errors(path), opening.reading(path) as db:
+        if not store_version(db, path):
+            return True
+        facts = Facts(db)
+        return not facts.published and not facts.sealed
 
 
 @contextmanager
@@ -37,6 +49,9 @@ def open_documents(out: Path) -> Iterator[Published]:
         with open_published(out) as view:
             yield view
         return
+    if not current_manifest(out):
+        path = out / "current" / MANIFEST_NAME
+        raise StorageError(f"{path} is missing or damaged. Copy the snapshot again.")
     require_sqlite()
     # With no name, SQLite makes a file of its own in the temporary folder.
     db = sqlite3.connect(

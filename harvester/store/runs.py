@@ -108,6 +108,15 @@ class Runs:
             "UPDATE runs SET summary = ? WHERE run = ?", (json.dumps(summary), run)
         )
 
+    def last_reported(self, up_to: int) -> int:
+        """The last run that published and then ended with exit 0 or 3. 0 if none."""
+        sql = """
+            SELECT max(run) FROM runs WHERE run <= ? AND published NOT NULL
+            AND iif(json_valid(summary), json_extract(summary, '$.outcome'), 'failed')
+                != 'failed'
+        """
+        return self._db.one(sql, (up_to,)) or 0
+
     def recent(self, limit: int) -> list[dict[str, Any]]:
         """Newest first. A run with no summary is still going, or was killed."""
         sql = """

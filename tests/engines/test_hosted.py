@@ -65,3 +65,24 @@ def test_an_engine_with_no_refresh_is_refused_before_anything_is_sent(
     ):
         index(harvested, opensearch, alias, proxy.url)
     assert opensearch.indexes(alias) == []
+
+
+@pytest.mark.parametrize("has_an_index", [False, True])
+def test_that_is_said_even_if_its_index_is_old_or_cannot_be_dropped(
+    harvested, opensearch, alias, has_an_index
+):
+    has_refresh = has_an_index
+
+    async def relay(request):
+        if request.path.endswith("/_refresh") and not has_refresh:
+            return web.Response(status=404)
+        if request.method == "DELETE":
+            return web.Response(status=403)
+        return await opensearch.forward(request)
+
+    with in_between(relay) as proxy:
+        if has_an_index:
+            index(harvested, opensearch, alias, proxy.url)
+            has_refresh = False
+        with pytest.raises(EngineError, match="Amazon OpenSearch Serverless"):
+            index(harvested, opensearch, alias, proxy.url)

@@ -5,8 +5,8 @@ import shutil
 
 import pytest
 
-from tests.engines.test_engines import eventually
-from tests.support import cli, json_lines
+from tests.engines.test_engines import eventually, is_load
+from tests.support import cli, html_error, in_between, json_lines
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("engines")]
 
@@ -57,9 +57,9 @@ def test_a_small_folder_never_replaces_a_full_index(site, server, alias, target)
 
 @pytest.mark.parametrize("then", ["an update", "a rebuild", "no state", "a lost store"])
 def test_removals_that_the_folder_accepted_are_not_held_again(
-    site, opensearch, alias, then
+    site, opensearch, alias, on_opensearch, then
 ):
-    target = {"engine": "opensearch", "url": opensearch.url, "name": alias}
+    target = on_opensearch
     site.harvest(targets=[target])
     for record_id in site.catalogue.live_ids("object")[:150]:
         site.catalogue.remove("object", record_id)
@@ -74,8 +74,8 @@ def test_removals_that_the_folder_accepted_are_not_held_again(
     assert_holds(opensearch, alias, exported_ids(site.out))
 
 
-def test_a_new_base_uri_excuses_no_shrinking(site, opensearch, alias):
-    target = {"engine": "opensearch", "url": opensearch.url, "name": alias}
+def test_a_new_base_uri_excuses_no_shrinking(site, on_opensearch):
+    target = on_opensearch
     site.harvest(targets=[target])
     site.harvest(base_uri="https://example.org/nma/")
     assert "filter is new" in index(target, site.out, "--kind", "place", expect=1).err
@@ -104,8 +104,8 @@ def test_a_filter_chooses_a_part_and_a_changed_one_loads_afresh(
     assert "would leave 0" in slip.err
 
 
-def test_a_folder_that_was_begun_again_stays_held(site, opensearch, alias):
-    target = {"engine": "opensearch", "url": opensearch.url, "name": alias}
+def test_a_folder_that_was_begun_again_stays_held(site, on_opensearch):
+    target = on_opensearch
     site.harvest(targets=[target])
     (site.out / "targets").rename(site.out.with_name("targets"))
     shutil.rmtree(site.out)
@@ -114,3 +114,74 @@ def test_a_folder_that_was_begun_again_stays_held(site, opensearch, alias):
     for record_id in site.catalogue.live_ids("object")[30:]:
         site.catalogue.remove("object", record_id)
     assert [site.harvest(targets=[target]).exit_code for _ in range(3)] == [3, 3, 3]
+
+
+@pytest.fixture
+def on_opensearch(opensearch, alias):
+    return {"engine": "opensearch", "url": opensearch.url, "name": alias}
+
+
+def test_old_removals_excuse_no_slip_in_a_filter(site, on_opensearch):
+    site.harvest()
+    for record_id in site.catalogue.live_ids("object")[:60]:
+        site.catalogue.withdraw(record_id)
+    site.harvest()
+    other = site.out.with_name("other")
+    site.harvest(out=other)
+    index(on_opensearch, other, "--having", "type:Photographs")
+    slip = index(on_opensearch, site.out, "--having", "type:Fotographs", expect=1)
+    assert "filter is new" not in slip.err
+    assert "type:'fotographs'" in slip.err
+
+
+def test_old_removals_excuse_no_folder_that_holds_only_a_part(site, on_opensearch):
+    site.harvest(only="object")
+    for record_id in site.catalogue.live_ids("object")[:150]:
+        site.catalogue.withdraw(record_id)
+    site.harvest(only="object")
+    other = site.out.with_name("other")
+    site.harvest(out=other, targets=[on_opensearch])
+    assert "--only" in index(on_opensearch, site.out, expect=1).err
+
+
+def test_losing_its_store_does_not_free_a_folder_that_is_held(site, on_opensearch):
+    full = site.out.with_name("full")
+    site.harvest(out=full)
+    for record_id in site.catalogue.live_ids("object")[30:]:
+        site.catalogue.remove("object", record_id)
+    site.harvest(targets=[on_opensearch])
+    index(on_opensearch, full)
+    assert site.harvest(targets=[on_opensearch]).exit_code == 3
+    for file in site.out.glob("store.sqlite*"):
+        file.unlink()
+    assert site.harvest(targets=[on_opensearch]).exit_code == 3
+
+
+def test_records_that_have_left_the_filter_are_not_held(site, server, alias, target):
+    site.harvest(targets=[target | {"has_image": True}])
+    for uri in sorted(exported_ids(site.out, "--has-image", "--kind", "object"))[:40]:
+        site.edit("object", uri.rpartition("/")[2], hasVersion=[])
+    # The engine is down that night.
+    site.harvest()
+    index(target, site.out, "--has-image", "--rebuild")
+    assert_holds(server, alias, exported_ids(site.out, "--has-image"))
+
+
+def test_a_load_that_was_let_through_is_not_held_when_it_carries_on(
+    site, opensearch, alias
+):
+    is_down = False
+
+    async def relay(request):
+        if is_down and is_load(request):
+            return html_error(503)
+        return await opensearch.forward(request)
+
+    with in_between(relay) as proxy:
+        target = {"engine": "opensearch", "url": proxy.url, "name": alias}
+        site.harvest(targets=[target])
+        is_down = True
+        index(target, site.out, "--kind", "place", "--allow-deletes", expect=1)
+        is_down = False
+        index(target, site.out, "--kind", "place")
+    assert_holds(opensearch, alias, exported_ids(site.out, "--kind", "place"))

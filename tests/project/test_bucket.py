@@ -67,6 +67,7 @@ class Bucket:
     def __init__(self, site, s3_url):
         self.path = f"s3:{secrets.token_hex(4)}/data"
         self.uploads = []
+        self.keeps_its_folder = False
         self.intercept = lambda request: None
         self._site = site
         self._s3_url = s3_url
@@ -114,7 +115,7 @@ class Bucket:
         return subprocess.run(["rclone", *arguments], env=self.env, capture_output=True)
 
     def start(self, *flags):
-        self._jobs += 1
+        self._jobs += not self.keeps_its_folder
         self.uploads.clear()
         self._site.replica.requests.clear()
         out = self._site.out.with_name(f"job-{self._jobs}")
@@ -157,11 +158,57 @@ def bucket(site, s3_url):
         yield made
 
 
-def test_several_nights_and_a_kill(site, bucket, opensearch, alias, tmp_path):  # noqa: F811
+@pytest.fixture
+def flags(opensearch, alias, tmp_path):  # noqa: F811
+    """They name an engine."""
     settings = tmp_path / "harvest.toml"
     target = f'engine = "opensearch"\nurl = "{opensearch.url}"\nname = "{alias}"'
     settings.write_text(f"[[targets]]\n{target}")
-    flags = ["--config", settings]
+    return ["--config", settings]
+
+
+def refusing_uploads_of(name):
+    def refuse(request):
+        is_struck = request.method == "PUT" and request.path.endswith(name)
+        return html_error(403) if is_struck else None
+
+    return refuse
+
+
+def test_an_engine_keeps_nothing_of_a_run_whose_state_was_lost(
+    site,
+    bucket,
+    opensearch,  # noqa: F811
+    alias,  # noqa: F811
+    flags,
+):
+    record = {"id": "1500", "type": "object", "title": "Mug"}
+    site.catalogue.put(record)
+    bucket.night(*flags)
+    site.catalogue.put(record | {"title": SECRET})
+    bucket.intercept = refusing_uploads_of("state.tar")
+    bucket.night(*flags, expect=1)
+    assert SECRET in str(opensearch.held(alias))
+
+    site.catalogue.put(record)
+    bucket.intercept = lambda request: None
+    bucket.night(*flags, "--rate", "wrong", expect=2)
+    bucket.night(*flags)
+    assert SECRET not in str(opensearch.held(alias))
+    indexes = opensearch.indexes(alias)
+    bucket.night(*flags, "--rate", "wrong", expect=2)
+    bucket.night(*flags)
+    assert opensearch.indexes(alias) == indexes
+
+
+def test_a_bucket_that_cannot_be_written_costs_no_harvest(site, bucket):
+    bucket.intercept = refusing_uploads_of("")
+    bucket.night(expect=1)
+    assert "nothing was harvested" in bucket.errors
+    assert site.replica.requests == []
+
+
+def test_several_nights_and_a_kill(site, bucket, opensearch, alias, flags):  # noqa: F811
     record = {"id": "1500", "type": "object", "title": SECRET}
     site.catalogue.put(record)
     site.catalogue.put({"id": "1", "type": "narrative", "title": SECRET})
@@ -172,6 +219,7 @@ def test_several_nights_and_a_kill(site, bucket, opensearch, alias, tmp_path):  
     quiet = bucket.night(*flags)
     assert (quiet["requests"], quiet["warnings"]) == (13, [])
     assert [each for each in bucket.uploads if each] == [
+        "unsaved",
         "state.tar",
         "current/manifest.json",
     ]
@@ -244,6 +292,10 @@ def test_exit_3_is_passed_on_and_its_snapshot_is_uploaded(site, bucket):
 @pytest.mark.parametrize("status", [403, 404, 500])
 def test_a_failed_download_never_looks_like_an_empty_bucket(site, bucket, status):
     bucket.night()
+    bucket.intercept = refusing_uploads_of("")
+    bucket.night(expect=1)
+    # A container that restarts may keep its volume.
+    bucket.keeps_its_folder = True
     for struck in ("", "state.tar", "manifest.json", ".jsonl"):
 
         def fail(request, struck=struck):
@@ -253,3 +305,5 @@ def test_a_failed_download_never_looks_like_an_empty_bucket(site, bucket, status
         bucket.night(expect=1)
         assert "nothing was harvested" in bucket.errors, struck
         assert (site.replica.requests, bucket.uploads) == ([], []), struck
+    bucket.intercept = lambda request: None
+    assert bucket.night()["requests"] == 13

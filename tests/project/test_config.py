@@ -59,11 +59,16 @@ def test_the_settings_file_shows_every_lasting_setting_at_its_default(
     )
 
 
-@pytest.mark.parametrize("bucket", ["nma/data", "s3://nma/data"])
-def test_the_bucket_script_refuses_what_is_no_rclone_remote(tmp_path, bucket):
+@pytest.mark.parametrize(
+    ("bucket", "out"),
+    [("nma/data", "data"), ("s3://nma/data", "data"), ("s3:nma/data", "s3:nma/other")],
+)
+def test_the_bucket_script_tells_a_remote_from_a_folder(tmp_path, bucket, out):
     script = ROOT / "config" / "harvest-with-bucket.sh"
-    done = subprocess.run([script, bucket], cwd=tmp_path, capture_output=True)
-    assert (done.returncode, b"s3:nma/data" in done.stderr) == (1, True)
+    done = subprocess.run(
+        [script, bucket], cwd=tmp_path, env={"HARVEST_OUT": out}, capture_output=True
+    )
+    assert (done.returncode, b"docs/buckets.md" in done.stderr) == (2, True)
     assert list(tmp_path.iterdir()) == []
 
 

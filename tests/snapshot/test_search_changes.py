@@ -8,8 +8,10 @@ from random import Random
 import pytest
 
 import harvester
+from harvester.errors import Interrupted
 from harvester.replica.catalogue import Catalogue
 from harvester.replica.made_up import MadeUpMuseum
+from harvester.run import after_publishing
 from tests.support import BASE, cli, json_lines, made_up, manifest, replay, slow
 
 FILTERS = [
@@ -189,6 +191,35 @@ def test_the_summary_lets_an_orchestrator_keep_no_state(site):
         assert Path(summary["snapshot"]).samefile(site.out / "current")
         site.catalogue.withdraw(site.catalogue.live_ids("object")[0])
     assert len(lines) == 1
+
+
+@pytest.mark.parametrize("has_been_told", [False, True])
+def test_it_hears_next_time_of_a_run_that_failed_after_it_published(
+    site, monkeypatch, has_been_told
+):
+    async def stop(*arguments, **options):
+        raise Interrupted
+
+    told = site.harvest().cursor if has_been_told else "0"
+    site.catalogue.withdraw(site.catalogue.live_ids("object")[0])
+    with monkeypatch.context() as patched, pytest.raises(Interrupted):
+        patched.setattr(after_publishing, "update_indexes", stop)
+        site.harvest()
+    summary = site.harvest()
+    assert summary.previous_cursor == told
+    assert site.harvest().previous_cursor == summary.cursor
+
+
+def test_with_no_snapshot_to_follow_on_from_it_gets_everything(harvested):
+    (harvested.out / "current").unlink()
+    assert harvested.harvest().previous_cursor == "0"
+
+
+def test_a_filter_that_nothing_matches_is_remarked_on(town):
+    flags = ["changes", "--format", "search", "--out", town.out, "--having"]
+    assert "Nothing matches" in cli(*flags, "type:Fotographs").err
+    cursor = manifest(town.out)["cursor"]
+    assert cli(*flags, "type:Fotographs", "--after", cursor).err == ""
 
 
 @pytest.mark.parametrize("form", ["linked-art", "search"])

@@ -274,3 +274,14 @@ def test_a_shard_is_not_cut_short_by_a_cut_document_in_the_store(harvested):
     harvested.edit("party", party_id, name="Edited")
     assert "was mended" in harvested.harvest().warnings[0]
     harvested.assert_same_bytes()
+
+
+def test_a_snapshot_that_was_copied_in_is_checked_in_full(harvested):
+    current = harvested.out / "current"
+    copy = shutil.copytree(current, harvested.out / "copy")
+    current.unlink()
+    copy.rename(current)
+    (shard,) = (current / "party").iterdir()
+    shard.write_bytes(shard.read_bytes().replace(b"Person", b"Parson"))
+    assert "written again" in harvested.harvest().warnings[0]
+    harvested.assert_same_bytes()

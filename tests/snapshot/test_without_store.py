@@ -73,6 +73,22 @@ def test_a_shard_that_is_not_the_manifests_is_named(harvested):
     )
 
 
+def test_a_harvest_that_published_nothing_leaves_them_working(harvested):
+    copy = copy_of_current(harvested)
+    cli(*harvested.flags, "--out", copy, "--since", "yesterday", expect=2)
+    done = cli("export", "--out", copy)
+    assert done.stdout == cli("export", "--out", harvested.out).stdout
+    assert NOTE in done.err
+
+
+def test_a_missing_manifest_is_to_be_copied_again(harvested):
+    copy = copy_of_current(harvested)
+    (copy / "current" / "manifest.json").unlink()
+    errors = cli("show", 1, "--out", copy, expect=1).err
+    assert "Copy the snapshot again" in errors
+    assert "rebuild" not in errors
+
+
 def test_what_needs_the_store_says_so(harvested):
     copy = copy_of_current(harvested)
     assert (
@@ -120,6 +136,13 @@ def test_a_url_in_place_of_a_path_exits_2(tmp_path, command):
     assert "docs/buckets.md" in errors
     assert "secret" not in errors
     assert list(tmp_path.iterdir()) == []
+
+
+def test_so_does_a_bucket_in_rclones_spelling(site, tmp_path):
+    errors = cli(*site.flags, "--out", "s3:nma/data", cwd=tmp_path, expect=2).err
+    assert "docs/buckets.md" in errors
+    assert list(tmp_path.iterdir()) == []
+    cli(*site.flags, "--out", "./s3:nma", cwd=tmp_path)
 
 
 def test_the_library_refuses_one_too(tmp_path):

@@ -68,7 +68,9 @@ def test_on_an_empty_folder_it_gives_a_command_that_fetches_what_it_left_out(sit
     warning = json.loads(done.out)["warnings"][-1]
     assert "lack their regions" in warning
     objects = {uri for uri in by_id(site.out) if uri.startswith(f"{BASE}object/")}
-    assert f"({len(objects)} object, 0 party, 0 place" in warning
+    assert f"{len(objects)} objects" in warning
+    assert "(0 party, 0 place" in warning
+    assert "without `since`" in warning
     assert regions() == 0
     events = [
         each for each in json_lines(done.stderr) if each["event"] == "entity_done"
@@ -76,11 +78,21 @@ def test_on_an_empty_folder_it_gives_a_command_that_fetches_what_it_left_out(sit
     read = {event["entity"]: event["records_read"] for event in events}
     assert (read["object"], read["place"]) == (len(objects), 0)
 
-    _, *command = shlex.split(re.search("`(.*)`", warning)[1])
+    _, *command = shlex.split(re.search("`(harvest .*)`", warning)[1])
     cli(*command, "--api-url", site.replica.url, "--rate", "unlimited")
     assert regions() > 0
     again = json.loads(cli(*site.flags, "--since", "2023", "--json").out)
     assert "regions" not in str(again["warnings"])
+
+
+def test_with_no_object_nothing_is_said_of_what_objects_name(site):
+    assert "regions" not in str(site.harvest(since="2023", only="media").warnings)
+
+
+def test_status_says_why_such_a_folder_is_never_current(site):
+    site.harvest(since="2023")
+    done = cli("status", "--max-age", "36h", "--out", site.out, expect=1)
+    assert "without --since or --only" in done.err
 
 
 def test_a_folder_that_only_it_has_filled_still_follows_withdrawals(site):
