@@ -19,7 +19,11 @@ LIKE_BLACKLIGHT = {
         {"name": "*_ssim", "type": "string", "multiValued": True},
         {"name": "*_si", "type": "string", "stored": False},
     ],
-    "add-field": {"name": "format", "type": "string", "multiValued": True},
+    "add-field": [
+        {"name": "format", "type": "string", "multiValued": True},
+        {"name": "suggest", "type": "words", "multiValued": True},
+        {"name": "spell", "type": "words", "multiValued": True},
+    ],
     "add-copy-field": {"source": "*_tsim", "dest": "all_text_timv"},
 }
 ITS_SEARCH = {
@@ -42,6 +46,8 @@ def test_the_copy_rules_fill_what_blacklight_searches_shows_and_counts(
         "title": "Quokka canoe",
         "description": "Sewn with zorbish thread",
         "additionalType": ["Canoes"],
+        "collection": {"id": "93", "title": "Norlornish collection"},
+        "location": ["Vexillum gallery"],
         "creator": [{"id": "91", "title": "Ada Quill", **made}],
         "spatial": [{"id": "92", "title": "Japan", **made}],
         "temporal": [{"title": "1925", **made}],
@@ -61,10 +67,11 @@ def test_the_copy_rules_fill_what_blacklight_searches_shows_and_counts(
     solr_core.call("POST", f"{alias}/schema", rules)
     index(harvested, solr_core, alias, rebuild=True)
 
-    for text in ("Quokka", "zorbish", "Quill"):
+    for text in ("Quokka", "zorbish", "Quill", "Norlornish", "Vexillum"):
         (doc,) = search(text)["response"]["docs"]
         assert doc["id"] == BASE + "object/9001"
     assert (doc["title_tsim"], doc["author_tsim"]) == (["Quokka canoe"], ["Ada Quill"])
+    assert doc["suggest"] == doc["spell"] == ["Quokka canoe"]
     facets = search("Quokka")["facet_counts"]["facet_fields"]
     assert facets["format"] == ["object", 1]
     assert facets["subject_ssim"] == ["Canoes", 1]
