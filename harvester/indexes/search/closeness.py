@@ -16,7 +16,7 @@ MOST_RANKED = 200
 _WORDS_WEIGHT = 0.25
 # Sharing a word raises similarity too. A record that is as similar with none of the
 # words is so by its meaning, and would else be buried: an eagle under "Birds".
-_SHARE_FOR_NO_WORDS = 0.5
+_SHARE_FOR_NO_WORDS = 0.4
 # A place or a party has little but its name, so it is too similar to that name.
 _KIND_PENALTIES = {"place": 0.2, "party": 0.2}
 _UNTITLED_PENALTY = 0.1
