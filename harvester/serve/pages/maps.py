@@ -5,7 +5,7 @@ a browser fetches once for every page.
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from aiohttp import web
@@ -13,6 +13,7 @@ from aiohttp import web
 from harvester.serve import responses
 from harvester.serve.pages import frames
 from harvester.serve.pages.frames import AUSTRALIA, FRAMES, WIDTH, WORLD, Frame, Spot
+from harvester.serve.pages.map_names import DrawnMark, Name, place_names
 from harvester.serve.pages.rendering import TEMPLATES
 from harvester.serve.places import Place
 from harvester.serve.request import NoSuchRecord, Request
@@ -21,43 +22,14 @@ from harvester.serve.request import NoSuchRecord, Request
 _TAP_RADIUS = 13
 _SMALLEST_RADIUS = 4
 _LARGEST_RADIUS = 9
-_MOST_NAMED = 6
-_MOST_CROWDED_OUT = 8
+_MOST_CROWDED_OUT = 5
 _LONGEST_NAME = 24
-_LETTER_WIDTH = 7.5
-_LETTER_HEIGHT = 9
-_LINE_HEIGHT = 13
 
 
 class Mark(NamedTuple):
     place: Place
     objects: int | None = None
     """How many it stands for, if they were counted."""
-
-
-class DrawnMark(NamedTuple):
-    spot: Spot
-    radius: float
-    name: str
-    label: str
-    url: str
-
-
-class Name(NamedTuple):
-    text: str
-    spot: Spot
-    """The middle of its baseline."""
-
-    def overlaps(self, other: "Name") -> bool:
-        reach = (len(self.text) + len(other.text)) * _LETTER_WIDTH / 2
-        is_level = abs(self.spot.y - other.spot.y) < _LINE_HEIGHT
-        return is_level and abs(self.spot.x - other.spot.x) < reach
-
-    def covers(self, mark: DrawnMark) -> bool:
-        reach = len(self.text) * _LETTER_WIDTH / 2 + mark.radius
-        middle = self.spot.y - _LETTER_HEIGHT / 2
-        is_level = abs(middle - mark.spot.y) < _LETTER_HEIGHT / 2 + mark.radius
-        return is_level and abs(self.spot.x - mark.spot.x) < reach
 
 
 class ListedMark(NamedTuple):
@@ -128,7 +100,7 @@ def draw(
                 dots_url=request.url(f"map-{frame.name}.svg"),
                 coast_url=request.url("coast.svg"),
                 marks=drawn,
-                names=_names(frame, drawn),
+                names=place_names(frame, drawn),
                 crowded_out=[
                     ListedMark(_short_name(mark), link(mark), mark.objects or 0)
                     for mark in left_out
@@ -173,37 +145,6 @@ def _crowded_out(marks: list[Mark], drawn: list[Mark]) -> list[Mark]:
             left_out.append(mark)
             reached.add(mark.place.name)
     return left_out[:_MOST_CROWDED_OUT]
-
-
-def _names(frame: Frame, marks: list[DrawnMark]) -> list[Name]:
-    """Of the first marks, each beside its own, where there is room."""
-    names: list[Name] = []
-    for mark in marks[:_MOST_NAMED]:
-        for name in _possible_names(frame, mark):
-            if not any(map(name.overlaps, names)) and not any(map(name.covers, marks)):
-                names.append(name)
-                break
-    return names
-
-
-def _possible_names(frame: Frame, mark: DrawnMark) -> Iterator[Name]:
-    """Above the mark, below it, to its right and to its left."""
-    x, y = mark.spot
-    half_width = math.ceil(len(mark.name) * _LETTER_WIDTH / 2)
-    gap = math.ceil(mark.radius) + 2
-    level = y + _LETTER_HEIGHT // 2
-    spots = (
-        Spot(x, y - gap),
-        Spot(x, y + gap + _LETTER_HEIGHT),
-        Spot(x + gap + half_width, level),
-        Spot(x - gap - half_width, level),
-    )
-    for spot in spots:
-        inside = Spot(
-            x=min(max(spot.x, half_width), WIDTH - half_width),
-            y=min(max(spot.y, _LINE_HEIGHT), frame.height - 2),
-        )
-        yield Name(mark.name, inside)
 
 
 def _short_name(mark: Mark) -> str:
