@@ -2,12 +2,16 @@
 
 import html
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from transforms.fields.coordinates import latitude_longitude
 from transforms.gazetteer import Point, is_misplaced
 from transforms.linked_art import aat
 from transforms.model import Json
+from transforms.spelling import is_placeholder
+
+Lookup = Callable[[str], Json | None]
+"""Gives another document by its id."""
 
 _BLOCK_TAG = re.compile(r"<(?=/?(?:p|br|div|h[1-6]|li|td|th|tr|blockquote|dt|dd|hr)\b)")
 
@@ -16,6 +20,12 @@ def listed(node: Json, key: str) -> list[Json]:
     """A property's values, whether it holds one or a list."""
     value = node.get(key, [])
     return value if isinstance(value, list) else [value]
+
+
+def labels(references: Iterable[Json]) -> list[str]:
+    """Each once, and no placeholder."""
+    found = dict.fromkeys(node["_label"] for node in references if "_label" in node)
+    return [label for label in found if not is_placeholder(label)]
 
 
 def is_publication(activity: Json) -> bool:

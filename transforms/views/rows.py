@@ -11,6 +11,7 @@ from transforms.model import Json
 from transforms.views.claims import claims
 from transforms.views.pictures import pictures
 from transforms.views.reading import (
+    Lookup,
     believable_point,
     date_text,
     day_of,
@@ -21,7 +22,7 @@ from transforms.views.reading import (
     targets,
 )
 from transforms.views.relations import authority_links
-from transforms.views.search import Lookup, search_document
+from transforms.views.search import search_document
 from transforms.views.year_fields import span_texts
 
 KINDS = ("object", "party", "place", "region", "concept", "collection", "narrative")

@@ -12,6 +12,7 @@ from transforms.model import Json
 from transforms.views.claims import claims
 from transforms.views.pictures import Picture, pictures
 from transforms.views.reading import (
+    Lookup,
     access_points,
     believable_point,
     day_of,
@@ -50,7 +51,6 @@ _DATE_OF_EVENT = "date of event"
 _PLACE_OF_EVENT = "place of event"
 
 Address = Callable[[str], str]
-Lookup = Callable[[str], Json | None]
 
 
 def schema_org(doc: Json, address: Address, lookup: Lookup) -> Json:

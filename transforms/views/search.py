@@ -3,9 +3,9 @@
 They are made from the Linked Art, so that an index says only what the snapshot says.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 
-from transforms.fields import dates, pages, regions
+from transforms.fields import dates, pages
 from transforms.fields.activities import name_of_target
 from transforms.fields.roles import UNSURE_PARTY
 from transforms.linked_art import aat
@@ -20,12 +20,14 @@ from transforms.model import (
 from transforms.spelling import is_placeholder
 from transforms.views.claims import claims
 from transforms.views.pictures import pictures
+from transforms.views.place_fields import place_fields
 from transforms.views.reading import (
+    Lookup,
     access_points,
-    believable_point,
     content,
     date_text,
     is_publication,
+    labels,
     listed,
     plain_text,
     targets,
@@ -73,8 +75,6 @@ FIELDS = (
 DEFAULT_CREDIT = f"{MUSEUM_NAME}, CC BY-NC 4.0"
 _NOT_PROSE = (aat.DIMENSIONS_STATEMENT, aat.MATERIALS_STATEMENT, aat.COORDINATES)
 
-Lookup = Callable[[str], Json | None]
-
 
 def search_document(doc: Json, base_uri: str, lookup: Lookup) -> Json:
     """Flattens a document of one of KINDS.
@@ -98,17 +98,17 @@ def search_document(doc: Json, base_uri: str, lookup: Lookup) -> Json:
         "text": "\n".join(texts),
         "own_text": "\n".join(own_texts),
         "dates": _date_texts(activities),
-        "types": _labels(types),
-        "broader_types": _labels(_broader(types, lookup)),
-        "materials": _labels(doc.get("made_of", [])),
-        "makers": _labels(targets(making, "Person", "Group")),
-        "people": _labels(targets(unrepeated, "Person", "Group")),
+        "types": labels(types),
+        "broader_types": labels(_broader(types, lookup)),
+        "materials": labels(doc.get("made_of", [])),
+        "makers": labels(targets(making, "Person", "Group")),
+        "people": labels(targets(unrepeated, "Person", "Group")),
         "collection": _collection(doc, base_uri),
         "gallery": doc.get("current_location", {}).get("_label"),
         "galleries": _galleries(doc),
         "claim_notes": _notes(activities),
     }
-    flat.update(_place_fields(doc, activities, lookup))
+    flat.update(place_fields(doc, activities, lookup))
     flat.update(_image_fields(doc))
     flat.update(catalogue_record(doc))
     flat.update(years_of(making, unrepeated, flat["modified"]))
@@ -166,11 +166,6 @@ def _other_activities(doc: Json, lookup: Lookup) -> Iterator[Json]:
             yield event
 
 
-def _labels(references: Iterable[Json]) -> list[str]:
-    labels = dict.fromkeys(node["_label"] for node in references if "_label" in node)
-    return [label for label in labels if not is_placeholder(label)]
-
-
 def _types(doc: Json, base_uri: str) -> list[Json]:
     prefixes = (base_uri + "concept/type-", base_uri + "concept/narrative-")
     concepts = doc.get("classified_as", [])
@@ -186,8 +181,8 @@ def _broader(concepts: list[Json], lookup: Lookup) -> Iterator[Json]:
 def _collection(doc: Json, base_uri: str) -> str | None:
     prefix = base_uri + "collection/"
     sets = doc.get("member_of", [])
-    labels = _labels(link for link in sets if link["id"].startswith(prefix))
-    return labels[0] if labels else None
+    names = labels(link for link in sets if link["id"].startswith(prefix))
+    return names[0] if names else None
 
 
 def _galleries(doc: Json) -> list[str]:
@@ -240,54 +235,6 @@ def _other_names(doc: Json) -> Iterator[str]:
     for part in primary_name.get("part", []):
         if part["content"] not in doc["_label"]:
             yield part["content"]
-
-
-def _place_fields(doc: Json, activities: list[Json], lookup: Lookup) -> Json:
-    is_place = doc["type"] == "Place"
-    places = [doc] if is_place else []
-    labelled = []
-    for node in activities:
-        if node.get("assigned_property") == "current_location":
-            continue
-        for link in targets([node], "Place"):
-            place = lookup(link["id"]) or link
-            labelled.append(link if "_label" in link else place)
-            places.append(_with_position(place, node))
-
-    enclosing: list[Json] = []
-    points = []
-    for place in places:
-        enclosing += _enclosing(place, lookup)
-        point = believable_point(place)
-        if point:
-            points.append(point)
-    names = _labels([doc] if is_place else labelled)
-    within = _labels(enclosing)
-    # A link may have an old or a shortened name, and a place must have one list.
-    full_names = map(regions.full_name, _labels(places))
-    return {
-        "places": names,
-        "within": within,
-        "all_places": list(dict.fromkeys([*full_names, *within])),
-        "coordinates": [{"lat": lat, "lon": lon} for lat, lon in dict.fromkeys(points)],
-    }
-
-
-def _with_position(place: Json, activity: Json) -> Json:
-    """A place with no position of its own takes the one that the activity notes."""
-    noted = content(activity.get("referred_to_by", []), aat.COORDINATES["_label"])
-    if noted and "defined_by" not in place:
-        return {**place, "defined_by": noted}
-    return place
-
-
-def _enclosing(place: Json, lookup: Lookup) -> Iterator[Json]:
-    for link in place.get("part_of", ()):
-        yield link
-        # The link may be to an authority, whose address `kind_of` cannot read.
-        if "/region/" in link["id"]:
-            region = lookup(link["id"]) or {}
-            yield from _enclosing(region, lookup)
 
 
 def _date_texts(activities: list[Json]) -> list[str]:
