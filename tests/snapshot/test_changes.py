@@ -54,3 +54,9 @@ def test_a_cursor_of_another_history_is_refused_though_its_run_exists(harvested)
     run, history = cursor.split("-")[:2]
     with pytest.raises(harvester.SettingsError, match="another history"):
         list(harvester.changes(harvested.out, f"{run}-{'0' * len(history)}"))
+
+
+def test_so_is_one_that_lies_past_the_end_of_its_run(harvested):
+    cursor = manifest(harvested.out)["cursor"]
+    with pytest.raises(harvester.SettingsError, match="another history"):
+        list(harvester.changes(harvested.out, f"{cursor}-999999"))

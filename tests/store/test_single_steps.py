@@ -106,3 +106,19 @@ def test_another_history_with_the_same_run_and_time_is_told_apart(store, harvest
     snapshot = current_snapshot(harvested.out)
     assert not snapshot.is_ahead_of(store)
     assert snapshot._replace(cursor="1-000000000000-1").is_ahead_of(store)
+
+
+def test_a_rejected_source_that_is_released_is_to_be_scrubbed(store):
+    store.records.set_aside(1, "party", "77", "made up")
+    store.quarantine.set_source("party", "77", b"made up")
+    assert not store.db.fact(NEEDS_SCRUBBING)
+    store.quarantine.release("party", ["77"])
+    assert store.db.fact(NEEDS_SCRUBBING)
+
+
+def test_what_only_an_earlier_runs_pages_saw_is_forgotten_with_them(store):
+    store.checkpoints.save(store.checkpoints.begin("party", "text=*", NOW), PAGE, ["1"])
+    resumed = store.checkpoints.find("party", "text=*")
+    store.checkpoints.save(resumed, PAGE._replace(start=99, first="2", last="2"), ["2"])
+    store.checkpoints.forget_earlier_pages(resumed, NOW)
+    assert store.checkpoints.count_seen(resumed) == 1

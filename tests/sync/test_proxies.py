@@ -145,6 +145,29 @@ def test_an_old_page_of_latest_writes_brings_no_withdrawn_record_back(
     assert marks(museum, "object") == before
 
 
+def test_an_old_list_of_tombstones_makes_us_forget_none(museum):
+    cache = Cache(museum)
+    cache.fill()
+    museum.catalogue.withdraw("7")
+    museum.harvest()
+    cache.serve("/object?")
+    for _ in range(2):
+        last_ran_long_ago(museum)
+        assert_says_so(museum.harvest())
+        assert f"{BASE}object/7" not in by_id(museum.out)
+
+
+def test_old_latest_writes_leave_the_next_run_to_go_as_deep(museum):
+    for record_id in museum.catalogue.live_ids("party")[:150]:
+        museum.edit("party", record_id, dated=False, name="Edited")
+    last_ran_long_ago(museum)
+    add_age(museum, 3600, lambda request: "_version_" in request.raw_path)
+    assert museum.harvest().updated == 150
+    museum.calm()
+    museum.harvest()
+    assert "offset=99&sort=_version_" in str(museum.replica.requests)
+
+
 def test_an_old_page_undoes_no_edit_and_no_silent_removal(museum):
     cache = Cache(museum)
     cache.fill()

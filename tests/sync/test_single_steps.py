@@ -1,10 +1,11 @@
 """Each step by itself. With the latest writes on, steps cover for one another."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 import pytest
 
 from harvester.errors import StopRun
+from harvester.replica.catalogue import Catalogue
 from tests.support import BASE, by_id, marks, parties, party, published_records
 
 ALONE = {"latest_writes": False, "full_every_days": 365}
@@ -146,3 +147,33 @@ def test_which_unfinished_read_carries_on(museum, first, days_later, then, carri
     assert ("offset=198&sort=id" not in str(museum.replica.requests)) is carries_on
     assert ("carried on" in str(summary.warnings)) is carries_on
     assert marks(museum, "party")[0] == f"{museum.now:%Y-%m-%dT%H:%M:%SZ}"
+
+
+def test_a_purged_tombstone_does_not_hide_a_new_one_in_their_count(site):
+    ids = [str(10_000 + n) for n in range(1200)]
+    site.replica.catalogue = Catalogue({"id": key, "type": "object"} for key in ids)
+    for key in ids[:300]:
+        site.catalogue.withdraw(key)
+    site.harvest(**ALONE)
+    site.catalogue.remove("object", ids[150])
+    site.catalogue.withdraw(ids[-1])
+    site.harvest(**ALONE)
+    assert f"{BASE}object/{ids[-1]}" not in by_id(site.out)
+
+
+def test_asking_again_for_a_quarantined_record_finds_its_withdrawal(museum):
+    museum.catalogue.garble("object", "7", museum.today)
+    assert museum.harvest(**ALONE).quarantined == 1
+    museum.catalogue.withdraw("7", date(2001, 1, 1))
+    museum.fail(lambda request: "status_code" in request.query)
+    assert museum.harvest(**ALONE).deleted == 1
+
+
+def test_a_quarantined_record_whose_look_up_always_fails_holds_up_no_other(museum):
+    for record_id in ("10100", "10500"):
+        museum.catalogue.garble("party", record_id)
+    museum.harvest(full=True)
+    museum.catalogue.put(party(10_500, "Mended"))
+    museum.fail(lambda request: request.path == "/party/10100")
+    museum.harvest(**ALONE)
+    assert museum.harvest(**ALONE).quarantined == 1
