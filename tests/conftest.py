@@ -3,6 +3,7 @@ import os
 import shutil
 import signal
 from dataclasses import fields
+from hashlib import sha256
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -100,22 +101,33 @@ def site(replica, tmp_path):
 
 
 @pytest.fixture(scope="session")
-def first_harvest():
-    """Filled in by the first test that needs it."""
+def first_harvests():
+    """By their records. Each is filled in by the first test that needs it."""
     return {}
 
 
 @pytest.fixture
-def harvested(site, first_harvest, tmp_path_factory):
-    """The site after its first harvest, which is made once and then copied."""
-    if not first_harvest:
-        out = tmp_path_factory.mktemp("first-harvest") / "out"
-        site.harvest(out=out)
-        first_harvest.update(out=out, now=site.now, requests=site.replica.requests[:])
-    shutil.copytree(first_harvest["out"], site.out, symlinks=True)
-    site.now = first_harvest["now"]
-    site.replica.requests[:] = first_harvest["requests"]
-    return site
+def first_harvest(site, first_harvests, tmp_path_factory):
+    """Gives the site the first harvest of a catalogue, made once and then copied."""
+
+    def of(catalogue):
+        site.replica.catalogue = catalogue
+        key = sha256(repr(catalogue.entries).encode()).digest()
+        if key not in first_harvests:
+            out = tmp_path_factory.mktemp("first-harvest") / "out"
+            site.harvest(out=out)
+            first_harvests[key] = (out, site.now, site.replica.requests[:])
+        out, site.now, requests = first_harvests[key]
+        shutil.copytree(out, site.out, symlinks=True)
+        site.replica.requests[:] = requests
+        return site
+
+    return of
+
+
+@pytest.fixture
+def harvested(site, first_harvest):
+    return first_harvest(site.catalogue)
 
 
 @pytest.fixture

@@ -35,10 +35,8 @@ SPILLS = "PRAGMA cache_size = 1; BEGIN; INSERT INTO mine VALUES (zeroblob(500000
 
 
 @pytest.fixture
-def out(site):
-    site.replica.catalogue = Catalogue([RECORD])
-    site.harvest()
-    return site.out
+def out(first_harvest):
+    return first_harvest(Catalogue([RECORD])).out
 
 
 @pytest.fixture

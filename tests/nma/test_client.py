@@ -262,6 +262,7 @@ async def test_repeated_429s_with_a_key_slow_the_run_and_warn(site, caplog):
 @pytest.mark.parametrize(
     "filler", [b" " * (40 << 20), b"[]," * 700_000], ids=["bytes", "values"]
 )
+@pytest.mark.slow
 async def test_a_compressed_bomb_is_refused_without_a_retry(site, filler):
     bomb = gzip.compress(b'{"data": [' + filler, 1)
     site.on_request(

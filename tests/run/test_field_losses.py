@@ -37,11 +37,10 @@ def stock(site, makers=100, others=100):
 
 
 @pytest.fixture
-def museum(site):
+def museum(site, first_harvest):
     """Harvested once. Objects 0 to 99 have a maker, and as many more have none."""
     stock(site)
-    site.harvest()
-    return site
+    return first_harvest(site.catalogue)
 
 
 def set_makers(site, numbers, value=BARE):

@@ -2,6 +2,8 @@ import json
 import re
 from html import unescape
 
+import pytest
+
 from harvester.replica.catalogue import Catalogue
 from harvester.snapshot import notices
 from tests.serve.crawling import embedded
@@ -36,6 +38,7 @@ def test_only_a_client_that_asks_for_html_gets_it(api, site):
     )
 
 
+@pytest.mark.slow
 def test_every_page_has_its_notices_and_every_link_on_it_works(site):
     site.replica.catalogue = made_up(30)
     site.harvest()

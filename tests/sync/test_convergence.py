@@ -271,7 +271,7 @@ class History(RuleBasedStateMachine):
             self.folder.cleanup()
 
 
-@pytest.mark.parametrize("histories", [2, slow(int(os.environ.get("HISTORIES", "15")))])
+@pytest.mark.parametrize("histories", [1, slow(int(os.environ.get("HISTORIES", "15")))])
 def test_every_history_converges(histories):
     chosen = settings(max_examples=histories, stateful_step_count=16)
     run_state_machine_as_test(History, settings=chosen)

@@ -13,9 +13,9 @@ IDS = [str(10_000 + 2 * n) for n in range(COUNT)]
 
 
 @pytest.fixture
-def large(site):
-    site.replica.catalogue = parties(COUNT)
-    assert site.harvest().requests == FULL_READ
+def large(first_harvest):
+    site = first_harvest(parties(COUNT))
+    assert len(site.replica.requests) == FULL_READ
     return site
 
 
@@ -77,6 +77,7 @@ def test_a_modest_edit_does_not_cost_a_full_read(large):
         assert large.harvest().requests <= 13 + 2 * 7 + 2
 
 
+@pytest.mark.slow
 def test_a_mass_edit_and_an_interrupted_read_together_cost_one_full_read(large):
     rename(large, IDS, dated=True)
     break_off(large, pages=20, full=True)

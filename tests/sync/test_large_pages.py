@@ -126,7 +126,7 @@ def test_a_page_may_be_both_too_large_and_invalid(small):
     assert len(published(small)) == 296
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", [*range(5), *map(slow, range(5, 20))])
 def test_no_record_is_missed_when_the_listing_shifts_between_pieces(small, seed):
     random = Random(seed)
     ids = small.catalogue.live_ids("party")

@@ -28,12 +28,11 @@ def listing_pages(site, entity="party"):
 
 
 @pytest.fixture
-def large(site):
-    site.replica.catalogue = parties(3000)
-    site.harvest()
-    return site
+def large(first_harvest):
+    return first_harvest(parties(3000))
 
 
+@pytest.mark.slow
 def test_a_first_run_reads_everything_once_in_few_requests(site):
     site.replica.catalogue = made_up(2500)
     summary = site.harvest(workers=2)

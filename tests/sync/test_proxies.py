@@ -147,6 +147,7 @@ def test_an_old_page_of_latest_writes_brings_no_withdrawn_record_back(
 
 def test_an_old_list_of_tombstones_makes_us_forget_none(museum):
     cache = Cache(museum)
+    cache.fill(full=True)
     cache.fill()
     museum.catalogue.withdraw("7")
     museum.harvest()

@@ -14,10 +14,8 @@ CANBERRA = ZoneInfo("Australia/Sydney")
 
 
 @pytest.fixture
-def large(site):
-    site.replica.catalogue = parties(900)
-    site.harvest()
-    return site
+def large(first_harvest):
+    return first_harvest(parties(900))
 
 
 def rename(site, positions, dated, name="Renamed"):
