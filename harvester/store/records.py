@@ -105,7 +105,8 @@ class Records:
             return
         self._facts.has_unchecked_changes = True
         earlier = self._stored(entity, [row.id for row in batch.records])
-        if earlier.sources:
+        sources = {row.id: row.source for row in batch.records}
+        if any(sources[key] != source for key, source in earlier.sources.items()):
             # An edit may remove text for the same reasons as a withdrawal does.
             mark_for_scrubbing(self._db)
         self._field_counts.add(entity, batch, replaced=earlier.sources)

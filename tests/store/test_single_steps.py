@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from harvester.mapping.packer import Packer
 from harvester.snapshot.history import current_snapshot
 from harvester.snapshot.published import open_published
 from harvester.store import opening
@@ -13,6 +14,7 @@ from harvester.store.checkpoints import Checkpoint
 from harvester.store.scrubbing import NEEDS_SCRUBBING, mark_for_scrubbing, scrub
 from harvester.store.store import open_store
 from tests.support import BASE, manifest
+from transforms.rules import Options, built_in_rules
 
 NOW = datetime(2030, 1, 1, tzinfo=UTC)
 PAGE = Checkpoint(
@@ -122,3 +124,11 @@ def test_what_only_an_earlier_runs_pages_saw_is_forgotten_with_them(store):
     store.checkpoints.save(resumed, PAGE._replace(start=99, first="2", last="2"), ["2"])
     store.checkpoints.forget_earlier_pages(resumed, NOW)
     assert store.checkpoints.count_seen(resumed) == 1
+
+
+def test_saving_a_record_again_as_it_was_needs_no_scrub(store):
+    """Pages overlap, so a first harvest saves some records twice."""
+    sources = next(store.records.sources("party", max_records=3, max_bytes=10**6))
+    packer = Packer(Options(built_in_rules()), store.codec.dictionary)
+    store.records.save(2, "party", packer.map("party", sources))
+    assert not store.db.fact(NEEDS_SCRUBBING)
