@@ -155,16 +155,17 @@ class _Probe:
 
     async def entity(self, entity: str) -> _Outcome:
         try:
-            records, total, was_oversized = await self._sample(Query(entity))
+            sample = await self._sample(Query(entity))
         except EmptyListing:
-            records, total, was_oversized = _Sample([], total=0, was_oversized=False)
-        self._samples[entity] = records
+            sample = _Sample([], total=0, was_oversized=False)
+        total = sample.total
+        self._samples[entity] = sample.records
         if entity == "object":
             self._objects = total
         detail = f"{total:,} records"
-        if was_oversized:
+        if sample.was_oversized:
             detail += "; the first page is large or slow, so harvests read it in pieces"
-        elif len(records) < min(total, PAGE_SIZE):
+        elif len(sample.records) < min(total, PAGE_SIZE):
             detail += "; one on the first page is unreadable"
         if total > 0:
             return _passed(detail)
