@@ -50,6 +50,10 @@ CORRECTED_OWN_LINKS = {
     # These were taken for a country.
     "France": "/equivalent/_label",
     "Great Britain": "/equivalent/_label",
+    # These lie within the town, and so are not the town itself.
+    "Hobart, Hobart, Tasmania, Australia": "/equivalent/_label",
+    "Lake Boga, Lake Boga, Victoria, Australia": "/equivalent/_label",
+    "Southampton, Southampton, England": "/equivalent/_label",
     # These were taken for towns.
     "Biak, Schouten Islands, Papua, Indonesia": "/equivalent/_label",
     "Blue Mountains, New South Wales, Australia": "/equivalent/_label",
