@@ -99,10 +99,20 @@ class Bucket:
         if sent.pop("Expect", None):
             await request.writer.write(b"HTTP/1.1 100 Continue\r\n\r\n")
         body = await request.content.read()
+        # SeaweedFS may answer 500 while it makes a new bucket's volumes. rclone would
+        # try again, but the tests turn that off for the sake of their own faults.
+        for _ in range(5):
+            response = await self._forward(request.method, url, sent, body)
+            if response.status != 500:
+                break
+            await asyncio.sleep(0.5)
+        return response
+
+    async def _forward(self, method, url, sent, body):
         async with (
             ClientSession(auto_decompress=False) as session,
             session.request(
-                request.method, url, data=BytesIO(body) if body else None, headers=sent
+                method, url, data=BytesIO(body) if body else None, headers=sent
             ) as answer,
         ):
             headers = dict(answer.headers)
