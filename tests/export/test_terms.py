@@ -148,6 +148,7 @@ SAVED_AS = {
 
 
 @pytest.mark.parametrize("how", SAVED_AS)
+@pytest.mark.slow
 def test_edits_are_laid_over_our_tables_however_the_file_was_saved(sheet, site, how):
     before = links(site)
     site.file.write_bytes(SAVED_AS[how](edited(sheet)))

@@ -32,6 +32,7 @@ def found(site, command="search"):
 
 
 @pytest.mark.parametrize("table", SEARCH_TABLES)
+@pytest.mark.slow
 def test_a_search_heals_it(harvested, table):
     before = found(harvested)
     spoil_a_page(harvested, "search.sqlite", table)

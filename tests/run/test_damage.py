@@ -139,6 +139,7 @@ def test_the_snapshot_is_right_or_the_run_says_what_is_damaged(harvested, seed):
 
 
 @pytest.mark.parametrize("run", ["night", "full", "rebuild"])
+@pytest.mark.slow
 def test_a_flipped_bit_in_an_index_drops_no_record(harvested, run):
     flip_in(harvested, "documents_by_id", BASE.encode() + b"c", bit=4)
     if run != "rebuild":

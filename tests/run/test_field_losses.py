@@ -166,6 +166,7 @@ def test_a_loss_is_not_shown_for_ever(museum, ending):
         (24, 226, 24, 0),
     ],
 )
+@pytest.mark.slow
 def test_only_a_large_loss_of_a_common_field_in_a_large_folder_counts(
     site, makers, others, emptied, exit_code
 ):

@@ -126,6 +126,7 @@ def test_a_later_snapshot_folder_also_shows_that_the_store_is_older(restored, cu
     restored.assert_same_bytes()
 
 
+@pytest.mark.slow
 def test_quarantine_does_not_keep_the_backups_copy_of_a_withdrawn_record(restored):
     restored.catalogue.garble("object", "1500")
     assert restored.harvest().quarantined == 1
@@ -169,6 +170,7 @@ def test_removals_that_the_guard_would_hold_do_not_come_back(backed_up):
     assert shard_bytes(backed_up.out) == before
 
 
+@pytest.mark.slow
 def test_a_consumer_of_the_lost_runs_is_refused_and_an_earlier_one_carries_on(restored):
     restored.catalogue.remove("object", "1501")
     assert restored.harvest().run == 4

@@ -42,6 +42,7 @@ def reverse_links(api, path):
     }
 
 
+@pytest.mark.slow
 def test_a_document_says_where_it_is_and_what_it_follows(api, site):
     path = "/object/" + site.catalogue.live_ids("object")[0]
     links = api.json(path)["_links"]

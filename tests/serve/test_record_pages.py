@@ -193,6 +193,7 @@ def test_a_card_shows_the_image_that_may_be_used_commercially(api):
         ("Mozilla/5.0 (compatible; Pinterestbot/1.0)", False),
     ],
 )
+@pytest.mark.slow
 def test_an_apps_browser_is_not_its_bot(api, agent, sees_images):
     answer = api.send("/object/1", Accept="text/html", **{"User-Agent": agent})
     assert (b"A.jpg" in answer.body) == sees_images

@@ -142,6 +142,7 @@ def test_no_path_reaches_a_file(api):
         assert api.send(path).status == 404, path
 
 
+@pytest.mark.slow
 def test_it_answers_during_a_harvest_with_only_what_is_published(api, site):
     record_id, seen = site.catalogue.live_ids("party")[0], []
     before = api.json(f"/party/{record_id}")["_label"]

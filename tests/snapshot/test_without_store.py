@@ -98,6 +98,7 @@ def test_what_needs_the_store_says_so(harvested):
 
 
 @pytest.mark.parametrize("has_backup", [False, True])
+@pytest.mark.slow
 def test_they_do_not_get_in_the_way_of_restoring_the_store(site, tmp_path, has_backup):
     site.catalogue.put({"id": "1500", "type": "object", "title": "Zyxwv"})
     site.harvest()

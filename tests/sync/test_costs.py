@@ -42,7 +42,7 @@ def break_off(site, pages, **given):
     ("dated", "undated", "removed"),
     [
         (95, 0, 0),
-        (45, 50, 0),
+        slow(45, 50, 0),
         slow(45, 0, 2),
         slow(1, 90, 5),
         slow(45, 0, 0),

@@ -227,6 +227,7 @@ def test_a_store_that_is_catching_up_publishes_nothing(museum, tmp_path):
     assert_recovers(museum)
 
 
+@pytest.mark.slow
 def test_a_real_time_out_is_given_up_like_any_other_failure(site_with_a_withdrawal):
     site = site_with_a_withdrawal
 

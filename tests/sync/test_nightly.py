@@ -311,6 +311,7 @@ def fail_late(site):
     site.calm()
 
 
+@pytest.mark.slow
 def test_records_that_arrived_between_failed_runs_are_not_taken_for_absent(site):
     site.replica.catalogue = parties(200)
     fail_late(site)

@@ -83,6 +83,7 @@ def desk(harvested, tmp_path):
 
 
 @pytest.mark.parametrize("command", WRITERS)
+@pytest.mark.slow
 def test_a_hangup_leaves_nothing(desk, command):
     with desk.paused(WRITERS[command]) as process:
         assert desk.hidden()
