@@ -29,9 +29,8 @@ def readable_date(span: Json) -> str:
 def _with_its_open_end(title: str) -> str:
     """For a date that is only text."""
     bare = title.strip(_DASHES)
-    if not dates.bounds(bare[: len("YYYY-MM-DD") + 1]):
-        return title
-    if title == bare:
+    is_a_date = len(bare) <= len("YYYY-MM-DD") and dates.bounds(bare)
+    if title == bare or not is_a_date:
         return title
     return f"{bare} or later" if title.startswith(bare) else f"{bare} or earlier"
 

@@ -12,6 +12,7 @@ from aiohttp import web
 
 from harvester.serve import responses
 from harvester.serve.pages import frames
+from harvester.serve.pages.cards import SearchLink
 from harvester.serve.pages.frames import AUSTRALIA, FRAMES, WIDTH, WORLD, Frame, Spot
 from harvester.serve.pages.map_names import DrawnMark, Name, place_names
 from harvester.serve.pages.rendering import TEMPLATES
@@ -32,21 +33,14 @@ class Mark(NamedTuple):
     """How many it stands for, if they were counted."""
 
 
-class ListedMark(NamedTuple):
-    """One that there was no room to draw."""
-
-    label: str
-    url: str
-    records: int
-
-
 class Map(NamedTuple):
     frame: Frame
     dots_url: str
     coast_url: str
     marks: list[DrawnMark]
     names: list[Name]
-    crowded_out: list[ListedMark]
+    crowded_out: list[SearchLink]
+    """The largest places that there was no room to mark."""
     width: int = WIDTH
     coast_height: int = frames.COAST_HEIGHT
     tap_radius: int = _TAP_RADIUS
@@ -102,7 +96,7 @@ def draw(
                 marks=drawn,
                 names=place_names(frame, drawn),
                 crowded_out=[
-                    ListedMark(_short_name(mark), link(mark), mark.objects or 0)
+                    SearchLink(_short_name(mark), link(mark), mark.objects or 0)
                     for mark in left_out
                 ],
             )
