@@ -16,6 +16,7 @@ RELEASES = [
     "ee76d70",  # 1.0.0: store 1, manifest 1
     "846a915",  # 1.1.0: store 3, manifest 1
     "1116b83",  # 1.2.0: store 3, manifest 1
+    "a2210ac",  # 1.3.0: store 4, manifest 1
 ]
 
 
