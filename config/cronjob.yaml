@@ -35,7 +35,7 @@ spec:
           containers:
             - name: harvest
               # Build the Dockerfile, push it to your registry, and name it here.
-              image: nma-harvester:1.3.0
+              image: nma-harvester:2.0.0
               args: ["--out", "/data", "--json"]
               env:
                 - name: NMA_API_KEY

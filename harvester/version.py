@@ -1,2 +1,2 @@
-VERSION = "1.3.0"
+VERSION = "2.0.0"
 USER_AGENT = f"nma-harvester/{VERSION}"

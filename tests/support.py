@@ -351,6 +351,23 @@ def serving(out, command=None, may_log=False):
     assert process.returncode == 0
 
 
+def fail_pages_with(site, record_id):
+    """Every answer that would hold that record is a 500."""
+
+    def answer(request, n):
+        response = site.replica.answer(request)
+        is_struck = f'"id":"{record_id}"'.encode() in response.body
+        return html_error(500) if is_struck else response
+
+    site.on_request(answer)
+
+
+def listing_pages(site, entity=""):
+    """The last run's requests for whole pages of a listing in order of id."""
+    wanted = re.compile(rf"/{entity}\w*\?text=\*&limit=100&offset=\d+&sort=id")
+    return [path for path in site.replica.requests if wanted.match(path)]
+
+
 def marks(site, entity):
     """The entity's watermark and last full read."""
     state = read_status(site.settings(), site.now)["entities"][entity]

@@ -1,6 +1,7 @@
 """`harvest status`."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
+from shlex import quote
 from typing import Any
 
 import click
@@ -44,7 +45,7 @@ _QUARANTINE_COLUMNS = {"Entity": "entity", "Id": "id", "Reason": "reason"}
     "--max-age",
     metavar="AGE",
     type=duration,
-    help="Exit 1 unless the copy was current this recently: 36h, 2d.",
+    help="Exit 1 unless the copy and its engines were current this recently: 36h, 2d.",
 )
 @options.as_json
 def status(max_age: timedelta | None, as_json: bool, **flags: Any) -> None:
@@ -54,7 +55,7 @@ def status(max_age: timedelta | None, as_json: bool, **flags: Any) -> None:
     state = read_status(options.settings_from(flags), clock.now())
     complaint = None
     if max_age is not None:
-        complaint = _why_unhealthy(state, max_age)
+        complaint = _why_unhealthy(state, max_age) or _lagging_engine(state, max_age)
         state["healthy"] = not complaint
     if as_json:
         print_json_lines([state])
@@ -67,15 +68,30 @@ def status(max_age: timedelta | None, as_json: bool, **flags: Any) -> None:
 def _why_unhealthy(state: Status, max_age: timedelta) -> str | None:
     if state["problem"]:
         return str(state["problem"])
-    advice = "Run `harvest`, and see why it fails."
     if not state["current_as_of"]:
         history = "has never been current"
-        advice = "Run `harvest` once without --since or --only."
     elif state["age_seconds"] > max_age.total_seconds():
         history = f"was last current at {state['current_as_of']}"
     else:
         return None
-    return f"The snapshot {history}, which --max-age does not allow. {advice}"
+    return (
+        f"The snapshot {history}, which --max-age does not allow. "
+        "Run `harvest`, and see what it says."
+    )
+
+
+def _lagging_engine(state: Status, max_age: timedelta) -> str | None:
+    for index in state["indexes"]:
+        since = index["behind_since"]
+        if not since or not index["state_file"]:
+            continue
+        if clock.now() - datetime.fromisoformat(since) > max_age:
+            return (
+                f"The index {index['name']} has lacked changes since {since}, which "
+                "--max-age does not allow. Run `harvest index`, and see what it says. "
+                f"If that engine is retired, forget it: rm {quote(index['state_file'])}"
+            )
+    return None
 
 
 def _print(state: Status) -> None:

@@ -33,10 +33,8 @@ _MARKUP = re.compile(rb"(?:\xef\xbb\xbf)?\s*<")
 _NO_COUNT = re.compile(rb'"meta"\s*:\s*\{\s*"results"\s*:\s*NaN\s*\}\s*\}\s*$')
 _TAIL_BYTES = 2048
 _START_BYTES = 4096
-# The first id in the museum's XML stand-in, or in broken JSON, is the record's own.
-_ID_IN_TEXT = re.compile(
-    rb"""(?:key=["']id["']\s*>|<id>|"id"\s*:\s*")([\w.-]{1,100})[<"]"""
-)
+# The first id in the museum's XML stand-in is the record's own.
+_ID_IN_XML = re.compile(rb"""(?:key=["']id["']\s*>|<id>)([\w.-]{1,100})<""")
 
 
 @dataclass(frozen=True)
@@ -57,44 +55,26 @@ class ValidBody:
 
 
 @dataclass(frozen=True)
-class InvalidBody:
-    """A whole envelope with something unreadable inside."""
-
-    total: int | None
-    reason: str
-    readable: list[Any] | None
-    """The records before the fault, if we can tell where the fault is."""
-    text: bytes = b""
-
-    @property
-    def first_id(self) -> str | None:
-        return _first_id_in_text(self.text)
-
-
-@dataclass(frozen=True)
-class OversizedBody:
-    """More than can be had in one answer: too large for us, or too slow to serve."""
+class UnreadableBody:
+    """Records that cannot be had in one answer: invalid, too large or too slow."""
 
     reason: str
     """Why its record is unreadable, if it holds only one."""
     first_id: str | None = None
     total: int | None = None
-    """A body's count comes last, so only a header can give it."""
+    is_whole: bool = False
+    """Whether it was read to its end, where a page has its count."""
 
 
-def _first_id_in_text(text: bytes) -> str | None:
-    match = _ID_IN_TEXT.search(text, 0, _START_BYTES)
-    return record_id(match[1].decode()) if match else None
-
-
-def _first_id_in_start(start: bytes) -> str | None:
+def _first_id(start: bytes) -> str | None:
     """The first record's own id, never that of an image or a link inside it."""
     head = _HEAD.match(start)
     if not head:
         return None
     first_record = start[head.end() :].lstrip()
     if first_record.startswith(b"<"):
-        return _first_id_in_text(first_record)
+        match = _ID_IN_XML.search(first_record)
+        return record_id(match[1].decode()) if match else None
     # A number at the very end may be only part of an id.
     ids = values_before_fault(first_record.rstrip(b"0123456789"), "id")
     return record_id(ids[0]) if ids else None
@@ -102,7 +82,7 @@ def _first_id_in_start(start: bytes) -> str | None:
 
 async def read_body(
     chunks: AsyncIterable[bytes], limit: AnswerLimit = limits.SEVERAL_RECORDS
-) -> Envelope | InvalidBody | OversizedBody:
+) -> Envelope | UnreadableBody:
     nesting = Nesting()
     with closing(StreamingObject()) as body:
         async for chunk in chunks:
@@ -114,7 +94,7 @@ async def read_body(
             excess = _excess(len(body.text) + len(chunk), nesting.values, limit)
             if excess:
                 start = bytes(body.text[:_START_BYTES] + chunk)[:_START_BYTES]
-                return OversizedBody(excess, _first_id_in_start(start))
+                return UnreadableBody(excess, _first_id(start))
             body.add(chunk)
         envelope = body.finish()
     if envelope is not None:
@@ -131,11 +111,11 @@ def _excess(size: int, values: int, limit: AnswerLimit) -> str | None:
     return None
 
 
-def _invalid(text: bytes, is_too_deep: bool) -> InvalidBody:
+def _invalid(text: bytes, is_too_deep: bool) -> UnreadableBody:
     reason = limits.TOO_DEEP if is_too_deep else _NOT_JSON
     total = _total_of_invalid(text, reason)
-    readable = None if is_too_deep else values_before_fault(text, "data.item")
-    return InvalidBody(total, reason, readable=readable, text=text)
+    first_id = _first_id(text[:_START_BYTES])
+    return UnreadableBody(reason, first_id, total, is_whole=True)
 
 
 def _total_of_invalid(text: bytes, reason: str) -> int | None:

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from harvester.errors import GiveUpStep, StopRun
 from harvester.nma.answers import NoRecord
-from harvester.nma.bodies import OversizedBody, ValidBody
+from harvester.nma.bodies import UnreadableBody
 from harvester.nma.captures import Captures
 from harvester.nma.client import OFFSET_PAST_THE_END, Api, connect
-from harvester.nma.failures import EmptyListing, OldAnswer, QueryRefused, UnprovenEmpty
+from harvester.nma.failures import Blocked, QueryRefused
 from harvester.nma.pages import Page, UnreadableRecord, item_of
 from harvester.nma.queries import PAGE_SIZE, Query
 from harvester.settings import Settings
@@ -27,10 +27,7 @@ _MOST_UNANSWERED_REQUESTS = 8
 _SMALL_SAMPLE = 5
 # In a smaller sample, even a common field may be missing by chance.
 _FEWEST_TO_JUDGE_FIELDS = 30
-_WITHOUT_SORT = (
-    "Harvests still get everything, but finding a silent removal takes a full read."
-)
-_WITHOUT_LATEST_WRITES = "Undated edits wait for the weekly full read."
+_EACH_IS_FULL = "Harvests still get everything, but each one is a full read."
 
 
 class Check(NamedTuple):
@@ -51,7 +48,7 @@ class _Sample(NamedTuple):
     records: list[Any]
     """Those that are readable."""
     total: int
-    was_oversized: bool
+    needs_pieces: bool
 
 
 def _passed(detail: str) -> _Outcome:
@@ -105,6 +102,10 @@ class _Probe:
         self._objects = 0
         self._dated_objects = 0
         self._has_met_a_cache = False
+        self._sender.accept_old_answer = self._note_cache
+
+    def _note_cache(self, predates_run_by: timedelta) -> None:
+        self._has_met_a_cache = True
 
     def tests(self) -> Iterator[tuple[str, Callable[[], Awaitable[_Outcome]]]]:
         for entity in ENTITIES:
@@ -126,9 +127,6 @@ class _Probe:
         return has_tried_enough and not self._sender.has_answered()
 
     def outcome_of(self, error: GiveUpStep) -> _Outcome:
-        if isinstance(error, OldAnswer):
-            self._has_met_a_cache = True
-            return _warned(f"not judged. {error}")
         if self._sender.has_answered():
             return _failed(str(error))
         return _failed(
@@ -139,34 +137,28 @@ class _Probe:
     async def _sample(
         self, query: Query, offset: int = 0, limit: int = PAGE_SIZE
     ) -> _Sample:
-        """Reading a large page in pieces would take more requests than we have."""
+        """Reading a page in pieces would take more requests than we have."""
         answer = await self._api.search(query, offset, limit)
-        was_oversized = isinstance(answer, OversizedBody)
-        if was_oversized:
+        needs_pieces = isinstance(answer, UnreadableBody)
+        if needs_pieces:
             answer = await self._api.search(query, offset, _SMALL_SAMPLE)
-        if isinstance(answer, OversizedBody):
+        if isinstance(answer, UnreadableBody):
             total = answer.total or await self._api.count(query, OFFSET_PAST_THE_END)
-            return _Sample([], total, was_oversized)
-        if answer.predates_run_by:
-            self._has_met_a_cache = True
-        body = answer.body
-        records = body.records if isinstance(body, ValidBody) else body.readable
-        return _Sample(records or [], answer.total, was_oversized)
+            return _Sample([], total, needs_pieces)
+        return _Sample(answer.records, answer.total, needs_pieces)
 
     async def entity(self, entity: str) -> _Outcome:
-        try:
-            sample = await self._sample(Query(entity))
-        except EmptyListing:
-            sample = _Sample([], total=0, was_oversized=False)
+        if entity == ENTITIES[0]:
+            await self._api.probe_sorting([entity])
+        sample = await self._sample(Query(entity))
         total = sample.total
         self._samples[entity] = sample.records
         if entity == "object":
             self._objects = total
         detail = f"{total:,} records"
-        if sample.was_oversized:
-            detail += "; the first page is large or slow, so harvests read it in pieces"
-        elif len(sample.records) < min(total, PAGE_SIZE):
-            detail += "; one on the first page is unreadable"
+        if sample.needs_pieces:
+            detail += "; the first page is invalid, large or slow"
+            detail += ", so harvests read it in pieces"
         if total > 0:
             return _passed(detail)
         return _failed(detail) if entity == "object" else _warned(detail)
@@ -174,9 +166,9 @@ class _Probe:
     async def sort_order(self) -> _Outcome:
         failure = self._api.sort_failure
         if isinstance(failure, QueryRefused):
-            return _failed(f"sort=id asc is refused ({failure.how}). {_WITHOUT_SORT}")
+            return _failed(f"sort=id asc is refused ({failure.how}). {_EACH_IS_FULL}")
         if failure:
-            return _failed(f"sort=id asc fails. {failure} {_WITHOUT_SORT}")
+            return _failed(f"sort=id asc fails. {failure} {_EACH_IS_FULL}")
         if not self._samples:
             return _failed("no records to look at")
         samples = dict(self._samples)
@@ -187,23 +179,23 @@ class _Probe:
         unordered = [entity for entity in samples if not _ascending(samples[entity])]
         if unordered:
             names = ", ".join(unordered)
-            return _failed(f"not ordered by id as text: {names}. {_WITHOUT_SORT}")
+            return _failed(f"not ordered by id as text: {names}. {_EACH_IS_FULL}")
         return _passed("ordered by id as text")
 
     async def latest_writes(self) -> _Outcome:
         if not self._settings.latest_writes:
             return _passed("not tried, because latest_writes is off")
-        query = Query.latest_writes("object")
+        query = Query("object").latest_first()
         try:
             latest = await self._sample(query, limit=_SMALL_SAMPLE)
         except QueryRefused:
-            return _warned(f"sort={query.sort} is refused. {_WITHOUT_LATEST_WRITES}")
+            return _warned(f"sort={query.sort} is refused. {_EACH_IS_FULL}")
         except GiveUpStep as error:
-            return _warned(f"{_WITHOUT_LATEST_WRITES} {error}")
+            return _warned(f"{_EACH_IS_FULL} {error}")
         # No response shows the order of writing, so all we can see is another order.
         unsorted = await self._sample(query.unsorted(), limit=_SMALL_SAMPLE)
         if latest.total > 1 and latest.records == unsorted.records:
-            return _warned(f"sort={query.sort} is ignored. {_WITHOUT_LATEST_WRITES}")
+            return _warned(f"sort={query.sort} is ignored. {_EACH_IS_FULL}")
         return _passed(f"sort={query.sort} changes the order")
 
     async def datestamp(self) -> _Outcome:
@@ -211,10 +203,7 @@ class _Probe:
         try:
             dated = await self._count_since(long_ago)
         except QueryRefused as refusal:
-            return _failed(
-                f"datestamp= is refused ({refusal.how}). "
-                "Harvests still get everything, but each one is a full read"
-            )
+            return _failed(f"datestamp= is refused ({refusal.how}). {_EACH_IS_FULL}")
         self._dated_objects = dated
         far_ahead = clock.now().date() + timedelta(days=3650)
         in_future = await self._count_since(far_ahead)
@@ -231,10 +220,7 @@ class _Probe:
         return _failed(f"{detail}. {advice}")
 
     async def _count_since(self, day: date) -> int:
-        try:
-            sample = await self._sample(Query.changed_since("object", day), limit=1)
-        except UnprovenEmpty:
-            return 0
+        sample = await self._sample(Query.changed_since("object", day), limit=1)
         return sample.total
 
     async def tombstones(self) -> _Outcome:
@@ -247,7 +233,13 @@ class _Probe:
                     "status_code=410 lists records that are not marked as withdrawn"
                 )
         first_id = record_id(records[0].get("id")) or "0"
-        answer = await self._api.look_up("object", first_id)
+        try:
+            answer = await self._api.look_up("object", first_id)
+        except Blocked as masked:
+            return _warned(
+                f"a proxy masks the look-up of a withdrawn object ({masked.how}). "
+                "Harvests still remove them"
+            )
         if answer is not NoRecord.WITHDRAWN:
             return _failed("asking for a withdrawn object does not give 410")
         # Every record has a datestamp, so that filter also counts what text=* does not.
@@ -262,6 +254,8 @@ class _Probe:
     async def key(self) -> _Outcome:
         if not self._settings.api_key:
             return _passed("none is set, so harvests keep to 60 requests a minute")
+        if not self._sender.key:
+            return _warned("harvests do without it, since answers name no dataset")
         has_limit_header = any(
             name.startswith(("ratelimit-", "x-ratelimit-"))
             for name in self._sender.last_headers
@@ -287,7 +281,8 @@ class _Probe:
 
     async def cache(self) -> _Outcome:
         return _warned(
-            "a cache gave old answers despite no-cache. A harvest that gets one exits 3"
+            "a cache gave old answers despite no-cache, or this machine's clock is "
+            "ahead. After the first, a harvest that gets one exits 3"
         )
 
     async def unknown_fields(self) -> _Outcome:

@@ -5,7 +5,7 @@ searches of a few entities show whether the API otherwise answers.
 """
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Iterable
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -19,9 +19,9 @@ from yarl import URL
 from harvester.errors import GiveUpStep, TryAgain
 from harvester.nma import answers, failures, retries
 from harvester.nma.answers import NoRecord, SearchAnswer
-from harvester.nma.bodies import InvalidBody, OversizedBody, ValidBody
+from harvester.nma.bodies import UnreadableBody, ValidBody
 from harvester.nma.failures import NOTHING_IS_LOST
-from harvester.nma.queries import BY_ID, LATEST_FIRST, Query
+from harvester.nma.queries import BY_ID, Query
 from harvester.nma.sending import Reader, Sender
 from harvester.parsing import limits
 from harvester.settings import Settings
@@ -46,19 +46,16 @@ class _Request(Generic[T]):
     path: str
     read: Reader[T]
     can_be_split: bool = False
-    is_optional: bool = False
-    """If so, other requests follow it, and will show any outage."""
 
 
 def _search_request(
     query: Query, offset: int, limit: int
-) -> _Request[SearchAnswer | OversizedBody]:
+) -> _Request[SearchAnswer | UnreadableBody]:
     return _Request(
         entity=query.entity,
         path=query.path(offset, limit),
         read=partial(answers.search_page, query=query, offset=offset, limit=limit),
         can_be_split=limit > 1,
-        is_optional=query.sort == LATEST_FIRST,
     )
 
 
@@ -68,41 +65,69 @@ class Api:
         self.looks_for_outages = True
         """Without that, every lasting failure only gives its step up."""
         self.sort_failure: GiveUpStep | None = None
-        """Set once the sort by id has failed on a search that works without it."""
+        """Why sorting is off, if `probe_sorting` found that it fails."""
         self._settings = settings
-        self._has_sorted = False
         self._has_slow_pages = False
-        self._blocked_filters: dict[str, failures.Blocked] = {}
-        self._one_search = asyncio.Lock()
         self._one_look_for_an_outage = asyncio.Lock()
 
     @property
     def can_sort(self) -> bool:
         return self.sort_failure is None
 
+    async def probe_sorting(self, entities: Iterable[str]) -> None:
+        """Decides for the whole run. One record cannot be slow for its page's size."""
+        for entity in entities:
+            failure = await self._failure_of(Query(entity))
+            if not failure:
+                return
+            # The sort is to blame only if the same search works without it.
+            if not await self._failure_of(Query(entity).unsorted()):
+                self.sort_failure = failure
+                message = f"The API does not sort, so we read without that. {failure}"
+                log.warning("sort_refused", message=message)
+                return
+
+    async def _failure_of(self, query: Query) -> GiveUpStep | None:
+        try:
+            await self.search(query, offset=0, limit=1)
+        except failures.OldAnswer:
+            # It is still an answer.
+            return None
+        except GiveUpStep as failure:
+            return failure
+        return None
+
     async def search(
         self, query: Query, offset: int, limit: int
-    ) -> SearchAnswer | OversizedBody:
+    ) -> SearchAnswer | UnreadableBody:
+        if query.sort == BY_ID and not self.can_sort:
+            query = query.unsorted()
         try:
-            if query.sort != BY_ID:
-                return await self._get(_search_request(query, offset, limit))
-            # Searches go one at a time until one has shown whether the API sorts.
-            async with self._one_search:
-                if self.can_sort and not self._has_sorted:
-                    return await self._search_unless_blocked(query, offset, limit)
-            return await self._search_unless_blocked(query, offset, limit)
+            return await self._get(_search_request(query, offset, limit))
+        except failures.EmptyAnswer:
+            await self._confirm_no_match(query)
+            return SearchAnswer([], total=0)
         except failures.TooSlow:
             if limit == 1:
                 raise
-            return OversizedBody(TOO_SLOW)
+            return UnreadableBody(TOO_SLOW)
+
+    async def _confirm_no_match(self, query: Query) -> None:
+        """A 404 for dates holds only if the earlier records make up the whole count."""
+        if not query.since:
+            return
+        earlier = await self.count(Query.unchanged_since(query.entity, query.since))
+        if earlier < await self.count(Query(query.entity)):
+            raise GiveUpStep(
+                f"The API answered {query.entity}?{query.filter} with HTTP 404, though "
+                "it has such records."
+            )
 
     async def count(self, query: Query, offset: int = 0) -> int:
         """Asks for one record at the offset. If that is too large, it asks later on."""
         next_offset = min(offset + 1, OFFSET_PAST_THE_END)
         for start in sorted({offset, next_offset, OFFSET_PAST_THE_END}):
             answer = await self.search(query, start, limit=1)
-            if isinstance(answer, SearchAnswer) and answer.predates_run_by:
-                raise failures.OldAnswer
             if answer.total is not None:
                 return answer.total
         limit = limits.ONE_RECORD
@@ -114,51 +139,9 @@ class Api:
 
     async def look_up(
         self, entity: str, source_id: str
-    ) -> ValidBody | InvalidBody | NoRecord:
+    ) -> ValidBody | UnreadableBody | NoRecord:
         path = record_path(entity, source_id)
         return await self._get(_Request(entity, path, answers.single_record))
-
-    async def _search_unless_blocked(
-        self, query: Query, offset: int, limit: int
-    ) -> SearchAnswer | OversizedBody:
-        """A proxy's rule against a filter holds for every entity."""
-        if query.field in self._blocked_filters:
-            raise self._blocked_filters[query.field]
-        try:
-            return await self._search_sorted_if_possible(query, offset, limit)
-        except failures.Blocked as blocked:
-            # An entity that is blocked as a whole says nothing about the filter.
-            if not query.is_unfiltered and await self._answers_plainly(query.entity):
-                self._blocked_filters[query.field] = blocked
-            raise
-
-    async def _search_sorted_if_possible(
-        self, query: Query, offset: int, limit: int
-    ) -> SearchAnswer | OversizedBody:
-        unsorted = _search_request(query.unsorted(), offset, limit)
-        if not self.can_sort:
-            return await self._get(unsorted)
-        try:
-            answer = await self._get(_search_request(query, offset, limit))
-        except (failures.UnprovenEmpty, failures.EmptyListing, failures.OldAnswer):
-            # These are answers, so the sort was accepted.
-            self._has_sorted = True
-            raise
-        except GiveUpStep as failure:
-            if self._has_sorted and not isinstance(failure, failures.QueryRefused):
-                raise
-            # The sort is to blame only if the same search works without it.
-            answer = await self._get(unsorted)
-            self._give_up_sorting(failure)
-        else:
-            self._has_sorted = True
-        return answer
-
-    def _give_up_sorting(self, failure: GiveUpStep) -> None:
-        if self.can_sort:
-            self.sort_failure = failure
-            message = f"The API does not sort by id, so we read without it. {failure}"
-            log.warning("sort_refused", message=message)
 
     async def _get(self, request: _Request[T]) -> T:
         def is_likely_too_slow() -> bool:
@@ -175,10 +158,9 @@ class Api:
                         request.path, request.read, number
                     )
             return answer
-        except failures.EmptyAnswer as error:
-            search = request.path.partition("&")[0]
-            message = f"The API answered {search} with {error}."
-            raise failures.EmptyListing(message) from None
+        except failures.EmptyAnswer:
+            # It came at every attempt, so `search` takes it for an answer.
+            raise
         except failures.TimedOut as error:
             # Its smaller pieces will show an outage soon enough.
             if not is_likely_too_slow():
@@ -194,7 +176,7 @@ class Api:
     ) -> None:
         # These two would meet any other request too.
         if not isinstance(error, failures.Throttled | failures.BadCertificate):
-            if request.is_optional or not self.looks_for_outages:
+            if not self.looks_for_outages:
                 return
             others = [each for each in _ENTITIES_TO_TRY if each != request.entity]
             async with self._one_look_for_an_outage:
@@ -208,9 +190,11 @@ class Api:
         request = _search_request(Query(entity).unsorted(), offset=0, limit=1)
         try:
             answer = await self.sender.attempt(request.path, request.read)
+        except (failures.OldAnswer, failures.UnknownDataset):
+            return True
         except (TryAgain, GiveUpStep):
             return False
-        return isinstance(answer, OversizedBody) or isinstance(answer.body, ValidBody)
+        return isinstance(answer, SearchAnswer) or not answer.is_whole
 
     def _describe_outage(self, path: str, error: TryAgain | failures.Blocked) -> str:
         api_url = self._settings.api_url
@@ -256,8 +240,6 @@ async def connect(settings: Settings) -> AsyncIterator[Api]:
         # The API lets its answers be cached for 12 hours, and stands behind a proxy.
         "Cache-Control": "no-cache",
     }
-    if settings.api_key:
-        headers["apikey"] = settings.api_key
     timeout = aiohttp.ClientTimeout(
         # The total ends a body that trickles in just fast enough to never stall.
         total=settings.timeout * 4,

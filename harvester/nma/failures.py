@@ -25,7 +25,10 @@ class HtmlPage(TryAgain):
 
 
 class EmptyAnswer(TryAgain):
-    """404, saying that an entity has no records at all."""
+    """404 with an empty result.
+
+    The API once meant "no match" by that, but a fault can look the same.
+    """
 
 
 class CoreDown(TryAgain):
@@ -37,6 +40,10 @@ class CoreDown(TryAgain):
 
 class BadCertificate(TryAgain):
     """The server's certificate was refused."""
+
+
+class UnknownDataset(TryAgain):
+    """The answer to a key does not say whether its records are restricted."""
 
 
 # One step
@@ -58,27 +65,18 @@ class TooSlow(GiveUpStep):
     """The request timed out at every attempt."""
 
 
-class UnprovenEmpty(GiveUpStep):
-    """404 with an empty result.
-
-    The API once meant "no match" by that, but a fault can look the same.
-    """
-
-
-class EmptyListing(GiveUpStep):
-    """404 with an empty result, at every attempt on the first page of a listing."""
-
-
 class CoreStaysDown(GiveUpStep):
     """Every attempt was answered as if the search core were down."""
 
 
 class OldAnswer(GiveUpStep):
-    """A cache answered with what it stored before this run, and that is of no use."""
+    """A cache answered with what it stored before this run."""
 
-    def __init__(self) -> None:
+    def __init__(self, served: str) -> None:
         super().__init__(
-            "A cache answered with an old copy, whose Age predates this run."
+            f"A cache gave an old answer, from {served}. The API lets answers be "
+            "cached for 12 hours, so run again after that, or past the cache. If "
+            "there is no cache, set this machine's clock right."
         )
 
 

@@ -21,6 +21,7 @@ class Pacer:
         self._turn = asyncio.Lock()
         self._paused_until = 0.0
         self.refusals = 0
+        self._html_pages = 0
         self._throttler = Throttler(1)
         default_rate = KEYED_RATE if has_key else KEYLESS_RATE
         self._set_rate(rate or default_rate)
@@ -50,13 +51,24 @@ class Pacer:
     def pause(self, seconds: float) -> None:
         self._paused_until = max(self._paused_until, time.monotonic() + seconds)
 
+    def slow_to_keyless_pace(self) -> None:
+        self._set_rate(min(self.rate, KEYLESS_RATE))
+
+    def note_html_page(self) -> None:
+        """A firewall can turn a 429 into its own page, with status 200."""
+        self._html_pages += 1
+        if self._has_key and self._html_pages == _REFUSALS_BEFORE_SLOWING:
+            self.slow_to_keyless_pace()
+            message = "HTML pages keep coming, and may hide a 429. Slowing to 60/min."
+            log.warning("throttled", message=message)
+
     def note_refusal(self) -> None:
         """Counts a 429, which is the API's only sign of a wrong key."""
         self.refusals += 1
         if self.refusals != _REFUSALS_BEFORE_SLOWING:
             return
         if self._has_key:
-            self._set_rate(min(self.rate, KEYLESS_RATE))
+            self.slow_to_keyless_pace()
             message = (
                 "Throttled despite the API key, which may be wrong. Slowing to 60/min."
             )

@@ -1,30 +1,17 @@
-"""Pages of records.
+"""Pages of records."""
 
-One bad record makes its whole page invalid JSON. Such a page is fetched again in ever
-smaller parts, until each record at fault stands alone. `large_pages.py` deals with a
-page that is too large.
-"""
-
-from collections import Counter
 from dataclasses import dataclass
-from datetime import timedelta
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from harvester.errors import GiveUpStep
-from harvester.nma.answers import promised_size
-from harvester.nma.bodies import OversizedBody, ValidBody
+from harvester.nma.bodies import UnreadableBody
 from harvester.nma.client import Api
-from harvester.nma.failures import OldAnswer
 from harvester.nma.queries import PAGE_SIZE, Query
 from harvester.parsing import limits
 from transforms.linked_art.ids import record_id
 from transforms.model import RecordRejected
 from transforms.record import is_empty, is_tombstone
-
-PIECING_TRIES = 5
-_MOST_UNREADABLE_IN_A_ROW = 30
 
 
 class LiveRecord(NamedTuple):
@@ -73,8 +60,6 @@ class Page:
     items: list[Item]
     is_pieced: bool = False
     """Whether it was put together from several answers."""
-    predates_run_by: timedelta | None = None
-    """Only for an old answer from a cache."""
 
     @cached_property
     def ids(self) -> list[str]:
@@ -94,127 +79,11 @@ class Page:
         }
 
 
-class _Fingerprint(NamedTuple):
-    """Equal for two servings of the same records, whatever the order of their lists."""
-
-    total: int
-    byte_counts: Counter[int]
-    readable_ids: list[str | None]
-
-
-@dataclass(frozen=True)
-class _InvalidPage:
-    """What we keep while we narrow a page. Its text would take too much memory."""
-
-    offset: int
-    size: int
-    total: int
-    readable: list[Item] | None
-    """The items before the fault, if we can tell where the fault is."""
-    sole_record: UnreadableRecord
-    """The record at fault, if the page is one record long."""
-    fingerprint: _Fingerprint
-
-
 async def read_page(
     api: Api, query: Query, offset: int, limit: int = PAGE_SIZE
-) -> Page | OversizedBody:
-    page = await _fetch(api, query, offset, limit)
-    for _ in range(PIECING_TRIES):
-        if not isinstance(page, _InvalidPage):
-            return page
-        items: list[Item] = []
-        count_held = await _narrow(api, query, page, items)
-        # The parts make one page only if nothing moved while we fetched them.
-        again = await _fetch(api, query, offset, limit)
-        if not isinstance(again, _InvalidPage):
-            return again
-        if count_held and again.fingerprint == page.fingerprint:
-            return Page(offset, page.total, items, is_pieced=True)
-        page = again
-    raise GiveUpStep(
-        f"The {query.entity} page at offset {offset} is invalid JSON and keeps "
-        "changing, as during the museum's reload."
-    )
-
-
-async def _fetch(
-    api: Api, query: Query, offset: int, limit: int
-) -> Page | _InvalidPage | OversizedBody:
+) -> Page | UnreadableBody:
+    """`pieces.py` reads a page that cannot be had in one answer."""
     answer = await api.search(query, offset, limit)
-    if isinstance(answer, OversizedBody):
+    if isinstance(answer, UnreadableBody):
         return answer
-    body = answer.body
-    total = answer.total
-    if isinstance(body, ValidBody):
-        items = [item_of(record) for record in body.records]
-        return Page(offset, total, items, predates_run_by=answer.predates_run_by)
-    if answer.predates_run_by:
-        raise OldAnswer
-    readable = None
-    if body.readable is not None:
-        readable = [item_of(record) for record in body.readable]
-    return _InvalidPage(
-        offset=offset,
-        size=promised_size(total, offset, limit),
-        total=total,
-        readable=readable,
-        sole_record=UnreadableRecord(body.first_id, body.reason),
-        fingerprint=_Fingerprint(
-            total=total,
-            byte_counts=Counter(body.text),
-            readable_ids=[item.id for item in readable or []],
-        ),
-    )
-
-
-async def _narrow(
-    api: Api, query: Query, page: _InvalidPage, items: list[Item]
-) -> bool:
-    """Appends the page's items to `items`. False if the page has changed."""
-    if page.size == 1:
-        items.append(page.sole_record)
-        check_not_all_unreadable(query, items, page.sole_record.reason)
-        return True
-
-    if page.readable is not None and len(page.readable) < page.size:
-        suspect = len(page.readable)
-        # The last record that parsed is fetched again: with a bracket left open, it
-        # may have swallowed others.
-        trusted = max(suspect - 1, 0)
-        items.extend(page.readable[:trusted])
-        cuts = [trusted, suspect, suspect + 1, page.size]
-    else:
-        cuts = [0, page.size // 2, page.size]
-
-    # The records from each cut to the next are fetched as a page of their own.
-    for start, end in pairwise(cuts):
-        if start == end:
-            continue
-        part = await _fetch(api, query, page.offset + start, end - start)
-        if isinstance(part, OversizedBody) or part.total != page.total:
-            return False
-        if isinstance(part, Page):
-            items.extend(items_of_piece(part))
-            continue
-        count_held = await _narrow(api, query, part, items)
-        if not count_held:
-            return False
-    return True
-
-
-def items_of_piece(piece: Page) -> list[Item]:
-    """Pieces from different times cannot make one page."""
-    if piece.predates_run_by:
-        raise OldAnswer
-    return piece.items
-
-
-def check_not_all_unreadable(query: Query, items: list[Item], reason: str) -> None:
-    latest = items[-_MOST_UNREADABLE_IN_A_ROW:]
-    unreadable = [item for item in latest if isinstance(item, UnreadableRecord)]
-    if len(unreadable) == _MOST_UNREADABLE_IN_A_ROW:
-        raise GiveUpStep(
-            f"{len(unreadable)} {query.entity} records in a row are unreadable "
-            f"({reason}), so the fault is not in one record."
-        )
+    return Page(offset, answer.total, [item_of(record) for record in answer.records])

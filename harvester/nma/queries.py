@@ -15,10 +15,12 @@ class Query:
     field: str = "text"
     value: str = "*"
     sort: str | None = BY_ID
+    since: date | None = None
+    """The day, if it asks for the records that are dated since a day."""
 
     @classmethod
     def changed_since(cls, entity: str, day: date) -> "Query":
-        return cls(entity, "datestamp", f"[{day.isoformat()} TO *]")
+        return cls(entity, "datestamp", f"[{day.isoformat()} TO *]", since=day)
 
     @classmethod
     def unchanged_since(cls, entity: str, day: date) -> "Query":
@@ -29,17 +31,12 @@ class Query:
     def withdrawn(cls) -> "Query":
         return cls("object", "status_code", "410")
 
-    @classmethod
-    def latest_writes(cls, entity: str) -> "Query":
-        """Every record, the last one written first. The museum does not document it."""
-        return cls(entity, sort=LATEST_FIRST)
+    def latest_first(self) -> "Query":
+        """The last record written comes first. The museum does not document it."""
+        return replace(self, sort=LATEST_FIRST)
 
     def unsorted(self) -> "Query":
         return replace(self, sort=None)
-
-    @property
-    def is_unfiltered(self) -> bool:
-        return self.field == "text"
 
     @property
     def filter(self) -> str:

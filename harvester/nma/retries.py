@@ -8,7 +8,13 @@ from email.utils import parsedate_to_datetime
 from tenacity import AsyncRetrying, RetryCallState, retry_if_exception_type
 
 from harvester.errors import TryAgain
-from harvester.nma.failures import BadCertificate, EmptyAnswer, Throttled, TimedOut
+from harvester.nma.failures import (
+    BadCertificate,
+    EmptyAnswer,
+    Throttled,
+    TimedOut,
+    UnknownDataset,
+)
 from harvester.settings import Settings
 from harvester.system import clock
 from harvester.system.logs import log
@@ -40,6 +46,9 @@ def retrying(
         error = _last_error(state)
         if isinstance(error, TimedOut) and is_likely_too_slow():
             return True
+        if isinstance(error, UnknownDataset):
+            # The next attempt has no key, so this cannot happen twice.
+            return False
         if isinstance(error, Throttled):
             return state.attempt_number > settings.retries + _EXTRA_TRIES_WHEN_THROTTLED
         if isinstance(error, EmptyAnswer):

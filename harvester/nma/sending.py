@@ -1,7 +1,6 @@
 """One attempt at one request: paced, sent, and checked by its status and headers."""
 
 import asyncio
-import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass
@@ -12,26 +11,26 @@ import aiohttp
 from yarl import URL
 
 from harvester.errors import GiveUpStep, SettingsError, StopRun, TryAgain
-from harvester.nma import retries
+from harvester.nma import caches, retries
 from harvester.nma.captures import Captures
 from harvester.nma.failures import (
     Blocked,
     EmptyAnswer,
+    HtmlPage,
+    OldAnswer,
     ServerFault,
     Throttled,
     TimedOut,
+    UnknownDataset,
 )
 from harvester.nma.pacing import Pacer
 from harvester.settings import Settings
+from harvester.system import clock
 from harvester.system.web import describe_failure
 
 _CHUNK_BYTES = 1 << 16
 # `answers.py` says what each of these means.
 _STATUSES_WITH_AN_ANSWER = (200, 400, 404, 410)
-# Age is in whole seconds, which a cache may round up.
-_AGE_ROUNDING = 1
-# RFC 9111 lets any greater Age count as this.
-_GREATEST_AGE = 2**31
 
 
 @dataclass(frozen=True)
@@ -39,19 +38,11 @@ class Response:
     status: int
     headers: Mapping[str, str]
     chunks: AsyncIterator[bytes]
-    seconds_into_run: float
 
     def whole_number(self, header: str) -> int | None:
         # Of a list, the first counts.
         text = self.headers.get(header, "").partition(",")[0].strip()
         return int(text[:20]) if text.isascii() and text.isdigit() else None
-
-    @property
-    def predates_run_by(self) -> timedelta | None:
-        """None unless a cache stored the answer before the run began."""
-        age = min(self.whole_number("Age") or 0, _GREATEST_AGE)
-        seconds = age - self.seconds_into_run
-        return timedelta(seconds=seconds) if seconds > _AGE_ROUNDING else None
 
 
 T = TypeVar("T")
@@ -67,12 +58,16 @@ class Sender:
         self.dataset: str | None = None
         """None until the API has answered."""
         self.check_dataset: Callable[[str], None] = lambda dataset: None
+        self.accept_old_answer: Callable[[timedelta], None] | None = None
+        """Is told by how much an answer predates the run. Without it, that fails."""
+        self.key = settings.api_key
+        """None once an answer to it has left its dataset unknown."""
         self.last_headers: dict[str, str] = {}
         self.captures: Captures | None = None
         self._session = session
         self._settings = settings
         self._in_flight = asyncio.Semaphore(settings.concurrency)
-        self._began = time.monotonic()
+        self._began = clock.now()
         self._reason_to_stop: str | None = None
 
     def has_answered(self) -> bool:
@@ -106,25 +101,28 @@ class Sender:
 
     async def _send(self, path: str, read: Reader[T], attempt: int) -> T:
         url = URL(self._settings.api_url + path, encoded=True)
+        key = self.key
+        headers = {"apikey": key} if key else {}
         # aiohttp would carry the key along a redirect, to any origin.
-        async with self._session.get(url, allow_redirects=False) as received:
+        request = self._session.get(url, headers=headers, allow_redirects=False)
+        async with request as received:
             chunks: AsyncIterator[bytes] = received.content.iter_chunked(_CHUNK_BYTES)
             if self.captures:
                 chunks = await self.captures.record(received)
-            response = Response(
-                status=received.status,
-                headers=received.headers,
-                chunks=chunks,
-                seconds_into_run=time.monotonic() - self._began,
-            )
+            response = Response(received.status, received.headers, chunks)
             self._check_status(path, response, attempt)
             try:
                 answer = await read(response)
+            except HtmlPage:
+                self.pacer.note_html_page()
+                raise
             except EmptyAnswer:
-                self._check_headers(response)
+                self._check_age(response)
+                self._check_dataset(response, key)
                 raise
             if response.status == 200:
-                self._check_headers(response)
+                self._check_dataset(response, key)
+            self._check_age(response)
             return answer
 
     def _check_status(self, path: str, response: Response, attempt: int) -> None:
@@ -162,11 +160,25 @@ class Sender:
             raise TimedOut("HTTP 504")
         raise TryAgain(f"HTTP {status}")
 
-    def _check_headers(self, response: Response) -> None:
+    def _check_age(self, response: Response) -> None:
+        age = response.whole_number("Age")
+        served = caches.served_before(self._began, age, response.headers.get("Date"))
+        if not served:
+            return
+        if not self.accept_old_answer:
+            raise OldAnswer(clock.stamp(served))
+        self.accept_old_answer(self._began - served)
+
+    def _check_dataset(self, response: Response, key: str | None) -> None:
         """Notes which dataset the API serves us, and refuses a restricted one."""
         self.last_headers = {
             name.lower(): value for name, value in response.headers.items()
         }
+        if key and "dataset" not in self.last_headers:
+            # Without a key, the API has only public records to give.
+            self.key = None
+            self.pacer.slow_to_keyless_pace()
+            raise UnknownDataset("the answer to the key has no Dataset header")
         dataset = self.last_headers.get("dataset", "public")
         self.dataset = self._without_key(dataset).strip().lower()
         if self.dataset != "public" and not self._settings.allow_internal:

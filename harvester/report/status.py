@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from harvester.engines.target_state import all_states, default_alias
+from harvester.engines.target_state import all_states, default_alias, state_path
 from harvester.indexes.links import LinkIndex
 from harvester.indexes.meaning.index import MeaningIndex
 from harvester.indexes.owner import Indexes
@@ -96,6 +96,7 @@ def _entities(store: Store) -> dict[str, dict[str, Any]]:
 def _indexes(store: Store, settings: Settings, is_demo: bool) -> list[dict[str, Any]]:
     """An index's run is None if there is nothing in it to search."""
     runs: dict[str, int | None] = {}
+    state_files: dict[str, str] = {}
     embedded = Indexes(settings.out)
     for kind in embedded.existing():
         position = embedded.position(kind)
@@ -104,12 +105,16 @@ def _indexes(store: Store, settings: Settings, is_demo: bool) -> list[dict[str, 
         alias = target.name or default_alias(is_demo)
         runs[f"{target.engine} {target.url}{alias}"] = None
     for state in all_states(settings.out):
-        runs[f"{state.engine} {state.url}{state.alias}"] = state.alias_run
+        name = f"{state.engine} {state.url}{state.alias}"
+        runs[name] = state.alias_run
+        state_files[name] = str(state_path(settings.out, state.url, state.alias))
     return [
         {
             "name": name,
             "run": run,
             "changes_behind": store.runs.count_changes_after(run or 0),
+            "behind_since": store.runs.first_change_after(run) if run else None,
+            "state_file": state_files.get(name),
         }
         for name, run in runs.items()
     ]

@@ -41,8 +41,8 @@ def review_quarantine(store: Store, settings: Settings, summary: Summary) -> Non
     is_widespread = any(_is_widespread(store, entity) for entity in ENTITIES)
     extent = ", which is widespread" if is_widespread else ""
     message = (
-        f"Records in quarantine: {summary.quarantined:,}{extent}. Any earlier copies "
-        "are kept, and later runs try them again. `harvest status` lists them."
+        f"Records in quarantine: {summary.quarantined:,}{extent}. They are not "
+        "published, and later runs try them again. `harvest status` lists them."
     )
     if is_widespread or settings.strict:
         summary.attention.append(message)
@@ -61,7 +61,9 @@ def _is_widespread(store: Store, entity: str) -> bool:
 async def scrub(store: Store, summary: Summary) -> None:
     try:
         with storage_errors(store.path):
-            is_erased = await scrubbing.scrub(store.db)
+            # Publishing what is staged will delete more rows.
+            is_staged = store.documents.has_staged()
+            is_erased = await scrubbing.scrub(store.db, keep_mark=is_staged)
     except HarvestError as error:
         message = f"Removed text is not yet erased from the store. {error}"
         summary.attention.append(message)

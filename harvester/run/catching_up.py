@@ -11,7 +11,7 @@ from harvester.settings.removal_guard import is_too_many
 from harvester.snapshot.history import StoreBehind, current_snapshot
 from harvester.snapshot.last_snapshot import last_snapshot
 from harvester.snapshot.manifest import count_by_kind
-from harvester.store.records import LIVE, UNREAD
+from harvester.store.records import LIVE
 from harvester.store.store import Store
 from harvester.sync.outcome import Outcome
 from transforms.model import ENTITIES
@@ -60,33 +60,20 @@ class CatchUp:
                 "untouched. Run `harvest` once, without --since or --only."
             )
 
-    def guard(self, run: int, outcome: Outcome) -> None:
+    def guard(self, outcome: Outcome) -> None:
         """Raises unless the store has caught up well enough to publish."""
         if not self.is_behind and not self._store.facts.is_refetching:
             return
         if outcome.unfinished:
-            causes = " ".join(outcome.describe_unfinished())
+            causes = outcome.describe_unfinished()
             raise StopRun(f"{_NOT_CAUGHT_UP} {causes} {NOTHING_IS_LOST}")
-        if self.is_behind:
-            if outcome.attention:
-                # Held removals and old answers would each bring records back.
-                raise HarvestError(" ".join([_NOT_CAUGHT_UP, *outcome.attention]))
-            self._drop_unconfirmed_copies(run)
+        if self.is_behind and outcome.held:
+            # The snapshot may already be without those records.
+            messages = [held.message for held in outcome.held]
+            raise HarvestError(" ".join([_NOT_CAUGHT_UP, *messages]))
         for kind, count in count_by_kind(self._manifest).items():
             if kind in ENTITIES:
                 self._check_count(kind, before=count)
-
-    def _drop_unconfirmed_copies(self, run: int) -> None:
-        """Quarantine keeps a record's earlier copy, but a backup's is not safe to keep.
-
-        The record may have been withdrawn since the backup.
-        """
-        store = self._store
-        with store.db.transaction():
-            for entry in store.quarantine.entries():
-                if entry.position is None:
-                    store.records.remove(run, entry.entity, [entry.id], leaving=UNREAD)
-                    store.quarantine.add(entry)
 
     def _check_count(self, entity: str, before: int) -> None:
         """With the store behind, only the snapshot can show that an export is short."""

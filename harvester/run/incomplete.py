@@ -14,8 +14,8 @@ def describe_incomplete(store: Store, settings: Settings) -> list[str]:
     messages = [
         "The snapshot is incomplete. A run without --since or --only completes it."
     ]
-    fully_read = store.checkpoints.marks()
-    lacking = [entity for entity in _NAMED_BY_OBJECTS if entity not in fully_read]
+    read_whole = store.checkpoints.read_whole()
+    lacking = [entity for entity in _NAMED_BY_OBJECTS if entity not in read_whole]
     objects = store.records.count("object", LIVE)
     if settings.since and objects and lacking:
         counts = ", ".join(

@@ -1,6 +1,6 @@
 """Maps the stored records again, with no request, after a change to the mapping."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 
 import orjson
@@ -44,22 +44,25 @@ async def remap(
     await _map_rejected(store, run, mapper)
     total = sum(store.records.count(entity, LIVE) for entity in model.ENTITIES)
     done = 0
-    rejected: Counter[str] = Counter()
+    rejected: dict[str, list[str]] = defaultdict(list)
 
     async def map_again(job: _Job) -> None:
         nonlocal done
         entity, sources = job
         batch = await mapper.map(entity, sources)
         _save(store, run, entity, batch)
-        rejected[entity] += len(batch.rejected)
+        rejected[entity] += batch.rejected
         done += len(sources)
         progress("mapping", done, total)
 
     if total:
         log.info("remapping", records=total)
         await for_each(_jobs(store), map_again, width=_BATCHES_AT_ONCE)
-    for entity, count in rejected.items():
-        _guard_against_mass_rejection(store, entity, count, settings)
+    for entity, ids in rejected.items():
+        _guard_against_mass_rejection(store, entity, len(ids), settings)
+        # Their documents followed other settings.
+        with store.db.transaction():
+            store.records.remove_superseded(run, entity, ids)
     store.facts.mapping = fingerprint
 
 
@@ -79,17 +82,16 @@ async def _map_rejected(store: Store, run: int, mapper: Mapper) -> None:
 
 
 def _save(store: Store, run: int, entity: str, batch: PackedBatch) -> None:
-    """A rejected record loses its documents, which followed other settings."""
     with store.db.transaction():
-        in_quarantine = {entry.id for entry in store.quarantine.entries(entity)}
-        # Those have a later source, which this mapping has rejected too.
-        in_quarantine.difference_update(store.quarantine.ids_with_a_source(entity))
-        accepted = in_quarantine.intersection(row.id for row in batch.records)
-        store.quarantine.release(entity, store.records.unpublished(entity, accepted))
         store.records.save_remapped(run, entity, batch)
-        store.records.unpublish(run, entity, list(batch.rejected))
-        for source_id, rejection in batch.rejected.items():
-            set_aside(store, run, entity, source_id, rejection.reason, rejection.bug)
+        if not batch.rejected:
+            return
+        # The museum has a later version of these than the one that we mapped.
+        superseded = set(store.records.superseded(entity))
+        for source_id, (reason, source, bug) in batch.rejected.items():
+            set_aside(store, run, entity, source_id, reason, bug)
+            if source_id not in superseded:
+                store.quarantine.set_source(entity, source_id, source)
 
 
 def _guard_against_mass_rejection(

@@ -6,7 +6,13 @@ from dataclasses import asdict
 
 import structlog
 
-from harvester.errors import NEEDS_ATTENTION, FolderBusy, HarvestError, NothingPublished
+from harvester.errors import (
+    NEEDS_ATTENTION,
+    FolderBusy,
+    HarvestError,
+    NothingPublished,
+    StorageError,
+)
 from harvester.run import after_publishing, field_losses, monitoring
 from harvester.run.catching_up import CatchUp
 from harvester.run.folder import Folder
@@ -22,7 +28,7 @@ from harvester.snapshot.manifest import count_by_kind
 from harvester.snapshot.publishing import Publication
 from harvester.store.database import STORE_NAME
 from harvester.store.failures import StoreFault, storage_errors
-from harvester.store.store import Store, open_store
+from harvester.store.store import Store, lock_folder, open_store
 from harvester.summary import Progress, Summary, no_progress
 from harvester.system import clock as clocks
 from harvester.system.bugs import Bug
@@ -71,8 +77,11 @@ class Run:
                 # The key is read here, so that a missing file is reported like any
                 # other failure.
                 self._settings = with_key(self._settings)
-            with bugs_as_errors(), open_store(out) as store:
-                await self._in_folder(store)
+            with bugs_as_errors(), lock_folder(out):
+                # On a nearly full disk, even opening the store needs this room.
+                folders.prune(out, before=folders.linked_run(out))
+                with open_store(out) as store:
+                    await self._in_folder(store)
         except BaseException as error:
             self.summary.fail(error)
             # The run that holds the lock reports for itself.
@@ -116,12 +125,26 @@ class Run:
             summary.fail(error)
             with suppress(HarvestError), storage_errors(store.path):
                 upkeep.note_failure(summary)
+                if not catch_up.is_behind:
+                    await self._finish_last_publication(store, error)
             raise
         finally:
             summary.seconds = round(time.monotonic() - self._timer, 2)
             # On a full disk this fails too, and must not hide the first error.
             with suppress(HarvestError), storage_errors(store.path):
                 store.runs.finish(summary.run, asdict(summary))
+
+    async def _finish_last_publication(
+        self, store: Store, error: BaseException
+    ) -> None:
+        """Its run may have been killed before it erased what it had removed."""
+        if not isinstance(error, HarvestError) or isinstance(error, StorageError):
+            return
+        if store.runs.published:
+            await after_publishing.scrub(store, self.summary)
+            await after_publishing.update_indexes(
+                self._settings, self.summary, self._progress, inspect=False
+            )
 
     async def _bring_up_to_date(
         self, store: Store, folder: Folder, catch_up: CatchUp, upkeep: Upkeep

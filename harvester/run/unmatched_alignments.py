@@ -31,7 +31,7 @@ def warn_of_unmatched(store: Store, settings: Settings, summary: Summary) -> Non
     if path is None or not path.is_file():
         return
     try:
-        rows = _unmatched(path, settings.out, store.checkpoints.marks())
+        rows = _unmatched(path, settings.out, store.checkpoints.read_whole())
     except HarvestError as error:
         summary.warnings.append(f"Could not check what the alignments match. {error}")
         return

@@ -17,11 +17,10 @@ from harvester.snapshot.publishing import Form, Publication, publish
 from harvester.store.failures import storage_errors
 from harvester.store.store import Store
 from harvester.summary import Progress, Summary
+from harvester.sync.collection import CollectionSync
 from harvester.sync.context import MemoryBounds, RunContext
-from harvester.sync.entity import EntitySync
 from harvester.sync.outcome import Outcome
 from harvester.system.clock import Clock
-from harvester.system.tasks import together
 from transforms.rules import Options
 
 
@@ -67,7 +66,7 @@ class Update:
             )
             if not self.rebuild:
                 await self._fetch(mapper)
-                self.catch_up.guard(run, self.outcome)
+                self.catch_up.guard(self.outcome)
                 self._refuse_an_unfinished_first_harvest()
 
     async def _fetch(self, mapper: Mapper) -> None:
@@ -85,12 +84,20 @@ class Update:
                 memory=MemoryBounds(settings.concurrency),
                 progress=self.progress,
             )
-            syncs = [EntitySync(context, each, self.outcome) for each in settings.only]
+            sync = CollectionSync(context)
+            if not self.store.runs.published and not self.catch_up.is_behind:
+                sender.accept_old_answer = sync.accept_old_answer
             try:
-                await together(*(sync.run() for sync in syncs))
+                await sync.run(self.outcome)
             finally:
                 self.summary.requests += sender.requests
-                self.summary.records_read += sum(sync.records_read for sync in syncs)
+                self.summary.records_read += sync.records_read
+                if sender.key != settings.api_key:
+                    self.outcome.warn(
+                        "An answer had no Dataset header, so restricted records could "
+                        "not be told from public ones. Nothing of it was stored, and "
+                        "the run carried on without the API key."
+                    )
                 if sender.pacer.doubts_key:
                     self.outcome.warn(
                         "The API throttled this run despite its key. "
@@ -104,7 +111,7 @@ class Update:
         fully_read = self.store.checkpoints.marks()
         if all(each.entity in fully_read for each in self.outcome.unfinished):
             return
-        causes = " ".join(self.outcome.describe_unfinished())
+        causes = self.outcome.describe_unfinished()
         raise StopRun(
             f"The first harvest is unfinished, so nothing was published. {causes} "
             f"{NOTHING_IS_LOST} To do without an entity, name the others in --only."

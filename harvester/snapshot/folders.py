@@ -3,6 +3,7 @@
 Moving the link is the one step that publishes.
 """
 
+import math
 import re
 import shutil
 from pathlib import Path
@@ -41,8 +42,11 @@ def make_current(out: Path, folder: Path) -> None:
     sync_to_disk(out)
 
 
-def prune(out: Path) -> list[Path]:
-    """Deletes every snapshot but the current one. Returns those that would not go."""
+def prune(out: Path, before: float = math.inf) -> list[Path]:
+    """Deletes the snapshots before that run, except the current one.
+
+    Returns those that would not go.
+    """
     current = out / "current"
     exists_unlinked = current.exists() and not current.is_symlink()
     if exists_unlinked and not (current / "manifest.json").is_file():
@@ -51,7 +55,8 @@ def prune(out: Path) -> list[Path]:
             "Move it away, or use another --out."
         )
     kept = current.resolve()
-    old = [folder for folder in _snapshot_folders(out) if folder.resolve() != kept]
+    earlier = [each for each in _snapshot_folders(out) if _run_of(each) < before]
+    old = [folder for folder in earlier if folder.resolve() != kept]
     for folder in old:
         shutil.rmtree(folder, ignore_errors=True)
     return [folder for folder in old if folder.exists()]

@@ -90,12 +90,12 @@ def _start_manifest(store: Store, run: int, form: Form) -> dict[str, Any]:
     """All of the manifest but its shards and its time of publication."""
     source = str(store.facts.source)
     demo_notice = notices.demo_notice(source)
-    fully_read = store.checkpoints.marks()
+    read_whole = store.checkpoints.read_whole()
     manifest = {
         "format": manifests.FORMAT,
         "run": run,
         "cursor": store.runs.cursor(run),
-        "complete": all(entity in fully_read for entity in ENTITIES),
+        "complete": all(entity in read_whole for entity in ENTITIES),
         "published": None,
         "demo": bool(demo_notice),
         "notice": demo_notice,

@@ -1,14 +1,20 @@
 """How far each read of a listing has come, and when each entity was last read."""
 
 import json
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from typing import NamedTuple
 
 from harvester.store.database import Database
-from harvester.store.facts import Facts
 from harvester.store.failures import UnreadableValue
 from harvester.system.clock import stamp
+
+EVERY_DAY = date.min
+"""The first day of an entity that is copied whole."""
+
+Bookmark = dict[str, str]
+"""The first page of the latest writes, in order: each record's id and its digest."""
 
 
 @dataclass
@@ -19,6 +25,8 @@ class Read:
     """Whether --full began it."""
     pass_number: int
     resumed: bool
+    bookmark: Bookmark | None = None
+    """Of a full read: where the latest writes began before its first page."""
     last_earlier_page: int = 0
     """The row of the last checkpoint that an earlier run saved."""
 
@@ -55,45 +63,62 @@ def _time(text: str) -> datetime:
         raise UnreadableValue("a stored time is unreadable") from None
 
 
+def _bookmark_as_text(bookmark: Bookmark | None) -> str | None:
+    return None if bookmark is None else json.dumps(list(bookmark.items()))
+
+
+def _bookmark(text: bytes | None) -> Bookmark | None:
+    """A damaged one is as good as none, which costs only a full read."""
+    with suppress(ValueError, TypeError):
+        return dict(json.loads(text or b""))
+    return None
+
+
 class Checkpoints:
     def __init__(self, db: Database) -> None:
         self._db = db
-        self._facts = Facts(db)
 
     def find(self, entity: str, search: str) -> Read | None:
         sql = """
-            SELECT n, started, forced, pass FROM reads WHERE entity = ? AND filter = ?
+            SELECT n, started, forced, pass, CAST(bookmark AS BLOB)
+            FROM reads WHERE entity = ? AND filter = ?
         """
         row = self._db.execute(sql, (entity, search)).fetchone()
         if row is None:
             return None
-        n, started, forced, pass_number = row
+        n, started, forced, pass_number, bookmark = row
         return Read(
             n=n,
             started=_time(started),
             forced=bool(forced),
             pass_number=pass_number,
             resumed=True,
+            bookmark=_bookmark(bookmark),
             last_earlier_page=self._db.one(
                 "SELECT coalesce(max(n), 0) FROM spans WHERE read = ?", (n,)
             ),
         )
 
     def begin(
-        self, entity: str, search: str, started: datetime, forced: bool = False
+        self,
+        entity: str,
+        search: str,
+        started: datetime,
+        forced: bool = False,
+        bookmark: Bookmark | None = None,
     ) -> Read:
         """Starts a read afresh, and drops any earlier one of the same search."""
         delete = "DELETE FROM reads WHERE entity = ? AND filter = ?"
         insert = """
-            INSERT INTO reads (entity, filter, started, forced, last_record)
-            VALUES (?, ?, ?, ?, (SELECT coalesce(max(n), 0) FROM records))
+            INSERT INTO reads (entity, filter, started, forced, bookmark, last_record)
+            VALUES (?, ?, ?, ?, ?, (SELECT coalesce(max(n), 0) FROM records))
         """
+        row = (entity, search, stamp(started), forced, _bookmark_as_text(bookmark))
         with self._db.transaction():
             self._db.execute(delete, (entity, search))
-            cursor = self._db.execute(insert, (entity, search, stamp(started), forced))
-        n = cursor.lastrowid
+            n = self._db.execute(insert, row).lastrowid
         assert n is not None
-        return Read(n=n, started=started, forced=forced, pass_number=1, resumed=False)
+        return Read(n, started, forced, pass_number=1, resumed=False, bookmark=bookmark)
 
     def save(self, read: Read, page: Checkpoint, ids: list[str]) -> None:
         sql = """
@@ -127,22 +152,14 @@ class Checkpoints:
             for start, size, total, first, last, ascending, holes in rows
         ]
 
-    def backdate(self, read: Read, moment: datetime) -> None:
-        """For a read that holds a page which was served before it began."""
-        read.started = min(read.started, moment)
-        sql = "UPDATE reads SET started = ? WHERE n = ?"
-        self._db.execute(sql, (stamp(read.started), read.n))
-
-    def count_earlier_pages(self, read: Read) -> int:
-        sql = "SELECT count(*) FROM spans WHERE read = ? AND n <= ?"
-        return int(self._db.one(sql, (read.n, read.last_earlier_page)))
-
-    def forget_earlier_pages(self, read: Read, started: datetime) -> None:
+    def forget_earlier_pages(
+        self, read: Read, started: datetime, bookmark: Bookmark | None
+    ) -> None:
         """Makes a resumed read this run's own, with only the pages that it took."""
         earlier = "FROM spans WHERE read = ? AND n <= ?"
         earlier_pages = (read.n, read.last_earlier_page)
         reopen = """
-            UPDATE reads SET started = ?, finished = 0,
+            UPDATE reads SET started = ?, bookmark = ?, finished = 0,
                 last_record = (SELECT coalesce(max(n), 0) FROM records)
             WHERE n = ?
         """
@@ -153,8 +170,10 @@ class Checkpoints:
                 [(read.n, first, last) for first, last in ranges],
             )
             self._db.execute(f"DELETE {earlier}", earlier_pages)
-            self._db.execute(reopen, (stamp(started), read.n))
+            row = (stamp(started), _bookmark_as_text(bookmark), read.n)
+            self._db.execute(reopen, row)
         read.started = started
+        read.bookmark = bookmark
         read.last_earlier_page = 0
 
     def count_seen(self, read: Read) -> int:
@@ -217,30 +236,74 @@ class Checkpoints:
         """Every entity will get a full read, from its first page."""
         self._db.execute("DELETE FROM reads")
         self._db.execute("DELETE FROM entities")
-        for counts in self._facts.counts_by_entity:
-            counts.clear()
+        self._db.execute("DELETE FROM facts WHERE name GLOB 'first day: *'")
 
     def read_everything(self) -> None:
         """Raises if a stored value is unreadable."""
-        for entity in self.marks():
-            for counts in self._facts.counts_by_entity:
-                counts[entity]
+        self.read_whole()
         searches = self._db.execute("SELECT entity, filter FROM reads").fetchall()
         for entity, search in searches:
             read = self.find(entity, search)
             if read:
                 self.pages(read)
 
-    def mark_full_read(self, entity: str, started: datetime) -> None:
+    def first_day(self, entity: str) -> date | None:
+        """The folder copies the entity's records that are dated since this day."""
+        text = self._db.fact(f"first day: {entity}")
+        try:
+            return date.fromisoformat(text) if text else None
+        except (ValueError, TypeError):
+            raise UnreadableValue("a stored day is unreadable") from None
+
+    def set_first_day(self, entity: str, day: date) -> None:
+        """The entity then counts as never read, since no read has covered that."""
+        with self._db.transaction():
+            self._db.set_fact(f"first day: {entity}", day.isoformat())
+            self._db.execute("DELETE FROM entities WHERE entity = ?", (entity,))
+
+    def read_whole(self) -> list[str]:
+        """The entities that have had a full read, and not just of their latest days."""
+        return [each for each in self.marks() if self.first_day(each) == EVERY_DAY]
+
+    def mark_full_read(self, entity: str, read: Read) -> None:
         """Only an entity's first full read sets its watermark too."""
         sql = """
-            INSERT INTO entities VALUES (:entity, :started, :started)
+            INSERT INTO entities (entity, watermark, last_full)
+            VALUES (:entity, :started, :started)
             ON CONFLICT (entity) DO UPDATE SET last_full = :started
         """
-        self._db.execute(sql, {"entity": entity, "started": stamp(started)})
+        self._db.execute(sql, {"entity": entity, "started": stamp(read.started)})
+        self.move_bookmark(entity, read.bookmark)
 
     def mark_current(self, entity: str, started: datetime) -> None:
-        self._db.execute(
-            "UPDATE entities SET watermark = ? WHERE entity = ?",
-            (stamp(started), entity),
-        )
+        """No read that was left unfinished is needed after this."""
+        move = "UPDATE entities SET watermark = ? WHERE entity = ?"
+        finish = "UPDATE reads SET finished = 1 WHERE entity = ?"
+        with self._db.transaction():
+            self._db.execute(move, (stamp(started), entity))
+            self._db.execute(finish, (entity,))
+
+    def backdate(self, moment: str) -> None:
+        """The copy is known to be current only up to that moment."""
+        sql = """
+            UPDATE entities SET
+                watermark = min(watermark, :moment),
+                last_full = min(last_full, :moment),
+                bookmark = NULL
+        """
+        self._db.execute(sql, {"moment": moment})
+
+    def bookmark(self, entity: str) -> Bookmark | None:
+        """We hold every write that is older than it."""
+        sql = "SELECT CAST(bookmark AS BLOB) FROM entities WHERE entity = ?"
+        return _bookmark(self._db.one(sql, (entity,)))
+
+    def move_bookmark(self, entity: str, bookmark: Bookmark | None) -> None:
+        """With no new one, the old one still holds."""
+        if bookmark is not None:
+            sql = "UPDATE entities SET bookmark = ? WHERE entity = ?"
+            self._db.execute(sql, (_bookmark_as_text(bookmark), entity))
+
+    def forget_bookmark(self, entity: str) -> None:
+        sql = "UPDATE entities SET bookmark = NULL WHERE entity = ?"
+        self._db.execute(sql, (entity,))

@@ -6,7 +6,6 @@ Stores hold these names, so a name never changes.
 from typing import Generic, TypeVar
 
 from harvester.store.database import Database
-from harvester.store.failures import UnreadableValue
 
 Value = TypeVar("Value", bound=str | int | bytes | None)
 
@@ -38,28 +37,11 @@ def _flag(name: str) -> _Fact[bool]:
     return _Fact(name, default=False)
 
 
-class CountByEntity:
-    def __init__(self, db: Database, name: str) -> None:
-        self._db = db
-        self._name = name
-
-    def __getitem__(self, entity: str) -> int:
-        count = self._db.fact(f"{self._name}: {entity}") or 0
-        if not isinstance(count, int):
-            raise UnreadableValue("a stored count is unreadable")
-        return count
-
-    def __setitem__(self, entity: str, count: int) -> None:
-        # A quiet night should write as little as it can.
-        if count != self[entity]:
-            self._db.set_fact(f"{self._name}: {entity}", count)
-
-    def clear(self) -> None:
-        self._db.execute("DELETE FROM facts WHERE name GLOB ?", (f"{self._name}: *",))
-
-
 class Facts:
-    """`field_counts.py` and `field_shares.py` each keep one more, as packed JSON."""
+    """`field_counts.py` and `field_shares.py` each keep one more, as packed JSON.
+
+    `checkpoints.py` keeps each entity's first day.
+    """
 
     # Set when the store is made
     identity = _Fact("identity", default="")
@@ -101,18 +83,8 @@ class Facts:
     """Damage has cost the store records, and it has not published since."""
 
     # Reading the API
-    last_heard = _text("last heard")
-    """When an answer was last stored."""
+    oldest_answer = _text("oldest answer")
+    """When the API served the oldest cached answer that a first harvest has used."""
 
     def __init__(self, db: Database) -> None:
         self.db = db
-        self.known_writes = CountByEntity(db, "known writes")
-        """Changed records that were stored since we last caught up with all writes."""
-        self.dated_holes = CountByEntity(db, "nameless changes")
-        """Records of the last dated read whose ids could not be read."""
-        self.latest_writes_failures = CountByEntity(db, "latest writes failures")
-        """Runs in a row that could not read the latest writes."""
-
-    @property
-    def counts_by_entity(self) -> tuple[CountByEntity, ...]:
-        return self.known_writes, self.dated_holes, self.latest_writes_failures

@@ -1,7 +1,6 @@
 """Records that could not be read or mapped. A reason never quotes the record.
 
-The source of one that the mapping rejected is kept here, apart from any earlier copy
-that is still published.
+The source of one that the mapping rejected is kept here, for a later mapping.
 """
 
 from collections.abc import Iterable, Iterator, Mapping

@@ -139,7 +139,7 @@ class Records:
     def set_aside(self, run: int, entity: str, source_id: str, reason: str) -> None:
         """Counts a record that we could not read or map, and puts it in quarantine.
 
-        An earlier good copy stays, but no longer passes as unchanged.
+        An earlier copy no longer passes as unchanged. `remove_superseded` removes it.
         """
         sql = """
             INSERT INTO records (entity, id, state) VALUES (?, ?, ?)
@@ -157,21 +157,17 @@ class Records:
         sql = "INSERT OR IGNORE INTO records (entity, id, state) VALUES (?, '', ?)"
         self._db.execute(sql, (entity, EMPTY))
 
-    def unpublish(self, run: int, entity: str, ids: list[str]) -> None:
-        """Removes the records' documents. A later mapping may use their sources."""
-        earlier = self._packed_yields(entity, ids)
-        self._replace_documents(run, earlier, PackedBatch())
-        if earlier:
-            mark_for_scrubbing(self._db)
-        self._db.executemany(
-            "UPDATE records SET yields = NULL WHERE entity = ? AND id = ?",
-            ((entity, source_id) for source_id in ids),
-        )
+    def superseded(self, entity: str) -> list[str]:
+        """Records in quarantine of which an earlier copy is still here."""
+        sql = """
+            SELECT id FROM quarantine JOIN records USING (entity, id)
+            WHERE entity = ? AND state = ?
+        """
+        return self._db.column(sql, (entity, LIVE))
 
-    def unpublished(self, entity: str, ids: Iterable[str]) -> list[str]:
-        """Those of the records that have no documents."""
-        rows = self._select("yields IS NULL", entity, ids)
-        return [source_id for source_id, has_none in rows if has_none]
+    def remove_superseded(self, run: int, entity: str, ids: list[str]) -> None:
+        """The records stay in quarantine, and are still counted."""
+        self._erase(run, entity, ids, leaving=UNREAD)
 
     def remove(
         self, run: int, entity: str, ids: list[str], leaving: str | None = None
@@ -180,6 +176,12 @@ class Records:
 
         With `leaving`, each bare id stays behind in that state.
         """
+        self._quarantine.release(entity, ids)
+        self._erase(run, entity, ids, leaving)
+
+    def _erase(
+        self, run: int, entity: str, ids: list[str], leaving: str | None
+    ) -> None:
         if not ids:
             return
         self._facts.has_unchecked_changes = True
@@ -189,7 +191,6 @@ class Records:
             mark_for_scrubbing(self._db)
             self._field_counts.subtract(entity, earlier.sources.values())
         self._replace_documents(run, earlier.yields, PackedBatch())
-        self._quarantine.release(entity, ids)
         self._db.executemany(
             "DELETE FROM records WHERE entity = ? AND id = ?",
             ((entity, source_id) for source_id in ids),

@@ -13,6 +13,7 @@ from harvester.store.database import Database
 from harvester.store.facts import Facts
 from harvester.store.packing import digest
 from harvester.system.clock import stamp
+from transforms.model import ENTITIES
 
 _LOG_DELETIONS = """
     INSERT INTO changes (run, op, id, type)
@@ -94,9 +95,16 @@ class Runs:
         """
         watermarks = self._db.column("SELECT watermark FROM entities")
         started = self.get(run).get("started")
-        if not watermarks or not started:
+        if not watermarks or not started or self._has_a_partly_read_entity():
             return []
         return [started, *watermarks]
+
+    def _has_a_partly_read_entity(self) -> bool:
+        sql = """
+            SELECT 1 FROM json_each(?) WHERE value NOT IN (SELECT entity FROM entities)
+            AND EXISTS (SELECT 1 FROM records WHERE entity = value AND state = 'live')
+        """
+        return bool(self._db.one(sql, (json.dumps(ENTITIES),)))
 
     def start_catching_up(self, snapshot: str) -> None:
         # The lost history may have published these very numbers.
@@ -175,9 +183,7 @@ class Runs:
             if sealed == run_in_manifest:
                 self._facts.published = sealed
                 self._db.execute("DELETE FROM documents WHERE removed NOT NULL")
-                self._db.execute(
-                    "DELETE FROM reads WHERE finished OR filter != 'text=*'"
-                )
+                self._db.execute("DELETE FROM reads WHERE finished")
             else:
                 self._db.execute("DELETE FROM changes WHERE run = ?", (sealed,))
                 self._db.execute(
@@ -198,3 +204,12 @@ class Runs:
     def count_changes_after(self, run: int) -> int:
         sql = "SELECT count(*) FROM changes WHERE run > ? AND run <= ?"
         return int(self._db.one(sql, (run, self.published)))
+
+    def first_change_after(self, run: int) -> str | None:
+        """When it was published."""
+        sql = """
+            SELECT published FROM runs
+            WHERE run = (SELECT min(run) FROM changes WHERE run > ? AND run <= ?)
+        """
+        published: str | None = self._db.one(sql, (run, self.published))
+        return published

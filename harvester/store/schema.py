@@ -104,4 +104,24 @@ MIGRATIONS = (
     -- The form of search documents in the release that published the run.
     ALTER TABLE runs ADD COLUMN search_version INTEGER;
     """,
+    """
+    -- Where the latest writes began: when we last had them all, and when a full read began.
+    ALTER TABLE entities ADD COLUMN bookmark TEXT;
+    ALTER TABLE reads ADD COLUMN bookmark TEXT;
+    -- An empty bookmark is met at the first page with no news. That is not safe under a page of stored writes.
+    UPDATE entities SET bookmark = '[]'
+    WHERE NOT EXISTS (SELECT 1 FROM facts WHERE name = 'known writes: ' || entity AND value >= 99);
+    UPDATE reads SET bookmark = '[]' WHERE entity NOT IN (SELECT entity FROM entities);
+    DELETE FROM facts
+    WHERE name = 'last heard' OR name GLOB 'known writes: *' OR name GLOB 'nameless changes: *' OR name GLOB 'latest writes failures: *';
+
+    INSERT INTO facts
+    SELECT 'first day: ' || entity, '0001-01-01' FROM entities
+    UNION SELECT 'first day: ' || entity, '0001-01-01' FROM reads WHERE filter = 'text=*';
+
+    -- Quarantine now holds the source of every record that the mapping rejects.
+    UPDATE quarantine
+    SET source = (SELECT source FROM records WHERE entity = quarantine.entity AND id = quarantine.id AND yields IS NULL)
+    WHERE source IS NULL;
+    """,
 )

@@ -11,7 +11,7 @@ def mark_for_scrubbing(db: Database) -> None:
     db.set_fact(NEEDS_SCRUBBING, 1)
 
 
-async def scrub(db: Database) -> bool:
+async def scrub(db: Database, keep_mark: bool = False) -> bool:
     """Does nothing unless the file is marked for it. False if a reader blocks it."""
     if not db.fact(NEEDS_SCRUBBING):
         return True
@@ -21,5 +21,6 @@ async def scrub(db: Database) -> bool:
     was_blocked = db.one("PRAGMA wal_checkpoint(TRUNCATE)")
     if was_blocked:
         return False
-    db.set_fact(NEEDS_SCRUBBING, None)
+    if not keep_mark:
+        db.set_fact(NEEDS_SCRUBBING, None)
     return True

@@ -68,15 +68,22 @@ def check_owner(out: Path) -> None:
 
 
 @contextmanager
-def open_store(out: Path) -> Iterator[Store]:
-    path, log, _ = database.family(out / database.STORE_NAME)
+def lock_folder(out: Path) -> Iterator[None]:
     busy = (
         f"Another harvest is already running in {out}. "
         "Wait for it to finish, or use another --out."
     )
-    with storage_errors(path), ExitStack() as held:
+    with storage_errors(out / database.STORE_NAME):
         check_owner(out)
-        held.enter_context(exclusive(out / LOCK_NAME, busy))
+        with exclusive(out / LOCK_NAME, busy):
+            yield
+
+
+@contextmanager
+def open_store(out: Path) -> Iterator[Store]:
+    """The caller must hold the folder's lock."""
+    path, log, _ = database.family(out / database.STORE_NAME)
+    with storage_errors(path), ExitStack() as held:
         was_killed = log.exists() and log.stat().st_size > 0
         db = held.enter_context(opening.writing(path))
         version = database.store_version(db, path)

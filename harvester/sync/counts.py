@@ -6,15 +6,19 @@ taken to match, and the other is split again. Records that we lack are stored as
 pages go by.
 """
 
-import math
 from bisect import bisect_left, bisect_right
+from contextlib import suppress
 from typing import NamedTuple
 
+from harvester.errors import GiveUpStep
+from harvester.nma.pages import Page
 from harvester.nma.queries import PAGE_SIZE
 from harvester.store.records import LISTED
-from harvester.sync.context import RunContext
+from harvester.sync import schedule
+from harvester.sync.coverage import count_pages
 from harvester.sync.crawler import Crawler
-from harvester.sync.removals import Removals
+from harvester.sync.removals import Absences, Removals
+from harvester.sync.schedule import NeedsFullRead
 from harvester.system.logs import log
 
 
@@ -27,96 +31,83 @@ class _Stretch(NamedTuple):
     """Positions in our sorted ids."""
 
 
-class Counts:
-    def __init__(
-        self, context: RunContext, crawler: Crawler, removals: Removals
-    ) -> None:
-        self._api = context.api
-        self._records = context.store.records
-        self._quarantine = context.store.quarantine
-        self._crawler = crawler
-        self._entity = crawler.entity
-        self._removals = removals
+async def theirs(crawler: Crawler) -> int:
+    return await crawler.context.api.count(crawler.listing)
 
-    async def theirs(self) -> int:
-        return await self._api.count(self._crawler.whole_listing)
 
-    def ours(self) -> int:
-        """What the API's count should be."""
-        listed = self._records.count(self._entity, *LISTED)
-        return listed + self._quarantine.count_holes(self._entity)
+def ours(crawler: Crawler) -> int:
+    """What the API's count should be."""
+    listed = crawler.store.records.count(crawler.entity, *LISTED)
+    return listed + crawler.store.quarantine.count_holes(crawler.entity)
 
-    def requests_to_find(self, differences: int, total: int) -> float:
-        """Each difference costs the halvings that lead to it, a page and a look-up."""
-        if differences <= 0:
-            return 0
-        if not self._api.can_sort or self._quarantine.count_holes(self._entity):
-            return math.inf
-        pages = math.ceil(total / PAGE_SIZE)
-        halvings = math.log2(max(pages / differences, 1))
-        return differences * (halvings + 2)
 
-    async def reconcile(self, theirs: int | None = None) -> bool:
-        """False if it takes a full read to explain the difference.
+async def match_count(crawler: Crawler, removals: Removals, total: int) -> None:
+    """`total` is the API's count. Raises NeedsFullRead if ours cannot be made equal."""
+    our_total = ours(crawler)
+    if our_total == total:
+        return
+    log.info("counts_differ", entity=crawler.entity, theirs=total, ours=our_total)
+    # Each difference may lie on a page of its own.
+    if not schedule.is_too_much(abs(total - our_total), total):
+        await find_removals(crawler, removals, total)
+    if ours(crawler) != total:
+        raise NeedsFullRead(
+            f"The API counts {total:,} records, but we hold {ours(crawler):,}."
+        )
 
-        `theirs` is the API's count, if a page has just given it.
-        """
-        if self._removals.held:
-            return True
-        if theirs is None:
-            theirs = await self.theirs()
-        ours = self.ours()
-        if theirs == ours:
-            return True
-        log.info("counts_differ", entity=self._entity, theirs=theirs, ours=ours)
 
-        pages = math.ceil(theirs / PAGE_SIZE)
-        if self.requests_to_find(abs(theirs - ours), theirs) >= pages:
-            return False
-        absent = await self._bisect(theirs)
-        if absent is None:
-            return False
+async def find_removals(crawler: Crawler, removals: Removals, total: int) -> Absences:
+    """Removes as many as bisection can find."""
+    has_holes = crawler.store.quarantine.count_holes(crawler.entity)
+    if has_holes or not crawler.context.api.can_sort:
+        return Absences()
+    absent = await _bisect(crawler, total)
+    # Pages can look ordered when the listing is not, so each absence is confirmed.
+    return await removals.remove_absent(absent, confirm=True)
 
-        # Pages can look ordered when the listing is not, so each absence is confirmed.
-        still_there = await self._removals.remove_absent(absent, confirm=True)
-        if self._removals.held:
-            return True
-        if still_there.readable or still_there.unreadable:
-            return False
-        return self.ours() == theirs
 
-    async def _bisect(self, total: int) -> list[str] | None:
-        """The ids that the listing no longer holds. None if it cannot be bisected."""
-        listing = self._crawler.whole_listing
-        our_ids = self._records.listed_ids(self._entity)
-        absent: list[str] = []
-        stretches = [_Stretch(theirs=range(total), ours=range(len(our_ids)))]
-        pages_left = math.ceil(total / PAGE_SIZE)
-        while stretches:
-            theirs, ours = stretches.pop()
-            if len(theirs) == len(ours):
-                continue
-            if not theirs:
-                absent += our_ids[ours.start : ours.stop]
-                continue
-            if pages_left == 0:
-                return None
-            pages_left -= 1
+async def _bisect(crawler: Crawler, total: int) -> list[str]:
+    """The ids that are missing from the stretches that could be read."""
+    our_ids = crawler.store.records.listed_ids(crawler.entity)
+    absent: list[str] = []
+    stretches = [_Stretch(theirs=range(total), ours=range(len(our_ids)))]
+    pages_left = count_pages(total)
+    while stretches and pages_left:
+        offsets, positions = stretches.pop()
+        if len(offsets) == len(positions):
+            continue
+        if not offsets:
+            absent += our_ids[positions.start : positions.stop]
+            continue
+        pages_left -= 1
+        page = await _page_near_the_middle(crawler, offsets)
+        if not page or page.holes:
+            continue
+        if page.total != total or not page.ascending:
+            return []
 
-            size = min(PAGE_SIZE, len(theirs))
-            offset = theirs.start + (len(theirs) - size) // 2
-            page = await self._crawler.take_page(listing, offset, limit=size)
-            if page.total != total or page.holes or not page.ascending:
-                return None
+        left = bisect_left(our_ids, page.ids[0], positions.start, positions.stop)
+        right = bisect_right(our_ids, page.ids[-1], positions.start, positions.stop)
+        absent += sorted(set(our_ids[left:right]) - set(page.ids))
+        before_page = _Stretch(
+            theirs=range(offsets.start, page.offset), ours=range(positions.start, left)
+        )
+        after_page = _Stretch(
+            theirs=range(page.offset + len(page.items), offsets.stop),
+            ours=range(right, positions.stop),
+        )
+        stretches += [before_page, after_page]
+    return absent
 
-            left = bisect_left(our_ids, page.ids[0], ours.start, ours.stop)
-            right = bisect_right(our_ids, page.ids[-1], ours.start, ours.stop)
-            absent += sorted(set(our_ids[left:right]) - set(page.ids))
-            before_page = _Stretch(
-                theirs=range(theirs.start, offset), ours=range(ours.start, left)
-            )
-            after_page = _Stretch(
-                theirs=range(offset + size, theirs.stop), ours=range(right, ours.stop)
-            )
-            stretches += [before_page, after_page]
-        return absent
+
+async def _page_near_the_middle(crawler: Crawler, offsets: range) -> Page | None:
+    """A page that always fails must not hide the stretches on either side of it."""
+    size = min(PAGE_SIZE, len(offsets))
+    middle = offsets.start + (len(offsets) - size) // 2
+    before = max(middle - size, offsets.start)
+    after = min(middle + size, offsets.stop - size)
+    for offset in dict.fromkeys([middle, before, after]):
+        with suppress(GiveUpStep):
+            page, _ = await crawler.take_page(crawler.listing, offset, limit=size)
+            return page
+    return None

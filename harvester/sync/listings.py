@@ -10,7 +10,6 @@ from harvester.errors import GiveUpStep
 from harvester.nma.queries import PAGE_SIZE, Query
 from harvester.store.checkpoints import Checkpoint, Read
 from harvester.sync import coverage
-from harvester.sync.context import RunContext
 from harvester.sync.crawler import Crawler, checkpoint_of
 from harvester.system.logs import log
 
@@ -29,28 +28,32 @@ class Listing:
     total: int
     holes: dict[int, str]
     """Why each record with no readable id is unreadable, by offset."""
+    has_pieced_pages: bool
 
 
-class ListingReader:
-    def __init__(
-        self, context: RunContext, crawler: Crawler, query: Query, read: Read
-    ) -> None:
-        self._api = context.api
-        self._checkpoints = context.store.checkpoints
-        self._progress = context.progress
+async def read_listing(crawler: Crawler, query: Query, read: Read) -> Listing:
+    """Carries on from the read's checkpoints."""
+    return await _ListingReader(crawler, query, read).read_to_the_end()
+
+
+class _ListingReader:
+    def __init__(self, crawler: Crawler, query: Query, read: Read) -> None:
+        self._api = crawler.context.api
+        self._checkpoints = crawler.store.checkpoints
+        self._progress = crawler.context.progress
+        self._has_pieced_pages = False
         self._crawler = crawler
         self._query = query
         self._read = read
 
     async def read_to_the_end(self) -> Listing:
-        """Carries on from the read's checkpoints."""
         read = self._read
         earlier_total = None
         while True:
             await self._read_planned_pages()
             ordered = await self._close_gaps()
             pages = self._checkpoints.pages(read)
-            listing = _listing_of(pages, ordered)
+            listing = self._listing_of(pages, ordered)
 
             # With no order to lean on, the proof is a tally: as many distinct ids as
             # the API counts, while that count held.
@@ -91,7 +94,7 @@ class ListingReader:
 
         async def take(offset: int) -> None:
             nonlocal total
-            page = await self._crawler.take_page(self._query, offset, self._read)
+            page = await self._take(offset)
             total = page.total
             done.add(offset)
             records = min(len(done) * coverage.STRIDE + 1, total)
@@ -140,8 +143,7 @@ class ListingReader:
         too_late = None
         pages = []
         for _ in range(_MAX_SEEK_STEPS):
-            taken = await self._crawler.take_page(self._query, offset, self._read)
-            page = checkpoint_of(taken)
+            page = await self._take(offset)
             pages.append(page)
             if not page.ascending:
                 break
@@ -159,10 +161,20 @@ class ListingReader:
             step *= 2
         return pages
 
+    async def _take(self, offset: int) -> Checkpoint:
+        page, _ = await self._crawler.take_page(self._query, offset, self._read)
+        if page.is_pieced:
+            self._has_pieced_pages = True
+        return checkpoint_of(page)
 
-def _listing_of(pages: list[Checkpoint], ordered: bool) -> Listing:
-    holes: dict[int, str] = {}
-    for page in pages:
-        holes.update(page.holes)
-    steady = coverage.is_steady(pages)
-    return Listing(ordered=ordered, steady=steady, total=pages[-1].total, holes=holes)
+    def _listing_of(self, pages: list[Checkpoint], ordered: bool) -> Listing:
+        holes: dict[int, str] = {}
+        for page in pages:
+            holes.update(page.holes)
+        return Listing(
+            ordered=ordered,
+            steady=coverage.is_steady(pages),
+            total=pages[-1].total,
+            holes=holes,
+            has_pieced_pages=self._has_pieced_pages,
+        )

@@ -7,18 +7,27 @@ from harvester.summary import Summary
 
 
 class Unfinished(NamedTuple):
-    """A step that was given up."""
+    """The step whose failure left an entity not known to be current."""
 
     entity: str
     step: str
     cause: str
 
+    def __str__(self) -> str:
+        return f"Unfinished for {self.entity}: the {self.step}. {self.cause}"
+
+
+class Held(NamedTuple):
+    """Removals that wait for a person."""
+
+    removals: int
+    message: str
+
 
 @dataclass
 class Outcome:
     unfinished: list[Unfinished] = field(default_factory=list)
-    held_removals: int = 0
-    attention: list[str] = field(default_factory=list)
+    held: list[Held] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     def warn(self, message: str) -> None:
@@ -26,25 +35,16 @@ class Outcome:
         if message not in self.warnings:
             self.warnings.append(message)
 
-    def describe_unfinished(self) -> list[str]:
-        """One message an entity, since its steps usually fail for one cause."""
-        by_entity: dict[str, list[Unfinished]] = {}
-        for each in self.unfinished:
-            by_entity.setdefault(each.entity, []).append(each)
-        messages = []
-        for entity, steps in by_entity.items():
-            names = ", ".join(dict.fromkeys(f"the {each.step}" for each in steps))
-            messages.append(f"Unfinished for {entity}: {names}. {steps[0].cause}")
-        return messages
+    def describe_unfinished(self) -> str:
+        return " ".join(map(str, self.unfinished))
 
     def add_to(self, summary: Summary) -> None:
-        names = (f"{each.entity}: {each.step}" for each in self.unfinished)
-        summary.unfinished = list(dict.fromkeys(names))
-        summary.held_removals = self.held_removals
-        summary.attention += self.attention
-        for message in self.describe_unfinished():
+        for held in self.held:
+            summary.held_removals += held.removals
+            summary.attention.append(held.message)
+        for each in self.unfinished:
+            summary.unfinished.append(f"{each.entity}: {each.step}")
             summary.attention.append(
-                f"{message} The next run tries again. "
-                "If this lasts, run `harvest check`."
+                f"{each} The next run tries again. If this lasts, run `harvest check`."
             )
         summary.warnings += self.warnings

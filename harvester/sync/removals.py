@@ -1,68 +1,91 @@
-"""Removal by absence, with its guard against a short export."""
+"""Removals that no tombstone announced, with their guard against a bad export."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from harvester.nma.answers import NoRecord
 from harvester.nma.pages import UnreadableRecord
-from harvester.settings import Settings
 from harvester.settings.removal_guard import is_too_many
-from harvester.store.records import EMPTY, LIVE, UNLISTED, UNREAD, WITHDRAWN, Records
+from harvester.store.records import LIVE, UNLISTED, UNREAD
 from harvester.sync.crawler import Crawler
+from harvester.sync.outcome import Held
+
+_HOW_TO_ALLOW = (
+    "run once with --allow-deletes, which lets through the removals of every entity."
+)
 
 
-@dataclass
-class StillThere:
-    """How many records that a listing lacked were served when we asked for them."""
-
-    readable: int = 0
+class Absences(NamedTuple):
+    held: Held | None = None
     unreadable: int = 0
+    """How many of the records are there after all, but cannot be read."""
 
 
 class Removals:
-    """One entity's removals by absence in one run, so that the guard sees their sum."""
+    """One entity's removals in one run, so that the guard sees their sum."""
 
-    def __init__(self, crawler: Crawler, records: Records, settings: Settings) -> None:
-        self.held = 0
-        self.missed_tombstones = False
+    def __init__(self, crawler: Crawler) -> None:
         self._crawler = crawler
-        self._records = records
-        self._settings = settings
-        self._records_at_start = records.count(crawler.entity, LIVE)
+        self._entity = crawler.entity
+        self._records = crawler.store.records
+        self._records_at_start = self._records.count(crawler.entity, LIVE)
         self._removed = 0
 
-    async def remove_absent(self, absent: list[str], confirm: bool) -> StillThere:
+    async def remove_absent(self, absent: list[str], confirm: bool) -> Absences:
         """Removes records that a listing lacked. `confirm` asks for each one first."""
-        states = self._records.states(self._crawler.entity, absent)
-        tombstones = [key for key, state in states.items() if state == WITHDRAWN]
-        records = [key for key, state in states.items() if state in (LIVE, UNREAD)]
-        if states.get("") == EMPTY:
-            self._crawler.remove([""], leaving=None)
-        if tombstones:
-            self.missed_tombstones = True
-            self._crawler.remove(tombstones, leaving=UNLISTED)
-
-        if records and self._would_be_too_many(len(records)):
-            self.held = len(records)
-            return StillThere()
+        states = self._records.states(self._entity, absent)
+        records = [key for key in states if states[key] in (LIVE, UNREAD)]
+        bare_ids = [key for key in states if states[key] not in (LIVE, UNREAD)]
+        self._crawler.remove(bare_ids, leaving=None)
+        if self._would_be_too_many(records):
+            return Absences(held=self._hold(records, self._describe_absence()))
         if confirm:
-            return await self._remove_if_confirmed(records)
+            return Absences(unreadable=await self._remove_if_confirmed(records))
         self._remove(records, leaving=None)
-        return StillThere()
+        return Absences()
 
-    def describe_held(self) -> str:
+    def remove_superseded(self) -> Held | None:
+        """An edit that cannot be read may have taken back what the old copy says."""
+        ids = self._records.superseded(self._entity)
+        if self._would_be_too_many(ids):
+            cause = (
+                "whose new versions cannot be read. `harvest status` says why. Wait a "
+                "night, in case the museum mends them. To unpublish them until it does,"
+            )
+            return self._hold(ids, cause)
+        with self._crawler.store.db.transaction():
+            run = self._crawler.context.run
+            self._records.remove_superseded(run, self._entity, ids)
+        self._removed += len(ids)
+        return None
+
+    def _would_be_too_many(self, ids: list[str]) -> bool:
+        settings = self._crawler.context.settings
+        removals = self._removed + len(ids)
+        return bool(ids) and is_too_many(removals, self._records_at_start, settings)
+
+    def _hold(self, ids: list[str], cause: str) -> Held:
+        message = (
+            f"Held the removal of {len(ids):,} of {self._records_at_start:,} "
+            f"{self._entity} records, {cause} {_HOW_TO_ALLOW}"
+        )
+        return Held(len(ids), message)
+
+    def _describe_absence(self) -> str:
+        advice = (
+            "The museum's export may be short. Wait a night, in case the next one has "
+            "them. If they are really gone,"
+        )
+        first_day = self._crawler.listing.since
+        if not first_day:
+            return f"which the API no longer lists. {advice}"
         return (
-            f"Held the removal of {self.held:,} of {self._records_at_start:,} "
-            f"{self._crawler.entity} records, which the API no longer lists. The "
-            "museum's export may be short. Wait a night, in case the next one has "
-            "them. If they are really gone, run once with --allow-deletes, which lets "
-            "through the removals of every entity."
+            f"which the API does not list since {first_day}. If they are older than "
+            f"that, run once with an earlier --since, or with none. {advice}"
         )
 
-    def _would_be_too_many(self, more: int) -> bool:
-        return is_too_many(self._removed + more, self._records_at_start, self._settings)
-
-    async def _remove_if_confirmed(self, ids: list[str]) -> StillThere:
-        still_there = StillThere()
+    async def _remove_if_confirmed(self, ids: list[str]) -> int:
+        """Returns how many turned out to be unreadable."""
+        unreadable = []
 
         async def ask(source_id: str) -> None:
             answer = await self._crawler.look_up(source_id)
@@ -71,12 +94,10 @@ class Removals:
             elif answer is NoRecord.MISSING:
                 self._remove([source_id], leaving=None)
             elif isinstance(answer, UnreadableRecord):
-                still_there.unreadable += 1
-            else:
-                still_there.readable += 1
+                unreadable.append(source_id)
 
         await self._crawler.for_each(ids, ask)
-        return still_there
+        return len(unreadable)
 
     def _remove(self, ids: list[str], leaving: str | None) -> None:
         self._removed += len(ids)

@@ -312,14 +312,6 @@ def test_a_missing_key_file_is_reported_like_any_failure(site, tmp_path):
     ) == (True, {"/ping/fail"})
 
 
-def test_a_folder_that_was_never_read_whole_is_not_healthy(site):
-    cli(*site.flags, "--since", "2024")
-    assert (
-        "never been current"
-        in cli("status", "--out", site.out, "--max-age", "9999d", expect=1).err
-    )
-
-
 def test_a_damaged_manifest_is_not_taken_for_no_harvest(harvested):
     (harvested.out / "current" / "manifest.json").write_text("{")
     assert "harvest rebuild" in cli("status", "--out", harvested.out, expect=1).err

@@ -92,7 +92,7 @@ def test_a_failing_api_cannot_draw_more_than_twenty_requests(site):
 @pytest.mark.parametrize("sorting", ["refused", "ignored"])
 def test_it_warns_if_the_latest_writes_cannot_be_listed(site, sorting):
     site.replica.sorting_by_version = sorting
-    warning = f"warn  latest writes     sort=_version_ desc is {sorting}. Undated edits"
+    warning = f"warn  latest writes     sort=_version_ desc is {sorting}. Harvests"
     assert warning in cli("check", *site.flags).out
 
 
@@ -131,6 +131,12 @@ def test_it_warns_of_a_cache(site):
 
     site.on_request(add_age)
     assert "warn  cache " in cli("check", *site.flags).out
+
+
+def test_it_only_warns_if_a_firewall_masks_the_look_up_of_a_tombstone(site):
+    site.fail(lambda request: request.path.startswith("/object/"), status=200)
+    done = cli("check", *site.flags, env={"NMA_API_KEY": PUBLIC_KEY})
+    assert "warn  tombstones        a proxy masks" in done.out
 
 
 @pytest.fixture
@@ -207,6 +213,7 @@ def test_save_never_writes_the_internal_dataset(site, file, flags):
     assert not file.exists()
 
 
+@pytest.mark.slow
 def test_nor_records_that_may_be_from_it(site, file):
     def strip(request, n):
         response = site.replica.answer(request)

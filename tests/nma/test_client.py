@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 import harvester
 from harvester.errors import ApiError, SettingsError
 from harvester.nma import pacing
+from harvester.nma.answers import NoRecord
 from harvester.nma.client import connect
-from harvester.nma.failures import EmptyListing
 from harvester.nma.pages import read_page
 from harvester.nma.queries import Query
 from harvester.nma.retries import requested_pause
@@ -98,8 +98,7 @@ async def test_an_empty_404_counts_only_when_it_is_repeated(site):
     )
     async with connect(site.settings()) as api:
         assert len((await read_page(api, PARTY, 0)).ids) == 5
-        with pytest.raises(EmptyListing):
-            await read_page(api, PARTY, 0)
+        assert (await read_page(api, PARTY, 0)).total == 0
     assert api.sender.requests == 6
 
 
@@ -257,6 +256,32 @@ async def test_repeated_429s_with_a_key_slow_the_run_and_warn(site, caplog):
             await api.count(PARTY)
     assert api.sender.pacer.rate == 1
     assert "may be wrong" in caplog.text
+
+
+@pytest.mark.parametrize(("key", "rate"), [("made-up", 1), (None, 1000)])
+async def test_repeated_html_pages_slow_a_run_with_a_key(site, key, rate):
+    site.on_request(lambda request, n: html_error(200) if n <= 3 else None)
+    async with connect(site.settings(api_key=key, rate="1000/s")) as api:
+        await api.count(PARTY)
+    assert api.sender.pacer.rate == rate
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        {"message": "no route and no API found with those values"},
+        {"errors": [{"status": "404", "title": "No such route"}]},
+        {"data": None, "errors": [{"status": "503"}]},
+    ],
+)
+async def test_only_the_apis_own_404_says_that_a_record_is_gone(site, body):
+    async with connect(site.settings(retries=0)) as api:
+        assert await api.look_up("party", "none") is NoRecord.MISSING
+        site.on_request(
+            lambda request, n: web.json_response(body, status=404) if n == 1 else None
+        )
+        with pytest.raises(ApiError, match="HTTP 404"):
+            await api.look_up("party", "none")
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from harvester.nma.bodies import InvalidBody
+from harvester.nma.bodies import UnreadableBody
 from harvester.parsing.streaming import StreamingObject
 from tests.nma.test_surrogates import page, read
 from tests.support import BASE, by_id, parties
@@ -76,8 +76,8 @@ async def test_an_integer_past_64_bits_is_read_as_a_float():
     record = f'[{long}, -{long}, "{long}", "\\"{long}", 0.{long}, 1{"0" * 18}]'
     expected = [1e30, -1e30, long, f'"{long}', 0.1, 10**18]
     assert repr((await read(page(record)))["data"]) == repr([expected])
-    assert isinstance(await read(page(long, "<map/>")), InvalidBody)
-    assert isinstance(await read(page("1" * 5000)), InvalidBody)
+    assert isinstance(await read(page(long, "<map/>")), UnreadableBody)
+    assert isinstance(await read(page("1" * 5000)), UnreadableBody)
 
 
 def test_such_a_record_is_still_published(site):

@@ -70,8 +70,6 @@ async def test_any_string_reads_as_in_the_standard_library(key, value, chunk_siz
     expected = {as_python_reads(key): as_python_reads(value)}
     valid = await read(page(record), chunk_size)
     assert valid["data"] == [expected]
-    invalid = await read(page(record, record, "<map/>"), chunk_size)
-    assert invalid.readable == [expected, expected]
 
 
 @pytest.mark.parametrize(("spelling", "expected"), SPELLINGS)

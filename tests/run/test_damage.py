@@ -188,7 +188,7 @@ def test_a_damaged_name_in_the_schema_is_called_damage(harvested, command):
     ],
 )
 def test_a_damaged_checkpoint_does_not_block_the_night(harvested, harm):
-    harvested.on_request(lambda request, n: html_error(401) if n > 6 else None)
+    harvested.on_request(lambda request, n: html_error(401) if n > 14 else None)
     with pytest.raises(HarvestError):
         harvested.harvest(full=True)
     harvested.calm()
@@ -220,7 +220,7 @@ def test_a_damaged_time_of_an_old_run_dates_no_later_snapshot(harvested):
         slow("UPDATE entities SET watermark = 'x' || watermark"),
         slow("UPDATE runs SET summary = '{'"),
         slow("DROP INDEX deletions"),
-        slow("REPLACE INTO facts VALUES ('known writes: party', 'x')"),
+        slow("REPLACE INTO facts VALUES ('first day: party', 'x')"),
     ],
 )
 def test_the_weekly_inspection_mends_it_and_consumers_carry_on(harvested, harm):

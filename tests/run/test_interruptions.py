@@ -16,10 +16,15 @@ import pytest
 
 import harvester
 from harvester.mapping.packer import mapping_function
+from harvester.snapshot.published import read_store
+from harvester.store.scrubbing import NEEDS_SCRUBBING
 from harvester.store.specimen import SPECIMEN
 from tests.support import (
     by_id,
     cli,
+    files_holding,
+    html_error,
+    listing_pages,
     made_up,
     manifest,
     parties,
@@ -34,7 +39,7 @@ from transforms.rules import Options, built_in_rules
 @pytest.mark.parametrize(
     ("how", "moment", "flags"),
     [
-        (signal.SIGKILL, 15, []),
+        (signal.SIGKILL, 25, []),
         slow(signal.SIGKILL, 1, []),
         slow(signal.SIGKILL, 36, []),
         slow(signal.SIGKILL, 30, ["--full"]),
@@ -52,7 +57,8 @@ def test_the_same_command_carries_on_and_ends_with_the_same_bytes(
         assert code == 1
         assert b"Nothing is lost" in errors
     cli(*site.flags, *flags)
-    assert sum(count - 1 for count in Counter(site.replica.requests).values()) <= 8
+    pages = Counter(listing_pages(site))
+    assert pages.total() - len(pages) <= 8
     site.assert_same_bytes()
 
 
@@ -105,7 +111,9 @@ module, _, name = sys.argv.pop(1).partition(":")
 owner = reduce(getattr, owners, importlib.import_module(module))
 real = getattr(owner, name)
 die = lambda: os.kill(os.getpid(), 9)
-setattr(owner, name, lambda *given: real(*given) if given[1:] == (1,) else die())
+def step(*given, **named):
+    return real(*given) if given[1:] == (1,) else die()
+setattr(owner, name, step)
 importlib.import_module("harvester.__main__").main()
 """
 
@@ -167,6 +175,47 @@ def test_a_full_disk_leaves_the_snapshot_whole(harvested, limit):
     assert os.listdir(harvested.out / "snapshots") == ["run-000001"]  # noqa: PTH208
     cli(*harvested.flags)
     harvested.assert_same_bytes()
+
+
+@pytest.mark.usefixtures("no_secure_delete")
+def test_a_kill_and_then_an_outage_leave_no_withdrawn_text(site):
+    site.catalogue.put({"id": "1500", "type": "object", "title": "Zyxwvsecret"})
+    site.harvest()
+    assert "Zyxwvsecret" in cli("search", "zyxwvsecret", "--out", site.out).out
+    site.catalogue.withdraw("1500", site.today)
+    step = "harvester.store.scrubbing:scrub"
+    killed = subprocess.run([sys.executable, "-c", KILL_BEFORE, step, *site.flags])
+    assert killed.returncode == -9
+    assert files_holding(site.out, b"yxwvsecret")
+    site.replica.outage = "solr down"
+    cli(*site.flags, expect=1)
+    assert files_holding(site.out, b"yxwvsecret") == []
+    with read_store(site.out) as (store, _):
+        assert not store.db.fact(NEEDS_SCRUBBING)
+
+
+def test_a_failed_run_leaves_what_it_removed_marked_for_erasing(harvested):
+    withdrawn = harvested.catalogue.live_ids("object")[0]
+    harvested.catalogue.withdraw(withdrawn, harvested.today)
+    harvested.on_request(lambda request, n: html_error(503) if n > 2 else None)
+    with pytest.raises(harvester.HarvestError):
+        harvested.harvest(only="object")
+    with read_store(harvested.out) as (store, _):
+        assert store.documents.has_staged()
+        assert store.db.fact(NEEDS_SCRUBBING)
+
+
+def test_the_previous_snapshot_goes_before_anything_needs_room(harvested):
+    harvested.harvest()
+
+    def leave_no_room():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
+
+    with harvested.start(preexec_fn=leave_no_room) as process:
+        process.communicate(timeout=60)
+    assert process.returncode == 1
+    left = [path.name for path in (harvested.out / "snapshots").iterdir()]
+    assert left == ["run-000002"]
 
 
 def test_a_worker_that_is_paused_in_mid_answer_still_gives_all_of_it():

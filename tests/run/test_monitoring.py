@@ -1,9 +1,14 @@
 import json
+import shlex
+import subprocess
 from datetime import UTC, datetime, timedelta
 
 import pytest
 from aiohttp import web
 
+from harvester.engines.target_state import TargetState
+from harvester.snapshot.position import published_position
+from harvester.snapshot.published import open_published
 from tests.support import cli, html_error
 
 
@@ -53,3 +58,24 @@ def test_a_heartbeat_that_was_answered_but_not_recorded_is_pointed_out(
     assert ["it answered OK (" in warning for warning in summary["warnings"]] == [
         True
     ] * (not delivered)
+
+
+def test_status_fails_while_an_engine_lacks_an_old_change(site):
+    check = ["status", "--max-age", "36h", "--out", site.out]
+    site.now = datetime.now(UTC) - timedelta(days=5)
+    site.harvest()
+    with open_published(site.out) as view:
+        position = published_position(view)
+    url = "http://127.0.0.1:9/"
+    state = TargetState("solr", url, "nma", "nma-1", position, None, alias_run=1)
+    state.save(site.out)
+
+    site.harvest()
+    site.edit("party", site.catalogue.live_ids("party")[0], name="Edited")
+    site.harvest()
+    site.harvest(days_later=2)
+    cli(*check, "--max-age", "3d")
+    error = cli(*check, expect=1).err
+    assert f"The index solr {url}nma has lacked changes since" in error
+    subprocess.run(shlex.split(error.partition("forget it: ")[2]), check=True)
+    cli(*check)

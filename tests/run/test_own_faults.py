@@ -112,7 +112,7 @@ def test_a_mended_mapping_brings_a_rejected_record_back_with_no_request(
     assert SECRET not in caplog.text
 
     assert harvested.harvest(rebuild=True).quarantined == 1
-    assert (uri in by_id(harvested.out)) is has_earlier_copy
+    assert uri not in by_id(harvested.out)
     broken_mapping.undo()
     assert harvested.harvest(rebuild=True).quarantined == 0
     assert harvested.replica.requests == []

@@ -237,7 +237,7 @@ def test_every_reader_works_during_a_harvest(owned, reader):
     release = threading.Event()
 
     async def hold(request, n):
-        if "status_code" in request.query:
+        if request.path == "/object" and "datestamp" in request.query:
             reached.set()
             await asyncio.to_thread(release.wait, 100)
 

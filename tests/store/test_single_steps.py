@@ -32,7 +32,7 @@ def sealed_run(store):
     run = store.runs.begin("update", NOW, after=0)
     party = store.records.listed_ids("party")[0]
     with store.db.transaction():
-        store.records.unpublish(run, "party", [party])
+        store.records.remove(run, "party", [party])
     store.runs.seal(run, store.runs.publication_time(NOW), BASE, search_version=1)
     return run
 
@@ -122,7 +122,7 @@ def test_what_only_an_earlier_runs_pages_saw_is_forgotten_with_them(store):
     store.checkpoints.save(store.checkpoints.begin("party", "text=*", NOW), PAGE, ["1"])
     resumed = store.checkpoints.find("party", "text=*")
     store.checkpoints.save(resumed, PAGE._replace(start=99, first="2", last="2"), ["2"])
-    store.checkpoints.forget_earlier_pages(resumed, NOW)
+    store.checkpoints.forget_earlier_pages(resumed, NOW, bookmark=None)
     assert store.checkpoints.count_seen(resumed) == 1
 
 

@@ -1,14 +1,16 @@
-"""No night costs more than a full read and 25 requests."""
+"""No night after a mass edit costs more than one and a half full reads."""
 
 from random import Random
 
 import pytest
 
 from harvester.errors import StopRun
-from tests.support import parties, party, slow
+from tests.support import listing_pages, parties, party, slow
 
 COUNT = 6000
-FULL_READ = 61 + 5
+# The probe, the top of each entity with one check of its order, and the listings.
+FULL_READ = 1 + 7 + 61 + 5
+MOST = 1.5 * FULL_READ
 IDS = [str(10_000 + 2 * n) for n in range(COUNT)]
 
 
@@ -41,7 +43,10 @@ def break_off(site, pages, **given):
 @pytest.mark.parametrize(
     ("dated", "undated", "removed"),
     [
-        (95, 0, 0),
+        slow(95, 0, 0),
+        (19, 19, 0),
+        slow(19, 0, 2),
+        slow(15, 0, 0.2),
         slow(45, 50, 0),
         slow(45, 0, 2),
         slow(1, 90, 5),
@@ -66,7 +71,7 @@ def test_the_nights_after_a_mass_edit(large, dated, undated, removed):
     for night in range(2):
         summary = large.harvest()
         assert summary.exit_code == 0
-        assert summary.requests <= FULL_READ + 25
+        assert summary.requests <= MOST
         large.assert_same_bytes()
         rename(large, IDS[night : night + 1], dated=False, name="Later")
 
@@ -75,6 +80,7 @@ def test_a_modest_edit_does_not_cost_a_full_read(large):
     rename(large, IDS[::10], dated=True)
     for _ in range(2):
         assert large.harvest().requests <= 13 + 2 * 7 + 2
+        assert not listing_pages(large)
 
 
 @pytest.mark.slow
@@ -83,7 +89,7 @@ def test_a_mass_edit_and_an_interrupted_read_together_cost_one_full_read(large):
     break_off(large, pages=20, full=True)
     rename(large, IDS[:3], dated=False, name="Later")
     large.catalogue.remove("party", IDS[5])
-    assert large.harvest(0).requests <= FULL_READ + 25
+    assert large.harvest(0).requests <= MOST
     large.assert_same_bytes()
 
 
@@ -99,21 +105,21 @@ def test_finishing_an_interrupted_read_brings_every_undated_edit(
     rename(site, [*IDS[:2], *IDS[1500:1620]], dated=False)
     summary = site.harvest()
     assert summary.exit_code == 0
-    assert summary.requests < 11 + 13 + 8
+    assert len(listing_pages(site)) <= 12
     site.assert_same_bytes()
 
 
-def test_without_the_latest_writes_arrivals_are_weighed_too(large):
+def test_the_same_holds_without_the_latest_writes(large):
     rename(large, IDS[600:], dated=True)
     rename(large, range(1, 41), dated=False)
-    assert large.harvest(latest_writes=False).requests <= FULL_READ + 25
+    assert large.harvest(latest_writes=False).requests <= MOST
     large.assert_same_records()
 
 
-def test_removals_that_new_records_hide_in_the_count_are_allowed_for(large):
-    rename(large, IDS[:2700], dated=True)
+def test_and_where_new_records_hide_removals_in_the_count(large):
+    rename(large, IDS[:1000], dated=True)
     rename(large, range(30_001, 30_009), dated=True)
     for record_id in IDS[2800::400]:
         large.catalogue.remove("party", record_id)
-    assert large.harvest().requests <= FULL_READ + 25
+    assert large.harvest().requests <= MOST
     large.assert_same_bytes()

@@ -11,6 +11,7 @@ from harvester.replica.catalogue import ENTITIES
 from tests.support import (
     BASE,
     by_id,
+    fail_pages_with,
     html_error,
     manifest,
     marks,
@@ -40,58 +41,59 @@ def is_deep(request):
     return int(request.query.get("offset", 0)) > 600
 
 
-def is_latest_writes(request):
-    return "_version_" in request.query.get("sort", "")
-
-
 @pytest.mark.parametrize("status", [500, 400, 403])
-def test_a_look_up_that_always_fails_holds_back_only_its_own_removal(
-    site_with_a_withdrawal, status
-):
-    site = site_with_a_withdrawal
-    before = marks(site, "party")
-    site.catalogue.remove("party", "10100")
-    site.catalogue.remove("party", "10102")
-    site.fail(lambda request: request.path == "/party/10100", status)
-    summary = site.harvest()
-    assert_published_despite(site, summary, "party: search for removals")
-    assert "party/10100" in summary.attention[0]
-    assert f"{BASE}party/10100" in by_id(site.out)
-    assert f"{BASE}party/10102" not in by_id(site.out)
-    assert marks(site, "party") == before
-    assert marks(site, "object")[0] > before[0]
-    assert_recovers(site)
+def test_a_full_read_does_without_a_look_up_that_always_fails(museum, status):
+    museum.catalogue.remove("party", "10100")
+    museum.fail(lambda request: request.path == "/party/10100", status)
+    assert museum.harvest().exit_code == 0
+    museum.assert_same_bytes()
 
 
-def test_nor_does_it_fail_a_full_read_with_a_record_in_quarantine(
+def test_where_it_cannot_the_look_up_holds_back_only_its_own_removal(
     site_with_a_withdrawal,
 ):
     site = site_with_a_withdrawal
     watermark, last_full = marks(site, "party")
     site.catalogue.garble("party", "10500")
     site.catalogue.remove("party", "10100")
+    site.catalogue.remove("party", "10102")
     site.fail(lambda request: request.path == "/party/10100")
     summary = site.harvest(full=True)
-    assert_published_despite(
-        site, summary, "party: full read", "party: search for removals"
-    )
+    assert_published_despite(site, summary, "party: full read")
+    assert "party/10100" in summary.attention[0]
+    assert f"{BASE}party/10100" in by_id(site.out)
+    assert f"{BASE}party/10102" not in by_id(site.out)
     assert marks(site, "party")[0] == watermark
+    assert marks(site, "object")[0] > watermark
     # The listing itself was read, so the next night need not read it again.
     assert marks(site, "party")[1] > last_full
+    assert_recovers(site)
+
+
+@pytest.mark.parametrize("position", [20, 600, 1000])
+def test_a_page_that_always_fails_holds_up_no_distant_removal(museum, position):
+    ids = museum.catalogue.live_ids("party")[:]
+    fail_pages_with(museum, ids[position])
+    # On the later nights, the full read has only that page left to try.
+    for gone in (ids[300:310], ids[800:801], ids[250:251]):
+        for record_id in gone:
+            museum.catalogue.remove("party", record_id)
+        assert museum.harvest(retries=0).deleted == len(gone)
+    assert_recovers(museum)
 
 
 def test_a_weekly_read_that_cannot_end_gives_way_to_the_nightly_steps(
     site_with_a_withdrawal,
 ):
     site = site_with_a_withdrawal
-    _, last_full = marks(site, "party")
+    watermark, last_full = marks(site, "party")
     site.edit("party", "12390", dated=False, name="Undated, and deep down")
     site.fail(is_deep, 504)
     for days in (7, 1):
         summary = site.harvest(days)
         assert_published_despite(site, summary, "party: full read")
         assert summary.deleted <= 1
-        assert marks(site, "party")[1] == last_full
+        assert marks(site, "party") == (watermark, last_full)
     assert by_id(site.out)[f"{BASE}party/12390"]["_label"] == "Undated, and deep down"
     # The pages that the first of those runs read have kept their checkpoints.
     assert "offset=99&" not in str(site.replica.requests)
@@ -137,22 +139,10 @@ def test_the_others_are_published_even_if_the_first_to_be_asked_is_down(museum):
 def test_a_watermark_that_was_not_earned_keeps_the_edit_within_reach(museum):
     options = {"latest_writes": False, "full_every_days": 365, "overlap_days": 0}
     museum.edit("party", "10000", name="Edited")
-    museum.fail(lambda request: "/party?datestamp" in request.raw_path, 503)
-    assert museum.harvest(5, **options).unfinished == ["party: dated read"]
+    museum.fail(lambda request: request.path == "/party", 503)
+    assert museum.harvest(5, **options).unfinished == ["party: full read"]
     museum.calm()
     assert museum.harvest(5, **options).updated == 1
-
-
-def test_latest_writes_that_keep_failing_need_a_person_on_the_third_run(museum):
-    museum.fail(lambda request: is_latest_writes(request), 504)
-    codes = [museum.harvest(0).exit_code for _ in range(2)]
-    summary = museum.harvest(0)
-    assert [*codes, summary.exit_code] == [0, 0, 3]
-    assert "3 runs in a row" in summary.attention[0]
-    museum.calm()
-    assert museum.harvest(0).exit_code == 0
-    museum.fail(lambda request: is_latest_writes(request), 504)
-    assert museum.harvest(0).exit_code == 0
 
 
 @pytest.mark.parametrize("step", ["_version_", "/party/10500"])
@@ -232,18 +222,13 @@ def test_a_real_time_out_is_given_up_like_any_other_failure(site_with_a_withdraw
     site = site_with_a_withdrawal
 
     async def stall(request, n):
-        if request.path == "/media" and "datestamp" in request.query:
+        if request.path == "/media":
             await asyncio.sleep(30)
 
     site.on_request(stall)
     summary = site.harvest(timeout=1, retries=0, only="object,media")
-    assert_published_despite(site, summary, "media: dated read")
+    assert_published_despite(site, summary, "media: full read")
     assert "timed out" in summary.attention[0]
-
-
-def test_sorts_that_all_fail_without_being_refused_need_a_person_too(museum):
-    museum.fail(lambda request: "sort" in request.query, 504)
-    assert [museum.harvest(0).exit_code for _ in range(3)] == [0, 0, 3]
 
 
 def test_a_withdrawal_goes_while_any_search_of_objects_answers(site_with_a_withdrawal):

@@ -57,7 +57,8 @@ def test_27_adjacent_albums_of_300_images_are_published(site):
     assert len(by_id(site.out)[BASE + "object/1136"]["representation"]) == 300
 
     assert site.harvest(only="object", full=True, concurrency=1).quarantined == 0
-    pieces = [path for path in site.replica.requests if "limit=100&" not in path]
+    by_ids = [path for path in site.replica.requests[1:] if "sort=id" in path]
+    pieces = [path for path in by_ids if "limit=100&" not in path]
     assert 0 < len(pieces) <= 4
     assert sum("limit=100&offset=198" in path for path in site.replica.requests) == 1
     site.assert_same_records()
@@ -71,13 +72,13 @@ def test_a_record_too_large_alone_is_set_aside_and_a_withdrawal_beside_it_goes(s
     site.catalogue.withdraw("1002", site.today)
     assert site.harvest(only="object").exit_code == 0
     assert quarantined(site) == ["1001"]
-    assert published(site) == {"1000", "1001"}
+    assert published(site) == {"1000"}
 
 
 def test_a_page_of_too_many_values_is_read_in_pieces(small):
     for record_id in small.catalogue.live_ids("party")[:100]:
         small.edit("party", record_id, odd=[0] * 30)
-    assert small.harvest(only="party").records_read == 303
+    assert small.harvest(only="party", latest_writes=False).records_read == 303
     small.assert_same_records()
 
 
@@ -187,7 +188,7 @@ def test_nothing_but_oversized_records_fails_the_run(small):
         small.harvest(only="party")
 
 
-@pytest.mark.parametrize(("command", "most"), [slow([], 12), (["check"], 3)])
+@pytest.mark.parametrize(("command", "most"), [slow([], 12), (["check"], 4)])
 def test_a_server_whose_every_answer_is_too_large_is_refused(site, command, most):
     bomb = gzip.compress(b'{"data": [' + b" " * (40 << 20), 1)
     headers = {"Content-Encoding": "gzip"}

@@ -1,7 +1,9 @@
 import asyncio
+from contextlib import suppress
 from datetime import timedelta
 
 import pytest
+from aiohttp import web
 
 import harvester
 from harvester.errors import ApiError, SettingsError
@@ -9,22 +11,16 @@ from tests.support import (
     BASE,
     by_id,
     html_error,
+    listing_pages,
     made_up,
     manifest,
+    marks,
     parties,
     party,
     published_records,
     shard_bytes,
 )
 from transforms.model import ENTITIES
-
-
-def listing_pages(site, entity="party"):
-    return [
-        path
-        for path in site.replica.requests
-        if path.startswith(f"/{entity}?text=*&limit=100") and "_version_" not in path
-    ]
 
 
 @pytest.fixture
@@ -41,7 +37,9 @@ def test_a_first_run_reads_everything_once_in_few_requests(site):
     pages = sum(
         -(-(len(entries) - 1) // 99) for entries in site.catalogue.entries.values()
     )
-    assert summary.requests == len(site.replica.requests) == pages
+    assert len(listing_pages(site)) == pages
+    # The probe, and at most two for each entity's bookmark.
+    assert summary.requests == len(site.replica.requests) <= pages + 13
     assert summary.exit_code == 0
     assert summary.complete is True
     assert summary.created == summary.documents
@@ -54,7 +52,7 @@ def test_a_quiet_night_is_cheap_and_changes_nothing(harvested):
 
     before = files()
     summary = harvested.harvest()
-    assert summary.requests <= 15
+    assert summary.requests == 13
     assert files() == before
     assert list(harvester.changes(harvested.out, after=1)) == []
     assert manifest(harvested.out)["run"] == summary.run == 2
@@ -330,9 +328,22 @@ def test_a_read_left_for_weeks_is_begun_again(site):
     site.assert_same_bytes()
 
 
-def test_a_quiet_night_is_cheap_without_sorting_too(harvested):
+def test_without_sorting_a_night_reads_each_page_once(harvested):
     harvested.replica.sorting = "refused"
-    assert harvested.harvest().requests <= 15
+    harvested.harvest()
+    assert len(set(harvested.replica.requests)) == len(harvested.replica.requests)
+    assert sum("sort=" in path for path in harvested.replica.requests) == 1
+
+
+@pytest.mark.parametrize("status", [403, 504])
+def test_one_page_that_fails_is_not_taken_for_a_refused_sort(site, status):
+    site.fail(
+        lambda request: "/object?text=*&limit=100&offset=0&sort=id" in request.raw_path,
+        status,
+    )
+    with suppress(ApiError):
+        site.harvest(retries=0)
+    assert listing_pages(site, "party")
 
 
 def test_a_sort_refused_with_a_500_is_done_without(site):
@@ -366,17 +377,39 @@ def test_an_empty_404_for_a_whole_entity_is_believed_when_we_hold_none_of_it(
     site.assert_same_records()
 
 
-def test_an_empty_404_for_a_whole_entity_holds_even_a_few_removals(harvested):
-    harvested.replica.empty_status = 404
-    narratives = harvested.catalogue.live_ids("narrative")
-    for record_id in narratives:
-        harvested.catalogue.remove("narrative", record_id)
-    harvested.edit("party", harvested.catalogue.live_ids("party")[0], name="Edited")
-    for given, updated in (({}, 1), ({"full": True}, 0)):
-        summary = harvested.harvest(**given)
-        assert summary.exit_code == 3
-        assert summary.held_removals == len(narratives)
-        assert summary.deleted == 0
-        assert summary.updated == updated
-    assert harvested.harvest(allow_deletes=True).exit_code == 0
-    harvested.assert_same_bytes()
+def test_an_empty_404_for_a_whole_entity_removes_only_what_is_gone(harvested):
+    nothing = {"data": [], "meta": {"results": 0}}
+
+    def hide_narratives(request, n):
+        if request.path == "/narrative":
+            return web.json_response(nothing, status=404)
+        return None
+
+    harvested.catalogue.remove(
+        "narrative", harvested.catalogue.live_ids("narrative")[0]
+    )
+    harvested.on_request(hide_narratives)
+    assert harvested.harvest().unfinished == ["narrative: full read"]
+    harvested.assert_same_records()
+
+
+def test_a_purged_tombstone_of_a_narrative_removes_nothing_live(site):
+    for n in range(1, 51):
+        site.catalogue.withdraw(str(n))
+    for n in range(1, 1201):
+        site.catalogue.put({"id": str(n), "type": "narrative"})
+    meta = {"statusCode": "410"}
+    site.catalogue.put({"id": "999", "type": "narrative", "_meta": meta})
+    site.harvest()
+    site.catalogue.remove("narrative", "999")
+    assert site.harvest().deleted == 0
+    site.assert_same_bytes()
+
+
+def test_held_removals_move_no_watermark(large):
+    before, _ = marks(large, "party")
+    for record_id in large.catalogue.live_ids("party")[:900]:
+        large.catalogue.remove("party", record_id)
+    for days in (1, 8):
+        assert large.harvest(days).held_removals == 900
+        assert marks(large, "party")[0] == before

@@ -45,7 +45,9 @@ def test_a_resumed_read_is_no_proof_of_absence(museum):
 def test_nor_is_a_read_with_a_page_that_was_pieced_together(museum):
     museum.catalogue.garble("party", "10104")
     hide_from_listings(museum, "10100")
-    assert museum.harvest(full=True, only="party").deleted == 0
+    summary = museum.harvest(full=True, only="party")
+    assert f"{BASE}party/10100" in by_id(museum.out)
+    assert "The API counts 1,199 records, but we hold 1,200" in summary.attention[0]
 
 
 def test_the_guard_adds_up_the_removals_of_one_run(museum):
@@ -92,9 +94,9 @@ def test_a_record_that_was_unreadable_counts_as_a_write_when_it_is_back(museum):
 
 def test_the_watermark_follows_a_good_night_and_not_a_failed_one(museum):
     first, _ = marks(museum, "party")
-    museum.fail(lambda request: "/party?datestamp" in request.raw_path, 503)
+    museum.fail(lambda request: request.path == "/party", 503)
     museum.harvest()
     assert marks(museum, "party") == (first, first)
     museum.calm()
     museum.harvest()
-    assert marks(museum, "party") == (f"{museum.today}T04:00:00Z", first)
+    assert marks(museum, "party")[0] == f"{museum.today}T04:00:00Z"

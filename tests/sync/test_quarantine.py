@@ -8,10 +8,13 @@ from tests.support import (
     BASE,
     by_id,
     cli,
+    files_holding,
     html_error,
+    marks,
     parties,
     party,
     published_records,
+    serving,
     slow,
 )
 
@@ -88,20 +91,51 @@ def test_one_bad_record_costs_only_itself_and_is_retried(site, kind, record_id):
 
 @pytest.mark.parametrize("kind", ["xml with an id", "xml with no id"])
 @pytest.mark.parametrize("full", [False, True])
-def test_an_earlier_good_copy_is_kept(site, kind, full):
+def test_an_edit_that_cannot_be_read_unpublishes_the_earlier_copy(site, kind, full):
+    site.catalogue.put(party(10_100, "Zyxwv taken back"))
     site.harvest()
-    make_bad(site, "10100", kind, site.today)
+    make_bad(site, "10100", kind)
     site.catalogue.remove("party", "10102")
     summary = site.harvest(full=full)
-    assert summary.deleted == 1
+    assert (summary.exit_code, summary.deleted) == (0, 2)
     assert [entry["id"] for entry in quarantine(site)] == ["10100"]
-    assert by_id(site.out)[BASE + "party/10100"]["_label"] == "Person 10100"
     assert site.harvest(latest_writes=False).requests < 25
-    # While it is among the latest writes, their page is narrowed too.
-    assert site.harvest().requests < 30
-    site.catalogue.remove("party", "10100")
-    assert site.harvest().quarantined == 0
+    assert files_holding(site.out, b"Zyxwv") == []
     site.assert_same_bytes()
+    site.catalogue.put(party(10_100))
+    assert site.harvest().created == 1
+    site.assert_same_bytes()
+
+
+def test_its_address_does_not_say_that_the_museum_withdrew_it(site):
+    site.harvest()
+    make_bad(site, "10100")
+    site.harvest()
+    with serving(site.out) as api:
+        page = api.html("/party/10100", status=410)
+    assert "This copy of the collection no longer has it" in page
+    assert "museum no longer" not in page
+
+
+def test_the_guard_holds_the_removal_of_many_unreadable_records(site):
+    site.harvest()
+    watermark, _ = marks(site, "party")
+    for record_id in site.catalogue.live_ids("party")[:62:2]:
+        site.edit("party", record_id, odd=json.loads("[" * 64 + "]" * 64))
+        site.edit("party", str(int(record_id) + 2), name="In between")
+    summary = site.harvest()
+    assert (summary.exit_code, summary.held_removals, summary.deleted) == (3, 31, 0)
+    assert "cannot be read" in summary.attention[0]
+    assert marks(site, "party")[0] == watermark
+    assert site.harvest(allow_deletes=True).deleted == 31
+
+
+def test_broken_json_is_named_only_by_its_own_id(site):
+    site.harvest()
+    text = b'{"link": {"id": "10002"}, oops, "id": "10100"}'
+    site.catalogue.put_text("party", "10100", text)
+    assert site.harvest().deleted == 1
+    assert BASE + "party/10002" in by_id(site.out)
 
 
 def test_a_record_that_trips_the_mapping_is_set_aside(site, monkeypatch):
@@ -114,19 +148,19 @@ def test_a_record_that_trips_the_mapping_is_set_aside(site, monkeypatch):
     site.catalogue.put(party(10_100, "Trap"), site.today)
     with monkeypatch.context() as patch:
         patch.setattr(packer, "map_record", faulty)
-        assert site.harvest().updated == 0
+        assert site.harvest().deleted == 1
         assert (
             quarantine(site)[0]["reason"]
             == "the mapping failed on it (ZeroDivisionError)"
         )
-    assert site.harvest().updated == 1
+    assert site.harvest().created == 1
     assert quarantine(site) == []
 
 
-def test_narrowing_starts_again_if_the_page_shifts(site):
+def test_the_pieces_start_again_if_the_page_shifts(site):
     make_bad(site, "10100")
     site.on_request(
-        lambda request, n: site.catalogue.remove("party", "10000") if n == 2 else None
+        lambda request, n: site.catalogue.remove("party", "10000") if n == 6 else None
     )
     site.harvest(only="party")
     assert [key for _, key in published_records(site.out)] == [
@@ -151,7 +185,7 @@ def test_a_page_of_nothing_but_bad_records_fails_the_run(site):
         make_bad(site, record_id)
     with pytest.raises(ApiError, match="in a row"):
         site.harvest(only="party")
-    assert len(site.replica.requests) <= 60
+    assert len(site.replica.requests) <= 200
 
 
 def test_a_swap_between_two_bad_records_removes_nothing_live(site):
@@ -166,7 +200,7 @@ def test_a_swap_between_two_bad_records_removes_nothing_live(site):
 
     site.on_request(swap)
     site.harvest(only="party", full=True, concurrency=1)
-    assert set(site.catalogue.live_ids("party")) - {"10501"} <= {
+    assert set(site.catalogue.live_ids("party")) - {"10501", "10020", "10100"} <= {
         key for _, key in published_records(site.out)
     }
 

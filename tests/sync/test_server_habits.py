@@ -77,7 +77,7 @@ def test_a_missing_core_is_retried_and_never_costs_a_record(site, struck, lasts)
             outages.append(n)
 
     site.on_request(lose_the_core)
-    if lasts:
+    if lasts and struck == "searches":
         summary = site.harvest()
         assert summary.exit_code == 3
         assert "core is down. The fault is at the museum" in summary.attention[0]

@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from tests.support import parties, party, published_records
+from tests.support import listing_pages, parties, party, published_records
 
 
 def churn(site, random, until, burst):
@@ -105,7 +105,8 @@ def test_rewrites_in_an_unsorted_listing_skip_nothing(site):
 @pytest.mark.parametrize("count", [0, 1, 99, 100, 101, 199, 200])
 def test_sizes_around_a_page_boundary(site, count):
     site.replica.catalogue = parties(count)
-    assert site.harvest(only="party").requests == max(1, -(-(count - 1) // 99))
+    site.harvest(only="party")
+    assert len(listing_pages(site)) == max(1, -(-(count - 1) // 99))
     site.assert_same_records()
 
 

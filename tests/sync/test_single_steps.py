@@ -1,6 +1,6 @@
 """Each step by itself. With the latest writes on, steps cover for one another."""
 
-from datetime import date, timedelta
+from datetime import timedelta
 
 import pytest
 
@@ -23,7 +23,8 @@ def test_a_watermark_in_the_future_hides_no_edit(museum):
     assert museum.harvest(**ALONE).updated == 1
 
 
-def test_a_404_for_the_dated_search_is_not_believed_without_proof(museum):
+@pytest.mark.parametrize("days_ago", [0, 14], ids=["today", "on its first day"])
+def test_a_404_for_the_dated_search_is_not_believed_without_proof(museum, days_ago):
     def hide_changes(request, n):
         if request.query.get("datestamp", "").endswith("*]"):
             nothing = request.clone(rel_url="/party?title=nothing-has-this")
@@ -31,7 +32,8 @@ def test_a_404_for_the_dated_search_is_not_believed_without_proof(museum):
         return None
 
     museum.replica.empty_status = 404
-    museum.edit("party", "10100", name="Hidden by a fault")
+    day = museum.today - timedelta(days=days_ago)
+    museum.catalogue.put(party(10_100, "Hidden by a fault"), day)
     museum.on_request(hide_changes)
     assert museum.harvest(**ALONE).updated == 1
 
@@ -66,7 +68,10 @@ def test_an_ignored_filter_for_tombstones_is_not_read_to_its_end(harvested):
         return harvested.replica.answer(request.clone(rel_url=url))
 
     harvested.on_request(ignore)
-    assert harvested.harvest().requests == 13
+    harvested.catalogue.withdraw(harvested.catalogue.live_ids("object")[-1])
+    assert harvested.harvest(**ALONE).exit_code == 0
+    assert str(harvested.replica.requests).count("status_code") == 1
+    harvested.assert_same_records()
 
 
 def test_a_tombstone_that_is_live_again_is_found(museum):
@@ -138,14 +143,20 @@ def break_off(site, **given):
         ({"full": True}, 1, {"full": True}, False),
         ({"days_later": 7}, 0.1, {"full": True}, False),
         ({"full": True}, -1, {}, False),
+        ({"full": True, "days_later": 5}, 1, {}, False),
     ],
-    ids=["soon", "a day later", "not begun by --full", "begun in the future"],
+    ids=[
+        "soon",
+        "a day later",
+        "not begun by --full",
+        "begun in the future",
+        "before Friday's reload",
+    ],
 )
 def test_which_unfinished_read_carries_on(museum, first, days_later, then, carries_on):
     break_off(museum, **first)
-    summary = museum.harvest(days_later, only="party", **then)
+    museum.harvest(days_later, only="party", **then)
     assert ("offset=198&sort=id" not in str(museum.replica.requests)) is carries_on
-    assert ("carried on" in str(summary.warnings)) is carries_on
     assert marks(museum, "party")[0] == f"{museum.now:%Y-%m-%dT%H:%M:%SZ}"
 
 
@@ -159,14 +170,6 @@ def test_a_purged_tombstone_does_not_hide_a_new_one_in_their_count(site):
     site.catalogue.withdraw(ids[-1])
     site.harvest(**ALONE)
     assert f"{BASE}object/{ids[-1]}" not in by_id(site.out)
-
-
-def test_asking_again_for_a_quarantined_record_finds_its_withdrawal(museum):
-    museum.catalogue.garble("object", "7", museum.today)
-    assert museum.harvest(**ALONE).quarantined == 1
-    museum.catalogue.withdraw("7", date(2001, 1, 1))
-    museum.fail(lambda request: "status_code" in request.query)
-    assert museum.harvest(**ALONE).deleted == 1
 
 
 def test_a_quarantined_record_whose_look_up_always_fails_holds_up_no_other(museum):

@@ -8,14 +8,15 @@ import pytest
 from aiohttp import web
 
 from harvester.errors import ApiError
-from tests.support import BASE, by_id, html_error, parties, party
+from harvester.replica.catalogue import Catalogue
+from tests.support import BASE, by_id, parties, party
 
 CANBERRA = ZoneInfo("Australia/Sydney")
 
 
 @pytest.fixture
 def large(first_harvest):
-    return first_harvest(parties(900))
+    return first_harvest(parties(3000))
 
 
 def rename(site, positions, dated, name="Renamed"):
@@ -60,15 +61,16 @@ def test_what_a_failed_run_or_a_partial_one_stored_does_not_hide_it(large):
 
     def fail_deep_down(request, n):
         is_deep = is_latest_writes(request) and int(request.query["offset"]) > 200
-        return html_error(502) if is_deep else None
+        if is_deep:
+            large.replica.outage = "solr down"
 
     large.on_request(fail_deep_down)
-    (warning,) = large.harvest().warnings
-    assert "Undated party edits wait" in warning
+    with pytest.raises(ApiError):
+        large.harvest()
     large.calm()
+    large.replica.outage = None
     rename(large, range(500, 700), dated=True)
     large.harvest(since=large.today)
-    large.harvest()
     large.assert_same_bytes()
 
 
@@ -98,23 +100,103 @@ def test_a_removal_and_an_undated_arrival_no_longer_cancel_out(large):
     large.assert_same_records()
 
 
-@pytest.mark.parametrize("trouble", ["refused", "ignored", "500", "turned off"])
-def test_without_the_sort_a_night_carries_on_and_the_edit_waits(large, trouble):
-    if trouble in ("refused", "ignored"):
+@pytest.mark.parametrize("trouble", ["refused", "ignored", "500"])
+def test_without_the_sort_each_night_reads_in_full(large, trouble):
+    if trouble == "500":
+        large.fail(is_latest_writes)
+    else:
         large.replica.sorting_by_version = trouble
-    elif trouble == "500":
-        large.on_request(
-            lambda request, n: html_error(500) if is_latest_writes(request) else None
-        )
+    for position in (800, 1800):
+        rename(large, [position], dated=False)
+        summary = large.harvest()
+        assert (summary.exit_code, summary.updated) == (0, 1)
+        assert "takes a full read" in summary.warnings[0]
+
+
+def test_nor_can_a_returning_tombstone_then_hide_a_new_one(site):
+    ids = site.catalogue.live_ids("object")[:]
+    returning = site.catalogue.get("object", ids[140])
+    for record_id in ids[:150]:
+        site.catalogue.withdraw(record_id)
+    site.replica.sorting_by_version = "refused"
+    site.harvest()
+    site.catalogue.put(returning)
+    site.catalogue.withdraw(ids[-1])
+    assert site.harvest().exit_code == 0
+    site.assert_same_records()
+
+
+def test_with_the_latest_writes_turned_off_the_edit_waits(large):
     rename(large, [800], dated=False)
     rename(large, [801], dated=True)
-    summary = large.harvest(latest_writes=trouble != "turned off")
-    assert summary.exit_code == 0
-    assert summary.updated == 1
+    summary = large.harvest(latest_writes=False)
+    assert (summary.exit_code, summary.updated) == (0, 1)
     assert summary.requests <= 20
-    if trouble == "turned off":
-        assert "_version_" not in str(large.replica.requests)
-    assert large.harvest(days_later=7).updated == 1
+    assert "_version_" not in str(large.replica.requests)
+    assert large.harvest().updated == 1
+
+
+def rewrite(site, positions):
+    """With no change and no new date."""
+    for position in positions:
+        site.catalogue.put(party(10_000 + 2 * position))
+
+
+@pytest.mark.parametrize(
+    "rewritten",
+    [
+        range(100, 350),
+        range(2940, 3000),
+        [*range(100, 350), *range(2905, 3000)],
+        [*range(100, 350), *range(2900, 2920)],
+        [*range(100, 350), *reversed(range(2900, 3000))],
+    ],
+    ids=["others", "its top", "nearly all of it", "its end", "all in another order"],
+)
+def test_rewrites_above_an_edit_do_not_pass_for_the_bookmark(large, rewritten):
+    rename(large, [0], dated=False)
+    rewrite(large, rewritten)
+    assert large.harvest().updated == 1
+
+
+@pytest.mark.parametrize("dated", [True, False])
+def test_nor_does_the_whole_bookmark_in_its_own_order(large, dated):
+    rename(large, [0], dated=False)
+    rename(large, range(100, 200), dated, name=None)
+    rename(large, range(2900, 3000), dated, name=None if dated else "Renamed")
+    large.harvest()
+    large.assert_same_bytes()
+
+
+def test_edits_and_removals_within_the_bookmark_cost_no_full_read(large):
+    rename(large, [2999, 2950, 2900], dated=False)
+    large.catalogue.remove("party", str(10_000 + 2 * 2901))
+    large.harvest()
+    assert not was_read_in_full(large)
+    large.assert_same_bytes()
+    assert large.harvest().requests == 13
+
+
+@pytest.mark.parametrize("done_on_saturday", [100, 1150, 1800])
+def test_the_rest_of_a_late_weekly_reload_comes_on_the_next_night(
+    site, done_on_saturday
+):
+    """It writes in the same order as last week, so the parties end as they were."""
+    objects = [{"id": str(n), "type": "object"} for n in range(1300)]
+    records = [*objects, *(party(n) for n in range(1000))]
+    site.replica.catalogue = Catalogue(records)
+    site.harvest()
+    records[1250] = records[1250] | {"title": "Friday's"}
+    records[2000] = party(700, "Friday's")
+    for record in records[:done_on_saturday]:
+        site.catalogue.put(record)
+    site.harvest(days_later=6)
+    assert f"{site.now.astimezone(CANBERRA):%a}" == "Sat"
+    for record in records[done_on_saturday:]:
+        site.catalogue.put(record)
+    assert site.harvest().exit_code == 0
+    site.assert_same_bytes()
+    assert site.harvest().requests == 13
 
 
 def test_an_empty_answer_to_the_sort_alone_removes_nothing(large):

@@ -8,13 +8,14 @@ from harvester.serve.request import Request
 from transforms.linked_art.ids import kind_of, owner_of
 from transforms.model import ENTITIES
 
-_WITHDRAWN = "The museum no longer publishes it, so this copy has let it go too."
+# The museum may still publish it, in a form that we cannot read.
+_NOT_HELD = "This copy of the collection no longer has it."
 _DERIVED = "It was made from the museum\u2019s records, which have changed since."
 
 
 def page(request: Request, path: str) -> web.Response:
     if kind_of(path) in ENTITIES:
-        return rendering.error_page(request, 410, _WITHDRAWN)
+        return rendering.error_page(request, 410, _NOT_HELD)
     owner_path = owner_of(path)
     owner = request.linked(request.view.base_uri + owner_path)
     link = Mention(owner["_label"], request.url(owner_path)) if owner else None

@@ -1,9 +1,12 @@
-"""Pages that are too large to take in one answer, or too slow to be served in one.
+"""Reads a page that cannot be had in one answer.
 
-Such a page is read in pieces. A piece is half as long after one that was too large, and
-twice as long after one that was not. The pieces make one page only if the listing did
-not shift between them, so each begins with the record that ended the one before.
-Where two records do not fit in one answer, the earlier one is asked for again instead.
+One bad record makes its whole page invalid JSON, and a page may be too large or too
+slow. Each piece is half as long after one that failed, and twice as long after one that
+did not, until any record at fault stands alone.
+
+The pieces make one page only if the listing did not shift between them, so each begins
+with the record that ended the one before. Where two records cannot share an answer, the
+earlier one is asked for again instead.
 
 Each piece is handed over as it comes, because a whole page might not fit in memory.
 """
@@ -12,37 +15,31 @@ from collections.abc import Awaitable, Callable
 
 from harvester.errors import GiveUpStep
 from harvester.nma.answers import promised_size
-from harvester.nma.bodies import OversizedBody
+from harvester.nma.bodies import UnreadableBody
 from harvester.nma.client import Api
-from harvester.nma.pages import (
-    PIECING_TRIES,
-    Item,
-    LiveRecord,
-    Page,
-    UnreadableRecord,
-    check_not_all_unreadable,
-    items_of_piece,
-    read_page,
-)
+from harvester.nma.pages import Item, LiveRecord, Page, UnreadableRecord, read_page
 from harvester.nma.queries import Query
 from harvester.system.logs import log
 
 Keep = Callable[[list[Item]], Awaitable[None]]
+
+_TRIES = 5
+_MOST_UNREADABLE_IN_A_ROW = 30
 
 
 class _Shifted(Exception):
     """The listing moved between two pieces."""
 
 
-async def read_large_page(
+async def read_in_pieces(
     api: Api, query: Query, offset: int, limit: int, total: int | None, keep: Keep
 ) -> Page:
     """Gives each piece's items to `keep`. The page's own records have no source.
 
     `total` is the search's count, if the attempt at the whole page showed it.
     """
-    log.info("large_page", entity=query.entity, offset=offset)
-    for _ in range(PIECING_TRIES):
+    log.info("page_in_pieces", entity=query.entity, offset=offset)
+    for _ in range(_TRIES):
         if total is None:
             total = await api.count(query, offset)
         page = _GrowingPage(api, query, offset, total, keep)
@@ -53,7 +50,7 @@ async def read_large_page(
             continue
         return Page(offset, total, page.items, is_pieced=True)
     raise GiveUpStep(
-        f"The {query.entity} page at offset {offset} is too large to read at once and "
+        f"The {query.entity} page at offset {offset} cannot be read at once and "
         "keeps changing, as during the museum's reload."
     )
 
@@ -82,11 +79,11 @@ class _GrowingPage:
                 await self._add_lone_record()
 
     async def _add_piece(self, count: int) -> bool:
-        """Adds that many records. False if their answer is too large."""
+        """Adds that many records. False if they cannot be had in one answer."""
         overlap = self.items[-1:]
         start = self._offset + len(self.items) - len(overlap)
         piece = await self._read(start, len(overlap) + count)
-        if isinstance(piece, OversizedBody):
+        if isinstance(piece, UnreadableBody):
             return False
         if overlap and piece[0].id != overlap[0].id:
             raise _Shifted
@@ -102,24 +99,33 @@ class _GrowingPage:
                 raise _Shifted
         await self._add([item])
         if isinstance(item, UnreadableRecord):
-            check_not_all_unreadable(self._query, self.items, item.reason)
+            self._check_not_all_unreadable(item.reason)
+
+    def _check_not_all_unreadable(self, reason: str) -> None:
+        latest = self.items[-_MOST_UNREADABLE_IN_A_ROW:]
+        unreadable = [item for item in latest if isinstance(item, UnreadableRecord)]
+        if len(unreadable) == _MOST_UNREADABLE_IN_A_ROW:
+            raise GiveUpStep(
+                f"{len(unreadable)} {self._query.entity} records in a row are "
+                f"unreadable ({reason}), so the fault is not in one record."
+            )
 
     async def _read_one(self, offset: int) -> Item:
         piece = await self._read(offset, limit=1)
-        if not isinstance(piece, OversizedBody):
+        if not isinstance(piece, UnreadableBody):
             return piece[0]
         total = piece.total or await self._api.count(self._query, offset + 1)
         if total != self._total:
             raise _Shifted
         return UnreadableRecord(piece.first_id, piece.reason)
 
-    async def _read(self, start: int, limit: int) -> list[Item] | OversizedBody:
+    async def _read(self, start: int, limit: int) -> list[Item] | UnreadableBody:
         piece = await read_page(self._api, self._query, start, limit)
-        if isinstance(piece, OversizedBody):
+        if isinstance(piece, UnreadableBody):
             return piece
         if piece.total != self._total:
             raise _Shifted
-        return items_of_piece(piece)
+        return piece.items
 
     async def _add(self, items: list[Item]) -> None:
         await self._keep(items)
