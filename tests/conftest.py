@@ -5,6 +5,7 @@ import signal
 from dataclasses import fields
 from hashlib import sha256
 
+import ijson
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -128,6 +129,15 @@ def first_harvest(site, first_harvests, tmp_path_factory):
 @pytest.fixture
 def harvested(site, first_harvest):
     return first_harvest(site.catalogue)
+
+
+@pytest.fixture(params=["yajl2_c", "python"])
+def either_ijson(request, monkeypatch):
+    """Where ijson has no wheel, it silently takes its pure-Python back end."""
+    backend = ijson.get_backend(request.param)
+    for name in ("items", "kvitems_async", "parse"):
+        monkeypatch.setattr(ijson, name, getattr(backend, name))
+    monkeypatch.setenv("IJSON_BACKEND", request.param)
 
 
 @pytest.fixture

@@ -5,7 +5,6 @@ No record counts until the whole envelope around it has been read.
 
 import re
 from collections.abc import AsyncIterable
-from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,16 +12,12 @@ from harvester.errors import TryAgain
 from harvester.nma.failures import CoreDown, HtmlPage
 from harvester.parsing import limits
 from harvester.parsing.limits import AnswerLimit
-from harvester.parsing.nesting import Nesting
-from harvester.parsing.streaming import StreamingObject, values_before_fault
+from harvester.parsing.streaming import StreamingObject, TooLarge, first_value
 from transforms.linked_art.ids import record_id
 
 Envelope = dict[str, Any]
 """The JSON object that holds `data`, `meta` and `errors`."""
 
-# A record lies in the `data` array, which lies in the envelope.
-_DEEPEST_PAGE = limits.MAX_NESTING + 2
-_NOT_JSON = "it is not valid JSON"
 # How a page begins and ends, which shows even if the JSON between is invalid.
 _HEAD = re.compile(rb'\s*\{\s*"data"\s*:\s*\[')
 _TAIL = re.compile(
@@ -66,8 +61,9 @@ class UnreadableBody:
     """Whether it was read to its end, where a page has its count."""
 
 
-def _first_id(start: bytes) -> str | None:
+def _first_id(text: bytearray) -> str | None:
     """The first record's own id, never that of an image or a link inside it."""
+    start = bytes(text[:_START_BYTES])
     head = _HEAD.match(start)
     if not head:
         return None
@@ -76,49 +72,24 @@ def _first_id(start: bytes) -> str | None:
         match = _ID_IN_XML.search(first_record)
         return record_id(match[1].decode()) if match else None
     # A number at the very end may be only part of an id.
-    ids = values_before_fault(first_record.rstrip(b"0123456789"), "id")
-    return record_id(ids[0]) if ids else None
+    return record_id(first_value(first_record.rstrip(b"0123456789"), "id"))
 
 
 async def read_body(
     chunks: AsyncIterable[bytes], limit: AnswerLimit = limits.SEVERAL_RECORDS
 ) -> Envelope | UnreadableBody:
-    nesting = Nesting()
-    with closing(StreamingObject()) as body:
-        async for chunk in chunks:
-            # The shape is measured first, so that a hostile one never reaches ijson.
-            if nesting.deepest <= _DEEPEST_PAGE:
-                nesting.add(chunk)
-            if nesting.deepest > _DEEPEST_PAGE:
-                body.stop_parsing(limits.TOO_DEEP)
-            excess = _excess(len(body.text) + len(chunk), nesting.values, limit)
-            if excess:
-                start = bytes(body.text[:_START_BYTES] + chunk)[:_START_BYTES]
-                return UnreadableBody(excess, _first_id(start))
-            body.add(chunk)
-        envelope = body.finish()
-    if envelope is not None:
+    body = StreamingObject(chunks, limit)
+    try:
+        envelope = await body.parse()
+    except TooLarge as excess:
+        return UnreadableBody(str(excess), _first_id(body.text))
+    if not body.fault:
         return envelope
-    return _invalid(bytes(body.text), is_too_deep=nesting.deepest > _DEEPEST_PAGE)
+    total = _total_of_invalid(body.text, body.fault)
+    return UnreadableBody(body.fault, _first_id(body.text), total, is_whole=True)
 
 
-def _excess(size: int, values: int, limit: AnswerLimit) -> str | None:
-    """The limit that a body has passed, if any."""
-    if size > limit.size:
-        return limits.TOO_LARGE
-    if values > limit.values:
-        return limits.TOO_MANY_VALUES
-    return None
-
-
-def _invalid(text: bytes, is_too_deep: bool) -> UnreadableBody:
-    reason = limits.TOO_DEEP if is_too_deep else _NOT_JSON
-    total = _total_of_invalid(text, reason)
-    first_id = _first_id(text[:_START_BYTES])
-    return UnreadableBody(reason, first_id, total, is_whole=True)
-
-
-def _total_of_invalid(text: bytes, reason: str) -> int | None:
+def _total_of_invalid(text: bytearray, reason: str) -> int | None:
     """Raises TryAgain unless the text begins and ends as a page does."""
     if _MARKUP.match(text):
         raise HtmlPage("the answer is an HTML page")

@@ -1,98 +1,85 @@
 """Parses one JSON object with ijson while its text is still arriving."""
 
-import re
+from collections.abc import AsyncIterable
 from contextlib import suppress
 from typing import Any
 
 import ijson
 
+from harvester.parsing import limits
+from harvester.parsing.limits import AnswerLimit
+from harvester.parsing.nesting import Nesting
 from harvester.parsing.surrogates import replace_lone_surrogates
 
-# ijson reports a cut text and a syntax error alike, and some bad UTF-8 as neither.
-_SYNTAX_ERRORS = (ijson.JSONError, UnicodeDecodeError)
-_INTEGER_OVERFLOW = "integer overflow"
-_LARGEST_INTEGER = 2**63 - 1
-# A string is matched only so that the search steps over it.
-_LONG_INTEGER = re.compile(
-    rb'"(?:[^"\\]++|\\.)*+"|(?<![\w.+])(?<![eE]-)(?P<digits>\d{19,400}+)(?![\w.])'
-)
+# Bad UTF-8 is a ValueError, and so are some faults on the pure-Python back end.
+SYNTAX_ERRORS = (ijson.JSONError, ValueError)
+
+
+class TooLarge(Exception):
+    """The message names the limit. The rest of the text is left unread."""
 
 
 class StreamingObject:
     """Keeps the text too, which is all that can be told about an invalid object."""
 
-    def __init__(self) -> None:
+    def __init__(self, chunks: AsyncIterable[bytes], limit: AnswerLimit) -> None:
         self.text = bytearray()
+        self.fault: str | None = None
+        self._chunks = aiter(chunks)
+        self._limit = limit
+        self._nesting = Nesting()
         self._bytes_parsed = 0
-        self._fault: str | None = None
-        self._members = ijson.sendable_list()
-        self._parser = ijson.kvitems_coro(self._members, "", use_float=True)
 
-    def add(self, chunk: bytes) -> None:
-        start = len(self.text)
+    async def parse(self) -> dict[str, Any]:
+        """Empty if it is JSON but no object. Sets `fault` if it cannot be parsed."""
+        try:
+            # This takes a third of the time that ijson's coroutines do.
+            members = ijson.kvitems_async(self, "", use_float=True)
+            parsed = {key: value async for key, value in members}
+        except SYNTAX_ERRORS:
+            parsed = {}
+            self.fault = self.fault or limits.NOT_JSON
+        async for chunk in self._chunks:
+            self._add(chunk)
+        return parsed
+
+    async def read(self, size: int) -> bytes:
+        """Gives ijson the next part. It asks for nothing first, to learn the type."""
+        if size == 0:
+            return b""
+        async for chunk in self._chunks:
+            self._add(chunk)
+            if self.fault:
+                return b""
+            # A cut after a comma never parts an escape, or the halves of a character.
+            cut = self.text.rfind(b",", -len(chunk)) + 1
+            # ijson reads an unfinished string again from its start with each part. So
+            # the parts of a long text must grow, or the time would be quadratic.
+            if cut - self._bytes_parsed > self._bytes_parsed // 4:
+                return self._part_up_to(cut)
+        return self._part_up_to(len(self.text))
+
+    def _add(self, chunk: bytes) -> None:
+        """The shape is measured first, so that a hostile one never reaches ijson."""
         self.text += chunk
-        # A cut after a comma never parts an escape, or the two halves of a character.
-        cut = self.text.rfind(b",", start) + 1
-        # ijson reads an unfinished string again from its start with each part that it
-        # gets. So the parts of a long text must grow, or the time would be quadratic.
-        if cut - self._bytes_parsed > self._bytes_parsed // 4:
-            self._parse_up_to(cut)
+        if len(self.text) > self._limit.size:
+            raise TooLarge(limits.TOO_LARGE)
+        if not self.fault:
+            self._nesting.add(chunk)
+            self.fault = limits.fault_in_shape(self._nesting, limits.LEVELS_OF_A_PAGE)
+        if self._nesting.values > self._limit.values:
+            raise TooLarge(limits.TOO_MANY_VALUES)
 
-    def stop_parsing(self, reason: str) -> None:
-        self._fault = self._fault or reason
-
-    def finish(self) -> dict[str, Any] | None:
-        """None if the text is invalid. Empty if it is JSON but no object."""
-        self._parse_up_to(len(self.text))
-        if self._fault is None:
-            try:
-                self._parser.close()
-            except _SYNTAX_ERRORS as error:
-                self._fault = str(error)
-        if self._fault is None:
-            return dict(self._members)
-        self.close()
-        if _INTEGER_OVERFLOW in self._fault:
-            return _with_long_integers_as_floats(bytes(self.text))
-        return None
-
-    def close(self) -> None:
-        with suppress(*_SYNTAX_ERRORS):
-            self._parser.close()
-        self._members.clear()
-
-    def _parse_up_to(self, end: int) -> None:
-        if self._fault is not None or end == self._bytes_parsed:
-            return
+    def _part_up_to(self, end: int) -> bytes:
         part = bytes(self.text[self._bytes_parsed : end])
         self._bytes_parsed = end
-        try:
-            # Left to itself, ijson joins a lone surrogate with whatever escape follows.
-            self._parser.send(replace_lone_surrogates(part))
-        except _SYNTAX_ERRORS as error:
-            self._fault = str(error)
+        # Left to itself, ijson joins a lone surrogate with whatever escape follows.
+        return replace_lone_surrogates(part)
 
 
-def _with_long_integers_as_floats(text: bytes) -> dict[str, Any] | None:
-    """An integer past 64 bits is valid JSON, but ijson takes it only as a float."""
-
-    def with_a_point(match: re.Match[bytes]) -> bytes:
-        is_too_long = match["digits"] and int(match["digits"]) > _LARGEST_INTEGER
-        return match[0] + b".0" if is_too_long else match[0]
-
-    mended = _LONG_INTEGER.sub(with_a_point, text)
-    if mended == text:
-        return None
-    again = StreamingObject()
-    again.add(mended)
-    return again.finish()
-
-
-def values_before_fault(text: bytes, prefix: str) -> list[Any]:
-    """The whole values at an ijson prefix, in a text that is invalid or cut short."""
-    values: list[Any] = ijson.sendable_list()
-    parser = ijson.items_coro(values, prefix, use_float=True)
-    with suppress(*_SYNTAX_ERRORS):
-        parser.send(replace_lone_surrogates(text))
-        parser.close()
-    return values
+def first_value(text: bytes, prefix: str) -> Any:
+    """At an ijson prefix, if it comes before any fault in the text. Otherwise None."""
+    with suppress(*SYNTAX_ERRORS):
+        values = ijson.items(replace_lone_surrogates(text), prefix, use_float=True)
+        return next(values, None)
+    return None

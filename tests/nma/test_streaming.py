@@ -2,16 +2,18 @@
 
 import json
 
-import ijson
 import orjson
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from harvester.nma.bodies import UnreadableBody
+from harvester.nma.bodies import read_body
+from harvester.parsing import limits
 from harvester.parsing.streaming import StreamingObject
 from tests.nma.test_surrogates import page, read
-from tests.support import BASE, by_id, parties
+from tests.support import parties
+
+pytestmark = pytest.mark.usefixtures("either_ijson")
 
 
 @pytest.fixture
@@ -19,26 +21,23 @@ def parts(monkeypatch):
     """What ijson has been given so far."""
     given_parts = []
 
-    class Watched:
-        def __init__(self, *arguments, real=ijson.kvitems_coro, **options):
-            self._parser = real(*arguments, **options)
-            self.close = self._parser.close
+    async def watched(body, size, real=StreamingObject.read):
+        given_parts.append(await real(body, size))
+        return given_parts[-1]
 
-        def send(self, part):
-            given_parts.append(part)
-            self._parser.send(part)
-
-    monkeypatch.setattr(ijson, "kvitems_coro", Watched)
+    monkeypatch.setattr(StreamingObject, "read", watched)
     return given_parts
 
 
-def test_parsing_keeps_up_with_the_chunks(parts):
+async def test_parsing_keeps_up_with_the_chunks(parts):
     text = page(*['{"id": "1", "title": "Mug"}'] * 100)
-    body = StreamingObject()
-    for start in range(0, len(text), 1000):
-        body.add(text[start : start + 1000])
-        assert sum(map(len, parts)) > len(body.text) - 30
-    assert body.finish() == json.loads(text)
+
+    async def chunks():
+        for start in range(0, len(text), 1000):
+            assert sum(map(len, parts)) > start - 30
+            yield text[start : start + 1000]
+
+    assert await read_body(chunks()) == json.loads(text)
 
 
 def test_an_ordinary_harvest_gives_ijson_every_page(site, parts):
@@ -71,18 +70,31 @@ async def test_any_value_reads_the_same_however_it_is_split(value, escapes, chun
     )
 
 
-async def test_an_integer_past_64_bits_is_read_as_a_float():
-    long = "1" + "0" * 30
-    record = f'[{long}, -{long}, "{long}", "\\"{long}", 0.{long}, 1{"0" * 18}]'
-    expected = [1e30, -1e30, long, f'"{long}', 0.1, 10**18]
-    assert repr((await read(page(record)))["data"]) == repr([expected])
-    assert isinstance(await read(page(long, "<map/>")), UnreadableBody)
-    assert isinstance(await read(page("1" * 5000)), UnreadableBody)
+@pytest.mark.parametrize("chunk_size", [1, 7, 1000, 1 << 16])
+@pytest.mark.parametrize("filler", ["kk", "  ", '\\"', "\\\\"])
+async def test_only_a_key_is_held_to_1000_bytes(filler, chunk_size):
+    longest = filler * 500
+    record = f'{{"id": "7", "{longest}" : "{longest * 3}", "KEY"{" " * 1500}: 1}}'
+    assert isinstance(await read(page(record), chunk_size), dict)
+    refused = await read(page(record.replace("KEY", longest + "k")), chunk_size)
+    assert (refused.first_id, refused.reason) == ("7", limits.KEY_TOO_LONG)
 
 
-def test_such_a_record_is_still_published(site):
+FAULTS = {
+    "a raw tab": '"a\tb"',
+    "a bad escape": '"a\\qb"',
+    "a long integer": "1" * 25,
+    "a longer one": "1" * 5000,
+    "one before an endless string": "1" * 25 + ', "' + '\\"' * 25_000,
+    "a long key": '{"' + "k" * 2000 + '": 1}',
+    "deep nesting": "[" * 5000 + "]" * 5000,
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_fault_costs_only_its_own_record(site, fault):
     site.replica.catalogue = parties(3)
-    text = b'{"id": "10002", "type": "party", "name": "Ann", "odd": 1%b}' % (b"0" * 25)
-    site.catalogue.put_text("party", "10002", text)
-    assert site.harvest(only="party").quarantined == 0
-    assert by_id(site.out)[f"{BASE}party/10002"]["_label"] == "Ann"
+    text = f'{{"id": "10002", "type": "party", "odd": {FAULTS[fault]}}}'
+    site.catalogue.put_text("party", "10002", text.encode())
+    summary = site.harvest(only="party")
+    assert (summary.exit_code, summary.documents, summary.quarantined) == (0, 2, 1)

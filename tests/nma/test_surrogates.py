@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 from harvester.nma.bodies import read_body
 from tests.support import BASE, by_id, parties
 
+pytestmark = pytest.mark.usefixtures("either_ijson")
+
 SPELLINGS = [
     (r"Caf\ud83d\u00e9", "Caf?é"),
     (r"a\ud83db", "a?b"),
