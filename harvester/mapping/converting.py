@@ -90,6 +90,8 @@ def _file_digest(path: Path) -> bytes | None:
 def convert_record(record: Any, options: Options, entity: str | None = None) -> Mapped:
     """`entity` stands in for a missing type."""
     # The round trip turns NaN, which pandas writes for a missing value, into null.
-    record = orjson.loads(limits.as_source(record))
+    source = limits.as_source(record)
+    limits.check_shape(source)
+    record = orjson.loads(source)
     has_type = isinstance(record, dict) and record.get("type")
     return map_record(record, options, None if has_type else entity)

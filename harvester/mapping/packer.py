@@ -1,6 +1,7 @@
 """Maps source records and packs the results for the store."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import orjson
 
@@ -14,6 +15,7 @@ from harvester.store.packing import (
     quick_digest,
 )
 from harvester.system.bugs import Bug
+from transforms.compact import compact
 from transforms.filled import filled_fields
 from transforms.model import Finding, Json, RecordRejected
 from transforms.record import map_record
@@ -22,6 +24,23 @@ from transforms.rules import Options
 _SHARED_CACHE_BYTES = 8 << 20
 # The store notes these documents' places, so that indexes can follow a place's edits.
 _TYPES_WITH_PLACES = ("HumanMadeObject", "VisualItem")
+
+
+class _Line(NamedTuple):
+    """A document as it will stand in a shard."""
+
+    type: str
+    text: bytes
+
+
+class _MappedRecord(NamedTuple):
+    id: str
+    source: bytes
+    own: dict[str, _Line]
+    shared: dict[str, Json]
+    places: str
+    findings: str
+    filled: set[str]
 
 
 class Packer:
@@ -33,9 +52,10 @@ class Packer:
 
     def map(self, entity: str, sources: list[tuple[str, bytes]]) -> PackedBatch:
         batch = PackedBatch()
+        records = []
         for source_id, source in sources:
             try:
-                self._add(batch, entity, source_id, source)
+                records.append(self._map_one(entity, source_id, source))
             except RecordRejected as error:
                 batch.rejected[source_id] = Rejection(str(error), self._pack(source))
             except Exception as error:
@@ -43,51 +63,65 @@ class Packer:
                 bug = Bug.of(error)
                 reason = f"the mapping failed on it ({bug.name})"
                 batch.rejected[source_id] = Rejection(reason, self._pack(source), bug)
+        # Packing comes apart from mapping, or each would push the other out of the
+        # processor's cache.
+        for record in records:
+            self._add(batch, record)
         return batch
 
-    def _add(
-        self, batch: PackedBatch, entity: str, source_id: str, source: bytes
-    ) -> None:
+    def _map_one(self, entity: str, source_id: str, source: bytes) -> _MappedRecord:
         record = orjson.loads(source)
         mapped = map_record(record, self._options, entity)
-        filled = filled_fields(record, entity)
-        places = " ".join(sorted(mapped.places))
-        own = {doc["id"]: self._document_row(doc, places) for doc in mapped.own}
-        shared = {uri: self._shared_row(uri, doc) for uri, doc in mapped.shared.items()}
-        row = RecordRow(
+        return _MappedRecord(
             id=source_id,
-            digest=quick_digest(source),
+            source=source,
+            own={doc["id"]: _line_of(doc) for doc in mapped.own},
+            shared=mapped.shared,
+            places=" ".join(sorted(mapped.places)),
             findings=_as_json(mapped.findings),
-            yields=self._pack(orjson.dumps([list(own), list(shared)])),
-            source=self._pack(source),
+            filled=filled_fields(record, entity),
         )
 
-        # Whatever can fail came first, so a rejected record leaves nothing here.
+    def _add(self, batch: PackedBatch, record: _MappedRecord) -> None:
+        for uri, line in record.own.items():
+            batch.documents[uri] = self._document_row(line, record.places)
+        for uri, doc in record.shared.items():
+            if uri not in batch.documents:
+                batch.documents[uri] = self._shared_row(uri, doc)
+        shared_ids = list(record.shared)
+        row = RecordRow(
+            id=record.id,
+            digest=quick_digest(record.source),
+            findings=record.findings,
+            yields=self._pack(orjson.dumps([list(record.own), shared_ids])),
+            source=self._pack(record.source),
+        )
         batch.records.append(row)
-        batch.documents.update(own)
-        batch.documents.update(shared)
-        batch.users.update(shared.keys())
-        batch.filled.update(filled)
+        batch.users.update(shared_ids)
+        batch.filled.update(record.filled)
 
-    def _document_row(self, doc: Json, places: str = "") -> DocumentRow:
-        line = json_line(doc)
+    def _document_row(self, line: _Line, places: str = "") -> DocumentRow:
         return DocumentRow(
-            size=len(line),
-            type=doc["type"],
-            digest=quick_digest(line),
-            places=places if doc["type"] in _TYPES_WITH_PLACES else "",
-            body=self._pack(line),
+            size=len(line.text),
+            type=line.type,
+            digest=quick_digest(line.text),
+            places=places if line.type in _TYPES_WITH_PLACES else "",
+            body=self._pack(line.text),
         )
 
     def _shared_row(self, uri: str, doc: Json) -> DocumentRow:
         """A shared document's content follows from its id, so its row can be cached."""
         if uri in self._shared_cache:
             return self._shared_cache[uri]
-        row = self._document_row(doc)
+        row = self._document_row(_line_of(doc))
         if row.size <= self._room_in_cache:
             self._room_in_cache -= row.size
             self._shared_cache[uri] = row
         return row
+
+
+def _line_of(doc: Json) -> _Line:
+    return _Line(type=doc["type"], text=compact(json_line(doc)))
 
 
 def _as_json(findings: list[Finding]) -> str:

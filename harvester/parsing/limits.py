@@ -61,19 +61,16 @@ def as_source(record: Any) -> bytes:
         raise RecordRejected(f"it is not plain JSON: {error}") from None
     if len(source) > MAX_RECORD_BYTES:
         raise RecordRejected(TOO_LARGE)
-    # Most records have too few bytes and brackets to be worth a closer look.
-    brackets = source.count(b"{") + source.count(b"[")
-    if len(source) > UNCOUNTED_RECORD_BYTES or brackets > MAX_NESTING:
-        _check_shape(source)
+    if len(source) > UNCOUNTED_RECORD_BYTES:
+        # The mapping splits some text at its semicolons.
+        values = Nesting.of(source).values + source.count(b";")
+        if values > MAX_RECORD_VALUES:
+            raise RecordRejected(TOO_MANY_VALUES)
     return source
 
 
-def _check_shape(source: bytes) -> None:
-    nesting = Nesting.of(source)
-    if nesting.deepest > MAX_NESTING:
-        raise RecordRejected(TOO_DEEP)
-    if len(source) <= UNCOUNTED_RECORD_BYTES:
-        return
-    # The mapping splits some text at its semicolons.
-    if nesting.values + source.count(b";") > MAX_RECORD_VALUES:
-        raise RecordRejected(TOO_MANY_VALUES)
+def check_shape(source: bytes) -> None:
+    """For a record that did not come in a page, whose shape is measured as it comes."""
+    fault = fault_in_shape(Nesting.of(source))
+    if fault:
+        raise RecordRejected(fault)

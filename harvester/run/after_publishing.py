@@ -6,11 +6,7 @@ The snapshot is out by now, so a failure here needs a person but is no failed ru
 from contextlib import closing
 from pathlib import Path
 
-from harvester.engines.updating import update_target
 from harvester.errors import HarvestError
-from harvester.indexes.meaning.index import MeaningIndex
-from harvester.indexes.meaning.model_files import NoModel
-from harvester.indexes.owner import Indexes
 from harvester.settings import Settings
 from harvester.store import scrubbing
 from harvester.store.failures import storage_errors
@@ -76,6 +72,12 @@ async def scrub(store: Store, summary: Summary) -> None:
 async def update_indexes(
     settings: Settings, summary: Summary, progress: Progress, inspect: bool
 ) -> None:
+    # Loaded only now, when the workers have given their memory back.
+    from harvester.engines.updating import update_target
+    from harvester.indexes.meaning.index import MeaningIndex
+    from harvester.indexes.meaning.model_files import NoModel
+    from harvester.indexes.owner import Indexes
+
     embedded = Indexes(settings.out, model_folder=settings.meaning_model)
     with closing(embedded):
         for kind in embedded.existing():

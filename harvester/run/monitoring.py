@@ -15,7 +15,6 @@ import aiohttp
 from yarl import URL
 
 from harvester.errors import HarvestError
-from harvester.report.status import read_status
 from harvester.settings import Settings
 from harvester.summary import Summary
 from harvester.system import clock
@@ -66,6 +65,8 @@ def _holds_something_else(path: Path) -> bool:
 
 
 def _metrics(settings: Settings, summary: Summary) -> str:
+    from harvester.report.status import read_status
+
     now = clock.now()
     status: dict[str, Any] = {}
     with suppress(HarvestError):

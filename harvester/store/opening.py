@@ -22,9 +22,9 @@ _WRITER_PRAGMAS = (
     "journal_mode = WAL",
     "synchronous = NORMAL",
     "foreign_keys = ON",
-    "cache_size = -6000",
+    "cache_size = -4000",
     # Short stops for the disk, which the workers can work through.
-    "wal_autocheckpoint = 250",
+    "wal_autocheckpoint = 1000",
     "journal_size_limit = 33554432",
 )
 _TRIES_WHILE_A_WRITER_STARTS = 50

@@ -62,7 +62,7 @@ def first_harvest(api: Museum, objects: int, scratch: Path, runs: int) -> int:
     ratios = [one.seconds / other.seconds for one, other in pairs]
     seconds = median(cost.seconds for cost in ours)
     megabytes = max(cost.megabytes for cost in ours)
-    show("time, against dlt", f"{spread(ratios)} in {runs} pairs", median(ratios), 0.9)
+    show("time, against dlt", f"{spread(ratios)} in {runs} pairs", median(ratios), 0.8)
     show(
         "requests, against pages",
         f"{requests:,} / {api.pages:,}",

@@ -1,11 +1,10 @@
 """The tables that ship with the package."""
 
+from pathlib import Path
+
 
 def read_text(name: str) -> str:
-    # importlib.resources is slow to import, and the quick commands read no table.
-    from importlib.resources import files
-
-    return (files(__name__) / name).read_text("utf-8")
+    return (Path(__file__).parent / name).read_text("utf-8")
 
 
 def read_rows(name: str) -> list[list[str]]:
