@@ -2,17 +2,13 @@
 
 import gc
 import io
-import signal
 import sys
 
-from harvester.system.stopping import stop_signals
+from harvester.system.stopping import stop_on_signals
 
 
 def main() -> None:
-    # Each then acts as Ctrl-C does, so that temporary files are cleared away. As a
-    # container's first process we would otherwise even ignore SIGTERM.
-    for number in stop_signals():
-        signal.signal(number, signal.default_int_handler)
+    stop_on_signals()
     # Parsed JSON holds no cycles, so frequent collections would only walk it in vain.
     gc.set_threshold(50_000)
     if isinstance(sys.stdout, io.TextIOWrapper):

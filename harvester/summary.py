@@ -39,8 +39,6 @@ class Summary:
     unfinished: list[str] = field(default_factory=list)
     """The steps that were given up, each as "entity: step"."""
     cursor: str | None = None
-    previous_cursor: str | None = None
-    """The changes after it are those of this run."""
     snapshot: str | None = None
     """The path of the folder that this run published."""
 

@@ -34,9 +34,9 @@ def check(as_json: bool, save: Path | None, **flags: Any) -> None:
 
     No record is stored. Exits 1 if any check fails.
     """
-    from harvester.cli.signals import run_until_stopped
     from harvester.nma.captures import Captures
     from harvester.nma.check import Check, run_checks
+    from harvester.system.stopping import run_until_stopped
 
     settings = with_key(options.settings_from(flags))
     if save:

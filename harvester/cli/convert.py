@@ -34,7 +34,7 @@ from transforms.rules import Options
 @click.option(
     "--encoding",
     metavar="NAME",
-    help="For files with no byte-order mark.  [default: UTF-8, else Windows-1252]",
+    help="For files with no byte-order mark.  [default: UTF-8]",
 )
 @click.option(
     "--findings", is_flag=True, help="List what is odd in each record, on stderr."
@@ -97,14 +97,8 @@ class _Converter:
         from harvester.parsing.saved_records import read_records
         from transforms.record import is_empty
 
-        def warn() -> None:
-            say(
-                f"{name}: not UTF-8, so read as Windows-1252. "
-                "If accents look wrong, pass --encoding."
-            )
-
-        for found in read_records(stream, self.encoding, warn):
-            where = f"{name}:{found.line}"
+        for found in read_records(stream, self.encoding):
+            where = name + found.where
             if found.problem:
                 self._reject(where, found.problem)
             elif not is_empty(found.record):

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from harvester.cli import options
-from harvester.cli.destination import leaving_no_copies, protect_users_files
+from harvester.cli.destination import protect_users_files
 from harvester.cli.output import (
     is_stdout,
     is_terminal,
@@ -99,7 +99,7 @@ def export(
     is_gzip = formats.is_gzip(file)
     if file_format in formats.WITHOUT_ROOM_FOR_NOTICES:
         _say_notices(out)
-    with leaving_no_copies(), reporting(bars=not is_terminal(file)) as progress:
+    with reporting(bars=not is_terminal(file)) as progress:
         chunks = exporting.export(settings, file_format, paths, name, progress)
         # Closing it deletes its temporary files, however the writing ends.
         with closing(chunks):

@@ -9,6 +9,7 @@ import click
 from harvester.cli.output import say
 from harvester.errors import HarvestError
 from harvester.system.file_errors import file_error
+from harvester.system.scratch import clear_abandoned_scratch
 from harvester.system.unix import require_unix
 
 # These never touch a harvest's folder.
@@ -65,6 +66,7 @@ def _keep_to_unix(command: click.Command) -> None:
 
     def run_on_unix(**flags: Any) -> Any:
         require_unix(f"harvest {command.name}")
+        clear_abandoned_scratch()
         return run(**flags)
 
     command.callback = run_on_unix

@@ -55,8 +55,8 @@ def index(
     ELASTICSEARCH_API_KEY, or SOLR_USERNAME and SOLR_PASSWORD.
     """
     from harvester.cli.progress import reporting
-    from harvester.cli.signals import run_until_stopped
     from harvester.engines.updating import update_target
+    from harvester.system.stopping import run_until_stopped
 
     settings = options.settings_from(flags)
     target_flags = {

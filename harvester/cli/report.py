@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from harvester.cli import options
-from harvester.cli.destination import leaving_no_copies, protect_users_files
+from harvester.cli.destination import protect_users_files
 from harvester.cli.output import is_stdout, say, write
 from harvester.export import formats
 from harvester.system.files import gzipped
@@ -29,11 +29,10 @@ def report(file: Path, **flags: Any) -> None:
 
     settings = options.settings_from(flags)
     protect_users_files(file, settings, flags)
-    with leaving_no_copies():
-        if formats.suffix_of(file) == ".csv":
-            chunks = work_list(settings.out)
-            write(gzipped(chunks) if formats.is_gzip(file) else chunks, file)
-        else:
-            write([render_report(settings).encode()], file)
+    if formats.suffix_of(file) == ".csv":
+        chunks = work_list(settings.out)
+        write(gzipped(chunks) if formats.is_gzip(file) else chunks, file)
+    else:
+        write([render_report(settings).encode()], file)
     if not is_stdout(file):
         say(f"Wrote {file.absolute()}")

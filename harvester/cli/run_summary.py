@@ -11,8 +11,8 @@ from harvester.summary import Summary
 
 def run_and_report(settings: Settings, as_json: bool, rebuild: bool = False) -> Summary:
     from harvester.cli.progress import reporting
-    from harvester.cli.signals import run_until_stopped
     from harvester.run.run import Run
+    from harvester.system.stopping import run_until_stopped
 
     with reporting() as progress:
         run = Run(settings, rebuild, progress)

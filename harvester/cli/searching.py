@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, TypeVar
 
 from harvester.cli.output import say
 from harvester.cli.progress import SaysEachTenth, reporting
-from harvester.cli.signals import run_until_stopped
 from harvester.indexes.meaning.index import MeaningIndex
 from harvester.indexes.meaning.model_files import NoModel, NotSetUp
 from harvester.indexes.owner import Indexes
@@ -17,6 +16,7 @@ from harvester.indexes.search.results import could_use_meaning
 from harvester.settings import Settings
 from harvester.summary import no_progress
 from harvester.system.cache import remember_saying
+from harvester.system.stopping import run_until_stopped
 
 if TYPE_CHECKING:
     from harvester.indexes.meaning.vectors import Vectors

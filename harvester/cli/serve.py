@@ -29,7 +29,6 @@ def serve(host: str, port: int, **flags: Any) -> None:
     """Serve the snapshot to browsers, and as a Linked Art API."""
     from harvester.cli.progress import SaysEachTenth, reporting
     from harvester.cli.searching import say_why_there_is_no_meaning
-    from harvester.cli.signals import run_until_stopped
     from harvester.indexes.following import Follower
     from harvester.indexes.meaning.following import VectorFollower
     from harvester.indexes.meaning.model_files import NoModel
@@ -38,6 +37,7 @@ def serve(host: str, port: int, **flags: Any) -> None:
     from harvester.snapshot.published import open_published
     from harvester.system.logs import log
     from harvester.system.sqlite_build import has_fts5, lacks_fts5
+    from harvester.system.stopping import run_until_stopped
     from harvester.system.tasks import together
 
     settings = options.settings_from(flags)

@@ -6,9 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from harvester.cli import options
-from harvester.cli.destination import leaving_no_copies
 from harvester.cli.output import check_replaceable, is_stdout, say, write
-from harvester.system.files import gzipped
 
 if TYPE_CHECKING:
     from harvester.export.terms import Entries
@@ -32,19 +30,13 @@ def terms(file: Path | None, **flags: Any) -> None:
     from harvester.export.terms import read_entries, write_terms
     from harvester.snapshot.published import open_published
 
-    with leaving_no_copies():
-        with open_published(options.settings_from(flags).out) as view:
-            if not view.is_mapped_as_today:
-                say(
-                    "Note: another release mapped this snapshot. To see today's links, "
-                    "first run `harvest` with your usual settings, including any "
-                    "--alignments and --rules."
-                )
-            entries = read_entries(view)
-        if file is None or is_stdout(file):
-            write(write_terms(entries))
-        else:
-            _write_sheet(entries, file)
+    out = options.settings_from(flags).out
+    with open_published(out, needs_todays_mapping=True) as view:
+        entries = read_entries(view)
+    if file is None or is_stdout(file):
+        write(write_terms(entries))
+    else:
+        _write_sheet(entries, file)
 
 
 def _write_sheet(entries: "Entries", file: Path) -> None:
@@ -65,7 +57,7 @@ def _write_sheet(entries: "Entries", file: Path) -> None:
             f"Note: {file} was not UTF-8, so it was read as Windows-1252. "
             f"In case its accents now look wrong, {original} keeps it as it was."
         )
-    write(gzipped(renewed.chunks) if found.is_gzipped else renewed.chunks, file)
+    write(renewed.chunks, file)
     say(
         f"Kept the rows of {file}, and renewed their counts. "
         f"New terms, places and parties, added at the end: {renewed.added:,}."

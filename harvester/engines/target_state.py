@@ -28,7 +28,7 @@ class TargetState:
     filter: str = ""
     """What `Filter.describe` gives."""
     documents: int | None = None
-    """How many the index should hold at `position`. Earlier releases left it out."""
+    """How many the index should hold at `position`, if that is known."""
     replaces: list[str] = field(default_factory=list)
     """The indexes that the removal guard has let this one replace."""
 
@@ -51,13 +51,9 @@ def read_state(path: Path) -> TargetState | None:
     try:
         fields = json.loads(path.read_bytes())
         fields["position"] = Position(*fields["position"])
-        state = TargetState(**fields)
+        return TargetState(**fields)
     except (OSError, ValueError, TypeError, KeyError):
         return None
-    if "alias_run" not in fields and not state.is_loading:
-        # Release 1.0 did not record the alias.
-        state.alias_run = state.position.run
-    return state
 
 
 def all_states(out: Path) -> list[TargetState]:

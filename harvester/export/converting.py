@@ -8,7 +8,7 @@ import asyncio
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import Generic, TypeVar
@@ -19,7 +19,7 @@ from harvester.snapshot.published import Published, open_published
 from harvester.snapshot.search_documents import SearchDocuments
 from harvester.store.failures import UnreadableValue
 from harvester.system.tasks import loop_on_a_thread
-from harvester.system.workers import WorkerDied, Workers
+from harvester.system.workers import Workers
 from transforms.model import Json
 
 Result = TypeVar("Result")
@@ -67,11 +67,6 @@ def converted(
     set_up = partial(_set_up_a_worker, out, published_position(view), convert)
     workers = Workers(set_up, most_workers if len(uris) >= FEWEST_FOR_WORKERS else 0)
 
-    async def ask_a_worker(job: Sequence[str]) -> list[Result] | None:
-        with suppress(WorkerDied):
-            return await workers.run(job)
-        return None
-
     starts = range(0, len(uris), _DOCUMENTS_A_JOB)
     jobs = [uris[start : start + _DOCUMENTS_A_JOB] for start in starts]
     unasked = deque(jobs)
@@ -80,19 +75,11 @@ def converted(
         try:
             for job in jobs:
                 while unasked and len(asked) <= workers.jobs_at_once:
-                    asking = ask_a_worker(unasked.popleft())
+                    asking = workers.run(unasked.popleft())
                     asked.append(asyncio.run_coroutine_threadsafe(asking, loop))
                 results = asked.popleft().result()
                 if results is None:
                     results = convert_here(job)
                 yield from results
         finally:
-            asyncio.run_coroutine_threadsafe(_stop(workers), loop).result()
-
-
-async def _stop(workers: Workers[Result]) -> None:
-    # A job that was left to go on could start a worker after we had stopped them.
-    for task in asyncio.all_tasks():
-        if task is not asyncio.current_task():
-            task.cancel()
-    await workers.close()
+            asyncio.run_coroutine_threadsafe(workers.close(), loop).result()

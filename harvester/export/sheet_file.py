@@ -8,16 +8,13 @@ from pathlib import Path
 from harvester.errors import SettingsError
 from harvester.parsing.spreadsheets import Sheet, read_sheet
 from harvester.settings.alignments import NEEDED_HEADINGS, OPTIONAL_HEADINGS
-from harvester.settings.rules import read_sheet_text
+from harvester.settings.text_files import read_text
 from harvester.system.files import replacing
-
-_GZIP_SIGNATURE = b"\x1f\x8b"
 
 
 @dataclass(frozen=True)
 class SheetFile:
     sheet: Sheet
-    is_gzipped: bool
     encoding_was_guessed: bool
 
 
@@ -25,9 +22,8 @@ def read_sheet_file(path: Path) -> SheetFile | None:
     """None if there is nothing in it to keep."""
     if not path.is_file():
         return None
-    guesses: list[bool] = []
     try:
-        text = read_sheet_text(path, on_guess=lambda: guesses.append(True))
+        text, is_windows_1252 = read_text(path)
         if not text.strip():
             return None
         sheet = read_sheet(text, NEEDED_HEADINGS, OPTIONAL_HEADINGS | {"uses"})
@@ -35,11 +31,7 @@ def read_sheet_file(path: Path) -> SheetFile | None:
         raise _refusal(str(error)) from None
     except ValueError as error:
         raise _refusal(f"{path}: {error}") from None
-    with path.open("rb") as stream:
-        is_gzipped = stream.read(len(_GZIP_SIGNATURE)) == _GZIP_SIGNATURE
-    return SheetFile(
-        sheet=sheet, is_gzipped=is_gzipped, encoding_was_guessed=bool(guesses)
-    )
+    return SheetFile(sheet, encoding_was_guessed=is_windows_1252)
 
 
 def _refusal(cause: str) -> SettingsError:

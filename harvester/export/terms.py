@@ -61,7 +61,7 @@ def read_entries(view: Published) -> Entries:
                 id_cell=_id_cell(source_id),
                 term_cell=guard(label),
                 uses=usage.uses,
-                links=_link_cells(usage, built_in, view.is_mapped_as_today),
+                links=_link_cells(usage, built_in),
                 has_built_in_links=_targets(usage.links) == _targets(built_in),
             )
 
@@ -86,16 +86,14 @@ def _id_cell(source_id: str) -> str:
     return guard(source_id)
 
 
-def _link_cells(
-    usage: Usage, built_in: tuple[Link, ...], is_mapped_as_today: bool
-) -> list[LinkCells]:
+def _link_cells(usage: Usage, built_in: tuple[Link, ...]) -> list[LinkCells]:
     cells = []
     for link in usage.links:
         label = guard(link.label or "")
         cells.append(LinkCells(uri=guard(link.uri), match=link.match, label=label))
     if cells:
         return cells
-    if is_mapped_as_today and built_in:
+    if built_in:
         # The link was struck out, and has to stay so when the file is read back.
         return [LinkCells(match="none")]
     return [LinkCells()]

@@ -1,22 +1,19 @@
 """Keeps a server's indexes following the snapshot, in the background."""
 
 import asyncio
-import json
-import socket
-from asyncio.subprocess import DEVNULL
 from collections.abc import Sequence
-from contextlib import closing
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from harvester.errors import HarvestError
-from harvester.indexes import builder_process
+from harvester.indexes import builder_job
 from harvester.indexes.base import Index
 from harvester.indexes.owner import Indexes, IndexState
 from harvester.snapshot.history import StoreBehind
 from harvester.summary import Progress
 from harvester.system.logs import log
-from harvester.system.processes import kill, start_module
+from harvester.system.workers import Worker, WorkerFailed
 
 # A smaller index is built in seconds, which requests can wait for.
 _LONG_BUILD_DOCUMENTS = 5000
@@ -40,6 +37,8 @@ class Follower:
         self, indexes: Indexes, progress: Progress, kinds: Sequence[type[Index]]
     ) -> None:
         self.indexes = indexes
+        self.failure: str | None = None
+        """Why the last try at bringing the indexes up to date failed, if it did."""
         self._kinds = [kind for kind in kinds if kind.is_supported()]
         self._long_builds: dict[type[Index], LongBuild] = {}
         self._progress = progress
@@ -71,11 +70,13 @@ class Follower:
             self._look_now.clear()
             try:
                 await self._refresh_all()
+                self.failure = None
             except StoreBehind:
                 # Requests report that, and a harvest will mend it.
                 pass
             except (HarvestError, OSError) as error:
-                log.error("index_failed", message=f"Could not update an index. {error}")
+                self.failure = f"Could not update an index. {error}"
+                log.error("index_failed", message=self.failure)
                 await self._rest()
             # A request that came meanwhile may have seen a later run than we did.
             if not self._look_now.is_set():
@@ -103,46 +104,38 @@ class Follower:
         if state is not IndexState.CURRENT:
             path = await asyncio.to_thread(self.indexes.path_to_write, kind)
             await self._build(kind, path)
-            await self._after_build()
+            await self._after_build(kind)
 
-    async def _after_build(self) -> None:
-        """For a subclass that keeps something of the index in memory."""
-
-    async def _build(self, kind: type[Index], path: Path) -> None:
-        ours, theirs = socket.socketpair()
-        reports, channel = await asyncio.open_connection(sock=ours)
-        with closing(channel):
-            with theirs:
-                builder = await start_module(
-                    builder_process.__name__,
-                    str(self.indexes.out),
-                    str(path),
-                    str(self.indexes.model_folder or ""),
-                    str(theirs.fileno()),
-                    pass_fds=[theirs.fileno()],
-                    stdin=DEVNULL,
-                    stdout=DEVNULL,
-                )
-            try:
-                async for line in reports:
-                    self._take_report(kind, line)
-                await builder.wait()
-            finally:
-                self._long_builds.pop(kind, None)
-                await kill(builder)
-        if builder.returncode:
+    async def _after_build(self, kind: type[Index]) -> None:
+        state = await asyncio.to_thread(self.indexes.state, kind)
+        if state is IndexState.MISSING:
             raise HarvestError(
-                f"The process that built {path.name} died, perhaps for lack of memory."
+                f"{kind.FILE} was built in a form that this server cannot read, as "
+                "after an upgrade. Restart `harvest serve`."
             )
 
-    def _take_report(self, kind: type[Index], line: bytes) -> None:
-        report = json.loads(line)
-        if "error" in report:
-            raise HarvestError(report["error"])
-        if "is_held_up" in report:
+    async def _build(self, kind: type[Index], path: Path) -> None:
+        builder = Worker(builder_job.set_up)
+        job = (kind, self.indexes.out, path, self.indexes.model_folder)
+        try:
+            error = await builder.run(*job, on_report=partial(self._take_report, kind))
+        except WorkerFailed as failure:
+            error = (
+                f"The process for {path.name} failed: {failure}. "
+                "After an upgrade, restart `harvest serve`."
+            )
+        finally:
+            self._long_builds.pop(kind, None)
+            await builder.close()
+        if error:
+            raise HarvestError(error)
+
+    def _take_report(self, kind: type[Index], report: Any) -> None:
+        if report == builder_job.HELD_UP:
             self._is_held_up.set()
-        elif report["total"] > _LONG_BUILD_DOCUMENTS:
-            build = LongBuild(**report)
+            return
+        build = LongBuild(*report)
+        if build.total > _LONG_BUILD_DOCUMENTS:
             self._long_builds[kind] = build
             self._stop_waiting.set()
             self._progress(build.name, build.done, build.total)

@@ -5,10 +5,9 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import partial
 
-from harvester.errors import HarvestError
 from harvester.mapping.packer import mapping_function
 from harvester.store.packing import PackedBatch
-from harvester.system.workers import WorkerDied, Workers
+from harvester.system.workers import Workers
 from transforms.rules import Options
 
 RECORDS_BEFORE_WORKERS = 1000
@@ -25,24 +24,12 @@ class Mapper:
         """`sources` holds the id and the JSON of each record."""
         self._records_seen += len(sources)
         if sources and self._records_seen > RECORDS_BEFORE_WORKERS:
-            batch = await self._map_in_a_worker(entity, sources)
+            batch = await self._workers.run(entity, sources)
             if batch is not None:
                 return batch
         # Mapping blocks the event loop, so other tasks and a cancellation go first.
         await asyncio.sleep(0)
         return self._map_here(entity, sources)
-
-    async def _map_in_a_worker(
-        self, entity: str, sources: list[tuple[str, bytes]]
-    ) -> PackedBatch | None:
-        try:
-            return await self._workers.run(entity, sources)
-        except WorkerDied:
-            raise HarvestError(
-                "A mapping process died, perhaps for lack of memory. Nothing is lost: "
-                "run the same command again, with HARVEST_WORKERS=0 if it happens "
-                "twice."
-            ) from None
 
     async def close(self) -> None:
         await self._workers.close()

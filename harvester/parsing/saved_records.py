@@ -3,154 +3,203 @@
 The file may be JSON Lines, an array, one record, API pages or a TinyDB file.
 """
 
+import gzip
 import io
+import json
 import re
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
 
-from harvester.parsing.decoding import text_chunks
-from harvester.parsing.json_scanner import LineStart, Scanner, Unreadable
+import ijson
 
-_PAGE = re.compile(r'\{\s*"data"\s*:\s*\[')
-_TINYDB = re.compile(r'\{\s*"_default"\s*:\s*\{')
-# A heading row with separators, perhaps after Excel's sep= line, and no JSON on the
-# line that follows.
-_CSV = re.compile(r"(?:sep=.\n)?[^{\[<\n,;\t]*[,;\t][^{\n]*+(?!\s*[{\[])")
-_CSV_WITHIN = 8192
+from harvester.parsing import limits
+from harvester.parsing.nesting import Nesting
+from harvester.parsing.streaming import SYNTAX_ERRORS
+from harvester.parsing.surrogates import replace_lone_surrogates
+
+_GZIP_FIRST_BYTE = b"\x1f"
+# Room for escapes and spaces: the limit on a record is measured without them.
+_LONGEST_LINE = 2 * limits.MAX_RECORD_BYTES
+_PART_CHARACTERS = 1 << 16
+_LINES_TO_TRY = 3
+# Files that were joined, or cut out of an array, have these between their records.
+_BETWEEN_RECORDS = " \t\n,\ufeff\x1a\x1e"
+_OPENS_A_DOCUMENT = re.compile(r"\s*\[|.*[\[{]\s*$")
+_TINYDB = re.compile(r'\s*\{\s*"_default"')
+# A TinyDB file of pages would put its records this deep.
+_LEVELS_ABOVE_RECORDS = 4
+_NOT_TEXT = "it is not in the encoding that was tried. Name the right one in --encoding"
 
 
 class Found(NamedTuple):
-    line: int
+    where: str
+    """What follows the file's name in a message, such as ":7" for a line."""
     record: Any = None
     problem: str | None = None
 
 
-class _Container(NamedTuple):
-    """What holds the records: a JSON array, or TinyDB's object of numbered records."""
-
-    has_keys: bool
-    element_start: str
-    closer: str
-    stray_closer: str
-    """The other kind of bracket, which a bad element may leave behind."""
-
-
-_ARRAY = _Container(has_keys=False, element_start="{", closer="]", stray_closer="}")
-_OBJECT = _Container(has_keys=True, element_start='"', closer="}", stray_closer="]")
+class _BadShape(Exception):
+    pass
 
 
 def read_records(
-    stream: io.BufferedReader,
-    encoding: str | None = None,
-    on_guess: Callable[[], None] = lambda: None,
+    stream: io.BufferedReader, encoding: str | None = None
 ) -> Iterator[Found]:
-    # A stream that breaks is reported last, after the records that came before.
-    stream_problem = None
-
-    def chunks() -> Iterator[str]:
-        nonlocal stream_problem
-        try:
-            yield from text_chunks(stream, encoding, on_guess)
-        except UnicodeError as error:
-            tried = getattr(error, "encoding", encoding)
-            stream_problem = f"the rest is not {tried} text; try --encoding"
-        except (OSError, EOFError, zlib.error) as error:
-            stream_problem = f"the rest cannot be read ({error})"
-
-    scanner = Scanner(chunks())
-    if _looks_like_csv(scanner):
-        problem = (
-            "this looks like CSV, which cannot be read. Save the API's JSON instead"
-        )
-        yield Found(scanner.line, problem=problem)
-        return
-    while scanner.peek():
-        yield from _top_level(scanner)
-    if stream_problem:
-        yield Found(scanner.line, problem=stream_problem)
-
-
-def _looks_like_csv(scanner: Scanner) -> bool:
-    if scanner.peek() in ("{", "[", ""):
-        return False
-    return bool(_CSV.match(scanner.peek_text(_CSV_WITHIN)))
-
-
-def _top_level(scanner: Scanner) -> Iterator[Found]:
-    if scanner.take("["):
-        yield from _elements(scanner, _ARRAY)
-    elif scanner.take_opening(_PAGE):
-        yield from _elements(scanner, _ARRAY)
-        yield from _rest_of_wrapper(scanner)
-    elif scanner.take_opening(_TINYDB):
-        yield from _elements(scanner, _OBJECT)
-        yield from _rest_of_wrapper(scanner)
-    else:
-        yield from _bare_record(scanner)
-
-
-def _bare_record(scanner: Scanner) -> Iterator[Found]:
-    line = scanner.line
     try:
-        if scanner.peek() != "{":
-            raise Unreadable("it is not a JSON record")
-        yield from _unwrapped(line, scanner.take_value())
-        scanner.take(",")
-    except Unreadable as error:
-        yield Found(line, problem=str(error))
-        scanner.skip_to_next_record()
+        text = _as_text(stream, encoding)
+        head, is_json_lines = _read_head(text)
+        if is_json_lines:
+            lines = iter(partial(text.readline, _LONGEST_LINE), "")
+            yield from _json_lines(chain(head, lines))
+        elif "".join(head).strip():
+            yield from _document("".join(head), text)
+    except UnicodeError:
+        yield Found("", problem=_NOT_TEXT)
+    except (OSError, EOFError, zlib.error) as error:
+        yield Found("", problem=f"the rest cannot be read ({error})")
 
 
-def _unwrapped(line: int, value: Any) -> Iterator[Found]:
-    """A value may be a whole page: one in an array, or one with reordered keys."""
-    may_be_page = isinstance(value, dict) and "id" not in value
-    if may_be_page and isinstance(value.get("data"), list):
-        for record in value["data"]:
-            yield Found(line, record)
-    elif may_be_page and "errors" in value:
-        yield Found(line, problem="it is an error response from the API, not a record")
-    else:
-        yield Found(line, value)
+def _as_text(stream: io.BufferedReader, encoding: str | None) -> io.TextIOWrapper:
+    source: io.BufferedReader | gzip.GzipFile = stream
+    if stream.peek(1).startswith(_GZIP_FIRST_BYTE):
+        source = gzip.GzipFile(fileobj=stream)
+    evident = json.detect_encoding(source.peek(4)[:4])
+    if evident != "utf-8" or not encoding:
+        encoding = evident
+    # A wrong byte is kept as a surrogate, so that it costs only its own line.
+    return io.TextIOWrapper(source, encoding, errors="surrogateescape")
 
 
-def _elements(scanner: Scanner, container: _Container) -> Iterator[Found]:
-    while not scanner.take(container.closer):
-        if not scanner.peek():
-            yield Found(scanner.line, problem="the file ends early")
-            return
-        if scanner.take(","):
+def _read_head(text: io.TextIOWrapper) -> tuple[list[str], bool]:
+    """The first lines, and whether one of them is a whole JSON object."""
+    head: list[str] = []
+    tried = 0
+    while tried < _LINES_TO_TRY:
+        line = text.readline(_LONGEST_LINE)
+        head.append(line)
+        if line.isspace():
             continue
-        line = scanner.line
-        indent = scanner.column
-        try:
-            if container.has_keys and scanner.peek() == '"':
-                scanner.take_value()
-                scanner.take(":")
-            yield from _unwrapped(line, scanner.take_value())
-        except Unreadable as error:
-            scanner.skip_element(sibling=LineStart(container.element_start, indent))
-            if not scanner.peek():
-                problem = (
-                    f"{error}. It runs to the end of the file, "
-                    "so any later records were skipped"
-                )
-                yield Found(line, problem=problem)
-                return
-            yield Found(line, problem=str(error))
-            scanner.take(container.stray_closer)
+        if _is_whole_object(line):
+            return head, True
+        if not line.endswith("\n") or _OPENS_A_DOCUMENT.match(line):
+            break
+        tried += 1
+    return head, False
 
 
-def _rest_of_wrapper(scanner: Scanner) -> Iterator[Found]:
-    """Steps over the members that follow the records, and reports unknown ones."""
-    while scanner.take(","):
-        if scanner.peek() == '"':
-            try:
-                key = scanner.take_value()
-            except Unreadable:
-                key = None
-            if key not in ("meta", "links"):
-                problem = f"the part named {key!r} is not one that holds records"
-                yield Found(scanner.line, problem=problem)
-        scanner.skip_element()
-    scanner.take("}")
+def _is_whole_object(line: str) -> bool:
+    try:
+        return isinstance(json.loads(line.strip(_BETWEEN_RECORDS)), dict)
+    except (ValueError, RecursionError):
+        return False
+
+
+def _json_lines(pieces: Iterator[str]) -> Iterator[Found]:
+    for number, line in enumerate(pieces, start=1):
+        where = f":{number}"
+        if len(line) == _LONGEST_LINE:
+            yield Found(where, problem=limits.TOO_LARGE)
+            while line and not line.endswith("\n"):
+                line = next(pieces, "")
+        elif line.strip(_BETWEEN_RECORDS):
+            yield from _json_line(where, line.strip(_BETWEEN_RECORDS))
+
+
+def _json_line(where: str, line: str) -> Iterator[Found]:
+    try:
+        # Unlike orjson, this takes the NaN that pandas gives for a missing value.
+        value = json.loads(line.encode())
+    except UnicodeError:
+        yield Found(where, problem=_NOT_TEXT)
+    except RecursionError:
+        yield Found(where, problem=limits.TOO_DEEP)
+    except ValueError as error:
+        reason = getattr(error, "msg", "a number is too long").removesuffix(" at")
+        yield Found(where, problem=f"{limits.NOT_JSON}: {reason.lower()}")
+    else:
+        for record in _records_in(value):
+            yield _found(where, record)
+
+
+def _document(head: str, text: io.TextIOWrapper) -> Iterator[Found]:
+    """Any JSON but JSON Lines. There is no telling where a fault in it ends."""
+    if not head.lstrip().startswith(("[", "{")):
+        problem = "this is not JSON. CSV cannot be read, so save the API's JSON instead"
+        yield Found("", problem=problem)
+        return
+    count = 0
+    try:
+        for value in _values(head, _Parts(head, text)):
+            for record in _records_in(value):
+                count += 1
+                yield _found(f": record {count:,}", record)
+        return
+    except UnicodeError:
+        cause = _NOT_TEXT
+    except _BadShape as fault:
+        cause = str(fault)
+    except SYNTAX_ERRORS:
+        cause = f"{limits.NOT_JSON}, or is cut short"
+    problem = f"{cause}. The rest of the file was skipped"
+    yield Found(f": record {count + 1:,}", problem=problem)
+
+
+def _values(head: str, parts: "_Parts") -> Iterator[Any]:
+    if head.lstrip().startswith("["):
+        yield from ijson.items(parts, "item", use_float=True)
+    elif _TINYDB.match(head):
+        for _, record in ijson.kvitems(parts, "_default", use_float=True):
+            yield record
+    else:
+        yield from ijson.items(parts, "", use_float=True, multiple_values=True)
+
+
+class _Parts:
+    """Gives ijson the text as UTF-8, once its shape has been measured."""
+
+    def __init__(self, head: str, text: io.TextIOWrapper) -> None:
+        starts = range(0, len(head), _PART_CHARACTERS)
+        first = (head[start : start + _PART_CHARACTERS] for start in starts)
+        self._chunks = chain(first, iter(partial(text.read, _PART_CHARACTERS), ""))
+        self._nesting = Nesting()
+        self._unparsed = bytearray()
+
+    def read(self, size: int) -> bytes:
+        if size == 0:
+            return b""
+        for chunk in map(str.encode, self._chunks):
+            self._nesting.add(chunk)
+            fault = limits.fault_in_shape(self._nesting, _LEVELS_ABOVE_RECORDS)
+            if fault:
+                raise _BadShape(fault)
+            self._unparsed += chunk
+            # A cut after a comma never parts an escape.
+            if b"," in chunk:
+                return self._take(self._unparsed.rfind(b",") + 1)
+        return self._take(len(self._unparsed))
+
+    def _take(self, size: int) -> bytes:
+        part = bytes(self._unparsed[:size])
+        del self._unparsed[:size]
+        return replace_lone_surrogates(part)
+
+
+def _records_in(value: Any) -> Any:
+    """A value may be a whole page, a whole TinyDB file, or a list of records."""
+    match value:
+        case {"id": _}:
+            return [value]
+        case {"data": list(records)} | list(records):
+            return records
+        case {"_default": dict(numbered)}:
+            return numbered.values()
+    return [value]
+
+
+def _found(where: str, record: Any) -> Found:
+    if isinstance(record, dict) and "errors" in record and "id" not in record:
+        return Found(where, problem="it is an error from the API, not a record")
+    return Found(where, record)

@@ -37,7 +37,7 @@ def _holds_records(path: Path) -> bool:
 def _load_file(path: Path, catalogue: Catalogue) -> None:
     with path.open("rb") as stream:
         for found in read_records(stream):
-            where = f"{path}:{found.line}"
+            where = f"{path}{found.where}"
             if found.problem:
                 raise SettingsError(f"{where}: {found.problem}.")
             if not _has_id_and_type(found.record):

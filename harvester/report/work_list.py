@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from harvester.errors import HarvestError
 from harvester.snapshot.published import Published, open_published
 from harvester.text.csv_writing import guard, write_csv
 from transforms.linked_art import aat
@@ -24,12 +23,7 @@ HEADINGS = (
 
 
 def work_list(out: Path) -> Iterator[bytes]:
-    with open_published(out) as view:
-        if not view.is_mapped_as_today:
-            raise HarvestError(
-                "An earlier release mapped this snapshot, and kept only some findings. "
-                "First run `harvest` or `harvest rebuild`, with your usual settings."
-            )
+    with open_published(out, needs_todays_mapping=True) as view:
         yield from write_csv(HEADINGS, _rows(view))
 
 

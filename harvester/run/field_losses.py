@@ -30,15 +30,11 @@ _BATCH_RECORDS = 1000
 _BATCH_BYTES = 1 << 20
 
 
-async def start_counting(
-    store: Store, run: int, started: datetime, force: bool
-) -> None:
+async def start_counting(store: Store, started: datetime, force: bool) -> None:
     """Comes before the run changes any record, so that it has a baseline."""
-    recounted = None
-    if force or not store.field_counts.are_kept_up(run):
-        recounted = await _recount(store)
-    store.field_counts.keep_up(run, recounted)
-    # The last run may have been of an earlier release, or died as it published.
+    if force or store.field_counts.need_recounting():
+        store.field_counts.start_from(await _recount(store))
+    # The last run may have died as it published.
     note_publication(store, started)
 
 

@@ -209,7 +209,6 @@ class Run:
         summary.documents = sum(summary.counts.values())
         summary.complete = manifest["complete"]
         summary.cursor = manifest["cursor"]
-        summary.previous_cursor = publication.previous_cursor
         summary.snapshot = str(publication.folder.absolute())
         if not summary.complete:
             summary.warnings += describe_incomplete(store, self._settings)

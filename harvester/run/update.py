@@ -51,7 +51,7 @@ class Update:
         store = self.store
         run = self.summary.run
         self.catch_up.require_full_read_after_losses(self.rebuild)
-        await field_losses.start_counting(store, run, self.started, force=self.rebuild)
+        await field_losses.start_counting(store, self.started, force=self.rebuild)
         dictionary = store.codec.dictionary
         workers = self.settings.workers
         async with open_mapper(self.options, dictionary, workers) as mapper:

@@ -2,10 +2,9 @@
 
 import asyncio
 import logging
-import socket
 from collections.abc import AsyncIterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AsyncExitStack, ExitStack, asynccontextmanager
+from contextlib import ExitStack, asynccontextmanager
 from functools import partial
 from typing import NamedTuple
 
@@ -20,7 +19,6 @@ from harvester.indexes.meaning.following import VectorFollower
 from harvester.indexes.owner import INDEXES
 from harvester.serve import responses
 from harvester.serve.address import Address, possible_addresses
-from harvester.serve.connections import Connections, answering, listening_sockets
 from harvester.serve.negotiation import VARY, wants_html
 from harvester.serve.pages import removed, rendering
 from harvester.serve.places import PlacesCache
@@ -62,39 +60,24 @@ async def listening(
     logging.getLogger("aiohttp.server").addFilter(_is_our_fault)
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=2)
     await runner.setup()
-    assert runner.server
-    connections = Connections(runner.server)
-    async with AsyncExitStack() as running:
-        running.push_async_callback(runner.cleanup)
-        listeners = await _listen(host, port)
-        for listener in listeners:
-            running.enter_context(listener)
-            accepting = asyncio.create_task(connections.accept_forever(listener))
-            running.push_async_callback(_cancel, accepting)
-        yield _origin(host, listeners[0])
-
-
-async def _listen(host: str, port: int) -> list[socket.socket]:
     try:
-        return await listening_sockets(host, port)
+        await _listen(runner, host, port)
+        chosen_port = runner.addresses[0][1]
+        name = f"[{host}]" if ":" in host else host
+        yield f"http://{name}:{chosen_port}"
+    finally:
+        await runner.cleanup()
+
+
+async def _listen(runner: web.AppRunner, host: str, port: int) -> None:
+    try:
+        await web.TCPSite(runner, host, port).start()
     except (OSError, UnicodeError) as error:
         reason = getattr(error, "strerror", None) or error
         raise HarvestError(
             f"Cannot listen on {host} port {port}: {reason}. "
             "Try another --port or --host."
         ) from None
-
-
-def _origin(host: str, listener: socket.socket) -> str:
-    chosen_port = listener.getsockname()[1]
-    if ":" in host:
-        return f"http://[{host}]:{chosen_port}"
-    return f"http://{host}:{chosen_port}"
-
-
-async def _cancel(task: asyncio.Task[None]) -> None:
-    task.cancel()
-    await asyncio.wait([task])
 
 
 def _is_our_fault(entry: logging.LogRecord) -> bool:
@@ -132,10 +115,6 @@ class _Server:
         }
 
     async def handle(self, http: web.Request) -> web.Response:
-        with answering(http):
-            return await self._respond(http)
-
-    async def _respond(self, http: web.Request) -> web.Response:
         if http.method == "OPTIONS":
             return web.Response(status=204, headers={"Allow": _METHODS})
         if http.method not in ("GET", "HEAD"):

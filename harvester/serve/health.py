@@ -13,16 +13,25 @@ from harvester.serve.request import Request
 
 def health(request: Request) -> web.Response:
     """200 even while an index is being built, because records are served meanwhile."""
+    indexes = {
+        "search": _state(request, SearchIndex),
+        "links": _state(request, LinkIndex),
+    }
     content = {
         "status": "ok",
         "run": request.view.run,
         "current_as_of": request.view.current_as_of,
-        "indexes": {
-            "search": _state(request, SearchIndex),
-            "links": _state(request, LinkIndex),
-        },
+        "indexes": indexes,
     }
-    return web.json_response(content, headers={"Cache-Control": "no-store"})
+    status = 200
+    failure = request.follower.failure
+    if failure and not set(indexes.values()) <= {"current", "unsupported"}:
+        status = 503
+        # Anyone may ask, and need not learn where the folder is.
+        folder = str(request.follower.indexes.out.absolute())
+        content |= {"status": "failing", "error": failure.replace(folder, "OUT")}
+    headers = {"Cache-Control": "no-store"}
+    return web.json_response(content, status=status, headers=headers)
 
 
 def _state(request: Request, kind: type[Index]) -> str:

@@ -134,7 +134,8 @@ def secret(variable: str) -> str | None:
     if file and not value:
         # No message gives the file's name, which may be the secret itself, put in the
         # wrong variable.
-        value = read_text(Path(file), f"the file that {variable}_FILE names").strip()
+        text = read_text(Path(file), f"the file that {variable}_FILE names")
+        value = text.content.strip()
         if not value:
             raise SettingsError(f"The file that {variable}_FILE names is empty.")
     if not (value.isascii() and value.isprintable()):

@@ -9,7 +9,6 @@ from harvester.settings.text_files import read_text, read_toml
 from transforms.rules import Rules, built_in_rules
 
 Warn = Callable[[str], None]
-_ZIP_SIGNATURE = "PK\x03\x04"
 
 
 def read_rules(
@@ -29,26 +28,16 @@ def read_rules(
 def read_alignment_rows(
     path: Path, warn: Warn = lambda message: None
 ) -> Sequence[AlignmentRow]:
-    guesses: list[bool] = []
-    text = read_sheet_text(path, on_guess=lambda: guesses.append(True))
+    text = read_text(path)
     try:
-        rows = parse_rows(text)
+        rows = parse_rows(text.content)
     except ValueError as error:
         sentence = f"{path}: {str(error).rstrip('.')}."
         # A question needs no full stop after it.
         raise SettingsError(sentence.replace("?.", "?")) from None
-    if guesses:
+    if text.is_windows_1252:
         _warn_of_accents(path, rows, warn)
     return rows
-
-
-def read_sheet_text(path: Path, on_guess: Callable[[], None]) -> str:
-    text = read_text(path, str(path), on_guess)
-    if text.startswith(_ZIP_SIGNATURE):
-        raise SettingsError(
-            f"{path} is a workbook. Save a copy of it as CSV UTF-8, and give that."
-        )
-    return text
 
 
 def _warn_of_accents(path: Path, rows: Sequence[AlignmentRow], warn: Warn) -> None:

@@ -1,18 +1,15 @@
 """Recognises the files that hold a user's own work, which no output may replace."""
 
 import os
-import zlib
 from contextlib import suppress
 from pathlib import Path
 
 from harvester.errors import SettingsError
-from harvester.parsing.decoding import text_chunks
 from harvester.parsing.spreadsheets import has_headings
 from harvester.settings.alignments import NEEDED_HEADINGS
 from harvester.settings.model import Settings
-from harvester.settings.text_files import read_toml
+from harvester.settings.text_files import read_text, read_toml
 
-_CHARACTERS_TO_RECOGNISE = 100_000
 _LARGEST_TOML_BYTES = 2_000_000
 
 
@@ -49,13 +46,9 @@ def _is_same_file(one: Path, other: Path) -> bool:
 
 
 def _start_of(file: Path) -> str:
-    text = ""
-    with suppress(OSError, EOFError, UnicodeError, zlib.error), file.open("rb") as raw:
-        for chunk in text_chunks(raw):
-            text += chunk
-            if len(text) > _CHARACTERS_TO_RECOGNISE:
-                break
-    return text
+    with suppress(SettingsError):
+        return read_text(file).content
+    return ""
 
 
 def _is_toml(file: Path) -> bool:

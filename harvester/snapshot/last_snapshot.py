@@ -15,21 +15,6 @@ class LastSnapshot:
     """Empty if there is none, or it is damaged."""
     is_damaged: bool = False
 
-    def cursor_for_consumers(self, store: Store) -> str:
-        """How far someone has come who reads the changes after each exit 0 or 3.
-
-        A run can be stopped after it publishes, and such a reader has then missed it.
-        """
-        runs = store.runs
-        if not self.manifest and not self.is_damaged:
-            return "0"
-        run = self.manifest.get("run", runs.published)
-        if self.manifest and self.manifest.get("cursor") != runs.cursor(run):
-            # A restored store knows only earlier runs, and release 1.0 wrote no cursor.
-            return str(self.manifest.get("cursor") or run)
-        reported = runs.last_reported(up_to=run)
-        return runs.cursor(reported) if reported else "0"
-
 
 def last_snapshot(store: Store) -> LastSnapshot:
     """A manifest can be damaged and still be JSON, so the store keeps its checksum."""
@@ -38,7 +23,7 @@ def last_snapshot(store: Store) -> LastSnapshot:
     if not manifest:
         return LastSnapshot(is_damaged=current.exists())
     cursor, _, checksum = str(store.facts.manifest).partition(" ")
-    # A store from a backup, or an earlier release, has not noted this manifest.
+    # A store from a backup has not noted this manifest.
     is_the_noted_one = cursor == manifest.get("cursor")
     if is_the_noted_one and checksum != _checksum(current):
         return LastSnapshot(is_damaged=True)

@@ -1,5 +1,6 @@
 """The store as of its last published run: steady, read-only, and safe in a harvest."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
@@ -9,11 +10,11 @@ from typing import Any, NamedTuple
 
 import orjson
 
-from harvester.errors import NothingPublished
+from harvester.errors import NothingPublished, StorageError
 from harvester.snapshot.history import CurrentSnapshot, StoreBehind, current_snapshot
-from harvester.store import database, opening
+from harvester.store import database, opening, schema
 from harvester.store.failures import storage_errors
-from harvester.store.store import Store
+from harvester.store.store import Store, lock_folder, open_store
 from transforms.model import MAPPING_VERSION
 
 _VISIBLE = "added <= :run AND (removed IS NULL OR removed > :run)"
@@ -61,7 +62,6 @@ class Published:
         )
         self.identity = store.facts.identity
         self.source = str(store.facts.source)
-        self.is_mapped_as_today = snapshot.mapping_version == MAPPING_VERSION
         self.is_demo = self.source.startswith("demo")
 
     def _rows(self, sql: str, **parameters: Any) -> Any:
@@ -195,7 +195,7 @@ class Published:
         return self._db.one(sql, (day.isoformat(), self.run)) or 0
 
     def search_version_of(self, run: int) -> int | None:
-        """Of the snapshot as of that run. None if release 1.2 or earlier made it."""
+        """Of the snapshot as of that run. None if that was not recorded."""
         sql = "SELECT max(run) FROM runs WHERE run <= ? AND published NOT NULL"
         published_run = self._db.one(sql, (run,)) or 0
         return self._runs.get(published_run).get("search_version")
@@ -253,17 +253,41 @@ def read_store(out: Path) -> Iterator[tuple[Store, CurrentSnapshot]]:
         if not path.is_file():
             raise missing
         with opening.reading(path) as db:
-            if not database.store_version(db, path):
-                raise missing
-            yield Store(db, path), snapshot
+            version = database.store_version(db, path)
+            if version == len(schema.MIGRATIONS):
+                yield Store(db, path), snapshot
+                return
+        if not version:
+            raise missing
+    _migrate(out)
+    with read_store(out) as migrated:
+        yield migrated
+
+
+def _migrate(out: Path) -> None:
+    path = out / database.STORE_NAME
+    if not opening.may_write(out) or not os.access(path, os.W_OK):
+        raise StorageError(
+            f"An earlier release wrote {path.absolute()}, which cannot be migrated "
+            "from here. Run `harvest rebuild` as its owner, with the usual settings."
+        )
+    with lock_folder(out), open_store(out):
+        pass
 
 
 @contextmanager
-def open_published(out: Path) -> Iterator[Published]:
+def open_published(
+    out: Path, needs_todays_mapping: bool = False
+) -> Iterator[Published]:
     with read_store(out) as (store, snapshot):
         if snapshot.is_ahead_of(store):
             raise StoreBehind(out)
         view = Published(store, snapshot)
         if not view.run:
             raise NothingPublished(out)
+        if needs_todays_mapping and snapshot.mapping_version != MAPPING_VERSION:
+            raise StorageError(
+                "Another release mapped this snapshot, with other links and findings. "
+                "First run `harvest` or `harvest rebuild`, with your usual settings."
+            )
         yield view

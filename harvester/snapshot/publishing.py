@@ -47,7 +47,6 @@ class Publication(NamedTuple):
     damaged_files: list[str]
     """Those of the last snapshot, which this one does not share."""
     folder: Path
-    previous_cursor: str
 
 
 async def publish(
@@ -66,7 +65,6 @@ async def publish(
     damaged_files = [path for path, shard in earlier.items() if shard is None]
     if last.is_damaged:
         damaged_files.append(manifests.MANIFEST_NAME)
-    previous_cursor = last.cursor_for_consumers(store)
     folder = folders.new_folder(out, run)
     try:
         manifest["shards"] = await _fill_folder(store, folder, form, earlier)
@@ -83,7 +81,7 @@ async def publish(
         shutil.rmtree(folder, ignore_errors=True)
         raise
     folders.make_current(out, folder)
-    return Publication(manifest, damaged_files, folder, previous_cursor)
+    return Publication(manifest, damaged_files, folder)
 
 
 def _start_manifest(store: Store, run: int, form: Form) -> dict[str, Any]:

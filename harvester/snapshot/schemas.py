@@ -2,20 +2,17 @@
 
 import json
 import os
-import ssl
 import urllib.error
 import urllib.request
 from collections.abc import Iterator
 from http.client import HTTPException
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
 
 import jsonschema_rs
 
 from harvester.errors import HarvestError
 from harvester.system.cache import cache_folder
-from harvester.system.certificates import describe_certificate
 from harvester.system.files import replacing
 from harvester.version import USER_AGENT
 
@@ -114,13 +111,6 @@ def cached_schemas() -> Schemas:
     except (OSError, ValueError, HTTPException) as error:
         if isinstance(error, urllib.error.HTTPError):
             error.close()
-        cause = getattr(error, "reason", None)
-        if isinstance(cause, ssl.SSLCertVerificationError):
-            problem = describe_certificate(cause, urlsplit(url).hostname or url)
-            raise SchemasUnavailable(
-                f"Cannot download the schemas from {url}: {problem}. "
-                "Or fetch them some other way and pass --schemas DIR."
-            ) from None
         raise SchemasUnavailable(
             f"Cannot download the schemas from {url} into {folder} ({error}). "
             "Fetch them some other way and pass --schemas DIR."

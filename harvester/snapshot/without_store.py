@@ -19,10 +19,11 @@ from harvester.snapshot.history import current_snapshot
 from harvester.snapshot.manifest import MANIFEST_NAME, Shard, current_manifest
 from harvester.snapshot.published import Published, open_published
 from harvester.snapshot.reading import SHARD_ERRORS, open_snapshot
-from harvester.store import opening, schema
-from harvester.store.database import STORE_NAME, Database, migrate, store_version
+from harvester.store import opening
+from harvester.store.database import STORE_NAME, Database, store_version
 from harvester.store.facts import Facts
 from harvester.store.failures import storage_errors
+from harvester.store.migrating import migrate
 from harvester.store.packing import digest
 from harvester.store.store import Store
 from harvester.system.sqlite_build import require_sqlite
@@ -58,7 +59,7 @@ def open_documents(out: Path) -> Iterator[Published]:
         "", isolation_level=None, check_same_thread=False, factory=Database
     )
     with closing(db):
-        migrate(db, 0, schema.MIGRATIONS)
+        migrate(db)
         yield _SnapshotAlone(Store(db, out / STORE_NAME), out)
 
 
@@ -122,7 +123,7 @@ def _describe(store: Store, manifest: dict[str, Any]) -> None:
     store.facts.source = manifest.get("source")
     store.facts.published = manifest["run"]
     sql = """
-        INSERT INTO runs (run, mode, started, published, base_uri)
-        VALUES (:run, '', :published, :published, :base_uri)
+        INSERT INTO runs (run, mode, started, published, nonce, base_uri)
+        VALUES (:run, '', :published, :published, :published, :base_uri)
     """
     store.db.execute(sql, {"published": "unknown"} | manifest)

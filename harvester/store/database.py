@@ -1,7 +1,7 @@
 """A connection to one of our SQLite files, and the file's version."""
 
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -60,16 +60,3 @@ def store_version(db: Database, path: Path) -> int:
             "Use another --out."
         )
     return version
-
-
-def migrate(db: Database, version: int, steps: Sequence[str]) -> None:
-    for new_version, step in enumerate(steps[version:], start=version + 1):
-        db.executescript(
-            f"""
-            BEGIN IMMEDIATE;
-            {step}
-            PRAGMA application_id = {schema.APPLICATION_ID};
-            PRAGMA user_version = {new_version};
-            COMMIT;
-            """
-        )

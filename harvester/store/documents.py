@@ -12,7 +12,7 @@ import orjson
 
 from harvester.store.database import Database
 from harvester.store.facts import Facts
-from harvester.store.packing import Codec, DocumentRow
+from harvester.store.packing import DocumentRow
 
 
 class ListedDocument(NamedTuple):
@@ -27,14 +27,12 @@ class _StoredRow(NamedTuple):
     added: int
     removed: int | None
     digest: bytes
-    size: int
 
 
 class Documents:
-    def __init__(self, db: Database, codec: Codec) -> None:
+    def __init__(self, db: Database) -> None:
         self._db = db
         self._facts = Facts(db)
-        self._unpack = codec.unpack
 
     def stage(
         self, run: int, wanted: Mapping[str, DocumentRow], unwanted: set[str]
@@ -45,7 +43,7 @@ class Documents:
         to_insert = dict(wanted)
         for stored in self._stored_rows([*wanted, *to_remove]):
             doc = to_insert.get(stored.id)
-            if doc and self._is_same(stored, doc):
+            if doc and doc.digest == stored.digest:
                 del to_insert[stored.id]
                 if stored.removed is not None:
                     self._set_removed(stored, None)
@@ -58,20 +56,11 @@ class Documents:
 
     def _stored_rows(self, ids: list[str]) -> list[_StoredRow]:
         sql = """
-            SELECT n, value, added, removed, digest, size
+            SELECT n, value, added, removed, digest
             FROM json_each(?) CROSS JOIN documents ON documents.id = value
         """
         rows = self._db.execute(sql, (orjson.dumps(ids).decode(),))
         return [_StoredRow._make(row) for row in rows]
-
-    def _is_same(self, stored: _StoredRow, doc: DocumentRow) -> bool:
-        if stored.digest == doc.digest:
-            return True
-        if stored.size != doc.size:
-            return False
-        # Rows that release 1.0 wrote have another kind of digest.
-        body = self._db.one("SELECT body FROM documents WHERE n = ?", (stored.number,))
-        return self._unpack(body) == self._unpack(doc.body)
 
     def _set_removed(self, stored: _StoredRow, run: int | None) -> None:
         sql = "UPDATE documents SET removed = ? WHERE n = ?"

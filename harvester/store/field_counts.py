@@ -34,8 +34,6 @@ def _adjust(counts: dict[str, int], more: Counter[str], fewer: Counter[str]) -> 
 class Counts:
     version: int | None = None
     """The FILLED_VERSION that they follow, or None if they must be taken again."""
-    run: int = 0
-    """The last run that kept them up."""
     filled: ByEntity = field(default_factory=_none_yet)
     emptied: ByEntity = field(default_factory=_none_yet)
     """Records in which an edit emptied the field, less those in which one filled it.
@@ -46,7 +44,6 @@ class Counts:
 
 class FieldCounts:
     def __init__(self, db: Database, codec: Codec) -> None:
-        self._db = db
         self._unpack = codec.unpack
         self._fact = PackedFact(db, codec, "field_counts")
 
@@ -54,20 +51,13 @@ class FieldCounts:
         stored = self._fact.read()
         return Counts(**stored) if stored else Counts()
 
-    def are_kept_up(self, run: int) -> bool:
-        """Whether every run before this one kept them. Releases 1.0 and 1.1 do not."""
-        counts = self.read()
-        sql = "SELECT 1 FROM runs WHERE run > ? AND run < ?"
-        was_run_without = self._db.one(sql, (counts.run, run))
-        return counts.version == FILLED_VERSION and not was_run_without
+    def need_recounting(self) -> bool:
+        return self.read().version != FILLED_VERSION
 
-    def keep_up(self, run: int, recounted: ByEntity | None) -> None:
-        """Notes that this run keeps the counts, from those given or as they stand."""
+    def start_from(self, recounted: ByEntity) -> None:
         counts = self.read()
-        counts.run = run
-        if recounted is not None:
-            counts.version = FILLED_VERSION
-            counts.filled = recounted
+        counts.version = FILLED_VERSION
+        counts.filled = recounted
         self._fact.write(counts)
 
     def distrust(self) -> None:

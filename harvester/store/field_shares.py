@@ -45,7 +45,6 @@ class FieldShare:
 @dataclass
 class Shares:
     run: int = 0
-    """0 until a release that keeps shares has run on a published store."""
     entities: dict[str, dict[str, FieldShare]] = field(default_factory=dict)
     """Each entity that has live records, and each of its known fields."""
     unreported: list[Loss] = field(default_factory=list)

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 
 import orjson
 
-from harvester.store import schema
 from harvester.store.database import Database
 from harvester.store.failures import is_damage
+from harvester.store.migrating import migrate
 from harvester.store.packing import UNPACKING_ERRORS
 from harvester.store.records import EMPTY, LIVE, UNLISTED, UNREAD, WITHDRAWN
 from harvester.store.store import Store
@@ -82,8 +82,7 @@ def structural_damage(db: Database) -> str | None:
 def model_store() -> Database:
     """An empty store, to show how one is laid out."""
     model = sqlite3.connect(":memory:", factory=Database)
-    for step in schema.MIGRATIONS:
-        model.executescript(step)
+    migrate(model)
     return model
 
 

@@ -110,7 +110,7 @@ def _begin(db: Database) -> None:
 
 
 def _without_locks(path: Path, log: Path) -> Database:
-    """For a folder that release 1.0 wrote, or a copy that lacks the -shm file."""
+    """For a copy that lacks the -shm file."""
     if not log.exists():
         return _connect(_uri(path, "immutable=1"))
     db = _connect(_uri(path, "mode=ro&vfs=unix-none"))

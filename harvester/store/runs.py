@@ -62,10 +62,7 @@ class Runs:
         return int(run)
 
     def get(self, run: int) -> dict[str, Any]:
-        """The run's columns, which are fewer in a store of version 1.
-
-        Empty if this history has no such run.
-        """
+        """The run's columns. Empty if this history has no such run."""
         # As text, a number too large for SQLite finds nothing instead of raising.
         found = self._db.execute("SELECT * FROM runs WHERE run = ?", (str(run),))
         row = found.fetchone()
@@ -79,11 +76,8 @@ class Runs:
 
         The cursor stays the same for as long as the store holds the run.
         """
-        row = self.get(run)
-        identity = self._facts.identity
-        # Runs from a store of version 1 have no nonce.
-        nonce = row.get("nonce") or row.get("published")
-        history = digest(f"{identity} {nonce}".encode()).hex()[:12]
+        nonce = self.get(run).get("nonce")
+        history = digest(f"{self._facts.identity} {nonce}".encode()).hex()[:12]
         return f"{run}-{history}"
 
     def times_of_currency(self, run: int) -> list[str]:
@@ -115,15 +109,6 @@ class Runs:
         self._db.execute(
             "UPDATE runs SET summary = ? WHERE run = ?", (json.dumps(summary), run)
         )
-
-    def last_reported(self, up_to: int) -> int:
-        """The last run that published and then ended with exit 0 or 3. 0 if none."""
-        sql = """
-            SELECT max(run) FROM runs WHERE run <= ? AND published NOT NULL
-            AND iif(json_valid(summary), json_extract(summary, '$.outcome'), 'failed')
-                != 'failed'
-        """
-        return self._db.one(sql, (up_to,)) or 0
 
     def recent(self, limit: int) -> list[dict[str, Any]]:
         """Newest first. A run with no summary is still going, or was killed."""

@@ -123,5 +123,12 @@ MIGRATIONS = (
     UPDATE quarantine
     SET source = (SELECT source FROM records WHERE entity = quarantine.entity AND id = quarantine.id AND yields IS NULL)
     WHERE source IS NULL;
+
+    -- A store that began at version 1 has digests of another kind, and cursors that came from times.
+    UPDATE documents SET digest = digest_of(body, (SELECT value FROM facts WHERE name = 'dictionary'))
+    WHERE EXISTS (SELECT 1 FROM runs WHERE nonce IS NULL);
+    UPDATE runs SET nonce = published WHERE nonce IS NULL;
+    -- A release that did not keep the counts of fields may have run since, so they are taken again.
+    DELETE FROM facts WHERE name = 'field_counts';
     """,
 )

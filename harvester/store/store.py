@@ -8,13 +8,14 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from harvester.errors import SettingsError
-from harvester.store import database, opening, schema
+from harvester.store import database, opening
 from harvester.store.checkpoints import Checkpoints
 from harvester.store.documents import Documents
 from harvester.store.facts import Facts
 from harvester.store.failures import Damaged, storage_errors
 from harvester.store.field_counts import FieldCounts
 from harvester.store.field_shares import FieldShares
+from harvester.store.migrating import migrate_folder
 from harvester.store.packing import Codec, new_dictionary
 from harvester.store.quarantine import Quarantine
 from harvester.store.records import Records
@@ -30,7 +31,7 @@ class Store:
         self.path = path
         self.facts = Facts(db)
         self.codec = Codec(self.facts.dictionary)
-        self.documents = Documents(db, self.codec)
+        self.documents = Documents(db)
         self.field_counts = FieldCounts(db, self.codec)
         self.field_shares = FieldShares(db, self.codec)
         self.quarantine = Quarantine(db, self.codec)
@@ -91,7 +92,7 @@ def open_store(out: Path) -> Iterator[Store]:
             # The log may be another store's, if a backup was copied in beside it.
             _verify(db, path)
         opening.prepare_for_writing(db)
-        database.migrate(db, version, schema.MIGRATIONS)
+        migrate_folder(db, version, out)
         facts = Facts(db)
         if not facts.identity:
             with db.transaction():

@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 from harvester.errors import FolderBusy
 from harvester.system.ownership import adopt, make_file, make_folder
-from harvester.system.partial_files import partial_file
+from harvester.system.scratch import scratch_folder
 
 _GZIP_WRAPPER = 31
 
@@ -49,15 +49,18 @@ def replacing(
     # Behind a link it is the target that is replaced, never the link.
     path = Path(os.path.realpath(path))
     make_folder(path.parent)
-    with partial_file(path) as partial:
-        adopt(partial.path, like=path if path.exists() else None)
-        if path.exists():
-            shutil.copymode(path, partial.path)
-        yield partial.stream
-        partial.stream.flush()
-        os.fsync(partial.stream.fileno())
+    with scratch_folder(path.parent) as folder:
+        adopt(folder)
+        partial = folder / "partial"
+        with partial.open("xb") as stream:
+            adopt(partial, like=path)
+            if path.exists():
+                shutil.copymode(path, partial)
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
         last_check()
-        partial.path.replace(path)
+        partial.replace(path)
 
 
 def gzipped(chunks: Iterable[bytes]) -> Iterator[bytes]:

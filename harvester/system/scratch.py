@@ -1,55 +1,52 @@
-"""Temporary folders for copies of the collection.
+"""Temporary folders, which may hold text that the museum withdraws later.
 
-Such a copy holds text that the museum may withdraw, so one that a killed process left
-must not stay.
+So one that a killed process left must not stay. Its maker holds a lock on it, which the
+kernel drops when the maker dies.
 """
 
 import os
-import re
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from harvester.system.claims import TOKEN_PATTERN, claim, clear_if_unclaimed, new_token
-
-_PREFIX = "nma-harvester-scratch-"
-_NAME = re.compile(_PREFIX + TOKEN_PATTERN)
+_PREFIX = ".nma-harvester-"
+_SUFFIX = ".partial"
 
 
 @contextmanager
-def scratch_folder() -> Iterator[Path]:
-    clear_abandoned_scratch()
-    while True:
-        folder = Path(tempfile.gettempdir()) / (_PREFIX + new_token())
-        descriptor = None
-        try:
-            folder.mkdir(mode=0o700)
-            # Until it is claimed, another process may take it for abandoned.
-            with suppress(FileNotFoundError):
-                descriptor = os.open(folder, os.O_RDONLY)
-            if descriptor is not None and claim(descriptor, folder):
-                yield folder
-                return
-        finally:
-            shutil.rmtree(folder, ignore_errors=True)
-            if descriptor is not None:
-                os.close(descriptor)
+def scratch_folder(parent: Path | None = None) -> Iterator[Path]:
+    """In the system's temporary folder, unless a parent is given."""
+    import fcntl
+
+    clear_abandoned_scratch(parent)
+    with ExitStack() as held:
+        folder = tempfile.mkdtemp(_SUFFIX, _PREFIX, parent)
+        held.callback(shutil.rmtree, folder, ignore_errors=True)
+        descriptor = held.enter_context(_opened(Path(folder)))
+        # On a file system without locks, nobody can clear it away either.
+        with suppress(OSError):
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield Path(folder)
 
 
-def clear_abandoned_scratch() -> None:
-    """Deletes this user's scratch folders that no living process is using."""
-    with suppress(OSError):
-        for folder in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*"):
-            if _is_ours(folder):
-                clear_if_unclaimed(folder, shutil.rmtree)
+def clear_abandoned_scratch(parent: Path | None = None) -> None:
+    import fcntl
+
+    parent = parent or Path(tempfile.gettempdir())
+    for folder in parent.glob(f"{_PREFIX}*{_SUFFIX}"):
+        with suppress(OSError), _opened(folder) as descriptor:
+            fcntl.flock(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)
+            # The maker of an empty one may be about to lock it.
+            if any(folder.iterdir()):
+                shutil.rmtree(folder)
 
 
-def _is_ours(folder: Path) -> bool:
-    if not _NAME.fullmatch(folder.name):
-        return False
+@contextmanager
+def _opened(folder: Path) -> Iterator[int]:
+    descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY | os.O_NOFOLLOW)
     try:
-        return folder.lstat().st_uid == os.geteuid()
-    except FileNotFoundError:
-        return False
+        yield descriptor
+    finally:
+        os.close(descriptor)

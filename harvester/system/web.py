@@ -5,8 +5,6 @@ import ssl
 
 import aiohttp
 
-from harvester.system.certificates import describe_certificate
-
 
 def describe_failure(error: BaseException) -> str:
     """Never the full URL or a header: aiohttp's messages can hold proxy passwords."""
@@ -17,7 +15,11 @@ def describe_failure(error: BaseException) -> str:
     if isinstance(error, aiohttp.ClientSSLError):
         cause = getattr(error, "certificate_error", None) or error.os_error
         if isinstance(cause, ssl.SSLCertVerificationError):
-            return describe_certificate(cause, error.host)
+            return (
+                f"the certificate of {error.host} was refused ({cause.verify_message})."
+                " If a proxy or your own authority issued it, set SSL_CERT_FILE to a"
+                " PEM file that also holds that authority's certificate"
+            )
         return f"TLS with {error.host} failed ({cause})"
     if isinstance(error, aiohttp.ClientConnectorError):
         return _describe_failure_to_connect(error)

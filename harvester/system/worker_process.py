@@ -1,9 +1,7 @@
-"""A worker process. Its arguments are two pipes: one for jobs, one for answers.
+"""A worker process. Its stdin is a socket, which carries jobs in and messages out.
 
-The first pickle on the job pipe sets the worker up, and is answered with `GREETING`.
-Each later pickle is a job. Every answer is written after its length.
-
-Stdin and stdout are not used, since any code that Python loads may read or print.
+The first pickle sets the worker up, and each later one is a job. Stdout is not used,
+since any code that Python loads may print.
 """
 
 import gc
@@ -11,44 +9,39 @@ import os
 import pickle
 import sys
 from contextlib import suppress
-from typing import BinaryIO
+
+from harvester.version import VERSION
 
 LENGTH_BYTES = 8
 # Another Python, or another copy of this package, might give other answers.
-GREETING = os.fsencode(f"{sys.version} {os.path.realpath(__file__)}")
+GREETING = f"{sys.version} {VERSION} {os.path.realpath(__file__)}"
+_SOCKET = 0
 _NICENESS = 5
 
 
-def _send(answers: BinaryIO, answer: bytes) -> None:
-    length = len(answer).to_bytes(LENGTH_BYTES)
-    answers.write(length + answer)
-    answers.flush()
+def send(message: object, is_answer: bool = False) -> None:
+    """A job may send reports before its answer."""
+    data = pickle.dumps((is_answer, message), pickle.HIGHEST_PROTOCOL)
+    with open(_SOCKET, "wb", closefd=False) as socket:
+        socket.write(len(data).to_bytes(LENGTH_BYTES) + data)
 
 
-def _serve(jobs: BinaryIO, answers: BinaryIO) -> None:
+def _serve() -> None:
+    jobs = sys.stdin.buffer
     set_up = pickle.load(jobs)
     do_job = set_up()
-    _send(answers, GREETING)
+    send(GREETING, is_answer=True)
     while True:
         arguments = pickle.load(jobs)
-        answer = do_job(*arguments)
-        _send(answers, pickle.dumps(answer, pickle.HIGHEST_PROTOCOL))
+        send(do_job(*arguments), is_answer=True)
 
 
-def _main(job_pipe: int, answer_pipe: int) -> None:
+if __name__ == "__main__":
     # Documents hold no cycles, so the collector would only walk them in vain.
     gc.set_threshold(100_000)
     # The parent goes first, since we would run out of work without it.
     with suppress(OSError):
         os.nice(_NICENESS)
-    # However the parent ends, its pipes close and one of these errors ends us too.
-    with (
-        suppress(EOFError, pickle.UnpicklingError, BrokenPipeError),
-        os.fdopen(job_pipe, "rb") as jobs,
-        os.fdopen(answer_pipe, "wb") as answers,
-    ):
-        _serve(jobs, answers)
-
-
-if __name__ == "__main__":
-    _main(job_pipe=int(sys.argv[1]), answer_pipe=int(sys.argv[2]))
+    # However the parent ends, its socket closes and one of these errors ends us too.
+    with suppress(EOFError, pickle.UnpicklingError, ConnectionError):
+        _serve()

@@ -73,7 +73,7 @@ def test_the_file_is_the_same_with_workers_without_and_if_they_die(
     file = tmp_path / name
     alone = exported(large, file, HARVEST_WORKERS="0")
     assert exported(large, file, HARVEST_WORKERS="2") == alone
-    dying = "import pickle; pickle.dumps = lambda *given: os._exit(1)"
+    dying = "import orjson; orjson.loads = lambda *given: os._exit(1)"
     python_path = python_path_where_workers_run(dying, tmp_path)
     assert exported(large, file, PYTHONPATH=python_path) == alone
 

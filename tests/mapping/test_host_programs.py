@@ -70,9 +70,9 @@ def program(path, script):
 
 
 @pytest.mark.slow
-def test_a_worker_may_print_and_read_as_python_starts(site, tmp_path):
+def test_a_worker_may_print_as_python_starts(site, tmp_path):
     noise = "'noise' * 500_000"
-    code = f"print({noise}); print({noise}, file=sys.stderr); sys.stdin.read()"
+    code = f"print({noise}); print({noise}, file=sys.stderr)"
     assert run_host(site, "harvest()", env=customised(tmp_path, code))
     site.assert_same_bytes()
 
@@ -125,7 +125,6 @@ def test_a_program_that_embeds_python_is_not_started_again(site, tmp_path):
 @pytest.mark.parametrize("script", ["exit 1", slow("exec sleep 100")])
 def test_a_worker_that_cannot_start_is_done_without(site, tmp_path, script):
     code = f"""
-signal.signal(signal.SIGPIPE, signal.SIG_DFL)
 sys.executable = {program(tmp_path / "python", script)!r}
 workers.SECONDS_TO_START = 1
 harvest()
@@ -135,10 +134,11 @@ harvest()
 
 
 @pytest.mark.slow
-def test_a_worker_that_dies_at_work_fails_the_run_with_advice(site, tmp_path):
-    code = "import pickle; pickle.dumps = lambda *given: os._exit(1)"
-    done = cli(*site.flags, command=COMMAND, env=customised(tmp_path, code), expect=1)
-    assert "HARVEST_WORKERS=0" in done.err
+def test_a_worker_that_dies_at_work_is_done_without(site, tmp_path):
+    code = "import orjson; orjson.loads = lambda *given: os._exit(1)"
+    done = cli(*site.flags, command=COMMAND, env=customised(tmp_path, code))
+    assert "worker_died" in done.err
+    site.assert_same_bytes()
 
 
 @pytest.mark.slow

@@ -109,9 +109,10 @@ def harvest(server, tmp_path, **options):
 
 
 def assert_names_the_cause(text):
-    assert "the certificate of 127.0.0.1 is not trusted" in text
+    assert (
+        "the certificate of 127.0.0.1 was refused (unable to get local issuer" in text
+    )
     assert "SSL_CERT_FILE" in text
-    assert "Install Certificates" in text
     assert "Check the network" not in text
 
 
@@ -123,15 +124,14 @@ def test_an_untrusted_certificate_is_named_and_the_advice_works(folder, tmp_path
 
 
 @pytest.mark.parametrize(
-    ("name", "words"), [("expired", "has expired"), ("elsewhere", "another host name")]
+    ("name", "words"), [("expired", "has expired"), ("elsewhere", "address mismatch")]
 )
-def test_a_certificate_that_trust_cannot_mend_gets_other_words(
+def test_a_certificate_that_trust_cannot_mend_gets_openssls_words(
     folder, tmp_path, name, words
 ):
     with serving_with(folder, name) as server:
         errors = harvest(server, tmp_path, expect=1, **trusting(folder)).err
     assert words in errors
-    assert "SSL_CERT_FILE" not in errors
 
 
 def test_check_names_an_untrusted_certificate(folder):
@@ -143,7 +143,6 @@ def test_check_names_an_untrusted_certificate(folder):
 @pytest.mark.parametrize(
     ("command", "variable"),
     [
-        ("validate", "HARVEST_SCHEMAS_URL"),
         ("index", None),
         ("harvest", "HARVEST_HEARTBEAT_URL"),
     ],

@@ -6,6 +6,7 @@ import subprocess
 import pytest
 
 import harvester
+from harvester.parsing import saved_records
 from harvester.parsing.saved_records import read_records
 from tests.support import COMMAND, cli, json_lines
 
@@ -41,6 +42,10 @@ SHAPES = {
     "page": dump(PAGE),
     "indented page": dump(PAGE, indent=4),
     "reordered page": dump(dict(reversed(PAGE.items()))),
+    "indented pages": "".join(dump({"data": [each]}, indent=1) for each in RECORDS),
+    "an array of pages": dump([{"data": [record]} for record in RECORDS], indent=1),
+    "indented tinydb": dump({"_default": dict(enumerate(RECORDS))}, indent=1),
+    "one record a line of an array": "[\n" + ",\n".join(map(dump, RECORDS)) + "\n]",
     "pages": "\n".join(dump({**PAGE, "data": [record]}) for record in RECORDS),
     "tinydb": dump(
         {"_default": {str(n): record for n, record in enumerate(RECORDS, 1)}}
@@ -64,6 +69,7 @@ def read(data, size=1 << 20, **options):
     return list(read_records(io.BufferedReader(Trickle(data, size)), **options))
 
 
+@pytest.mark.usefixtures("either_ijson")
 @pytest.mark.parametrize("shape", SHAPES)
 def test_every_shape_in_every_encoding_however_it_arrives(shape):
     for encoding in (
@@ -73,11 +79,10 @@ def test_every_shape_in_every_encoding_however_it_arrives(shape):
         "utf-16-le",
         "utf-16-be",
         "utf-32",
-        "cp1252",
     ):
         for line_end in ("\n", "\r\n", "\r"):
             data = SHAPES[shape].replace("\n", line_end).encode(encoding)
-            for packed, size in ((data, 1), (data, 999), (gzip.compress(data), 7)):
+            for packed, size in ((data, 5), (data, 999), (gzip.compress(data), 7)):
                 assert [found.record for found in read(packed, size)] == RECORDS, (
                     encoding,
                     line_end,
@@ -88,37 +93,71 @@ def test_every_shape_in_every_encoding_however_it_arrives(shape):
 GOOD = dump(RECORDS[2])
 
 
-@pytest.mark.parametrize("size", [1, 999])
 @pytest.mark.parametrize(
-    ("text", "good_lines", "bad_lines"),
+    "bad",
     [
-        (f"{GOOD}\r\nnonsense\r\n\r\n{GOOD}", [1, 4], [2]),
-        (f'{{"id": "1", "title":\n{GOOD}\n{GOOD}', [2, 3], [1]),
-        (f'{{"id": "1", "extent": {{\n{GOOD}\n{GOOD}', [2, 3], [1]),
-        (f'{{"id": "1", "title": "cut\n{GOOD}', [2], [1]),
-        (f'{{\n "id": oops,\n "medium": [\n  {{"id": "9"}}\n ]\n}}\n{GOOD}', [7], [1]),
-        (f'[\n{GOOD},\n{{"id": oops, "t": "]\\"}}"}},\n{GOOD}\n]', [2, 4], [3]),
-        (
-            f'{{"data": [{GOOD}, <map><string key="id">7</string></map>, '
-            f'{GOOD}], "meta": {{}}}}',
-            [1, 1],
-            [1],
-        ),
-        (f"[{GOOD},\n{GOOD}", [1, 2], [2]),
-        (f'[\n {GOOD},\n {{"id": "2",\n {GOOD},\n {GOOD}\n]', [2, 4, 5], [3]),
-        (f'{{"data": [<a><b>5" nail, bent, [old</b></a>, {GOOD}]}}', [1], [1]),
-        ('{"data": null, "errors": [{"status": "410"}]}', [], [1]),
-        ('{"a": ' * 3000 + f"\n{GOOD}", [2], [1]),
+        b"nonsense",
+        b'{"id": "1", "title":',
+        b'{"id": "1", "title": "cut',
+        b'{"id": "1", "title": "Caf\xe9"}',
+        b'{"data": null, "errors": [{"status": "410"}]}',
+        b'{"a": ' * 3000,
+        b'{"a": ' + b"1" * 5000 + b"}",
     ],
-    ids=range(12),
+    ids=range(7),
 )
-def test_a_bad_record_is_placed_and_the_rest_are_read(
-    text, good_lines, bad_lines, size
-):
-    found = read(text.encode(), size)
-    assert [each.line for each in found if each.record == RECORDS[2]] == good_lines
-    assert [each.line for each in found if each.problem] == bad_lines
-    assert len(found) == len(good_lines + bad_lines)
+@pytest.mark.parametrize("position", [0, 1, 2])
+def test_a_bad_line_is_placed_and_costs_only_itself(bad, position):
+    lines = [GOOD.encode()] * 2
+    lines.insert(position, bad)
+    found = read(b"\r\n\r\n".join(lines))
+    assert [each.record for each in found if not each.problem] == [RECORDS[2]] * 2
+    assert [each.where for each in found if each.problem] == [f":{2 * position + 1}"]
+
+
+def test_so_does_a_line_past_the_limit(monkeypatch):
+    monkeypatch.setattr(saved_records, "_LONGEST_LINE", 100)
+    found = read(f'{GOOD}\n{{"title": "{"x" * 250}"}}\n{GOOD}'.encode())
+    assert [(each.where, bool(each.problem)) for each in found] == [
+        (":1", False),
+        (":2", True),
+        (":3", False),
+    ]
+
+
+def test_a_tinydb_file_on_one_long_line_is_streamed(monkeypatch):
+    monkeypatch.setattr(saved_records, "_LONGEST_LINE", 100)
+    monkeypatch.setattr(saved_records, "_PART_CHARACTERS", 7)
+    assert [each.record for each in read(SHAPES["tinydb"].encode())] == RECORDS
+
+
+@pytest.mark.usefixtures("either_ijson")
+@pytest.mark.parametrize(
+    ("rest", "words"),
+    [
+        (f'{{"id": oops}}, {GOOD}]', "not valid JSON"),
+        ('{"id": "2"', "cut short"),
+        ('{"' + "k" * 2000 + '": 1}]', "key over the limit"),
+        ("[" * 5000, "nested past the limit"),
+    ],
+    ids=range(4),
+)
+def test_in_other_json_a_fault_ends_the_file(rest, words, monkeypatch):
+    monkeypatch.setattr(saved_records, "_PART_CHARACTERS", len(GOOD) + 2)
+    good, bad = read(f"[{GOOD}, {rest}".encode())
+    assert good.record == RECORDS[2]
+    assert bad.where == ": record 2"
+    assert words in bad.problem
+    assert "rest of the file was skipped" in bad.problem
+
+
+def test_nothing_after_an_array_is_dropped_in_silence():
+    assert read(f"[{GOOD}]\n{GOOD}".encode())[-1].problem
+
+
+def test_the_nan_that_pandas_writes_is_a_missing_value():
+    line = b'{"id": "1", "type": "place", "title": "Norlorn", "geo": NaN}'
+    assert json.loads(cli("convert", stdin=line).out)["_label"] == "Norlorn"
 
 
 def test_a_cut_gzip_gives_what_it_has_and_says_so():
@@ -166,9 +205,10 @@ def test_bad_records_are_named_and_set_the_exit_code(tmp_path):
     cli("convert", tmp_path / "absent", expect=2)
 
 
-def test_a_code_page_is_never_guessed_in_silence():
+def test_a_code_page_is_never_guessed():
     data = dump({"id": "1", "title": "Москва"}).encode("cp1251")
-    assert "--encoding" in cli("convert", "--entity", "place", stdin=data).err
+    for text in (data, b"[" + data + b"]"):
+        assert "--encoding" in cli("convert", stdin=text, expect=1).err
     assert (
         json.loads(
             cli("convert", "--entity", "place", "--encoding", "cp1251", stdin=data).out
@@ -178,12 +218,11 @@ def test_a_code_page_is_never_guessed_in_silence():
     cli("convert", "--encoding", "hex", stdin=data, expect=2)
 
 
-@pytest.mark.parametrize("start", [GOOD + "\n", f'{{"data": [{GOOD}, '])
-def test_it_streams(start):
+def test_it_streams():
     with subprocess.Popen(
         [*COMMAND, "convert"], stdin=subprocess.PIPE, stdout=subprocess.PIPE
     ) as process:
-        process.stdin.write(start.encode())
+        process.stdin.write(GOOD.encode() + b"\n")
         process.stdin.flush()
         assert json.loads(process.stdout.readline())["_label"] == "Norlorn"
 
@@ -195,14 +234,6 @@ def test_the_entity_option_only_fills_a_gap():
     )
 
 
-def test_a_code_page_file_is_not_read_as_utf8_by_chance_nor_the_reverse():
-    title = "CAFÉ\u2019S entrée à Noël"
-    assert read(dump({"title": title}).encode("cp1252"))[0].record == {"title": title}
-    assert read(dump({"title": title + "#"}).encode().replace(b"#", b"\xe9"))[
-        0
-    ].record == {"title": title + "é"}
-
-
 @pytest.mark.parametrize("title", [r"Caf\ud83d\u00e9", r"Caf\udce9", r"Caf\ud83d"])
 def test_convert_refuses_a_lone_surrogate_and_keeps_a_pair(title):
     lines = [
@@ -210,7 +241,7 @@ def test_convert_refuses_a_lone_surrogate_and_keeps_a_pair(title):
         r'{"id": "2", "type": "place", "title": "Post \ud83d\udce9"}',
     ]
     data = "\n".join(lines).encode()
-    assert read(data, size=1)[1].record["title"] == "Post 📩"
+    assert read(data)[1].record["title"] == "Post 📩"
     done = cli("convert", stdin=data, expect=3)
     assert ":1: it is not plain JSON" in done.err
     assert [place["_label"] for place in json_lines(done.stdout)] == ["Post 📩"]

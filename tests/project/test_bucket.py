@@ -251,7 +251,6 @@ def test_several_nights_and_a_kill(site, bucket, opensearch, alias, flags):  # n
     bucket.intercept = lambda request: None
 
     after_the_kill = bucket.night(*flags)
-    assert after_the_kill["previous_cursor"] == quiet["cursor"]
     assert after_the_kill["requests"] == 13
     bucket.assert_current()
     copy = bucket.download()

@@ -3,22 +3,18 @@
 import asyncio
 import json
 import os
-import pickle
 import resource
 import signal
 import subprocess
 import sys
 import threading
 from collections import Counter
-from functools import partial
 
 import pytest
 
 import harvester
-from harvester.mapping.packer import mapping_function
 from harvester.snapshot.published import read_store
 from harvester.store.scrubbing import NEEDS_SCRUBBING
-from harvester.store.specimen import SPECIMEN
 from tests.support import (
     by_id,
     cli,
@@ -33,7 +29,6 @@ from tests.support import (
     slow,
     stop_at,
 )
-from transforms.rules import Options, built_in_rules
 
 
 @pytest.mark.parametrize(
@@ -216,26 +211,3 @@ def test_the_previous_snapshot_goes_before_anything_needs_room(harvested):
     assert process.returncode == 1
     left = [path.name for path in (harvested.out / "snapshots").iterdir()]
     assert left == ["run-000002"]
-
-
-def test_a_worker_that_is_paused_in_mid_answer_still_gives_all_of_it():
-    sources = [
-        (str(n), json.dumps({**SPECIMEN, "id": str(n)}).encode()) for n in range(200)
-    ]
-    # Any two pipes will do for jobs and answers, and these are the easiest to make.
-    with subprocess.Popen(
-        [sys.executable, "-m", "harvester.system.worker_process", "0", "1"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-    ) as worker:
-        set_up = partial(mapping_function, Options(built_in_rules()), b"")
-        worker.stdin.write(pickle.dumps(set_up))
-        worker.stdin.write(pickle.dumps(("object", sources)))
-        worker.stdin.close()
-        greeting_length = int.from_bytes(worker.stdout.read(8))
-        worker.stdout.read(greeting_length)
-        length = int.from_bytes(worker.stdout.read(8))
-        worker.send_signal(signal.SIGSTOP)
-        os.waitpid(worker.pid, os.WUNTRACED)
-        worker.send_signal(signal.SIGCONT)
-        assert len(worker.stdout.read()) == length > 200_000

@@ -6,8 +6,6 @@ import threading
 
 import pytest
 
-from harvester.cli.signals import run_until_stopped
-from harvester.system.stopping import stop_signals
 from tests.support import COMMAND, cli, launch, slow, stop_at
 
 NOHUP = ["nohup", *COMMAND]
@@ -65,18 +63,3 @@ def test_a_command_with_no_event_loop_does_likewise(
         process.send_signal(number)
         _, errors = process.communicate(timeout=60)
     assert process.returncode == exit_code, errors
-
-
-def test_the_rest_of_a_command_keeps_its_handlers_after_a_job():
-    """An export with words, for one, searches first and then writes a file."""
-
-    def handler(number, frame):
-        pass
-
-    before = {number: signal.signal(number, handler) for number in stop_signals()}
-    try:
-        run_until_stopped(asyncio.sleep(0))
-        assert {signal.getsignal(number) for number in before} == {handler}
-    finally:
-        for number, earlier in before.items():
-            signal.signal(number, earlier)

@@ -1,4 +1,6 @@
+import json
 import re
+import sys
 import time
 from contextlib import ExitStack
 
@@ -77,3 +79,20 @@ def test_records_do_not_wait_for_another_process_that_builds_the_indexes(harvest
             assert "Getting ready" in api.html("/")
             other_process.close()
             api.wait_for_indexes()
+
+
+WITH_OLDER_CODE = """
+from harvester.indexes.search.index import SearchIndex
+from harvester.__main__ import main
+SearchIndex.VERSION -= 1
+main()
+"""
+
+
+def test_health_fails_if_a_server_has_run_on_through_an_upgrade(harvested):
+    command = [sys.executable, "-c", WITH_OLDER_CODE]
+    with serving(harvested.out, command, may_log=True) as api:
+        assert api.send("/search?q=bark").status == 503
+        answer = api.send("/health")
+    assert answer.status == 503
+    assert "Restart `harvest serve`" in json.loads(answer.body)["error"]

@@ -8,10 +8,8 @@ from random import Random
 import pytest
 
 import harvester
-from harvester.errors import Interrupted
 from harvester.replica.catalogue import Catalogue
 from harvester.replica.made_up import MadeUpMuseum
-from harvester.run import after_publishing
 from tests.support import BASE, cli, json_lines, made_up, manifest, replay, slow
 
 FILTERS = [
@@ -168,8 +166,9 @@ def test_a_release_that_changes_the_fields_sends_every_record_once(
     consumer.read()
     a_new_release(monkeypatch, 1)
     if has_run_since:
+        before = manifest(town.out)["cursor"]
         summary = town.harvest()
-        nights = harvester.changes(town.out, summary.previous_cursor, format="search")
+        nights = harvester.changes(town.out, before, format="search")
         assert len(list(nights)) == 21
         assert list(harvester.changes(town.out, summary.cursor, format="search")) == []
     assert len(consumer.read(5) + consumer.read()) == 21
@@ -179,11 +178,13 @@ def test_a_release_that_changes_the_fields_sends_every_record_once(
     assert consumer.read() == []
 
 
-def test_the_summary_lets_an_orchestrator_keep_no_state(site):
+def test_an_orchestrator_can_keep_the_cursor_of_the_summary(site):
     copy = {}
+    cursor = 0
     for _ in range(2):
         summary = json.loads(cli(*site.flags, "--json").out)
-        flags = ["--format", "search", "--after", summary["previous_cursor"]]
+        flags = ["--format", "search", "--after", cursor]
+        cursor = summary["cursor"]
         lines = json_lines(cli("changes", *flags, "--out", site.out).stdout)
         copy = replay(copy, lines)
         assert copy == exported(site, {})
@@ -191,28 +192,6 @@ def test_the_summary_lets_an_orchestrator_keep_no_state(site):
         assert Path(summary["snapshot"]).samefile(site.out / "current")
         site.catalogue.withdraw(site.catalogue.live_ids("object")[0])
     assert len(lines) == 1
-
-
-@pytest.mark.parametrize("has_been_told", [False, True])
-def test_it_hears_next_time_of_a_run_that_failed_after_it_published(
-    site, monkeypatch, has_been_told
-):
-    async def stop(*arguments, **options):
-        raise Interrupted
-
-    told = site.harvest().cursor if has_been_told else "0"
-    site.catalogue.withdraw(site.catalogue.live_ids("object")[0])
-    with monkeypatch.context() as patched, pytest.raises(Interrupted):
-        patched.setattr(after_publishing, "update_indexes", stop)
-        site.harvest()
-    summary = site.harvest()
-    assert summary.previous_cursor == told
-    assert site.harvest().previous_cursor == summary.cursor
-
-
-def test_with_no_snapshot_to_follow_on_from_it_gets_everything(harvested):
-    (harvested.out / "current").unlink()
-    assert harvested.harvest().previous_cursor == "0"
 
 
 def test_a_filter_that_nothing_matches_is_remarked_on(town):

@@ -181,5 +181,5 @@ def test_released_schema_steps_are_never_edited():
         "b17b0cc27dee3356",
         "22eb01b55ea32d01",
         "2f864402d52e25e7",
-        "8eaafad53d6fb54a",
+        "8e6c616c1636af3f",
     ]

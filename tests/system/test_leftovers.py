@@ -1,5 +1,6 @@
 """Real processes that are stopped or killed while they hold a hidden copy."""
 
+import fcntl
 import os
 import shutil
 import signal
@@ -11,8 +12,8 @@ import pytest
 
 from harvester.__main__ import main
 from harvester.export import tables
-from harvester.system import partial_files
 from harvester.system.files import replacing
+from harvester.system.scratch import clear_abandoned_scratch
 from tests.forking import Forked
 from tests.run.test_users import OTHER, as_user, night, owned  # noqa: F401
 from tests.support import cli, launch
@@ -138,7 +139,7 @@ def test_the_users_own_files_stay(desk, tmp_path):
     precious = tmp_path / "precious"
     precious.mkdir()
     (precious / "notes").write_text("Mine")
-    (desk.temporary / f"nma-harvester-scratch-{'0' * 16}").symlink_to(precious)
+    (desk.temporary / ".nma-harvester-link.partial").symlink_to(precious)
     (desk.temporary / "nma-harvester-scratch-notes").mkdir()
     for name in (".thesis.2024.partial", ".nma.csv.partial"):
         (desk.folder / name).write_text("Mine")
@@ -149,28 +150,13 @@ def test_the_users_own_files_stay(desk, tmp_path):
     assert (precious / "notes").exists()
 
 
-def test_an_earlier_releases_file_goes_once_it_has_lain_idle(desk):
-    idle = desk.folder / ".nma.csv.41.partial"
-    growing = desk.folder / ".nma.csv.42.partial"
-    idle.write_text("Old")
-    growing.write_text("New")
-    os.utime(idle, (0, time.time() - 7200))
-    desk.run(*WRITERS["export"])
-    assert desk.hidden() == [growing]
+def test_a_folder_is_not_cleared_before_it_is_locked(tmp_path, monkeypatch):
+    def overtaken(descriptor, operation, real=fcntl.flock):
+        monkeypatch.setattr(fcntl, "flock", real)
+        clear_abandoned_scratch(tmp_path)
+        real(descriptor, operation)
 
-
-def test_a_file_that_is_cleared_before_it_is_claimed_is_made_again(
-    tmp_path, monkeypatch
-):
-    claim = partial_files.claim
-
-    def overtaken(descriptor, path):
-        monkeypatch.setattr(partial_files, "claim", claim)
-        with replacing(tmp_path / "other"):
-            pass
-        return claim(descriptor, path)
-
-    monkeypatch.setattr(partial_files, "claim", overtaken)
+    monkeypatch.setattr(fcntl, "flock", overtaken)
     longest_name = tmp_path / ("é" * 127)
     with replacing(longest_name) as stream:
         stream.write(b"whole")

@@ -8,6 +8,7 @@ import threading
 from concurrent.futures import Future
 from typing import TYPE_CHECKING
 
+from harvester.indexes.base import Index
 from harvester.indexes.following import Follower
 from harvester.indexes.meaning.index import MeaningIndex
 from harvester.indexes.meaning.model_files import NoModel
@@ -33,12 +34,13 @@ class VectorFollower(Follower):
         self._model = await self._load_model()
         await super().run()
 
-    async def _after_build(self) -> None:
+    async def _after_build(self, kind: type[Index]) -> None:
         """The builder reads the model's files afresh, and they may have been replaced.
 
         With our old model, its vectors would count as behind for ever.
         """
-        state = await asyncio.to_thread(self.indexes.state, MeaningIndex)
+        await super()._after_build(kind)
+        state = await asyncio.to_thread(self.indexes.state, kind)
         if state is IndexState.CURRENT:
             return
         self.indexes.forget_model()

@@ -26,8 +26,7 @@ class Tones(NamedTuple):
     roof: str
 
 
-# Demo data from release 1.2 and earlier has "images/" in its URLs.
-_MADE_UP_IMAGE = re.compile(r"https://demo\.example/(?:images/)?\w+/([\w-]+)\.jpg")
+_MADE_UP_IMAGE = re.compile(r"https://demo\.example/\w+/([\w-]+)\.jpg")
 _BACKGROUNDS = ("#efe9dc", "#e6e9e4", "#e4e8ec", "#eee5df")
 _COLOURS = {
     "black": "#45423f",
@@ -85,7 +84,6 @@ def draw(name: str) -> str:
 
 
 def _subject(name: str) -> dict[str, str | Tones]:
-    """A name that says nothing we can draw, as in earlier demo data, gets a parcel."""
     match name.split("-"):
         case [thing, colour, _] if _exists("objects", thing) and colour in _COLOURS:
             return {"drawing": f"objects/{thing}", "colour": _COLOURS[colour]}
@@ -98,7 +96,7 @@ def _subject(name: str) -> dict[str, str | Tones]:
                 "scene": scene,
             }
         case _:
-            return {"drawing": "objects/parcel", "colour": _COLOURS["straw"]}
+            raise NoSuchRecord
 
 
 def _exists(folder: str, drawing: str) -> bool:
