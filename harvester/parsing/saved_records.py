@@ -9,6 +9,7 @@ import json
 import re
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from itertools import chain
 from typing import Any, NamedTuple
@@ -41,28 +42,27 @@ class Found(NamedTuple):
     problem: str | None = None
 
 
-class _BadShape(Exception):
-    pass
-
-
 def read_records(
     stream: io.BufferedReader, encoding: str | None = None
 ) -> Iterator[Found]:
     try:
-        text = _as_text(stream, encoding)
-        head, is_json_lines = _read_head(text)
-        if is_json_lines:
-            lines = iter(partial(text.readline, _LONGEST_LINE), "")
-            yield from _json_lines(chain(head, lines))
-        elif "".join(head).strip():
-            yield from _document("".join(head), text)
+        with _as_text(stream, encoding) as text:
+            head, is_json_lines = _read_head(text)
+            if is_json_lines:
+                lines = iter(partial(text.readline, _LONGEST_LINE), "")
+                yield from _json_lines(chain(head, lines))
+            elif "".join(head).strip():
+                yield from _document("".join(head), text)
     except UnicodeError:
         yield Found("", problem=_NOT_TEXT)
     except (OSError, EOFError, zlib.error) as error:
         yield Found("", problem=f"the rest cannot be read ({error})")
 
 
-def _as_text(stream: io.BufferedReader, encoding: str | None) -> io.TextIOWrapper:
+@contextmanager
+def _as_text(
+    stream: io.BufferedReader, encoding: str | None
+) -> Iterator[io.TextIOWrapper]:
     source: io.BufferedReader | gzip.GzipFile = stream
     if stream.peek(1).startswith(_GZIP_FIRST_BYTE):
         source = gzip.GzipFile(fileobj=stream)
@@ -70,7 +70,12 @@ def _as_text(stream: io.BufferedReader, encoding: str | None) -> io.TextIOWrappe
     if evident != "utf-8" or not encoding:
         encoding = evident
     # A wrong byte is kept as a surrogate, so that it costs only its own line.
-    return io.TextIOWrapper(source, encoding, errors="surrogateescape")
+    text = io.TextIOWrapper(source, encoding, errors="surrogateescape")
+    try:
+        yield text
+    finally:
+        # The stream is the caller's to close.
+        text.detach()
 
 
 def _read_head(text: io.TextIOWrapper) -> tuple[list[str], bool]:
@@ -127,24 +132,21 @@ def _json_line(where: str, line: str) -> Iterator[Found]:
 def _document(head: str, text: io.TextIOWrapper) -> Iterator[Found]:
     """Any JSON but JSON Lines. There is no telling where a fault in it ends."""
     if not head.lstrip().startswith(("[", "{")):
-        problem = "this is not JSON. CSV cannot be read, so save the API's JSON instead"
+        problem = "this is not JSON. If it is CSV, save the API's JSON instead"
         yield Found("", problem=problem)
         return
     count = 0
+    parts = _Parts(head, text)
     try:
-        for value in _values(head, _Parts(head, text)):
+        for value in _values(head, parts):
             for record in _records_in(value):
                 count += 1
                 yield _found(f": record {count:,}", record)
-        return
-    except UnicodeError:
-        cause = _NOT_TEXT
-    except _BadShape as fault:
-        cause = str(fault)
     except SYNTAX_ERRORS:
-        cause = f"{limits.NOT_JSON}, or is cut short"
-    problem = f"{cause}. The rest of the file was skipped"
-    yield Found(f": record {count + 1:,}", problem=problem)
+        parts.fault = parts.fault or f"{limits.NOT_JSON}, or is cut short"
+    if parts.fault:
+        problem = f"{parts.fault}. The rest of the file was skipped"
+        yield Found(f": record {count + 1:,}", problem=problem)
 
 
 def _values(head: str, parts: "_Parts") -> Iterator[Any]:
@@ -164,17 +166,26 @@ class _Parts:
         starts = range(0, len(head), _PART_CHARACTERS)
         first = (head[start : start + _PART_CHARACTERS] for start in starts)
         self._chunks = chain(first, iter(partial(text.read, _PART_CHARACTERS), ""))
+        self.fault: str | None = None
         self._nesting = Nesting()
         self._unparsed = bytearray()
 
     def read(self, size: int) -> bytes:
-        if size == 0:
+        """A fault ends the text, since ijson copes badly with a reader that raises."""
+        if size == 0 or self.fault:
             return b""
+        try:
+            return self._next_part()
+        except UnicodeError:
+            self.fault = _NOT_TEXT
+            return b""
+
+    def _next_part(self) -> bytes:
         for chunk in map(str.encode, self._chunks):
             self._nesting.add(chunk)
-            fault = limits.fault_in_shape(self._nesting, _LEVELS_ABOVE_RECORDS)
-            if fault:
-                raise _BadShape(fault)
+            self.fault = limits.fault_in_shape(self._nesting, _LEVELS_ABOVE_RECORDS)
+            if self.fault:
+                return b""
             self._unparsed += chunk
             # A cut after a comma never parts an escape.
             if b"," in chunk:

@@ -25,14 +25,9 @@ class Read:
     """Whether --full began it."""
     pass_number: int
     resumed: bool
+    """Whether it has pages from an earlier run."""
     bookmark: Bookmark | None = None
     """Of a full read: where the latest writes began before its first page."""
-    last_earlier_page: int = 0
-    """The row of the last checkpoint that an earlier run saved."""
-
-    @property
-    def has_earlier_pages(self) -> bool:
-        return self.last_earlier_page > 0
 
 
 class Checkpoint(NamedTuple):
@@ -79,9 +74,10 @@ class Checkpoints:
         self._db = db
 
     def find(self, entity: str, search: str) -> Read | None:
+        """An earlier read of the search, if it has any pages."""
         sql = """
             SELECT n, started, forced, pass, CAST(bookmark AS BLOB)
-            FROM reads WHERE entity = ? AND filter = ?
+            FROM reads WHERE entity = ? AND filter = ? AND n IN (SELECT read FROM spans)
         """
         row = self._db.execute(sql, (entity, search)).fetchone()
         if row is None:
@@ -94,9 +90,6 @@ class Checkpoints:
             pass_number=pass_number,
             resumed=True,
             bookmark=_bookmark(bookmark),
-            last_earlier_page=self._db.one(
-                "SELECT coalesce(max(n), 0) FROM spans WHERE read = ?", (n,)
-            ),
         )
 
     def begin(
@@ -151,30 +144,6 @@ class Checkpoints:
             )
             for start, size, total, first, last, ascending, holes in rows
         ]
-
-    def forget_earlier_pages(
-        self, read: Read, started: datetime, bookmark: Bookmark | None
-    ) -> None:
-        """Makes a resumed read this run's own, with only the pages that it took."""
-        earlier = "FROM spans WHERE read = ? AND n <= ?"
-        earlier_pages = (read.n, read.last_earlier_page)
-        reopen = """
-            UPDATE reads SET started = ?, bookmark = ?, finished = 0,
-                last_record = (SELECT coalesce(max(n), 0) FROM records)
-            WHERE n = ?
-        """
-        with self._db.transaction():
-            ranges = self._db.execute(f"SELECT first, last {earlier}", earlier_pages)
-            self._db.executemany(
-                "DELETE FROM seen WHERE read = ? AND id BETWEEN ? AND ?",
-                [(read.n, first, last) for first, last in ranges],
-            )
-            self._db.execute(f"DELETE {earlier}", earlier_pages)
-            row = (stamp(started), _bookmark_as_text(bookmark), read.n)
-            self._db.execute(reopen, row)
-        read.started = started
-        read.bookmark = bookmark
-        read.last_earlier_page = 0
 
     def count_seen(self, read: Read) -> int:
         return int(self._db.one("SELECT count(*) FROM seen WHERE read = ?", (read.n,)))

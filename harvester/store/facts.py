@@ -85,6 +85,8 @@ class Facts:
     # Reading the API
     oldest_answer = _text("oldest answer")
     """When the API served the oldest cached answer that a first harvest has used."""
+    weekly_reload = _text("weekly reload")
+    """When the last run began that found many records written with no change."""
 
     def __init__(self, db: Database) -> None:
         self.db = db

@@ -5,6 +5,7 @@ from datetime import timedelta
 from harvester.nma.queries import Query
 from harvester.store.checkpoints import EVERY_DAY
 from harvester.store.records import LIVE
+from harvester.sync import full_reads
 from harvester.sync.context import RunContext
 from harvester.sync.crawler import Crawler
 from harvester.sync.entity import EntitySync, Result
@@ -12,7 +13,6 @@ from harvester.sync.outcome import Outcome
 from harvester.system.clock import stamp
 from harvester.system.logs import log
 from harvester.system.tasks import together
-from transforms.model import ENTITIES
 
 
 class CollectionSync:
@@ -39,8 +39,8 @@ class CollectionSync:
     async def run(self, outcome: Outcome) -> None:
         await self._context.api.probe_sorting(self._syncs)
         await together(*map(self._sync, self._syncs))
-        if any(result.saw_a_weekly_reload for result in self._results.values()):
-            await self._follow_weekly_reload()
+        # One entity may have shown a weekly reload after the others had finished.
+        await together(*map(self._sync, filter(self._is_outdated, self._syncs)))
         for entity in self._syncs:
             self._report(entity, outcome)
         self._own_up_to_old_answers(outcome)
@@ -61,21 +61,10 @@ class CollectionSync:
     async def _sync(self, entity: str) -> None:
         self._results[entity] = await self._syncs[entity].run()
 
-    async def _follow_weekly_reload(self) -> None:
-        """It has ended late, or come on another day.
-
-        It may write an entity in the same order as last week, and so seem to leave
-        that entity's bookmark where it was.
-        """
-        doubted = []
-        for entity in ENTITIES:
-            result = self._results.get(entity)
-            if result and (result.was_read_in_full or result.saw_a_weekly_reload):
-                continue
-            self._checkpoints.forget_bookmark(entity)
-            if result and not result.unfinished:
-                doubted.append(entity)
-        await together(*map(self._sync, doubted))
+    def _is_outdated(self, entity: str) -> bool:
+        if self._results[entity].unfinished:
+            return False
+        return full_reads.is_outdated(self._syncs[entity].crawler)
 
     def _report(self, entity: str, outcome: Outcome) -> None:
         result = self._results[entity]

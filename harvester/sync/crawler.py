@@ -200,7 +200,11 @@ class Crawler:
         states = records.states(self.entity, ids)
         news = 0
         for source_id in ids:
-            is_counted = in_listing or states.get(source_id) in LISTED
+            # Our count may be too high, but never too low: that could hide a removal.
+            # The latest writes will show a new one, if the API counts it.
+            is_new = source_id not in states
+            may_be_counted = is_new and not self.context.settings.latest_writes
+            is_counted = in_listing or may_be_counted or states.get(source_id) in LISTED
             state = WITHDRAWN if is_counted else UNLISTED
             if states.get(source_id) != state:
                 records.remove(self._run, self.entity, [source_id], leaving=state)

@@ -10,7 +10,7 @@ from datetime import date, timedelta
 
 from harvester.errors import GiveUpStep
 from harvester.nma.failures import OldAnswer
-from harvester.store.checkpoints import Bookmark, Read
+from harvester.store.checkpoints import Read
 from harvester.store.records import UNLISTED
 from harvester.sync import counts, dated_reads, full_reads, latest_writes
 from harvester.sync.crawler import Crawler
@@ -34,8 +34,6 @@ class Result:
     unfinished: Unfinished | None = None
     held: list[Held] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    was_read_in_full: bool = False
-    saw_a_weekly_reload: bool = False
 
 
 class EntitySync:
@@ -59,6 +57,10 @@ class EntitySync:
             message = str(result.unfinished)
             log.warning("gave_up", entity=self._entity, step=step, message=message)
             await self._take_what_can_be_had(top, result)
+        if self.crawler.store.records.count(self._entity, UNLISTED):
+            # The museum may have purged them.
+            with suppress(GiveUpStep):
+                await compare_tombstones(self.crawler)
         held = self._removals.remove_superseded()
         if held:
             result.held.append(held)
@@ -81,61 +83,53 @@ class EntitySync:
     async def _bring_up_to_date(self, top: Top | None, result: Result) -> None:
         crawler = self.crawler
         bookmark = top.bookmark if top else None
-        read = full_reads.begin_if_due(crawler, bookmark)
+        # Without the latest writes, nothing could vouch for a read's earlier pages.
+        may_resume = top is not None or not self._settings.latest_writes
+        read = full_reads.begin_if_due(crawler, bookmark, may_resume)
         if read and not read.resumed:
-            await self._read_in_full(read, bookmark, result)
+            await self._read_in_full(read, result)
             return
         if read:
-            # Its earlier pages may have changed since, so the nightly steps follow.
             await full_reads.read_in_full(crawler, self._removals, read)
+            # The nightly steps bring what has changed since that read began.
+            if top and read.bookmark is not None:
+                top = top._replace(last_time=read.bookmark)
 
         try:
-            await self._take_nightly_steps(top, result)
+            await self._take_nightly_steps(top)
         except OldAnswer:
             # A full read would meet the same cache.
             raise
         except GiveUpStep as reason:
             log.info("reading_in_full", entity=self._entity, reason=str(reason))
-            if read:
-                started = self._context.started
-                self._checkpoints.forget_earlier_pages(read, started, bookmark)
-            else:
-                read = crawler.begin_read(crawler.listing, bookmark)
-            await self._read_in_full(read, bookmark, result)
+            read = crawler.begin_read(crawler.listing, bookmark)
+            await self._read_in_full(read, result)
 
-    async def _take_nightly_steps(self, top: Top | None, result: Result) -> None:
+    async def _take_nightly_steps(self, top: Top | None) -> None:
         """Raises GiveUpStep unless they show that the copy is current."""
         crawler = self.crawler
         if self._settings.latest_writes and not top:
             raise NeedsFullRead("The latest writes could not be read.")
         total = top.total if top else await counts.theirs(crawler)
 
-        recent_day = self._recent_day()
+        recent_day = self._recent_day(top)
         dated = await dated_reads.read_recent(crawler, recent_day, total)
         if top:
-            writes = await latest_writes.read_to_bookmark(crawler, top, dated)
-            result.saw_a_weekly_reload = writes.show_a_weekly_reload
-            if not writes.has_them_all:
-                raise NeedsFullRead("The latest writes do not lead to the bookmark.")
+            await latest_writes.read_to_bookmark(crawler, top, dated)
             self._checkpoints.move_bookmark(self._entity, top.bookmark)
-        if not top or crawler.store.records.count(self._entity, UNLISTED):
+        else:
             await compare_tombstones(crawler)
-        # The summary tells of the quarantine anyway.
-        with suppress(GiveUpStep):
-            await retry_quarantined(crawler)
+        await retry_quarantined(crawler)
         since = self._settings.since
         if since and since < recent_day and since != crawler.listing.since:
             await dated_reads.read_requested(crawler, since)
         await counts.match_count(crawler, self._removals, total)
 
-    async def _read_in_full(
-        self, read: Read, bookmark: Bookmark | None, result: Result
-    ) -> None:
+    async def _read_in_full(self, read: Read, result: Result) -> None:
         crawler = self.crawler
-        result.was_read_in_full = True
         for number in range(_MOST_FULL_READS):
             if number > 0:
-                read = crawler.begin_read(crawler.listing, bookmark)
+                read = crawler.begin_read(crawler.listing, read.bookmark)
             listing, held = await full_reads.read_in_full(crawler, self._removals, read)
             if held:
                 result.held.append(held)
@@ -167,7 +161,7 @@ class EntitySync:
         dated = 0
         total = counts.ours(crawler)
         with suppress(GiveUpStep):
-            dated = await dated_reads.read_recent(crawler, self._recent_day(), total)
+            dated = await dated_reads.read_recent(crawler, self._recent_day(top), total)
         with suppress(GiveUpStep):
             if top:
                 await latest_writes.read_to_bookmark(crawler, top, dated)
@@ -177,10 +171,13 @@ class EntitySync:
             if absences.held:
                 result.held.append(absences.held)
 
-    def _recent_day(self) -> date:
+    def _recent_day(self, top: Top | None) -> date:
         """Early enough to miss nothing that was dated since the last good read."""
         marks = self._checkpoints.marks()[self._entity]
         last_read = max(marks.watermark, marks.last_full)
         # The clock may have been wrong then.
         moment = min(last_read, self._context.started)
+        if top and top.last_time:
+            # The latest writes show an edit that has reached the API late.
+            return moment.date()
         return (moment - timedelta(days=self._settings.overlap_days)).date()

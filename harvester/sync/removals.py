@@ -5,7 +5,7 @@ from typing import NamedTuple
 from harvester.nma.answers import NoRecord
 from harvester.nma.pages import UnreadableRecord
 from harvester.settings.removal_guard import is_too_many
-from harvester.store.records import LIVE, UNLISTED, UNREAD
+from harvester.store.records import EMPTY, LIVE, UNLISTED, UNREAD, WITHDRAWN
 from harvester.sync.crawler import Crawler
 from harvester.sync.outcome import Held
 
@@ -34,8 +34,10 @@ class Removals:
         """Removes records that a listing lacked. `confirm` asks for each one first."""
         states = self._records.states(self._entity, absent)
         records = [key for key in states if states[key] in (LIVE, UNREAD)]
-        bare_ids = [key for key in states if states[key] not in (LIVE, UNREAD)]
-        self._crawler.remove(bare_ids, leaving=None)
+        tombstones = [key for key in states if states[key] == WITHDRAWN]
+        self._crawler.remove(tombstones, leaving=UNLISTED)
+        if states.get("") == EMPTY:
+            self._crawler.remove([""], leaving=None)
         if self._would_be_too_many(records):
             return Absences(held=self._hold(records, self._describe_absence()))
         if confirm:

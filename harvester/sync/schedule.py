@@ -48,8 +48,6 @@ def end_of_last_weekly_reload(now: datetime) -> datetime:
 
 
 def can_resume(read: Read, now: datetime, settings: Settings) -> bool:
-    if not read.has_earlier_pages:
-        return False
     age = now - read.started
     if age < timedelta(0):
         # The clock was wrong, so how old the read's pages are is unknown.

@@ -266,7 +266,7 @@ def test_metrics_replace_a_file_that_is_meant_for_them(site, tmp_path, name, bef
     file = tmp_path / name
     file.write_text(before)
     cli(*site.flags, "--only", "place", "--metrics-file", file)
-    assert "nma_harvest_last_run_exit_code 0" in file.read_text().splitlines()
+    assert "nma_harvest_last_run_exit_code 0.0" in file.read_text().splitlines()
 
 
 def test_metrics_never_replace_the_store(site):
@@ -348,7 +348,7 @@ def test_the_demo_says_so_before_it_replaces_other_demo_data(tmp_path):
 )
 def test_convert_says_once_that_it_cannot_read_csv(text):
     done = cli("convert", stdin=text.encode("utf-8-sig"), expect=1)
-    assert (done.err.count("stdin:"), "looks like CSV" in done.err) == (1, True)
+    assert (done.err.count("stdin:"), "If it is CSV" in done.err) == (1, True)
 
 
 def test_a_stray_line_with_a_comma_is_not_taken_for_csv():

@@ -1,7 +1,6 @@
 """`harvest terms --file` onto a sheet that someone has worked on."""
 
 import csv
-import gzip
 import io
 
 import pytest
@@ -95,13 +94,6 @@ def test_a_file_in_a_code_page_is_also_kept_as_it_was(sheet, site):
         assert site.file.with_name(name).read_bytes() == content
 
 
-def test_a_compressed_sheet_stays_compressed(sheet, site):
-    content = site.file.read_bytes()
-    site.file.write_bytes(gzip.compress(content))
-    renew(site)
-    assert gzip.decompress(site.file.read_bytes()) == content
-
-
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
@@ -110,7 +102,7 @@ def test_a_compressed_sheet_stays_compressed(sheet, site):
         (b'"kind,term,uri,match"\n"type,Hats,,none"\n', "headings"),
         (b'kind,term,uri,match\ntype,"Hats,,none\n', "line 2: a quotation mark"),
         (b"kind,term,uri,match,uses,uses\n", "two columns are headed uses"),
-        (b"\x1f\x8b\x08cut", "not a text file"),
+        (b"\x1f\x8b\x08cut", "as text"),
     ],
 )
 def test_any_other_file_is_left_alone(sheet, site, content, cause):

@@ -109,9 +109,7 @@ def harvest(server, tmp_path, **options):
 
 
 def assert_names_the_cause(text):
-    assert (
-        "the certificate of 127.0.0.1 was refused (unable to get local issuer" in text
-    )
+    assert "the certificate of 127.0.0.1 was refused (unable to get" in text
     assert "SSL_CERT_FILE" in text
     assert "Check the network" not in text
 

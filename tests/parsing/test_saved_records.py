@@ -161,7 +161,7 @@ def test_the_nan_that_pandas_writes_is_a_missing_value():
 
 
 def test_a_cut_gzip_gives_what_it_has_and_says_so():
-    found = read(gzip.compress("\n".join([GOOD] * 50).encode())[:-8])
+    found = read(gzip.compress(f"{GOOD}\n".encode() * 50)[:-8])
     assert sum(not each.problem for each in found) == 50
     assert "cannot be read" in found[-1].problem
 

@@ -11,7 +11,7 @@ from filelock import FileLock
 
 from tests.support import OLD_SQLITE, ROOT, cli, unavailable
 
-# One line a release.
+# One line a release, with the latest last.
 RELEASES = [
     "ee76d70",  # 1.0.0: store 1, manifest 1
     "846a915",  # 1.1.0: store 3, manifest 1
@@ -70,15 +70,24 @@ def _install(commit, venv):
         unavailable(f"release {commit} could not be installed: {done.stderr[-500:]}")
 
 
-@pytest.fixture(scope="session", params=RELEASES)
-def release(request):
+def installed(commit):
     """With the dependencies that the release pinned.
 
     The environment is kept, so only the first run needs the network.
     """
-    venv = ROOT / ".venv-releases" / f"{request.param}-{sys.implementation.cache_tag}"
+    venv = ROOT / ".venv-releases" / f"{commit}-{sys.implementation.cache_tag}"
     venv.parent.mkdir(exist_ok=True)
     with FileLock(f"{venv}.lock"):
         if not (venv / "bin" / "harvest").exists():
-            _install(request.param, venv)
+            _install(commit, venv)
     return Release(venv / "bin" / "python")
+
+
+@pytest.fixture(scope="session", params=RELEASES)
+def release(request):
+    return installed(request.param)
+
+
+@pytest.fixture(scope="session")
+def latest_release():
+    return installed(RELEASES[-1])

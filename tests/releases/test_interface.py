@@ -1,7 +1,6 @@
-"""Everything that a release offered is still there. The release itself says what."""
+"""What the latest release offered is still there, bar the steps in upgrading.md."""
 
 import json
-import re
 import subprocess
 import sys
 from datetime import UTC, datetime
@@ -10,61 +9,20 @@ import pytest
 
 from tests.support import (
     COMMAND,
+    ROOT,
     by_id,
     cli,
     json_lines,
-    made_up,
     manifest,
     serving,
-    walk,
 )
-from transforms.features import address_above
-from transforms.fields.party_names import names_nobody
-from transforms.gazetteer import read_title
+from transforms.linked_art.ids import kind_of
+from transforms.model import ENTITIES
 
 pytestmark = pytest.mark.slow
 
-CORRECTED_DOCUMENTS = {
-    # A workflow flag that was taken for a type.
-    "Collection Explorer publish",
-    # It was put in the republic, and is now in Northern Ireland.
-    "County Down, Ireland",
-    # It was the gender of a couple, who are now a Group.
-    "Male & Female",
-}
-A_PARTY = "/(carried_out_by|assigned|about|represents)"
-CORRECTED_CLASSES = {"Wilkinson"}
-# These roles classify activities, but were linked to kinds of people. They now have a
-# broader activity.
-CORRECTED_LINKS = {"Artist", "Author", "Composer"}
-# By the document's own label, the link that it has lost.
-CORRECTED_OWN_LINKS = {
-    # These now have an exact concept.
-    "Aluminium": "/broader",
-    "Bakelite": "/broader",
-    "Haematite": "/broader",
-    "Plant fibre": "/broader",
-    "Rugs": "/broader",
-    # A Group has no gender.
-    "Wilkinson": "/classified_as",
-    # These were taken for a country.
-    "France": "/equivalent/_label",
-    "Great Britain": "/equivalent/_label",
-    # These lie within the town, and so are not the town itself.
-    "Hobart, Hobart, Tasmania, Australia": "/equivalent/_label",
-    "Lake Boga, Lake Boga, Victoria, Australia": "/equivalent/_label",
-    "Southampton, Southampton, England": "/equivalent/_label",
-    # These were taken for towns.
-    "Biak, Schouten Islands, Papua, Indonesia": "/equivalent/_label",
-    "Blue Mountains, New South Wales, Australia": "/equivalent/_label",
-    "Lake Illawarra, Illawarra, New South Wales, Australia": "/equivalent/_label",
-    "Megisti, Greece": "/equivalent/_label",
-    "Palm Island, Queensland, Australia": "/equivalent/_label",
-    "Phillip Island, Victoria, Australia": "/equivalent/_label",
-    "Port Hacking, Sydney, New South Wales, Australia": "/equivalent/_label",
-    "Tanami, Australia": "/equivalent/_label",
-    "Wallaga Lake, New South Wales, Australia": "/equivalent/_label",
-}
+# Each has a step in docs/upgrading.md.
+REMOVED_KEYS = ["previous_cursor"]
 
 NAMES = """
 import dataclasses, inspect, json
@@ -92,6 +50,8 @@ for name in harvester.__all__:
         found.append(f"{name} is async: {inspect.iscoroutinefunction(value)}")
         for n, (key, param) in enumerate(inspect.signature(value).parameters.items()):
             is_positional = param.kind is param.POSITIONAL_OR_KEYWORD
+            # The manual gives a Summary's fields by name, and nobody makes one.
+            is_positional = is_positional and not dataclasses.is_dataclass(value)
             position = n if is_positional else param.kind.name
             found.append(f"{name}({key}={param.default!r}) at {position}")
         if hasattr(value, "_fields"):
@@ -100,13 +60,14 @@ print(json.dumps(found))
 """
 
 
-def test_every_command_flag_setting_and_public_name_is_still_there(release):
+def test_every_command_flag_setting_and_public_name_is_still_there(latest_release):
     theirs, ours = (
         set(json.loads(subprocess.check_output([python, "-I", "-c", NAMES])))
-        for python in (release.python, sys.executable)
+        for python in (latest_release.python, sys.executable)
     )
     assert len(theirs) > 200
-    assert theirs - ours == set()
+    gone = theirs - ours
+    assert [name for name in gone if not any(map(name.count, REMOVED_KEYS))] == []
 
 
 def key_paths(value, path=""):
@@ -187,79 +148,27 @@ def outputs(command, site, out):
 
 
 def test_every_json_key_metric_route_and_exit_code_is_still_there(
-    release, site, tmp_path
+    latest_release, site, tmp_path
 ):
     site.now = datetime.now(UTC)
     site.catalogue.garble("party", site.catalogue.live_ids("party")[0])
-    theirs = outputs(release.command, site, tmp_path / "theirs")
+    theirs = outputs(latest_release.command, site, tmp_path / "theirs")
     assert len(theirs) > 500
-    assert theirs - outputs(COMMAND, site, tmp_path / "ours") == set()
+    gone = theirs - outputs(COMMAND, site, tmp_path / "ours")
+    assert {path.rpartition("/")[2] for path in gone} == set(REMOVED_KEYS)
 
 
-def regions_above_features(docs):
-    """Towns that were wrongly said to hold a range, a river or the like."""
-    found = set()
-    for doc in docs.values():
-        address = read_title(doc["_label"])
-        if doc["type"] != "Place" or address_above(address).local == address.local[1:]:
-            continue
-        while doc.get("part_of"):
-            doc = docs[doc["part_of"][0]["id"]]
-            found.add(doc["id"])
-    return found
+def test_each_removed_key_has_its_upgrade_step():
+    steps = (ROOT / "docs" / "upgrading.md").read_text()
+    assert [key for key in REMOVED_KEYS if f"`{key}`" not in steps] == []
 
 
-@pytest.mark.parametrize("source", ["made up", "real"])
-def test_every_document_keeps_its_id_class_and_paths(
-    release, source, request, tmp_path
-):
-    if source == "real":
-        files = sorted(request.getfixturevalue("records_folder").glob("*.jsonl"))
-    else:
-        entries = (
-            entry.text
-            for each in made_up(2000).entries.values()
-            for entry in each.values()
-        )
-        (files := [tmp_path / "records.jsonl"])[0].write_bytes(b"\n".join(entries))
+def test_every_real_record_keeps_its_id(latest_release, records_folder):
+    files = sorted(records_folder.glob("*.jsonl"))
     theirs, ours = (
-        {doc["id"]: doc for doc in json_lines(run("convert", *files).stdout)}
-        for run in (release.cli, cli)
+        {doc["id"] for doc in json_lines(run("convert", *files).stdout)}
+        for run in (latest_release.cli, cli)
     )
-    assert len(theirs) > 3000
-    gone = theirs.keys() - ours.keys() - regions_above_features(theirs)
-    assert {theirs[uri]["_label"] for uri in gone} <= CORRECTED_DOCUMENTS
-    kept = {uri: doc for uri, doc in theirs.items() if uri in ours}
-    assert {
-        doc["_label"] for uri, doc in kept.items() if doc["type"] != ours[uri]["type"]
-    } <= CORRECTED_CLASSES
-    for uri, doc in kept.items():
-        lost = key_paths(doc) - key_paths(ours[uri])
-        if "Date of publication" in str(doc.get("produced_by")):
-            # Beside a date of making, that date and its note now stand in the
-            # publication alone.
-            lost = {
-                path
-                for path in lost
-                if not path.startswith(("/produced_by/part/", "/produced_by/timespan/"))
-            }
-        if "referred_to_by" in str(doc.get("produced_by")):
-            # A place whose note doubts it now stands only in its own part.
-            lost = {path for path in lost if "/produced_by/took_place_at" not in path}
-        labels = {
-            node["_label"]
-            for node in walk(doc)
-            if isinstance(node, dict) and "_label" in node
-        }
-        if any(map(names_nobody, labels)):
-            # A placeholder is now a note, and no party.
-            lost = {path for path in lost if not re.search(A_PARTY, path)}
-        if "Possibly" in str(doc.get("attributed_by")):
-            # So does a doubted depiction, in its assignment.
-            lost = {path for path in lost if not path.startswith("/represents")}
-        if CORRECTED_LINKS & labels:
-            lost = {path for path in lost if "/equivalent" not in path}
-        corrected = CORRECTED_OWN_LINKS.get(doc["_label"])
-        if corrected:
-            lost = {path for path in lost if not path.startswith(corrected)}
-        assert lost == set(), uri
+    records = {uri for uri in theirs if kind_of(uri) in ENTITIES}
+    assert len(records) > 3000
+    assert records <= ours

@@ -1,9 +1,7 @@
 """What a release stored opens whole, and today's code carries on from it."""
 
 import json
-import sqlite3
 from collections import Counter
-from contextlib import closing
 from datetime import UTC, datetime
 
 import pytest
@@ -27,7 +25,7 @@ KEPT = {"id": "1501", "type": "object", "title": "Quokka kept"}
 
 
 @pytest.fixture(params=["a withdrawal", "a search index", "a killed run"])
-def stored(request, release, site):
+def stored(request, release, latest_release, site):
     """A folder that only the release has touched.
 
     `copy` is that of a consumer who read its run 1.
@@ -38,6 +36,9 @@ def stored(request, release, site):
     site.catalogue.put(KEPT)
     release.cli(*site.flags)
     site.copy = replay({}, json_lines(release.cli("changes", "--out", site.out).stdout))
+    # Release 1.0 gave no cursor, so its consumer has that of the latest release.
+    lines = json_lines(latest_release.cli("changes", "--out", site.out).stdout)
+    site.cursor = manifest(site.out).get("cursor") or lines[-1]["cursor"]
     if request.param == "a search index":
         assert "Zyxwv" in release.cli("search", "zyxwv", "--out", site.out).out
     site.catalogue.withdraw(WITHDRAWN["id"], site.today)
@@ -56,18 +57,11 @@ def stored(request, release, site):
     return site
 
 
-def store_version(site):
-    with closing(
-        sqlite3.connect(f"{(site.out / 'store.sqlite').as_uri()}?mode=ro", uri=True)
-    ) as db:
-        return db.execute("PRAGMA user_version").fetchone()
-
-
-def test_every_reader_reads_it_before_any_migration(stored, release):
+def test_every_reader_reads_it_before_any_harvest(stored, release):
     def read(*command):
         return cli(*command, "--out", stored.out)
 
-    version = store_version(stored)
+    theirs = json_lines(release.cli("export", "--out", stored.out).stdout)
     documents = by_id(stored.out)
     assert len(documents) == sum(
         shard["records"] for shard in manifest(stored.out)["shards"]
@@ -77,7 +71,9 @@ def test_every_reader_reads_it_before_any_migration(stored, release):
     assert sum(state["counts"].values()) == len(documents)
     assert replay({}, json_lines(read("changes").stdout)) == documents
     assert (
-        replay(stored.copy, json_lines(read("changes", "--after", 1).stdout))
+        replay(
+            stored.copy, json_lines(read("changes", "--after", stored.cursor).stdout)
+        )
         == documents
     )
     assert [
@@ -88,7 +84,6 @@ def test_every_reader_reads_it_before_any_migration(stored, release):
         f"<b>{state['counts']['object']:,}</b> objects"
         in read("report", "--file", "-").out
     )
-    theirs = json_lines(release.cli("export", "--out", stored.out).stdout)
     ours = json_lines(read("export").stdout)
     assert [(doc["id"], doc["title"]) for doc in ours] == [
         (doc["id"], doc["title"]) for doc in theirs
@@ -105,10 +100,9 @@ def test_every_reader_reads_it_before_any_migration(stored, release):
             sum(len(page["orderedItems"]) for page in api.pages())
             == api.json("/activity")["totalItems"]
         )
-    assert store_version(stored) == version
 
 
-def test_it_validates_before_any_migration(stored, linked_art_folder):
+def test_it_validates_before_any_harvest(stored, linked_art_folder):
     assert (
         "Passed"
         in cli("validate", "--out", stored.out, "--schemas", linked_art_folder).out
@@ -130,10 +124,37 @@ def test_a_harvest_carries_on_with_no_full_read_and_so_does_a_consumer(stored):
     else:
         assert not pages
     stored.assert_same_bytes()
-    changes = json_lines(cli("changes", "--after", 1, "--out", stored.out).stdout)
+    changes = json_lines(
+        cli("changes", "--after", stored.cursor, "--out", stored.out).stdout
+    )
     assert replay(stored.copy, changes) == by_id(stored.out)
     found = [
         cli("search", word, "--json", "--out", stored.out).out.count("\n")
         for word in ("numbat", "quokka")
     ]
     assert found == [1, 0]
+
+
+def test_a_loss_of_content_on_the_night_of_the_upgrade_is_noticed(release, site):
+    site.now = datetime.now(UTC)
+    release.cli(*site.flags)
+    for record_id in site.catalogue.live_ids("object"):
+        site.edit("object", record_id, creator=[])
+    assert "makers: " in cli(*site.flags, expect=3).err
+    cli(*site.flags)
+
+
+def test_a_document_that_the_upgrade_leaves_as_it_was_is_no_change(release, site):
+    release.cli(*site.flags)
+    before = by_id(site.out)
+    summary = json.loads(cli("rebuild", "--json", "--out", site.out).out)
+    after = by_id(site.out)
+    changed = [uri for uri in before.keys() & after if before[uri] != after[uri]]
+    assert len(changed) <= summary["updated"] < len(before.keys() & after)
+
+
+def test_the_demo_brings_its_folder_up_to_date(release, tmp_path):
+    release.cli("demo", "--out", tmp_path / "stored")
+    for name in ("stored", "fresh"):
+        cli("demo", "--out", tmp_path / name)
+    assert by_id(tmp_path / "stored") == by_id(tmp_path / "fresh")

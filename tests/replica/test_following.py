@@ -49,7 +49,7 @@ def test_a_second_night_has_the_edits_that_were_saved_in_the_folder(tmp_path):
             assert night() == {"Cap", "Cup", "Pen"}
         finally:
             replica.terminate()
-        assert "all.jsonl:1" in replica.stderr.read()
+        assert "all.jsonl: record 1" in replica.stderr.read()
 
 
 def test_a_folder_with_no_records_is_refused(tmp_path):

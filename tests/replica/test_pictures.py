@@ -7,6 +7,7 @@ import pytest
 
 from harvester.replica.made_up.tables import KINDS, SCENES
 from harvester.serve.pages.demo_pictures import draw
+from harvester.serve.request import NoSuchRecord
 from tests.support import cli, serving
 
 
@@ -26,7 +27,6 @@ def test_every_form_colour_and_scene_has_a_drawing_of_its_own():
                 subjects.update(f"{form.picture}-{colour}{scene}" for scene in scenes)
     drawings = {shapes(f"{subject}-1.svg") for subject in subjects}
     assert len(drawings) == len(subjects)
-    assert shapes("unknown.svg") not in drawings
 
 
 @pytest.mark.parametrize(
@@ -41,8 +41,9 @@ def test_every_form_colour_and_scene_has_a_drawing_of_its_own():
         "",
     ],
 )
-def test_any_other_name_gets_the_parcel(name):
-    assert shapes(name) == shapes("parcel-straw-1.svg")
+def test_any_other_name_is_not_found(name):
+    with pytest.raises(NoSuchRecord):
+        draw(name)
 
 
 def test_an_images_name_agrees_with_its_objects_title(made_up_records):
@@ -73,4 +74,3 @@ def test_the_demos_pages_show_the_drawings(tmp_path):
         for path in paths:
             name = path.removeprefix("/pictures/")
             assert api.send(path).body.decode() == draw(name)
-            assert shapes(name) != shapes("unknown.svg")

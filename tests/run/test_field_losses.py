@@ -134,8 +134,8 @@ def test_status_and_metrics_show_the_share_its_change_and_the_loss(museum, tmp_p
     assert {
         f"nma_harvest_field_share{labels} 0.25",
         f"nma_harvest_field_previous_share{labels} 0.5",
-        f"nma_harvest_field_changed_run{labels} 2",
-        f"nma_harvest_field_emptied_records{labels} 50",
+        f"nma_harvest_field_changed_run{labels} 2.0",
+        f"nma_harvest_field_emptied_records{labels} 50.0",
     } <= set(metrics.splitlines())
     assert "zyxwv" not in metrics + printed
 
@@ -272,15 +272,6 @@ def test_a_store_with_no_counts_is_readable_and_gives_the_baseline(museum):
     )
     set_makers(museum, range(50))
     assert_warns_once(museum)
-
-
-def test_a_run_that_kept_no_counts_has_the_records_counted_again(museum):
-    sql(museum, "CREATE TABLE kept AS SELECT * FROM facts WHERE name GLOB 'field_*'")
-    set_makers(museum, range(10))
-    museum.harvest()
-    sql(museum, "INSERT OR REPLACE INTO facts SELECT * FROM kept")
-    museum.harvest()
-    assert_counts_are_true(museum)
 
 
 @pytest.mark.parametrize(

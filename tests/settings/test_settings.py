@@ -121,9 +121,8 @@ def test_a_bad_file_says_what_to_do(config, text, advice):
         load_settings(config(text))
 
 
-def test_a_code_page_is_not_guessed_for_settings(config):
-    with pytest.raises(SettingsError, match="Save it as UTF-8"):
-        load_settings(config('out = "données"', "cp1252"))
+def test_a_settings_file_may_be_in_windows_1252(config):
+    assert load_settings(config('out = "données"', "cp1252")).out.name == "données"
 
 
 @pytest.mark.parametrize(

@@ -38,7 +38,7 @@ def sealed_run(store):
 
 
 def test_a_resumed_read_says_nothing_of_records_that_came_after_it_began(store):
-    store.checkpoints.begin("party", "made up", NOW)
+    store.checkpoints.save(store.checkpoints.begin("party", "made up", NOW), PAGE, [])
     (state,) = set(store.db.column("SELECT state FROM records WHERE entity='party'"))
     store.db.execute("UPDATE reads SET last_record = 0")
     resumed = store.checkpoints.find("party", "made up")
@@ -116,14 +116,6 @@ def test_a_rejected_source_that_is_released_is_to_be_scrubbed(store):
     assert not store.db.fact(NEEDS_SCRUBBING)
     store.quarantine.release("party", ["77"])
     assert store.db.fact(NEEDS_SCRUBBING)
-
-
-def test_what_only_an_earlier_runs_pages_saw_is_forgotten_with_them(store):
-    store.checkpoints.save(store.checkpoints.begin("party", "text=*", NOW), PAGE, ["1"])
-    resumed = store.checkpoints.find("party", "text=*")
-    store.checkpoints.save(resumed, PAGE._replace(start=99, first="2", last="2"), ["2"])
-    store.checkpoints.forget_earlier_pages(resumed, NOW, bookmark=None)
-    assert store.checkpoints.count_seen(resumed) == 1
 
 
 def test_saving_a_record_again_as_it_was_needs_no_scrub(store):

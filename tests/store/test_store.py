@@ -6,10 +6,12 @@ from hashlib import sha256
 import pytest
 
 import harvester
+from harvester.engines.target_state import all_states
 from harvester.errors import SettingsError, StorageError
 from harvester.snapshot.published import read_store
 from harvester.store import schema
 from harvester.store.packing import Codec
+from harvester.store.store import open_store
 from tests.support import cli, files_holding, manifest, shard_bytes
 
 SECRET = "zyxwvsecret"
@@ -183,3 +185,29 @@ def test_released_schema_steps_are_never_edited():
         "2f864402d52e25e7",
         "8e6c616c1636af3f",
     ]
+
+
+def test_a_reader_migrates_an_old_store_or_says_who_can(harvested, monkeypatch):
+    steps = (*schema.MIGRATIONS, "CREATE TABLE later (x);")
+    monkeypatch.setattr(schema, "MIGRATIONS", steps)
+    with monkeypatch.context() as patch:
+        patch.setattr("harvester.store.opening.may_write", lambda out: False)
+        with pytest.raises(StorageError, match="`harvest rebuild` as its owner"):
+            next(harvester.changes(harvested.out))
+    assert list(harvester.changes(harvested.out))
+    assert sql(harvested, "PRAGMA user_version") == [(len(steps),)]
+
+
+def test_a_migration_gives_an_engines_first_state_the_run_of_its_alias(tmp_path):
+    first_form = {
+        "engine": "solr",
+        "url": "http://127.0.0.1:9/",
+        "alias": "nma",
+        "index": "nma-1",
+        "position": ["made up", 1, 7, "made up"],
+        "loaded_to": None,
+    }
+    (tmp_path / "targets").mkdir()
+    (tmp_path / "targets" / "nma-1.json").write_text(json.dumps(first_form))
+    with open_store(tmp_path):
+        assert [state.alias_run for state in all_states(tmp_path)] == [7]

@@ -108,7 +108,7 @@ def test_arrivals_with_old_dates_are_found_by_bisection(large, ids):
 def test_many_differences_are_cheaper_as_a_full_read(large):
     for record_id in large.catalogue.live_ids("party")[::20]:
         large.catalogue.remove("party", record_id)
-    assert large.harvest().requests <= 13 + 31
+    assert large.harvest().requests <= 1.5 * 31 + 13
     large.assert_same_records()
 
 

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 
@@ -220,3 +221,37 @@ def test_a_record_that_the_api_chokes_on_does_not_fail_every_night(site):
     )
     assert site.harvest().exit_code == 0
     assert len(quarantine(site)) == 1
+
+
+def test_every_record_that_a_passing_fault_set_aside_is_back_the_next_night(site):
+    site.replica.catalogue = parties(1000)
+    site.harvest()
+
+    def corrupt(request, n):
+        response = site.replica.answer(request)
+        deep = b'"odd":' + b"[" * 70 + b"]" * 70
+        response.body = re.sub(rb'"name":"Person 10[0-5]\d0"', deep, response.body)
+        return response
+
+    site.on_request(corrupt)
+    assert site.harvest(full=True).deleted == 60
+    site.fail(lambda request: request.path == "/party/10500")
+    assert site.harvest().exit_code == 0
+    site.assert_same_bytes()
+
+
+def test_a_record_with_no_id_at_the_top_costs_no_nightly_full_read(site):
+    site.catalogue.put_text("party", "10101", b"oops")
+    site.harvest()
+    site.harvest()
+    assert "offset=198&sort=id" not in str(site.replica.requests)
+
+
+def test_one_that_has_shifted_does_not_hide_a_removal_in_the_count(site):
+    site.replica.catalogue = parties(2000)
+    site.catalogue.put_text("party", "11001", b"oops")
+    site.harvest(latest_writes=False)
+    for number in range(10_001, 10_121, 2):
+        site.catalogue.put(party(number), site.today)
+    site.catalogue.remove("party", "13000")
+    assert site.harvest(latest_writes=False).deleted == 1

@@ -6,6 +6,7 @@ import shlex
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
+from aiohttp import web
 
 import harvester
 from tests.support import BASE, by_id, cli, json_lines, marks, parties, party
@@ -167,3 +168,14 @@ def test_a_folder_that_only_it_has_filled_still_follows_withdrawals(site):
     site.catalogue.withdraw("1500", site.today - timedelta(days=400))
     site.harvest(since=site.today - timedelta(days=1))
     assert f"{BASE}object/1500" not in by_id(site.out)
+
+
+def test_an_empty_answer_alone_does_not_empty_such_a_folder(site):
+    site.catalogue.put(party(77), DAY)
+    site.harvest(since=DAY, only="party")
+    nothing = {"data": [], "meta": {"results": 0}}
+    site.on_request(
+        lambda request, n: web.json_response(nothing) if request.query else None
+    )
+    summary = site.harvest(since=DAY, only="party")
+    assert (summary.exit_code, summary.deleted) == (3, 0)

@@ -6,6 +6,7 @@ import pytest
 
 from harvester.errors import StopRun
 from harvester.replica.catalogue import Catalogue
+from harvester.report.status import read_status
 from tests.support import BASE, by_id, marks, parties, party, published_records
 
 ALONE = {"latest_writes": False, "full_every_days": 365}
@@ -180,3 +181,18 @@ def test_a_quarantined_record_whose_look_up_always_fails_holds_up_no_other(museu
     museum.fail(lambda request: request.path == "/party/10100")
     museum.harvest(**ALONE)
     assert museum.harvest(**ALONE).quarantined == 1
+
+
+def test_a_new_tombstone_does_not_hide_a_removal_in_the_count(museum):
+    museum.catalogue.withdraw("77", museum.today)
+    museum.catalogue.remove("object", "5")
+    assert museum.harvest(**ALONE).deleted == 1
+
+
+def test_a_purged_tombstone_is_forgotten_the_same_night(museum):
+    museum.catalogue.withdraw("7")
+    museum.harvest()
+    museum.catalogue.remove("object", "7")
+    museum.harvest()
+    status = read_status(museum.settings(), museum.now)
+    assert status["entities"]["object"]["withdrawn"] == 0

@@ -1,5 +1,7 @@
 """An edit that moves no datestamp arrives a day after the museum serves it."""
 
+import sqlite3
+from contextlib import closing
 from datetime import datetime, timedelta
 from random import Random
 from zoneinfo import ZoneInfo
@@ -9,7 +11,7 @@ from aiohttp import web
 
 from harvester.errors import ApiError
 from harvester.replica.catalogue import Catalogue
-from tests.support import BASE, by_id, parties, party
+from tests.support import BASE, by_id, html_error, parties, party, slow
 
 CANBERRA = ZoneInfo("Australia/Sydney")
 
@@ -177,9 +179,11 @@ def test_edits_and_removals_within_the_bookmark_cost_no_full_read(large):
     assert large.harvest().requests == 13
 
 
-@pytest.mark.parametrize("done_on_saturday", [100, 1150, 1800])
+@pytest.mark.parametrize(
+    ("done_on_saturday", "fails_once"), [(100, True), (1150, False), slow(1800, False)]
+)
 def test_the_rest_of_a_late_weekly_reload_comes_on_the_next_night(
-    site, done_on_saturday
+    site, done_on_saturday, fails_once
 ):
     """It writes in the same order as last week, so the parties end as they were."""
     objects = [{"id": str(n), "type": "object"} for n in range(1300)]
@@ -194,9 +198,43 @@ def test_the_rest_of_a_late_weekly_reload_comes_on_the_next_night(
     assert f"{site.now.astimezone(CANBERRA):%a}" == "Sat"
     for record in records[done_on_saturday:]:
         site.catalogue.put(record)
+    if fails_once:
+        wait = web.Response(status=429, headers={"Retry-After": "3600"})
+        site.on_request(
+            lambda request, n: wait if "offset=693" in request.raw_path else None
+        )
+        with pytest.raises(ApiError):
+            site.harvest()
+        site.calm()
     assert site.harvest().exit_code == 0
     site.assert_same_bytes()
     assert site.harvest().requests == 13
+
+
+def test_other_removals_do_not_excuse_records_that_have_left_the_bookmark(large):
+    rename(large, [5, 6, 7], dated=False)
+    large.harvest()
+    rename(large, [700], dated=False)
+    rewrite(large, range(2700, 3000))
+    for position in (50, 60, 70):
+        large.catalogue.remove("party", str(10_000 + 2 * position))
+    large.harvest()
+    large.assert_same_bytes()
+
+
+@pytest.mark.parametrize("fails_once", [False, True])
+def test_an_upgraded_folder_reads_until_a_page_has_no_news(large, fails_once):
+    with closing(sqlite3.connect(large.out / "store.sqlite")) as db, db:
+        db.execute("UPDATE entities SET bookmark = '[]'")
+    rename(large, range(150), dated=False)
+    if fails_once:
+        large.on_request(lambda request, n: html_error(503) if n > 2 else None)
+        with pytest.raises(ApiError):
+            large.harvest(only="party")
+        large.calm()
+    large.harvest()
+    assert was_read_in_full(large) is fails_once
+    large.assert_same_bytes()
 
 
 def test_an_empty_answer_to_the_sort_alone_removes_nothing(large):
