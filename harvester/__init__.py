@@ -90,7 +90,7 @@ def changes(
     having: str | Sequence[str] | None = None,
     has_image: bool | None = None,
 ) -> Iterator[dict[str, Any]]:
-    """The latest change to each document after a cursor or a run number.
+    """The latest change to each document after a cursor, or from the start.
 
     Each has `op`, `id`, `type`, `run`, `cursor`, and for an upsert the `document`.
     The keywords are the options of `harvest changes`.

@@ -20,7 +20,7 @@ from harvester.cli.output import print_json_lines, say
     "--after",
     metavar="CURSOR",
     default="0",
-    help="The cursor of the last line that you applied, or the number of a run.  "
+    help="The cursor of the last line that you applied, or of a manifest.  "
     "[default: everything]",
 )
 @click.option(

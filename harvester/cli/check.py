@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from harvester.cli import options
-from harvester.cli.destination import protect_users_files
+from harvester.cli.destination import refuse_a_users_file
 from harvester.cli.output import check_replaceable, plain, print_json_lines, say, write
 from harvester.parsing.jsonl import json_line
 from harvester.settings import with_key
@@ -40,7 +40,7 @@ def check(as_json: bool, save: Path | None, **flags: Any) -> None:
 
     settings = with_key(options.settings_from(flags))
     if save:
-        protect_users_files(save, settings, flags)
+        refuse_a_users_file(save, "exchanges")
         check_replaceable(save)
     captures = Captures(settings)
     results: list[Check] = []

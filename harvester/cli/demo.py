@@ -125,7 +125,7 @@ def _warn_of_replacing(out: Path, object_ids: list[str]) -> None:
     # The run itself reports a folder that cannot be read, or that holds a real harvest.
     with suppress(HarvestError), open_published(out) as view, reporting():
         held = {unquote(name_of(uri)) for uri in view.ids("object")}
-        if view.is_demo and held != set(object_ids):
+        if view.notices.is_demo and held != set(object_ids):
             log.warning(
                 "replacing_demo",
                 message=f"{out} holds other demo data, with {len(held):,} objects. "

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from harvester.cli import options
-from harvester.cli.destination import protect_users_files
+from harvester.cli.destination import refuse_a_users_file
 from harvester.cli.output import (
+    is_private,
     is_stdout,
     is_terminal,
     say,
@@ -90,7 +91,7 @@ def export(
     file_format = file_format or formats.format_of(file)
     settings = options.settings_from(flags)
     out = settings.out
-    protect_users_files(file, settings, flags)
+    refuse_a_users_file(file, file_format)
     _refuse_unsuitable_file(file, file_format)
     if needs_search:
         _refuse_unsuitable_search(search, file_format)
@@ -103,7 +104,7 @@ def export(
         chunks = exporting.export(settings, file_format, paths, name, progress)
         # Closing it deletes its temporary files, however the writing ends.
         with closing(chunks):
-            write(gzipped(chunks) if is_gzip else chunks, file)
+            write(gzipped(chunks) if is_gzip else chunks, file, private=is_private(out))
     if file and is_gzip and file_format == "sqlite":
         _warn_of_unpacking(file)
     if file_format == "jsonl" and formats.suffix_of(file) == ".json":
@@ -153,12 +154,11 @@ def _say_notices(out: Path) -> None:
     from harvester.snapshot.without_store import open_documents
 
     with open_documents(out) as view:
-        source = view.source
-    demo_notice = notices.demo_notice(source)
-    if demo_notice:
-        say(demo_notice)
+        texts = view.notices
+    if texts.notice:
+        say(texts.notice)
     say(notices.CULTURAL_WARNING)
-    say(notices.credit(source))
+    say(texts.credit)
     say("This format has no room for these notices. Show them wherever you show it.")
 
 

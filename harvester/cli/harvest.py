@@ -41,6 +41,7 @@ from harvester.version import VERSION
 @options.switch("--strict", "Exit 3 if any record could not be read.")
 @options.compress
 @options.mapping
+@options.exclude
 @click.option(
     "--metrics-file",
     metavar="FILE",

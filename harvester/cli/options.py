@@ -13,7 +13,7 @@ from harvester.settings import Settings, load_settings, values
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-DEFAULT_NAME = "[default: nma, or nma-demo for demo data]"
+DEFAULT_NAME = "[default: nma, nma-demo or nma-internal]"
 
 
 class LocalPath(click.Path):
@@ -82,17 +82,26 @@ mapping = option_group(
     ),
     part_of,
     click.option(
-        "--rules", metavar="FILE", help="TOML with more role rules and AAT alignments."
+        "--rules",
+        metavar="FILE",
+        help="TOML with more role rules and AAT alignments. A folder remembers it.",
     ),
     click.option(
         "--alignments",
         metavar="FILE",
-        help="CSV of links to authorities, as `harvest terms` writes it.",
+        help="CSV of links to authorities, as `harvest terms` writes it. "
+        "A folder remembers it.",
     ),
     switch(
         "--restricted-image-urls",
         "Include the file URLs of images that have no open licence.",
     ),
+)
+exclude = click.option(
+    "--exclude",
+    metavar="FILE",
+    help="Records to keep out of all that is published, one on each line, such as "
+    "party/9. A folder remembers it, until you give none.",
 )
 compress = click.option(
     "--compress",

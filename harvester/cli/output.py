@@ -6,6 +6,7 @@ import shlex
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from stat import S_ISREG
 from typing import Any, BinaryIO
 
 import click
@@ -24,6 +25,7 @@ _OWN_FILES = (
     "meaning.sqlite",
     LOCK_NAME,
 )
+_OWNER_ONLY = 0o600
 _CONTROLS = re.compile(
     r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]"
 )
@@ -61,13 +63,25 @@ def is_terminal(file: Path | None) -> bool:
         os.close(descriptor)
 
 
-def write(chunks: Iterable[bytes], file: Path | None = None) -> None:
+def is_private(out: Path) -> bool:
+    """Whether what is made from the folder must be closed to other users."""
+    from harvester.snapshot.without_store import open_documents
+
+    with open_documents(out) as view:
+        return view.notices.is_restricted
+
+
+def write(
+    chunks: Iterable[bytes], file: Path | None = None, private: bool = False
+) -> None:
     if file is None or is_stdout(file):
         _write_to(sys.stdout.buffer, chunks)
         return
     check_replaceable(file)
     # A program may open the database during a long export.
     with replacing(file, last_check=lambda: refuse_a_database_in_use(file)) as stream:
+        if private and S_ISREG(os.fstat(stream.fileno()).st_mode):
+            os.fchmod(stream.fileno(), _OWNER_ONLY)
         _write_to(stream, chunks)
 
 

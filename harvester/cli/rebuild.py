@@ -15,6 +15,7 @@ from harvester.cli.run_summary import run_and_report
 @options.folder
 @options.compress
 @options.mapping
+@options.exclude
 @options.as_json
 def rebuild(as_json: bool, **flags: Any) -> None:
     """Map the stored records again, with no request."""

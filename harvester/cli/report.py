@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 from harvester.cli import options
-from harvester.cli.destination import protect_users_files
-from harvester.cli.output import is_stdout, say, write
+from harvester.cli.destination import refuse_a_users_file
+from harvester.cli.output import is_private, is_stdout, say, write
 from harvester.export import formats
 from harvester.system.files import gzipped
 
@@ -28,11 +28,13 @@ def report(file: Path, **flags: Any) -> None:
     from harvester.report.work_list import work_list
 
     settings = options.settings_from(flags)
-    protect_users_files(file, settings, flags)
+    private = is_private(settings.out)
     if formats.suffix_of(file) == ".csv":
+        refuse_a_users_file(file, "work list")
         chunks = work_list(settings.out)
-        write(gzipped(chunks) if formats.is_gzip(file) else chunks, file)
+        write(gzipped(chunks) if formats.is_gzip(file) else chunks, file, private)
     else:
-        write([render_report(settings).encode()], file)
+        refuse_a_users_file(file, "report")
+        write([render_report(settings).encode()], file, private)
     if not is_stdout(file):
         say(f"Wrote {file.absolute()}")

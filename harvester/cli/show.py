@@ -1,20 +1,17 @@
 """`harvest show`."""
 
 import json
-import re
 import sys
 from typing import Any
-from urllib.parse import unquote
 
 import click
 
 from harvester.cli import options
 from harvester.cli.output import plain, print_json_lines, say_if_there_is_no_store
 from harvester.errors import HarvestError, SettingsError
+from harvester.settings.record_names import parse_name
 from transforms.linked_art.ids import record_path
-from transforms.model import DERIVED_KINDS, ENTITIES
-
-_FOLDER_OF_THE_MUSEUMS_PAGES = "EMU.EMUIRN"
+from transforms.model import ENTITIES
 
 
 @click.command(
@@ -64,15 +61,9 @@ def show(name: str, source: bool, **flags: Any) -> None:
 
 def _read_id(name: str) -> tuple[str, str]:
     """The kind of document, and the museum's id for it."""
-    text = name.strip().encode(errors="replace").decode()
-    if "://" in text:
-        text = re.split("[?#]", text)[0]
-    *folders, last = text.rstrip("/").split("/")
-    kind = "object"
-    if folders and folders[-1] != _FOLDER_OF_THE_MUSEUMS_PAGES:
-        kind = folders[-1].lower()
-    if not last or kind not in ENTITIES + DERIVED_KINDS:
+    parsed = parse_name(name)
+    if not parsed:
         raise SettingsError(
             f"{name[:100]!r} is not an id. Write object/7, 7, or a document's URI."
         )
-    return kind, unquote(last)
+    return parsed

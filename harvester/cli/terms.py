@@ -36,10 +36,10 @@ def terms(file: Path | None, **flags: Any) -> None:
     if file is None or is_stdout(file):
         write(write_terms(entries))
     else:
-        _write_sheet(entries, file)
+        _write_sheet(entries, file, private=view.notices.is_restricted)
 
 
-def _write_sheet(entries: "Entries", file: Path) -> None:
+def _write_sheet(entries: "Entries", file: Path, private: bool) -> None:
     """The file is read after the slow counting, so that a save made meanwhile stays."""
     from harvester.export.renewing import renew
     from harvester.export.sheet_file import keep_original, read_sheet_file
@@ -48,7 +48,7 @@ def _write_sheet(entries: "Entries", file: Path) -> None:
     check_replaceable(file)
     found = read_sheet_file(file)
     if found is None:
-        write(write_terms(entries), file)
+        write(write_terms(entries), file, private)
         return
     renewed = renew(found.sheet, entries)
     if found.encoding_was_guessed:
@@ -57,7 +57,7 @@ def _write_sheet(entries: "Entries", file: Path) -> None:
             f"Note: {file} was not UTF-8, so it was read as Windows-1252. "
             f"In case its accents now look wrong, {original} keeps it as it was."
         )
-    write(renewed.chunks, file)
+    write(renewed.chunks, file, private)
     say(
         f"Kept the rows of {file}, and renewed their counts. "
         f"New terms, places and parties, added at the end: {renewed.added:,}."

@@ -182,7 +182,7 @@ class Engine(ABC):
     async def _add_credentials(
         self, request: aiohttp.ClientRequest, send: aiohttp.ClientHandlerType
     ) -> aiohttp.ClientResponse:
-        """At the last moment, so that they replace any that aiohttp found in .netrc."""
+        """At the last moment, so that they replace any that came from .netrc."""
         if self._credential_headers:
             request.headers.popall("Authorization", None)
             request.headers.update(self._credential_headers)

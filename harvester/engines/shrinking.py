@@ -28,6 +28,7 @@ class ShrinkGuard:
         self._state = state
         manifest = current_manifest(settings.out) or {}
         self._is_complete = manifest.get("complete", True)
+        self._exclusions = manifest.get("exclusions", 0)
 
     def may_replace(self, indexes: list[str]) -> bool:
         """Whatever their size, because the folder has accepted every change since."""
@@ -43,7 +44,9 @@ class ShrinkGuard:
         """`served` documents are behind the alias, and `documents` would be."""
         if not is_too_many(served - documents, served, self._settings):
             return
-        unexplained = served - documents - self._count_accepted_removals()
+        # A record that was excluded from the start has no removal in the log.
+        accepted = max(self._count_accepted_removals(), self._exclusions)
+        unexplained = served - documents - accepted
         if is_too_many(unexplained, served, self._settings):
             raise LoadHeld(
                 f"The {name} holds {served:,} documents, and a fresh load from "

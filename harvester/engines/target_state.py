@@ -60,7 +60,3 @@ def all_states(out: Path) -> list[TargetState]:
     paths = sorted((out / "targets").glob("*.json"))
     states = [read_state(path) for path in paths]
     return [state for state in states if state]
-
-
-def default_alias(is_demo: bool) -> str:
-    return "nma-demo" if is_demo else "nma"

@@ -22,7 +22,6 @@ from harvester.engines.sending import batches, batches_ahead, send_batch
 from harvester.engines.shrinking import LoadHeld, ShrinkGuard
 from harvester.engines.target_state import (
     TargetState,
-    default_alias,
     read_state,
     state_path,
 )
@@ -38,6 +37,7 @@ from harvester.summary import Progress, no_progress
 from harvester.system.files import exclusive
 from harvester.system.logs import log
 from harvester.system.ownership import make_folder
+from harvester.system.web import open_session
 
 _COUNT_AGAIN_SECONDS = 0.25
 # What reading an answer raises when the server is not the engine that we expect.
@@ -63,7 +63,7 @@ async def update_target(
     progress: Progress = no_progress,
 ) -> Indexed:
     with open_published(settings.out) as view:
-        alias = target.name or default_alias(view.is_demo)
+        alias = target.name or view.notices.default_alias
         check_owner(settings.out)
         make_folder(settings.out / "targets", like=settings.out / STORE_NAME)
     name = _describe(target, alias)
@@ -76,7 +76,7 @@ async def update_target(
         exclusive(lock, f"Another process is updating the {name}."),
         open_published(settings.out) as view,
     ):
-        async with aiohttp.ClientSession(timeout=timeout, trust_env=True) as session:
+        async with open_session(target.url, timeout) as session:
             documents = SearchDocuments(view, target.filter)
             try:
                 engine = await connect(session, settings, target, alias)

@@ -3,17 +3,27 @@
 import json
 
 from harvester.export import tables
-from harvester.snapshot import notices
+from harvester.snapshot.notices import AUTHORITIES_CREDIT, CULTURAL_WARNING, Notices
 from transforms.model import MUSEUM_NAME
 
+KEYS = {
+    "title",
+    "description",
+    "about",
+    "source",
+    "license",
+    "license_url",
+    "databases",
+}
 
-def metadata(source: str, database: str) -> bytes:
+
+def metadata(notices: Notices, database: str) -> bytes:
     """`database` is the name of the export's file, without its ending."""
-    footer = _footer(source)
-    is_demo = notices.demo_notice(source) is not None
+    footer = _footer(notices)
+    title = "Demo collection" if notices.is_demo else f"The {MUSEUM_NAME} collection"
     fields = {
-        "title": "Demo collection" if is_demo else f"The {MUSEUM_NAME} collection",
-        "description": notices.CULTURAL_WARNING,
+        "title": title,
+        "description": CULTURAL_WARNING,
         **footer,
         # A row's page takes its footer only from its own table.
         "databases": {database: {"tables": dict.fromkeys(tables.names(), footer)}},
@@ -21,12 +31,12 @@ def metadata(source: str, database: str) -> bytes:
     return f"{json.dumps(fields, indent=2)}\n".encode()
 
 
-def _footer(source: str) -> dict[str, str]:
-    demo_notice = notices.demo_notice(source)
-    credits = [demo_notice, notices.credit(source), notices.AUTHORITIES_CREDIT]
-    return {
-        "about": notices.CULTURAL_WARNING,
+def _footer(notices: Notices) -> dict[str, str]:
+    credits = [notices.notice, notices.credit, AUTHORITIES_CREDIT]
+    footer = {
+        "about": CULTURAL_WARNING,
         "source": " ".join(credit for credit in credits if credit),
-        "license": "CC BY-NC 4.0",
-        "license_url": notices.LICENCE,
     }
+    if notices.licence:
+        footer |= {"license": "CC BY-NC 4.0", "license_url": notices.licence}
+    return footer

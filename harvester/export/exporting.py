@@ -5,7 +5,6 @@ from contextlib import closing
 from functools import partial
 from typing import TypeVar
 
-from harvester.engines.target_state import default_alias
 from harvester.export import datasette, flat, ntriples, tables
 from harvester.export.converting import converted
 from harvester.export.inserts import inserts
@@ -36,7 +35,7 @@ def export(
     workers = 0 if has_only_a_snapshot(settings.out) else settings.workers
     with open_documents(settings.out) as view:
         if file_format == "datasette":
-            yield datasette.metadata(view.source, database=name or "nma")
+            yield datasette.metadata(view.notices, database=name or "nma")
         elif file_format == "ntriples":
             yield from _triples(view, progress)
         elif file_format == "sqlite":
@@ -48,7 +47,7 @@ def export(
                 )
         else:
             uris = _uris(view, search.KINDS, paths)
-            index = name or default_alias(view.is_demo)
+            index = name or view.notices.default_alias
             convert = partial(flat.entry, file_format, index)
             entries = converted(settings.out, view, uris, convert, workers)
             with closing(entries):

@@ -14,7 +14,12 @@ Inserts = list[tuple[str, tuple[object, ...]]]
 def inserts(doc: Json, search_documents: SearchDocuments) -> Inserts:
     """A row that the document gives twice is inserted once."""
     found = []
-    for row in rows(doc, search_documents.view.base_uri, search_documents.lookup):
+    for row in rows(
+        doc,
+        search_documents.view.base_uri,
+        search_documents.lookup,
+        search_documents.flatten,
+    ):
         values = row.values
         if row.table == "objects":
             values = {**values, "plain_spellings": _plain_spellings(row)}

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 
 from harvester.errors import HarvestError
-from harvester.snapshot import notices
 from harvester.snapshot.published import Published
 from transforms.model import Json
 from transforms.views.triples import TripleWriter
@@ -11,7 +10,7 @@ from transforms.views.triples import TripleWriter
 
 def header(view: Published) -> bytes:
     citation = f"From the snapshot of run {view.run}, published {view.published_at}."
-    texts = [*notices.for_files(view.source).values(), citation]
+    texts = [*view.notices.for_files().values(), citation]
     return "".join(f"# {text}\n" for text in texts).encode()
 
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from harvester.errors import StorageError
 from harvester.export.inserts import Inserts, inserts
-from harvester.snapshot import notices
 from harvester.snapshot.published import Published
 from harvester.snapshot.search_documents import SearchDocuments
 from harvester.system.scratch import scratch_folder
@@ -54,6 +53,13 @@ class _ForeignKey(NamedTuple):
         """SQL for the rows that refer to a row which is not there."""
         is_missing = f"{self.column} NOT IN (SELECT id FROM {self.target_table})"
         return f"{is_missing} AND {self.column} NOT NULL"
+
+
+def empty_database() -> sqlite3.Connection:
+    require_fts5("An export as SQLite")
+    db = sqlite3.connect(":memory:")
+    db.executescript(_SCHEMA.read_text())
+    return db
 
 
 def names() -> list[str]:
@@ -114,7 +120,7 @@ def _fill(
 
 def _insert_about(db: sqlite3.Connection, view: Published) -> None:
     about = {
-        **notices.for_files(view.source),
+        **view.notices.for_files(),
         "source": view.source,
         "run": str(view.run),
         "published": view.published_at,

@@ -1,6 +1,6 @@
 """Maps source records and packs the results for the store."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import orjson
@@ -12,12 +12,16 @@ from harvester.store.packing import (
     PackedBatch,
     RecordRow,
     Rejection,
+    hidden_as_text,
     quick_digest,
 )
 from harvester.system.bugs import Bug
+from transforms import hiding
 from transforms.compact import compact
 from transforms.filled import filled_fields
-from transforms.model import Finding, Json, RecordRejected
+from transforms.hiding import Hidden
+from transforms.linked_art.ids import record_path
+from transforms.model import Finding, Json, Mapped, RecordRejected
 from transforms.record import map_record
 from transforms.rules import Options
 
@@ -41,6 +45,9 @@ class _MappedRecord(NamedTuple):
     places: str
     findings: str
     filled: set[str]
+    names: str
+    open_images: str
+    hidden: str | None
 
 
 class Packer:
@@ -50,12 +57,19 @@ class Packer:
         self._shared_cache: dict[str, DocumentRow] = {}
         self._room_in_cache = _SHARED_CACHE_BYTES
 
-    def map(self, entity: str, sources: list[tuple[str, bytes]]) -> PackedBatch:
+    def map(
+        self,
+        entity: str,
+        sources: list[tuple[str, bytes]],
+        hidden: Mapping[str, Hidden] | None = None,
+    ) -> PackedBatch:
+        """`hidden` says what to leave out of a record, by its id."""
         batch = PackedBatch()
         records = []
         for source_id, source in sources:
+            left_out = hidden.get(source_id) if hidden else None
             try:
-                records.append(self._map_one(entity, source_id, source))
+                records.append(self._map_one(entity, source_id, source, left_out))
             except RecordRejected as error:
                 batch.rejected[source_id] = Rejection(str(error), self._pack(source))
             except Exception as error:
@@ -69,9 +83,17 @@ class Packer:
             self._add(batch, record)
         return batch
 
-    def _map_one(self, entity: str, source_id: str, source: bytes) -> _MappedRecord:
+    def _map_one(
+        self, entity: str, source_id: str, source: bytes, hidden: Hidden | None
+    ) -> _MappedRecord:
         record = orjson.loads(source)
-        mapped = map_record(record, self._options, entity)
+        if not hidden:
+            mapped = map_record(record, self._options, entity)
+        elif record_path(entity, source_id) in hidden.records:
+            mapped = Mapped(own=[], shared={}, places=set(), findings=[])
+        else:
+            visible = hiding.without(record, entity, hidden)
+            mapped = map_record(visible, self._options, entity)
         return _MappedRecord(
             id=source_id,
             source=source,
@@ -80,6 +102,9 @@ class Packer:
             places=" ".join(sorted(mapped.places)),
             findings=_as_json(mapped.findings),
             filled=filled_fields(record, entity),
+            names=" ".join(hiding.named_records(record, entity)),
+            open_images=" ".join(hiding.open_images(record, entity)),
+            hidden=hidden_as_text(hidden) if hidden else None,
         )
 
     def _add(self, batch: PackedBatch, record: _MappedRecord) -> None:
@@ -95,6 +120,9 @@ class Packer:
             findings=record.findings,
             yields=self._pack(orjson.dumps([list(record.own), shared_ids])),
             source=self._pack(record.source),
+            names=record.names,
+            open_images=record.open_images,
+            hidden=record.hidden,
         )
         batch.records.append(row)
         batch.users.update(shared_ids)
@@ -131,8 +159,6 @@ def _as_json(findings: list[Finding]) -> str:
     return orjson.dumps([tuple(finding) for finding in findings]).decode()
 
 
-def mapping_function(
-    options: Options, dictionary: bytes
-) -> Callable[[str, list[tuple[str, bytes]]], PackedBatch]:
+def mapping_function(options: Options, dictionary: bytes) -> Callable[..., PackedBatch]:
     """Sets a worker up. It is here, so that a worker imports no more than it needs."""
     return Packer(options, dictionary).map

@@ -10,11 +10,8 @@ from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Generic, TypeVar
-from urllib.request import getproxies, proxy_bypass
 
 import aiohttp
-from aiohttp.helpers import netrc_from_env
-from yarl import URL
 
 from harvester.errors import GiveUpStep, TryAgain
 from harvester.nma import answers, failures, retries
@@ -26,8 +23,7 @@ from harvester.nma.sending import Reader, Sender
 from harvester.parsing import limits
 from harvester.settings import Settings
 from harvester.system.logs import log
-from harvester.system.web import describe_failure
-from harvester.version import USER_AGENT
+from harvester.system.web import describe_failure, open_session
 from transforms.linked_art.ids import record_path
 
 T = TypeVar("T")
@@ -235,7 +231,6 @@ def _give_up(path: str, error: TryAgain | failures.Blocked) -> GiveUpStep:
 @asynccontextmanager
 async def connect(settings: Settings) -> AsyncIterator[Api]:
     headers = {
-        "User-Agent": USER_AGENT,
         "Accept": "application/json",
         # The API lets its answers be cached for 12 hours, and stands behind a proxy.
         "Cache-Control": "no-cache",
@@ -246,17 +241,10 @@ async def connect(settings: Settings) -> AsyncIterator[Api]:
         sock_connect=min(settings.timeout, 10),
         sock_read=settings.timeout,
     )
-    # With trust_env, aiohttp looks at the environment again for every request.
-    trust_env = not settings.demo and _has_proxy_or_netrc(URL(settings.api_url))
-    async with aiohttp.ClientSession(
-        headers=headers, timeout=timeout, trust_env=trust_env, middlewares=(_send_once,)
+    async with open_session(
+        settings.api_url, timeout, headers=headers, middlewares=(_send_once,)
     ) as session:
         yield Api(Sender(session, settings), settings)
-
-
-def _has_proxy_or_netrc(url: URL) -> bool:
-    has_proxy = url.scheme in getproxies() and not proxy_bypass(url.host or "")
-    return has_proxy or netrc_from_env() is not None
 
 
 async def _send_once(

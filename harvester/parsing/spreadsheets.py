@@ -138,16 +138,6 @@ def read_csv(
             yield row.line, sheet.named(row.cells)
 
 
-def has_headings(text: str, needed: Set[str]) -> bool:
-    """Also true of a sheet with a mistake that keeps it from being read."""
-    for line in islice(io.StringIO(text, newline=""), _HEADINGS_WITHIN_LINES):
-        for separator in _SEPARATORS:
-            names = {name.strip("\"' ") for name in _names_of(line.split(separator))}
-            if needed <= names:
-                return True
-    return _find_separator(text, needed) is not None
-
-
 def _rows(text: str, separator: str, strict: bool) -> Iterator[Row]:
     reader = csv.reader(
         io.StringIO(text, newline=""),

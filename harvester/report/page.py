@@ -49,7 +49,8 @@ def render_report(settings: Settings) -> str:
         kinds=_kind_rows(status["counts"]),
         kind_titles=_KIND_NAMES,
         runs=[no_changes | run for run in status["runs"]],
-        terms=notices,
+        notices=view.notices,
+        cultural_warning=notices.CULTURAL_WARNING,
     )
 
 

@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from harvester.engines.target_state import all_states, default_alias, state_path
+from harvester.engines.target_state import all_states, state_path
 from harvester.indexes.links import LinkIndex
 from harvester.indexes.meaning.index import MeaningIndex
 from harvester.indexes.owner import Indexes
@@ -12,6 +12,7 @@ from harvester.report.fields import field_entries, recent_losses
 from harvester.settings import Settings
 from harvester.snapshot.history import StoreBehind
 from harvester.snapshot.manifest import count_by_kind, read_manifest
+from harvester.snapshot.notices import notices_for
 from harvester.snapshot.published import read_store
 from harvester.store.records import LIVE, UNLISTED, WITHDRAWN
 from harvester.store.store import Store
@@ -59,7 +60,7 @@ def read_status(settings: Settings, now: datetime, runs: int = 10) -> dict[str, 
             "field_losses": recent_losses(shares),
             "unfinished_reads": store.checkpoints.unfinished(),
             "quarantine": [entry._asdict() for entry in store.quarantine.entries()],
-            "indexes": _indexes(store, settings, is_demo=bool(manifest.get("demo"))),
+            "indexes": _indexes(store, settings),
             "runs": store.runs.recent(runs),
         }
 
@@ -93,7 +94,7 @@ def _entities(store: Store) -> dict[str, dict[str, Any]]:
     return entities
 
 
-def _indexes(store: Store, settings: Settings, is_demo: bool) -> list[dict[str, Any]]:
+def _indexes(store: Store, settings: Settings) -> list[dict[str, Any]]:
     """An index's run is None if there is nothing in it to search."""
     runs: dict[str, int | None] = {}
     state_files: dict[str, str] = {}
@@ -101,8 +102,9 @@ def _indexes(store: Store, settings: Settings, is_demo: bool) -> list[dict[str, 
     for kind in embedded.existing():
         position = embedded.position(kind)
         runs[_INDEX_NAMES[kind.FILE]] = position.run if position else None
+    notices = notices_for(store.facts.source, store.facts.dataset)
     for target in settings.targets:
-        alias = target.name or default_alias(is_demo)
+        alias = target.name or notices.default_alias
         runs[f"{target.engine} {target.url}{alias}"] = None
     for state in all_states(settings.out):
         name = f"{state.engine} {state.url}{state.alias}"

@@ -7,6 +7,8 @@ from contextlib import closing
 from pathlib import Path
 
 from harvester.errors import HarvestError
+from harvester.run.folder import Plan
+from harvester.run.hiding import state_at
 from harvester.settings import Settings
 from harvester.store import scrubbing
 from harvester.store.failures import storage_errors
@@ -16,6 +18,7 @@ from harvester.summary import Progress, Summary
 from harvester.system.file_errors import permission_advice
 from transforms.model import ENTITIES
 
+_LINES_NAMED = 10
 _ALWAYS_WIDESPREAD = 100
 _NEVER_WIDESPREAD = 4
 _WIDESPREAD_SHARE = 0.05
@@ -28,6 +31,21 @@ def report_leftovers(snapshots: list[Path], summary: Summary) -> None:
             f"Could not delete the old snapshot {folder}, which may hold withdrawn "
             f"records. {permission_advice(folder)}"
         )
+
+
+def warn_of_unknown_exclusions(store: Store, plan: Plan, summary: Summary) -> None:
+    """By line, since a summary may be seen by those who should not see the list."""
+    exclusions = plan.exclusions
+    lines = [line for path, line in exclusions.items() if not state_at(store, path)]
+    if not lines:
+        return
+    numbers = ", ".join(map(str, lines[:_LINES_NAMED]))
+    if len(lines) > _LINES_NAMED:
+        numbers += f" and {len(lines) - _LINES_NAMED:,} more"
+    summary.warnings.append(
+        f"{plan.settings.exclude}: this copy has no record with the id on line "
+        f"{numbers}. Check it for a slip. If such a record comes, it is excluded."
+    )
 
 
 def review_quarantine(store: Store, settings: Settings, summary: Summary) -> None:

@@ -1,21 +1,49 @@
-"""What an output folder is tied to, and what it remembers from run to run."""
+"""What an output folder is tied to, and whose it is."""
 
+import os
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
+from stat import S_IMODE
+from typing import NamedTuple
 
 from harvester.errors import SettingsError
 from harvester.mapping.converting import options_for
+from harvester.run.remembering import files_in, recall
 from harvester.settings import Settings
+from harvester.settings.exclusions import Exclusions, read_exclusions
 from harvester.snapshot.last_snapshot import last_snapshot
-from harvester.snapshot.notices import MADE_UP_SOURCE
+from harvester.snapshot.manifest import MANIFEST_NAME
+from harvester.snapshot.notices import MADE_UP_SOURCE, is_restricted
 from harvester.snapshot.publishing import Form
+from harvester.store.database import STORE_NAME
 from harvester.store.store import Store
 from transforms.model import MADE_UP_URI, MUSEUM_URI
 from transforms.rules import Options
 
+_OUR_NAMES = (
+    "current",
+    "snapshots",
+    "targets",
+    "search.sqlite",
+    "links.sqlite",
+    "meaning.sqlite",
+)
+_OWNER_ONLY = 0o700
+
+
+class Plan(NamedTuple):
+    """What this run publishes with: its own settings, and those that are remembered."""
+
+    settings: Settings
+    options: Options
+    form: Form
+    exclusions: Exclusions
+
 
 class Folder:
     def __init__(self, store: Store, settings: Settings) -> None:
+        self._store = store
         self._db = store.db
         self._facts = store.facts
         self._settings = settings
@@ -63,52 +91,51 @@ class Folder:
         self._note_origin(self._tied_source, self._tied_dataset)
 
     def _note_origin(self, source: str | None, dataset: str | None) -> None:
+        out = self._settings.out
+        if is_restricted(dataset) and S_IMODE(out.stat().st_mode) != _OWNER_ONLY:
+            out.chmod(_OWNER_ONLY)
         if self._facts.source == source and self._facts.dataset == dataset:
             return
         with self._db.transaction():
             self._facts.source = source
             self._facts.dataset = dataset
 
-    def settle(
-        self, from_api: bool, warn: Callable[[str], None]
-    ) -> tuple[Options, Form]:
-        """Each part of the form is this run's setting, or else the last snapshot's."""
+    def settle(self, from_api: bool, warn: Callable[[str], None]) -> Plan:
+        """Reads the user's files, before anything is fetched or published."""
+        settings = recall(self._store, self._manifest, self._settings)
         source = self._source if from_api else self._tied_source
         museum_uri = MADE_UP_URI if source == MADE_UP_SOURCE else MUSEUM_URI
-        last_part_of = self._manifest.get("part_of") or self._facts.part_of
-        last_compression = self._manifest.get("compression") or self._facts.compression
-        form = Form(
-            base_uri=self._base_uri(default=museum_uri),
-            part_of=self._settings.part_of or last_part_of or "one",
-            compression=self._settings.compress or last_compression or "none",
-        )
-        settings = replace(self._settings, base_uri=form.base_uri, part_of=form.part_of)
+        settings = replace(settings, base_uri=settings.base_uri or museum_uri)
         options = replace(options_for(settings, warn), museum_uri=museum_uri)
-        return options, form
+        exclusions = read_exclusions(settings.exclude)
+        form = Form(
+            base_uri=options.base_uri,
+            part_of=options.part_of,
+            compression=settings.compress or "none",
+            files=files_in(settings),
+            exclusions=len(exclusions),
+        )
+        return Plan(settings, options, form, exclusions)
 
-    def remember(self, form: Form, warn: Callable[[str], None]) -> None:
-        """Called once a run has published, so that a failed run's typo is forgotten."""
-        values = {
-            "--rules": self._settings.rules,
-            "--alignments": self._settings.alignments,
-            "--restricted-image-urls": self._settings.restricted_image_urls,
-        }
-        given = [flag for flag, value in values.items() if value]
-        # These flags do not carry over, so a user may have forgotten one.
-        for flag in str(self._facts.mapping_flags or "").split():
-            if flag not in given:
-                warn(f"Mapped again without {flag}, which the last snapshot had.")
-        with self._db.transaction():
-            self._facts.mapping_flags = " ".join(given)
-            self._facts.base_uri = form.base_uri
-            self._facts.part_of = form.part_of
-            self._facts.compression = form.compression
 
-    def _base_uri(self, default: str) -> str:
-        if self._settings.base_uri:
-            return self._settings.base_uri
-        last_time = self._manifest.get("base_uri") or self._facts.base_uri
-        # A default is not carried over, since it depends on the source.
-        if not last_time or last_time in (MUSEUM_URI, MADE_UP_URI):
-            return default
-        return last_time
+def refuse_a_users_folder(out: Path) -> None:
+    """We would replace or delete what has one of our names."""
+    store = out / STORE_NAME
+    if store.is_file() and store.stat().st_size:
+        return
+    if any(map(_has_our_manifest, [out / "current", *out.glob("snapshots/run-*")])):
+        return
+    for name in _OUR_NAMES:
+        if os.path.lexists(out / name):
+            raise SettingsError(
+                f"{out.absolute()} holds no harvest, but has {name}, which a harvest "
+                "would replace. Use another --out, or move that away."
+            )
+
+
+def _has_our_manifest(folder: Path) -> bool:
+    """A damaged one may still show whose it is."""
+    try:
+        return b"nma-harvester" in (folder / MANIFEST_NAME).read_bytes()
+    except OSError:
+        return False

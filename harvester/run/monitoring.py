@@ -13,8 +13,7 @@ from yarl import URL
 from harvester.settings import Settings
 from harvester.summary import Summary
 from harvester.system.files import replacing
-from harvester.system.web import describe_failure
-from harvester.version import USER_AGENT
+from harvester.system.web import describe_failure, open_session
 
 _START_OF_OUR_METRICS = b"# HELP nma_harvest_"
 # How Healthchecks answers, with status 200, a ping that it did not record.
@@ -67,9 +66,7 @@ async def _ping(address: str, exit_code: int, patient: bool) -> str | None:
         url = url.with_path(path, encoded=True, keep_query=True)
     attempts = 3 if patient else 1
     timeout = aiohttp.ClientTimeout(total=10 if patient else 2)
-    async with aiohttp.ClientSession(
-        headers={"User-Agent": USER_AGENT}, timeout=timeout, trust_env=True
-    ) as session:
+    async with open_session(address, timeout) as session:
         for _ in range(attempts):
             failure = await _ping_once(session, url)
             if failure is None:

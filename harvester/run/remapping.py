@@ -50,7 +50,7 @@ async def remap(
         nonlocal done
         entity, sources = job
         batch = await mapper.map(entity, sources)
-        _save(store, run, entity, batch)
+        save_remapped(store, run, entity, batch)
         rejected[entity] += batch.rejected
         done += len(sources)
         progress("mapping", done, total)
@@ -81,7 +81,7 @@ async def _map_rejected(store: Store, run: int, mapper: Mapper) -> None:
                     store.quarantine.release(entity, [source_id])
 
 
-def _save(store: Store, run: int, entity: str, batch: PackedBatch) -> None:
+def save_remapped(store: Store, run: int, entity: str, batch: PackedBatch) -> None:
     with store.db.transaction():
         store.records.save_remapped(run, entity, batch)
         if not batch.rejected:

@@ -13,9 +13,9 @@ from harvester.errors import (
     NothingPublished,
     StorageError,
 )
-from harvester.run import after_publishing, field_losses, monitoring
+from harvester.run import after_publishing, field_losses, monitoring, remembering
 from harvester.run.catching_up import CatchUp
-from harvester.run.folder import Folder
+from harvester.run.folder import Folder, refuse_a_users_folder
 from harvester.run.incomplete import describe_incomplete
 from harvester.run.own_faults import bugs_as_errors, log_bug
 from harvester.run.unmatched_alignments import warn_of_unmatched
@@ -77,6 +77,8 @@ class Run:
                 # The key is read here, so that a missing file is reported like any
                 # other failure.
                 self._settings = with_key(self._settings)
+            with storage_errors(out / STORE_NAME):
+                refuse_a_users_folder(out)
             with bugs_as_errors(), lock_folder(out):
                 # On a nearly full disk, even opening the store needs this room.
                 folders.prune(out, before=folders.linked_run(out))
@@ -151,9 +153,9 @@ class Run:
     ) -> None:
         summary = self.summary
         warn = summary.warnings.append
-        options, form = folder.settle(from_api=not self._rebuild, warn=warn)
+        plan = folder.settle(from_api=not self._rebuild, warn=warn)
+        self._settings = plan.settings
         update = Update(
-            settings=self._settings,
             rebuild=self._rebuild,
             started=self._started,
             clock=self._clock,
@@ -163,8 +165,7 @@ class Run:
             folder=folder,
             catch_up=catch_up,
             upkeep=upkeep,
-            options=options,
-            form=form,
+            plan=plan,
         )
         if self._rebuild or upkeep.is_inspection_due(self._settings):
             await upkeep.inspect_and_mend()
@@ -174,8 +175,11 @@ class Run:
             update.outcome.add_to(summary)
 
         store.runs.confirm(summary.run)
+        if update.has_excluded:
+            after_publishing.report_leftovers(folders.prune(plan.settings.out), summary)
         field_losses.note_publication(store, self._started)
-        folder.remember(form, warn)
+        remembering.remember(store, plan.settings, warn)
+        after_publishing.warn_of_unknown_exclusions(store, plan, summary)
         upkeep.note_publication(summary)
         self._summarise(store, publication)
 

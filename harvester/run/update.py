@@ -7,13 +7,13 @@ from harvester.errors import StopRun
 from harvester.mapping.workers import Mapper, open_mapper
 from harvester.nma.client import connect
 from harvester.nma.failures import NOTHING_IS_LOST
-from harvester.run import field_losses
+from harvester.run import field_losses, remembering
 from harvester.run.catching_up import CatchUp
-from harvester.run.folder import Folder
+from harvester.run.folder import Folder, Plan
+from harvester.run.hiding import hide
 from harvester.run.remapping import remap
 from harvester.run.upkeep import Upkeep
-from harvester.settings import Settings
-from harvester.snapshot.publishing import Form, Publication, publish
+from harvester.snapshot.publishing import Publication, publish
 from harvester.store.failures import storage_errors
 from harvester.store.store import Store
 from harvester.summary import Progress, Summary
@@ -21,12 +21,11 @@ from harvester.sync.collection import CollectionSync
 from harvester.sync.context import MemoryBounds, RunContext
 from harvester.sync.outcome import Outcome
 from harvester.system.clock import Clock
-from transforms.rules import Options
 
 
 @dataclass(kw_only=True)
 class Update:
-    settings: Settings
+    plan: Plan
     rebuild: bool
     started: datetime
     clock: Clock
@@ -36,15 +35,16 @@ class Update:
     folder: Folder
     catch_up: CatchUp
     upkeep: Upkeep
-    options: Options
-    form: Form
     outcome: Outcome = field(default_factory=Outcome)
     """Of the latest attempt, which finds again whatever still needs a person."""
+    has_excluded: bool = False
+    """Whether the previous snapshot may hold a record that is now excluded."""
 
     async def attempt(self) -> Publication:
         self.outcome = Outcome()
         with storage_errors(self.store.path):
             await self._update_store()
+            await self._hide()
             return await self._publish()
 
     async def _update_store(self) -> None:
@@ -53,14 +53,14 @@ class Update:
         self.catch_up.require_full_read_after_losses(self.rebuild)
         await field_losses.start_counting(store, self.started, force=self.rebuild)
         dictionary = store.codec.dictionary
-        workers = self.settings.workers
-        async with open_mapper(self.options, dictionary, workers) as mapper:
+        workers = self.plan.settings.workers
+        async with open_mapper(self.plan.options, dictionary, workers) as mapper:
             await remap(
                 store,
                 run,
                 mapper,
-                self.options,
-                self.settings,
+                self.plan.options,
+                self.plan.settings,
                 force=self.rebuild,
                 progress=self.progress,
             )
@@ -70,7 +70,7 @@ class Update:
                 self._refuse_an_unfinished_first_harvest()
 
     async def _fetch(self, mapper: Mapper) -> None:
-        settings = self.settings
+        settings = self.plan.settings
         async with connect(settings) as api:
             sender = api.sender
             sender.check_dataset = self.folder.tie
@@ -117,13 +117,27 @@ class Update:
             f"{NOTHING_IS_LOST} To do without an entity, name the others in --only."
         )
 
+    async def _hide(self) -> None:
+        """With no workers, since it maps few records and holds many ids."""
+        options = self.plan.options
+        dictionary = self.store.codec.dictionary
+        async with open_mapper(options, dictionary, workers=0) as mapper:
+            self.has_excluded |= await hide(
+                self.store,
+                self.summary.run,
+                mapper,
+                excluded=self.plan.exclusions.keys(),
+                shows_closed=options.restricted_image_urls,
+            )
+
     async def _publish(self) -> Publication:
         self.progress("publishing", 0, 0)
         await self.upkeep.check_before_publishing()
+        remembering.note_paths(self.store, self.plan.settings)
         publication = await publish(
             self.store,
             self.summary.run,
-            self.form,
+            self.plan.form,
             self.clock,
             distrust_files=self.upkeep.has_inspected,
         )

@@ -6,12 +6,12 @@ from urllib.parse import urlsplit
 
 from aiohttp import web
 
+from harvester.system.web import is_loopback
 from transforms.model import MADE_UP_URI, MUSEUM_URI
 
 # What the ids of a harvest and of the demo begin with, until the user sets a base URI.
 _DEFAULT_BASE_URIS = (MUSEUM_URI, MADE_UP_URI)
 _HOST = re.compile(r"(?:[\w.-]+|\[[0-9a-fA-F:]+\])(?::[0-9]+)?", re.ASCII)
-_DOMAIN_NAME = re.compile(r"(?:[\w-]+\.)+[A-Za-z][\w-]*", re.ASCII)
 
 
 class Address(NamedTuple):
@@ -55,15 +55,22 @@ def possible_addresses(http: web.Request, base_uri: str) -> list[Address]:
 
 
 def _other_host(http: web.Request, base_uri: str) -> str | None:
-    """The host that the client asked for, unless it is unsound or the base URI's."""
-    direct = http.headers.get("Host", "")
-    forwarded = http.headers.get("X-Forwarded-Host")
-    # A plain proxy puts our own address in Host, such as 127.0.0.1:8000 or "backend".
-    may_be_our_own = not forwarded and not _DOMAIN_NAME.fullmatch(direct)
-    if may_be_our_own and is_set_by_user(base_uri):
+    """The host that the client asked for, unless it is unsound or a base URI is set."""
+    if is_set_by_user(base_uri):
         return None
-    host = (forwarded or direct).partition(",")[0].strip()
+    direct = http.headers.get("Host", "")
+    host = (http.headers.get("X-Forwarded-Host") or direct).partition(",")[0].strip()
     base_host = urlsplit(base_uri).netloc
     if base_host in (host, direct) or not _HOST.fullmatch(host):
         return None
     return host
+
+
+def is_asked_by_its_own_name(http: web.Request, base_uri: str) -> bool:
+    """Any other name may be a web site's, which has pointed it at this machine."""
+    try:
+        host = urlsplit("//" + http.headers.get("Host", "")).hostname or ""
+    except ValueError:
+        return False
+    is_the_base = is_set_by_user(base_uri) and host == urlsplit(base_uri).hostname
+    return is_the_base or is_loopback(host)

@@ -18,7 +18,11 @@ from harvester.indexes.following import Follower
 from harvester.indexes.meaning.following import VectorFollower
 from harvester.indexes.owner import INDEXES
 from harvester.serve import responses
-from harvester.serve.address import Address, possible_addresses
+from harvester.serve.address import (
+    Address,
+    is_asked_by_its_own_name,
+    possible_addresses,
+)
 from harvester.serve.negotiation import VARY, wants_html
 from harvester.serve.pages import removed, rendering
 from harvester.serve.places import PlacesCache
@@ -35,13 +39,12 @@ from harvester.snapshot.published import open_published
 from harvester.system.logs import log
 
 _METHODS = "GET, HEAD, OPTIONS"
-_HEADERS_OF_EVERY_ANSWER = {
+_HEADERS_OF_EVERY_ANSWER = {"Vary": VARY, "X-Content-Type-Options": "nosniff"}
+_HEADERS_FOR_OTHER_SITES = {
     "Access-Control-Allow-Origin": "*",
     "Access-Control-Allow-Methods": _METHODS,
     "Access-Control-Allow-Headers": "*",
     "Access-Control-Expose-Headers": "ETag, Link",
-    "Vary": VARY,
-    "X-Content-Type-Options": "nosniff",
 }
 _WAIT_FOR_INDEX_SECONDS = 10
 # Room for the longest query that we take, escaped. A longer one gets our own answer.
@@ -56,7 +59,6 @@ async def listening(
     app = web.Application(handler_args={"max_line_size": _LONGEST_REQUEST_LINE})
     server = _Server(follower, vector_follower)
     app.router.add_route("*", r"/{path:[\s\S]*}", server.handle)
-    app.on_response_prepare.append(_add_headers)
     logging.getLogger("aiohttp.server").addFilter(_is_our_fault)
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=2)
     await runner.setup()
@@ -86,10 +88,6 @@ def _is_our_fault(entry: logging.LogRecord) -> bool:
     return not isinstance(error, HttpProcessingError)
 
 
-async def _add_headers(http: web.Request, response: web.StreamResponse) -> None:
-    response.headers.update(_HEADERS_OF_EVERY_ANSWER)
-
-
 class _Match(NamedTuple):
     route: Route
     address: Address
@@ -101,6 +99,9 @@ class _Server:
         self._follower = follower
         self._vector_follower = vector_follower
         self._out = follower.indexes.out
+        with open_published(self._out) as view:
+            # A folder is tied to its dataset, so this cannot change.
+            self._is_restricted = view.notices.is_restricted
         self._places_cache = PlacesCache()
         # Slow searches have their own workers, so that they never hold up a record.
         self._quick_workers = ThreadPoolExecutor(1)
@@ -115,6 +116,17 @@ class _Server:
         }
 
     async def handle(self, http: web.Request) -> web.Response:
+        if self._is_restricted and not is_asked_by_its_own_name(http, self._base_uri()):
+            message = "Restricted records are served only at their own host name."
+            response = responses.error(403, message)
+        else:
+            response = await self._respond(http)
+        response.headers.update(_HEADERS_OF_EVERY_ANSWER)
+        if not self._is_restricted:
+            response.headers.update(_HEADERS_FOR_OTHER_SITES)
+        return response
+
+    async def _respond(self, http: web.Request) -> web.Response:
         if http.method == "OPTIONS":
             return web.Response(status=204, headers={"Allow": _METHODS})
         if http.method not in ("GET", "HEAD"):

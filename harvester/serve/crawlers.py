@@ -77,7 +77,7 @@ def _listed(
 
 
 def _named_media(request: Request) -> list[ChangeDate]:
-    """The museum may keep an image's record after it withdraws the object."""
+    """The page of any other image has nothing to show."""
     if not request.view.count("media"):
         return []
     if not request.is_current(LinkIndex):

@@ -1,5 +1,6 @@
 """What a run can be told. docs/settings.md says what each setting means."""
 
+import os
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -10,6 +11,8 @@ from transforms.model import ENTITIES, MUSEUM_URI
 ENGINES = ("opensearch", "elasticsearch", "solr", "typesense")
 KEYLESS_RATE = 1.0
 KEYED_RATE = 5.0
+NO_FILE = Path(os.devnull)
+"""The value `none`, which makes a folder forget the file that it had."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,7 @@ class Settings:
     restricted_image_urls: bool = False
     rules: Path | None = None
     alignments: Path | None = None
+    exclude: Path | None = None
     timeout: float = 30
     retries: int = 6
     backoff: float = 1

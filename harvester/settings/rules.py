@@ -5,6 +5,7 @@ from pathlib import Path
 
 from harvester.errors import SettingsError
 from harvester.settings.alignments import AlignmentRow, as_alignments, parse_rows
+from harvester.settings.model import NO_FILE
 from harvester.settings.text_files import read_text, read_toml
 from transforms.rules import Rules, built_in_rules
 
@@ -15,12 +16,12 @@ def read_rules(
     path: Path | None, alignments: Path | None = None, warn: Warn = lambda message: None
 ) -> Rules:
     rules = built_in_rules()
-    if path:
+    if path and path != NO_FILE:
         try:
             rules = rules.extended(read_toml(path))
         except ValueError as error:
             raise SettingsError(f"{path}: {error}.") from None
-    if alignments:
+    if alignments and alignments != NO_FILE:
         rules = rules.aligned(as_alignments(read_alignment_rows(alignments, warn)))
     return rules
 

@@ -15,7 +15,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from harvester.settings.filters import parse_filter
-from harvester.settings.model import ENGINES, Target
+from harvester.settings.model import ENGINES, NO_FILE, Target
 from transforms.model import ENTITIES, SEARCHED_KINDS
 
 _SECONDS = {
@@ -108,6 +108,11 @@ def refuse_a_url(value: Any) -> None:
             f"{remote[1]}:... names a bucket, and this must be a local path. "
             f"{_SEE_BUCKETS}. For a local folder of that name, begin with ./"
         )
+
+
+def file_or_none(value: Any) -> Path:
+    is_none = isinstance(value, str) and value.strip().lower() == "none"
+    return NO_FILE if is_none else path(value)
 
 
 def path(value: Any) -> Path:

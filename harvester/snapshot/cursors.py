@@ -24,7 +24,8 @@ _CURSOR = re.compile(
 )
 _START_AFRESH = (
     "First check that --out names the right folder. If it does, its store was rebuilt "
-    "or restored: start afresh from run 0, into a new copy that then replaces yours."
+    "or restored: start afresh with --after 0, into a new copy that then replaces "
+    "yours."
 )
 
 
@@ -61,22 +62,16 @@ class Cursors:
         return Point(view.end_of(run), search_version=view.search_version_of(run))
 
     def read(self, after: str) -> Point:
-        """Takes a run number too."""
         view = self._view
         if _RUN_NUMBER.fullmatch(after):
-            run = int(after)
-            if run != 0 and not view.has_run(run):
-                raise SettingsError(
-                    f"This folder has no run {run}; its latest is {view.run}. "
-                    f"{_START_AFRESH}"
-                )
-            return self.end_of(run)
+            if int(after) == 0:
+                return self.end_of(0)
+            raise self._refuse_run_number(int(after))
 
         match = _CURSOR.fullmatch(after)
         if not match:
             raise SettingsError(
-                f"--after: {after[:80]!r} is not a run number, "
-                "or the cursor of a change or a manifest."
+                f"--after: {after[:80]!r} is not the cursor of a change or a manifest."
             )
         run = int(match["run"])
         end = self.end_of(run)
@@ -88,3 +83,15 @@ class Cursors:
             )
         version = int(match["version"]) if match["version"] else end.search_version
         return Point(sequence, rank=match["rank"], search_version=version)
+
+    def _refuse_run_number(self, run: int) -> SettingsError:
+        refusal = "A run's number is used again after a restore, so give a cursor."
+        if not self._view.has_run(run):
+            return SettingsError(
+                f"{refusal} This folder has no run {run}. {_START_AFRESH}"
+            )
+        cursor = self._view.cursor(self._view.last_published_by(run)) or 0
+        return SettingsError(
+            f"{refusal} Unless the folder was restored since you read run {run}, that "
+            f"is --after {cursor}"
+        )

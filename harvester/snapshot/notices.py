@@ -1,5 +1,7 @@
 """What must be shown wherever the data is."""
 
+from typing import NamedTuple
+
 from transforms.model import MADE_UP_CREDIT, MUSEUM_NAME
 
 MADE_UP_SOURCE = "demo:made-up"
@@ -7,6 +9,15 @@ LICENCE = "https://creativecommons.org/licenses/by-nc/4.0/"
 CREDIT = (
     f"Collection data from the {MUSEUM_NAME}, licensed CC BY-NC 4.0. "
     "Each image has its own rights. "
+    f"This copy was developed using the {MUSEUM_NAME}'s Collection API."
+)
+_RESTRICTED_NOTICE = (
+    "These records are restricted. They come from the museum's internal dataset, and "
+    "must not be made public."
+)
+RESTRICTED_CREDIT_LINE = f"{MUSEUM_NAME}, restricted"
+_RESTRICTED_CREDIT = (
+    f"Collection data from the {MUSEUM_NAME}, with no open licence. "
     f"This copy was developed using the {MUSEUM_NAME}'s Collection API."
 )
 CULTURAL_WARNING = (
@@ -29,23 +40,52 @@ DEMO_NOTICES = {
 }
 
 
-def credit(source: str) -> str:
-    """Made-up records are not the museum's work."""
-    return f"{MADE_UP_CREDIT}." if source == MADE_UP_SOURCE else CREDIT
+def is_restricted(dataset: str | None) -> bool:
+    return dataset not in (None, "public")
 
 
-def demo_notice(source: str) -> str | None:
-    return DEMO_NOTICES.get(source.removeprefix("demo:"))
+class Notices(NamedTuple):
+    notice: str | None
+    """Says so if the records are demo data, or restricted."""
+    credit: str
+    licence: str | None
+    is_demo: bool
+    is_restricted: bool
+
+    @property
+    def default_alias(self) -> str:
+        """Neither kind of copy may take the place of the public index."""
+        if self.is_restricted:
+            return "nma-internal"
+        return "nma-demo" if self.is_demo else "nma"
+
+    def for_files(self) -> dict[str, str]:
+        """What an export carries with it."""
+        texts = {
+            "notice": self.notice,
+            "cultural_warning": CULTURAL_WARNING,
+            "credit": self.credit,
+            "licence": self.licence,
+            "authorities": AUTHORITIES_CREDIT,
+        }
+        return {name: text for name, text in texts.items() if text}
 
 
-def for_files(source: str) -> dict[str, str]:
-    """What an export carries with it."""
-    notices = {}
-    notice = demo_notice(source)
-    if notice:
-        notices["notice"] = notice
-    notices["cultural_warning"] = CULTURAL_WARNING
-    notices["credit"] = credit(source)
-    notices["licence"] = LICENCE
-    notices["authorities"] = AUTHORITIES_CREDIT
-    return notices
+def notices_for(source: str | None, dataset: str | None) -> Notices:
+    if is_restricted(dataset):
+        return Notices(
+            notice=_RESTRICTED_NOTICE,
+            credit=_RESTRICTED_CREDIT,
+            licence=None,
+            is_demo=False,
+            is_restricted=True,
+        )
+    demo_notice = DEMO_NOTICES.get(str(source).removeprefix("demo:"))
+    return Notices(
+        notice=demo_notice,
+        # Made-up records are not the museum's work.
+        credit=f"{MADE_UP_CREDIT}." if source == MADE_UP_SOURCE else CREDIT,
+        licence=LICENCE,
+        is_demo=demo_notice is not None,
+        is_restricted=False,
+    )

@@ -7,14 +7,19 @@ from datetime import date
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
+from urllib.parse import unquote
 
 import orjson
 
 from harvester.errors import NothingPublished, StorageError
 from harvester.snapshot.history import CurrentSnapshot, StoreBehind, current_snapshot
+from harvester.snapshot.notices import notices_for
 from harvester.store import database, opening, schema
 from harvester.store.failures import storage_errors
+from harvester.store.packing import hidden_from_text
 from harvester.store.store import Store, lock_folder, open_store
+from transforms import hiding
+from transforms.linked_art.ids import kind_of, name_of
 from transforms.model import MAPPING_VERSION
 
 _VISIBLE = "added <= :run AND (removed IS NULL OR removed > :run)"
@@ -62,7 +67,7 @@ class Published:
         )
         self.identity = store.facts.identity
         self.source = str(store.facts.source)
-        self.is_demo = self.source.startswith("demo")
+        self.notices = notices_for(self.source, store.facts.dataset)
 
     def _rows(self, sql: str, **parameters: Any) -> Any:
         return self._db.execute(sql, {"run": self.run, **parameters})
@@ -108,10 +113,14 @@ class Published:
         return orjson.loads(line) if line else None
 
     def source_record(self, entity: str, source_id: str) -> dict[str, Any] | None:
-        """As last fetched, which during a harvest may be later than the snapshot."""
-        sql = "SELECT source FROM records WHERE entity = ? AND id = ?"
-        source = self._db.one(sql, (entity, source_id))
-        return orjson.loads(self._unpack(source)) if source else None
+        """Less what is hidden. During a harvest it may be later than the snapshot."""
+        sql = "SELECT source, hidden FROM records WHERE entity = ? AND id = ?"
+        row = self._db.execute(sql, (entity, source_id)).fetchone()
+        source, hidden = row or (None, None)
+        if not source:
+            return None
+        record = orjson.loads(self._unpack(source))
+        return hiding.without(record, entity, hidden_from_text(hidden))
 
     def _id_range(self, kind: str) -> dict[str, str]:
         """Every id of the kind lies between these, since "0" comes right after "/"."""
@@ -196,9 +205,12 @@ class Published:
 
     def search_version_of(self, run: int) -> int | None:
         """Of the snapshot as of that run. None if that was not recorded."""
+        return self._runs.get(self.last_published_by(run)).get("search_version")
+
+    def last_published_by(self, run: int) -> int:
+        """That run, or the last before it that published. 0 if none."""
         sql = "SELECT max(run) FROM runs WHERE run <= ? AND published NOT NULL"
-        published_run = self._db.one(sql, (run,)) or 0
-        return self._runs.get(published_run).get("search_version")
+        return self._db.one(sql, (run,)) or 0
 
     def has_run(self, run: int) -> bool:
         return bool(self._runs.get(run))
@@ -210,7 +222,13 @@ class Published:
         return self._runs.cursor(run)
 
     def was_deleted(self, uri: str) -> bool:
-        """Whether a document that is not here once was, under any of our base URIs."""
+        """Whether a document that is not here once was, or is excluded.
+
+        It may have been here under any of our base URIs.
+        """
+        excluded = "SELECT hidden FROM records WHERE entity = ? AND id = ?"
+        if self._db.one(excluded, (kind_of(uri), unquote(name_of(uri)))):
+            return True
         sql = """
             SELECT 1 FROM changes INDEXED BY deletions
             WHERE op = 'Delete' AND run <= :run

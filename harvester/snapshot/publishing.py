@@ -40,6 +40,9 @@ class Form(NamedTuple):
     base_uri: str
     part_of: str
     compression: str
+    files: list[str]
+    """The settings that were given a file."""
+    exclusions: int
 
 
 class Publication(NamedTuple):
@@ -87,7 +90,7 @@ async def publish(
 def _start_manifest(store: Store, run: int, form: Form) -> dict[str, Any]:
     """All of the manifest but its shards and its time of publication."""
     source = str(store.facts.source)
-    demo_notice = notices.demo_notice(source)
+    texts = notices.notices_for(source, store.facts.dataset)
     read_whole = store.checkpoints.read_whole()
     manifest = {
         "format": manifests.FORMAT,
@@ -95,20 +98,22 @@ def _start_manifest(store: Store, run: int, form: Form) -> dict[str, Any]:
         "cursor": store.runs.cursor(run),
         "complete": all(entity in read_whole for entity in ENTITIES),
         "published": None,
-        "demo": bool(demo_notice),
-        "notice": demo_notice,
+        "demo": texts.is_demo,
+        "notice": texts.notice,
         "source": source,
         "dataset": store.facts.dataset,
         "base_uri": form.base_uri,
         "compression": form.compression,
         "part_of": form.part_of,
+        "files": form.files,
+        "exclusions": form.exclusions,
         "generator": USER_AGENT,
         "mapping_version": MAPPING_VERSION,
-        "licence": notices.LICENCE,
-        "credit": notices.credit(source),
+        "licence": texts.licence,
+        "credit": texts.credit,
         "cultural_warning": notices.CULTURAL_WARNING,
     }
-    if not demo_notice:
+    if not texts.notice:
         del manifest["notice"]
     return manifest
 

@@ -10,10 +10,12 @@ from pathlib import Path
 from typing import Any
 
 import jsonschema_rs
+from yarl import URL
 
 from harvester.errors import HarvestError
 from harvester.system.cache import cache_folder
 from harvester.system.files import replacing
+from harvester.system.web import proxy_for
 from harvester.version import USER_AGENT
 
 OFFICIAL_URL = "https://linked.art/api/1.0/schema/"
@@ -93,7 +95,9 @@ def _parse(data: bytes, name: str) -> Any:
 
 def _download(url: str, path: Path) -> None:
     request = urllib.request.Request(url, headers={"User-Agent": USER_AGENT})
-    with urllib.request.urlopen(request, timeout=20) as response:
+    proxies: dict[str, str] | None = None if proxy_for(URL(url)) else {}
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler(proxies))
+    with opener.open(request, timeout=20) as response:
         data = response.read(_MAX_BYTES)
     # Parsing raises on anything but the schema, which keeps it out of the cache.
     _parse(data, path.name)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import orjson
 
 from harvester.settings.filters import EVERYTHING, Filter
+from harvester.snapshot.notices import RESTRICTED_CREDIT_LINE
 from harvester.snapshot.published import Change, Published
 from transforms.linked_art.ids import kind_of, name_of, owner_of
 from transforms.model import Json
@@ -42,7 +43,11 @@ class SearchDocuments:
 
     def flatten(self, doc: Json) -> Json:
         """The search document of a Linked Art document."""
-        return search_document(doc, self.view.base_uri, self.lookup)
+        flat = search_document(doc, self.view.base_uri, self.lookup)
+        if self.view.notices.is_restricted:
+            # The museum's own credit line names the public dataset's licence.
+            flat["credit"] = RESTRICTED_CREDIT_LINE
+        return flat
 
     def lookup(self, uri: str) -> Json | None:
         """Many objects share a place or a term, so small ones are cached."""

@@ -121,6 +121,7 @@ def _describe(store: Store, manifest: dict[str, Any]) -> None:
     # An index that was built from other shards, or from a store, is then built again.
     store.facts.identity = digest(orjson.dumps(manifest["shards"])).hex()
     store.facts.source = manifest.get("source")
+    store.facts.dataset = manifest.get("dataset")
     store.facts.published = manifest["run"]
     sql = """
         INSERT INTO runs (run, mode, started, published, nonce, base_uri)

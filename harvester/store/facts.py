@@ -58,7 +58,11 @@ class Facts:
     part_of = _text("part_of")
     compression = _text("compression")
     mapping_flags = _text("mapping_flags")
-    """Those that do not carry over to the next run, with spaces between."""
+    """Such as "--rules", with spaces between."""
+    files = _text("files")
+    """JSON: by setting, the absolute path of the last file that it was given."""
+    hiding = _text("hiding")
+    """The fingerprint of what was last hidden, until any record changes."""
     mapping = _text("mapping")
     """The fingerprint of the mapping that made every document, if one did."""
 

@@ -12,6 +12,7 @@ import zstandard
 from xxhash import xxh3_128_digest
 
 from harvester.system.bugs import Bug
+from transforms.hiding import Hidden
 
 # Nearly zstd's fastest. Its own choices for that level suit larger inputs than ours.
 _COMPRESSION = zstandard.ZstdCompressionParameters.from_level(
@@ -119,6 +120,23 @@ class RecordRow(NamedTuple):
     """Two JSON lists, packed: the ids of its own documents, and of its shared ones."""
     source: bytes
     """Packed."""
+    names: str
+    """The paths of the records that it names, with spaces between."""
+    open_images: str
+    """Those of the images to which it gives an open licence."""
+    hidden: str | None
+    """What its documents were made without, as `hidden_as_text` gives it."""
+
+
+def hidden_as_text(hidden: Hidden) -> str | None:
+    if not hidden.records and not hidden.images:
+        return None
+    return orjson.dumps([sorted(hidden.records), sorted(hidden.images)]).decode()
+
+
+def hidden_from_text(text: str | None) -> Hidden:
+    records, images = orjson.loads(text or "[[], []]")
+    return Hidden(records=set(records), images=set(images))
 
 
 class Rejection(NamedTuple):

@@ -15,6 +15,8 @@ from harvester.store.field_counts import FieldCounts
 from harvester.store.packing import Codec, PackedBatch
 from harvester.store.quarantine import Quarantine, Quarantined
 from harvester.store.scrubbing import mark_for_scrubbing
+from transforms.linked_art.ids import record_path
+from transforms.model import ENTITIES
 
 # A record's states, which the schema explains.
 LIVE = "live"
@@ -33,6 +35,16 @@ class _Stored(NamedTuple):
     sources: dict[str, bytes]
     """By id. Only a live record has one."""
     yields: list[bytes]
+
+
+class References(NamedTuple):
+    """The columns of a record that decide what is hidden. The schema explains them."""
+
+    entity: str
+    id: str
+    names: str
+    open_images: str
+    hidden: str | None
 
 
 class Records:
@@ -100,6 +112,29 @@ class Records:
                 return
             yield batch
 
+    def source(self, entity: str, source_id: str) -> bytes:
+        """The JSON of a live record."""
+        ((_, packed),) = self._select("source", entity, [source_id])
+        return self._unpack(packed)
+
+    def tombstones(self) -> set[str]:
+        """Their paths."""
+        sql = "SELECT id FROM records WHERE entity = ? AND state IN (?, ?)"
+        return {
+            record_path(entity, source_id)
+            for entity in ENTITIES
+            for source_id in self._db.column(sql, (entity, WITHDRAWN, UNLISTED))
+        }
+
+    def references(self) -> Iterator[References]:
+        """Of each live record that has any, or was mapped without some."""
+        sql = """
+            SELECT entity, id, coalesce(names, ''), coalesce(open_images, ''), hidden
+            FROM records NOT INDEXED
+            WHERE state = ? AND (entity = 'media' OR names NOT NULL OR hidden NOT NULL)
+        """
+        return map(References._make, self._db.execute(sql, (LIVE,)))
+
     def save(self, run: int, entity: str, batch: PackedBatch) -> None:
         if not batch.records:
             return
@@ -121,20 +156,23 @@ class Records:
 
     def _write(self, entity: str, batch: PackedBatch) -> None:
         sql = """
-            INSERT INTO records (entity, state, id, digest, findings, yields, source)
-            VALUES (?, ?, ?, ?, nullif(?, ''), ?, ?)
+            INSERT INTO records (
+                entity, state, id, digest, findings, yields, source,
+                names, open_images, hidden
+            )
+            VALUES (?, ?, ?, ?, nullif(?, ''), ?, ?, nullif(?, ''), nullif(?, ''), ?)
             ON CONFLICT (entity, id) DO UPDATE SET
                 state = excluded.state,
                 digest = excluded.digest,
                 findings = excluded.findings,
                 yields = excluded.yields,
-                source = excluded.source
+                source = excluded.source,
+                names = excluded.names,
+                open_images = excluded.open_images,
+                hidden = excluded.hidden
         """
-        values = [
-            (entity, LIVE, row.id, row.digest, row.findings, row.yields, row.source)
-            for row in batch.records
-        ]
-        self._db.executemany(sql, values)
+        self._db.executemany(sql, [(entity, LIVE, *row) for row in batch.records])
+        self._facts.hiding = None
 
     def set_aside(self, run: int, entity: str, source_id: str, reason: str) -> None:
         """Counts a record that we could not read or map, and puts it in quarantine.
@@ -148,6 +186,7 @@ class Records:
                 state = iif(state = ?, state, excluded.state)
         """
         self._db.execute(sql, (entity, source_id, UNREAD, LIVE))
+        self._facts.hiding = None
         entry = Quarantined(
             entity=entity, id=source_id, reason=reason, position=None, tried=run
         )
@@ -185,21 +224,29 @@ class Records:
         if not ids:
             return
         self._facts.has_unchecked_changes = True
+        self._facts.hiding = None
         earlier = self._stored(entity, ids)
         if earlier.sources:
             # A record has a source to erase even if it has no documents.
             mark_for_scrubbing(self._db)
             self._field_counts.subtract(entity, earlier.sources.values())
         self._replace_documents(run, earlier.yields, PackedBatch())
-        self._db.executemany(
-            "DELETE FROM records WHERE entity = ? AND id = ?",
-            ((entity, source_id) for source_id in ids),
-        )
         if leaving:
-            self._db.executemany(
-                "INSERT INTO records (entity, id, state) VALUES (?, ?, ?)",
-                ((entity, source_id, leaving) for source_id in ids),
-            )
+            sql = """
+                REPLACE INTO records (entity, id, state, is_news)
+                SELECT :entity, :id, :state, max(is_news)
+                FROM records WHERE entity = :entity AND id = :id
+            """
+            rows = ({"entity": entity, "id": key, "state": leaving} for key in ids)
+            self._db.executemany(sql, rows)
+        else:
+            sql = "DELETE FROM records WHERE entity = ? AND id = ?"
+            self._db.executemany(sql, ((entity, key) for key in ids))
+
+    def note_as_news(self, entity: str, source_id: str) -> None:
+        """A consumer may hold this tombstone's record, from a history that we lost."""
+        sql = "UPDATE records SET is_news = 1 WHERE entity = ? AND id = ?"
+        self._db.execute(sql, (entity, source_id))
 
     def _stored(self, entity: str, ids: list[str]) -> _Stored:
         stored = _Stored(sources={}, yields=[])

@@ -13,6 +13,7 @@ from harvester.store.database import Database
 from harvester.store.facts import Facts
 from harvester.store.packing import digest
 from harvester.system.clock import stamp
+from transforms.linked_art.ids import record_path
 from transforms.model import ENTITIES
 
 _LOG_DELETIONS = """
@@ -37,6 +38,9 @@ _LOG_CREATIONS_AND_UPDATES = """
         type
     FROM documents AS new INDEXED BY documents_by_added
     WHERE added > :published
+"""
+_NEW_TOMBSTONES = """
+    entity = 'object' AND state IN ('withdrawn', 'unlisted') AND is_news
 """
 
 
@@ -147,6 +151,8 @@ class Runs:
             # Deletions go first, so that a consumer never holds both the old and the
             # new id of a record.
             self._db.execute(_LOG_DELETIONS, runs)
+            if self.published or self._facts.behind:
+                self._log_new_tombstones(run, base_uri)
             self._db.execute(_LOG_CREATIONS_AND_UPDATES, runs)
             self._db.execute(
                 "UPDATE runs SET published = ?, base_uri = ?, search_version = ?"
@@ -157,6 +163,16 @@ class Runs:
             self._facts.behind = None
             self._facts.is_refetching = False
         self._db.execute("PRAGMA synchronous = NORMAL")
+
+    def _log_new_tombstones(self, run: int, base_uri: str) -> None:
+        """After a restore, a consumer may hold a record that this folder never did."""
+        sql = """
+            INSERT INTO changes (run, op, id, type)
+            VALUES (?, 'Delete', ?, 'HumanMadeObject')
+        """
+        ids = self._db.column(f"SELECT id FROM records WHERE {_NEW_TOMBSTONES}")
+        uris = [base_uri + record_path("object", source_id) for source_id in ids]
+        self._db.executemany(sql, [(run, uri) for uri in uris])
 
     def confirm(self, run_in_manifest: int | None) -> None:
         """Completes the sealed run if `current` shows it, and otherwise unseals it."""
@@ -169,6 +185,9 @@ class Runs:
                 self._facts.published = sealed
                 self._db.execute("DELETE FROM documents WHERE removed NOT NULL")
                 self._db.execute("DELETE FROM reads WHERE finished")
+                self._db.execute(
+                    f"UPDATE records SET is_news = NULL WHERE {_NEW_TOMBSTONES}"
+                )
             else:
                 self._db.execute("DELETE FROM changes WHERE run = ?", (sealed,))
                 self._db.execute(

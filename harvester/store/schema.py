@@ -130,5 +130,14 @@ MIGRATIONS = (
     UPDATE runs SET nonce = published WHERE nonce IS NULL;
     -- A release that did not keep the counts of fields may have run since, so they are taken again.
     DELETE FROM facts WHERE name = 'field_counts';
+
+    -- Paths, with spaces between: the records that it names, and the images that it gives an open licence.
+    ALTER TABLE records ADD COLUMN names TEXT;
+    ALTER TABLE records ADD COLUMN open_images TEXT;
+    -- What its documents were made without. Two JSON lists of paths: records, and images.
+    ALTER TABLE records ADD COLUMN hidden TEXT;
+    -- A tombstone of a record that we never held, until a run has published.
+    ALTER TABLE records ADD COLUMN is_news INTEGER;
+    DELETE FROM facts WHERE name = 'mapping';
     """,
 )

@@ -209,6 +209,8 @@ class Crawler:
             if states.get(source_id) != state:
                 records.remove(self._run, self.entity, [source_id], leaving=state)
                 news += 1
+            if is_new:
+                records.note_as_news(self.entity, source_id)
         return news
 
 

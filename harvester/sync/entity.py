@@ -20,6 +20,7 @@ from harvester.sync.quarantine_retries import retry_quarantined
 from harvester.sync.removals import Removals
 from harvester.sync.schedule import NeedsFullRead
 from harvester.sync.tombstones import compare_tombstones
+from harvester.system.clock import stamp
 from harvester.system.logs import log
 
 _MOST_FULL_READS = 2
@@ -51,16 +52,13 @@ class EntitySync:
         try:
             top = await self._read_top(result)
             await self._bring_up_to_date(top, result)
+            await self._read_unlisted_tombstones()
         except GiveUpStep as failure:
             step = "read" if isinstance(failure, OldAnswer) else "full read"
             result.unfinished = Unfinished(self._entity, step, str(failure))
             message = str(result.unfinished)
             log.warning("gave_up", entity=self._entity, step=step, message=message)
             await self._take_what_can_be_had(top, result)
-        if self.crawler.store.records.count(self._entity, UNLISTED):
-            # The museum may have purged them.
-            with suppress(GiveUpStep):
-                await compare_tombstones(self.crawler)
         held = self._removals.remove_superseded()
         if held:
             result.held.append(held)
@@ -149,6 +147,19 @@ class EntitySync:
             f"The {self._entity} records were still changing, as during the museum's "
             "reload. The next run picks up the latest."
         )
+
+    async def _read_unlisted_tombstones(self) -> None:
+        """No document may name a tombstone, even one that our listing lacks."""
+        crawler = self.crawler
+        if crawler.listing.since:
+            await compare_tombstones(crawler)
+            return
+        last_full = self._checkpoints.marks()[self._entity].last_full
+        was_read_in_full = stamp(last_full) == stamp(self._context.started)
+        if was_read_in_full or crawler.store.records.count(self._entity, UNLISTED):
+            # As far as we know, the whole listing has them all.
+            with suppress(GiveUpStep):
+                await compare_tombstones(crawler)
 
     async def _take_what_can_be_had(self, top: Top | None, result: Result) -> None:
         """The copy cannot be made current, but no withdrawal waits for that."""

@@ -1,9 +1,65 @@
-"""Network failures in plain words."""
+"""Sessions for one server each, and network failures in plain words."""
 
+import netrc
 import os
 import ssl
+from base64 import b64encode
+from contextlib import suppress
+from ipaddress import ip_address
+from typing import Any
+from urllib.request import getproxies, proxy_bypass
 
 import aiohttp
+from yarl import URL
+
+from harvester.version import USER_AGENT
+
+
+def open_session(
+    address: str, timeout: aiohttp.ClientTimeout, **options: Any
+) -> aiohttp.ClientSession:
+    """aiohttp's own `trust_env` proxies loopback, and sends .netrc's default to all."""
+    url = URL(address)
+    headers = {"User-Agent": USER_AGENT, **options.pop("headers", {})}
+    login = _login_for(url)
+    if login:
+        token = b64encode(":".join(login).encode()).decode()
+        headers["Authorization"] = f"Basic {token}"
+    proxy = proxy_for(url)
+    return aiohttp.ClientSession(
+        headers=headers, timeout=timeout, proxy=proxy, **options
+    )
+
+
+def proxy_for(url: URL) -> URL | None:
+    host = url.host or ""
+    address = getproxies().get(url.scheme)
+    if not address or is_loopback(host) or proxy_bypass(host):
+        return None
+    proxy = URL(address if "://" in address else f"http://{address}")
+    login = _login_for(proxy)
+    if not login:
+        return proxy
+    user, password = login
+    return proxy.with_user(user).with_password(password)
+
+
+def is_loopback(host: str) -> bool:
+    with suppress(ValueError):
+        return ip_address(host).is_loopback
+    return host.rstrip(".").rpartition(".")[2] == "localhost"
+
+
+def _login_for(url: URL) -> tuple[str, str] | None:
+    """From the entry of .netrc that names the host, unless the URL has its own."""
+    if url.user or url.password:
+        return None
+    path = os.environ.get("NETRC") or os.path.expanduser("~/.netrc")  # noqa: PTH111
+    with suppress(OSError, ValueError, KeyError, netrc.NetrcParseError):
+        if url.host != "default":
+            user, account, password = netrc.netrc(path).hosts[url.host or ""]
+            return user or account or "", password or ""
+    return None
 
 
 def describe_failure(error: BaseException) -> str:

@@ -84,8 +84,7 @@ def test_a_killed_programs_database_is_refused_and_the_advice_loses_nothing(
         db.execute(advised_sql).fetchall()
     with closing(sqlite3.connect(path)) as db:
         assert db.execute("SELECT * FROM mine").fetchall() == saved
-    export(out, database)
-    assert_sound(database)
+    assert "left as it is" in export(out, database, expect=2).err
 
 
 @pytest.mark.parametrize("sql", [COMMITS, "BEGIN; INSERT INTO mine VALUES (1)"])
@@ -100,18 +99,21 @@ def test_a_database_that_a_program_is_writing_is_refused(out, database, sql):
 
 @pytest.mark.parametrize("mode", ["DELETE", "TRUNCATE", "PERSIST"])
 def test_a_reader_or_a_finished_journal_is_no_obstacle(out, database, mode):
+    database.unlink()
+    export(out, database)
     with closing(sqlite3.connect(database)) as db:
-        db.executescript(f"PRAGMA journal_mode = {mode}; INSERT INTO mine VALUES (1)")
-        db.executescript("BEGIN; SELECT * FROM mine")
+        db.executescript(f"PRAGMA journal_mode = {mode}; ANALYZE")
+        db.executescript("BEGIN; SELECT * FROM objects")
         export(out, database)
     assert_sound(database)
 
 
 def test_a_database_that_is_opened_during_the_export_is_refused(out, database):
+    database.unlink()
     arguments = ["export", "--out", str(out), "--file", str(database)]
     with Forked(arguments, function=pausing_before_the_rename) as process:
         process.stdout.readline()
-        killed_after(COMMITS, database)
+        killed_after("CREATE TABLE mine (note); " + COMMITS, database)
         process.communicate(b"\n", timeout=60)
     assert process.returncode == 2
 
@@ -159,39 +161,54 @@ def with_little_room():
 
 
 def test_a_full_temporary_folder_is_named(out, database):
+    database.unlink()
     arguments = ["export", "--out", str(out), "--file", str(database)]
     with Forked(arguments, function=with_little_room) as process:
         _, errors = process.communicate(timeout=60)
     assert b"Set TMPDIR" in errors
 
 
-@pytest.mark.parametrize("command", ["export", "report"])
 @pytest.mark.parametrize(
-    ("name", "content"),
+    ("command", "name", "content"),
     [
-        ("links.csv", "Ours\nKind;Term;URI;Match\ntype;Hats;;\n".encode("utf-16")),
-        ("broken.csv", b'"Title\nkind,term,uri,match\n'),
-        ("rules.txt", b'[roles]\nuse = ["Wearer"]\n'),
-        ("settings.toml", b"rate = half typed"),
+        ("export", "links.csv", "Kind;Term;URI;Match\ntype;Hats;;\n".encode("utf-16")),
+        ("export", "notes.jsonl", b'{"id": "1"}\n'),
+        ("export", "graph.nt", b"# Mine\n"),
+        ("export", "research.db", b"\x1f\x8b cut short"),
+        ("report", "report.html", b"<!doctype html><title>Annual report</title>"),
+        ("report", "broken.csv", b'"Title\nkind,term,uri,match\n'),
     ],
 )
-def test_a_users_file_is_known_by_its_content(out, tmp_path, command, name, content):
+def test_a_users_file_is_not_replaced(out, tmp_path, command, name, content):
     file = tmp_path / name
     file.write_bytes(content)
-    assert "not replaced" in cli(command, "--out", out, "-o", file, expect=2).err
+    assert "Remove it" in cli(command, "--out", out, "-o", file, expect=2).err
     assert file.read_bytes() == content
 
 
+@pytest.mark.parametrize("command", ["export", "report"])
+def test_our_sheet_is_replaced_until_a_column_is_added(out, tmp_path, command):
+    file = tmp_path / "sheet.csv"
+    file.touch()
+    for _ in range(2):
+        cli(command, "--out", out, "-o", file)
+    edited = file.read_bytes().replace(b"\r\n", b",checked\r\n")
+    file.write_bytes(edited)
+    cli(command, "--out", out, "-o", file, expect=2)
+    assert file.read_bytes() == edited
+
+
 @pytest.mark.parametrize(
-    "variable",
-    ["HARVEST_ALIGNMENTS", "HARVEST_RULES", "HARVEST_CONFIG", "NMA_API_KEY_FILE"],
+    "sql", ["CREATE TABLE mine (note)", "ALTER TABLE objects ADD COLUMN note"]
 )
-def test_a_file_that_the_settings_name_is_refused(out, tmp_path, variable):
-    file = tmp_path / "mine"
-    file.write_text("# To do\n")
-    (tmp_path / "link").symlink_to(file)
-    export(out, tmp_path / "link", env={variable: str(file)}, expect=2)
-    assert file.read_text() == "# To do\n"
+def test_our_database_is_kept_once_something_is_added(out, tmp_path, sql):
+    file = tmp_path / "nma.sqlite"
+    export(out, file)
+    with closing(sqlite3.connect(file)) as db:
+        db.execute(sql)
+    edited = file.read_bytes()
+    export(out, file, expect=2)
+    assert file.read_bytes() == edited
 
 
 @pytest.mark.parametrize("name", ["a.csv", "a.jsonl", "a.nt", "a.db", "a.csv.gz"])

@@ -174,8 +174,7 @@ def test_edits_survive_another_round_and_reach_an_index(sheet, site, linked_art_
         in cli("validate", "--out", site.out, "--schemas", linked_art_folder).out
     )
     read(site)
-    assert site.harvest(alignments=site.file).updated == 0
-    assert "without --alignments" in site.harvest().warnings[0]
+    assert site.harvest().updated == 0
 
 
 def test_a_new_broader_concept_reindexes_objects_whose_documents_did_not_change(

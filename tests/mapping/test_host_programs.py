@@ -25,9 +25,9 @@ out, url = sys.argv[1:]
 result = {"mapped_here": 0}
 real_map = packer.Packer.map
 
-def counting_map(self, entity, sources):
+def counting_map(self, entity, sources, hidden):
     result["mapped_here"] += len(sources)
-    return real_map(self, entity, sources)
+    return real_map(self, entity, sources, hidden)
 
 def harvest():
     job = harvester.harvest(out, api_url=url, rate="unlimited", workers=1)

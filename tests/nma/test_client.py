@@ -9,6 +9,7 @@ import pytest
 from aiohttp import web
 from hypothesis import given
 from hypothesis import strategies as st
+from yarl import URL
 
 import harvester
 from harvester.errors import ApiError, SettingsError
@@ -22,6 +23,7 @@ from harvester.parsing.nesting import Nesting
 from harvester.replica.background import in_background
 from harvester.replica.catalogue import Catalogue
 from harvester.replica.server import STAFF_KEY, Replica
+from harvester.system.web import proxy_for
 from tests.support import cli, files_holding, html_error, parties, walk
 
 PARTY = Query("party")
@@ -122,36 +124,16 @@ async def test_proxy_variables_are_honoured(site, monkeypatch):
 
         proxy.intercept = answer
         monkeypatch.setenv("http_proxy", proxy.url)
-        async with connect(site.settings()) as api:
+        async with connect(site.settings(api_url="http://api.invalid/")) as api:
             await api.count(PARTY)
     assert len(proxy.requests) == 1
-    assert site.replica.requests == []
 
 
-async def test_no_proxy_and_a_netrc_file_are_honoured(site, monkeypatch, tmp_path):
-    seen = []
-
-    async def note(request):
-        seen.append(request.headers.get("Authorization"))
-
-    async def ask():
-        async with connect(site.settings()) as api:
-            await api.count(PARTY)
-
-    site.replica.intercept = note
-    with in_background(Replica(Catalogue())) as proxy:
-        for name, value in {
-            "http_proxy": proxy.url,
-            "no_proxy": "127.0.0.1",
-            "HOME": str(tmp_path),
-        }.items():
-            monkeypatch.setenv(name, value)
-        monkeypatch.delenv("NETRC", raising=False)
-        await ask()
-        (tmp_path / ".netrc").write_text("machine 127.0.0.1 login made password up")
-        await ask()
-    assert proxy.requests == []
-    assert seen == [None, "Basic bWFkZTp1cA=="]
+def test_no_proxy_is_honoured(monkeypatch):
+    monkeypatch.setenv("http_proxy", "http://127.0.0.1:9")
+    monkeypatch.setenv("no_proxy", "api.invalid")
+    assert proxy_for(URL("http://api.invalid/")) is None
+    assert proxy_for(URL("http://other.invalid/")) == URL("http://127.0.0.1:9")
 
 
 def test_the_key_reaches_no_other_origin_log_or_file(site):

@@ -47,6 +47,7 @@ def test_the_settings_file_shows_every_lasting_setting_at_its_default(
         "part_of",
         "rules",
         "alignments",
+        "exclude",
         "meaning_model",
         "metrics_file",
         "heartbeat_url",

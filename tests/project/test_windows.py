@@ -94,7 +94,8 @@ def test_convert_writes_the_same_bytes_as_on_unix(tmp_path):
 def test_check_passes_and_saves(site, tmp_path):
     site.catalogue.withdraw(site.catalogue.live_ids("object")[0])
     file = tmp_path / "exchanges.jsonl"
-    file.write_text("An earlier one")
+    cli("check", *site.flags, "--save", file)
+    site.replica.requests.clear()
     done = cli("check", *site.flags, "--save", file, command=HARVEST)
     assert done.out.startswith("pass")
     assert len(json_lines(file.read_bytes())) == len(site.replica.requests)

@@ -158,3 +158,26 @@ def test_the_demo_brings_its_folder_up_to_date(release, tmp_path):
     for name in ("stored", "fresh"):
         cli("demo", "--out", tmp_path / name)
     assert by_id(tmp_path / "stored") == by_id(tmp_path / "fresh")
+
+
+def test_what_a_release_exported_is_replaced(release, site, tmp_path):
+    release.cli(*site.flags)
+    commands = {
+        "a.jsonl": ["export"],
+        "a.bulk": ["export", "--format", "bulk"],
+        "a.csv": ["export", "--format", "csv"],
+        "a.sqlite": ["export", "--format", "sqlite"],
+        "a.nt": ["export", "--format", "ntriples"],
+        "metadata.json": ["export", "--format", "datasette"],
+        "report.html": ["report"],
+        "findings.csv": ["report"],
+    }
+    written = {}
+    for name, command in commands.items():
+        arguments = [*command, "--out", site.out, "--file", tmp_path / name]
+        if release.cli(*arguments, expect=None).returncode == 0:
+            written[name] = arguments
+    assert "a.jsonl" in written
+    cli(*site.flags)
+    for arguments in written.values():
+        cli(*arguments)

@@ -137,6 +137,7 @@ def test_a_kill_at_each_step_of_publishing_keeps_snapshot_and_log_in_agreement(
     harvested.catalogue.withdraw(
         harvested.catalogue.live_ids("object")[0], harvested.today
     )
+    cursor = manifest(harvested.out)["cursor"]
     killed = subprocess.run(
         [sys.executable, "-c", KILL_BEFORE, step, *harvested.flags], capture_output=True
     )
@@ -145,7 +146,7 @@ def test_a_kill_at_each_step_of_publishing_keeps_snapshot_and_log_in_agreement(
     assert replayed() == by_id(harvested.out)
     cli(*harvested.flags)
     assert replayed() == by_id(harvested.out)
-    assert {change["run"] for change in harvester.changes(harvested.out, after=1)} == {
+    assert {change["run"] for change in harvester.changes(harvested.out, cursor)} == {
         2 if run_shown == 2 else 3
     }
     harvested.assert_same_bytes()

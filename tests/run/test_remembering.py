@@ -5,9 +5,20 @@ import json
 import pytest
 
 import harvester
-from harvester.errors import ApiError, HarvestError
+from harvester.errors import ApiError, HarvestError, SettingsError
 from harvester.mapping import packer
-from tests.support import BASE, by_id, html_error, manifest, replay, shard_bytes
+from harvester.replica.catalogue import Catalogue
+from tests.support import (
+    BASE,
+    by_id,
+    cli,
+    html_error,
+    manifest,
+    party,
+    replay,
+    shard_bytes,
+    slow,
+)
 
 RESTRICTED_FILE = {"version": "large image", "identifier": "https://x.example/own.jpg"}
 LARGE = {
@@ -58,17 +69,6 @@ def test_only_a_run_that_publishes_remembers_a_setting(harvested, typo, has_mani
     assert shard_bytes(harvested.out) == before
 
 
-def test_the_run_that_publishes_the_loss_of_alignments_warns(site, tmp_path):
-    site.catalogue.put(LARGE)
-    sheet = tmp_path / "terms.csv"
-    sheet.write_text("kind,term,uri,match\nmaterial,Stuff 1,https://x.example/1,exact")
-    site.harvest(alignments=sheet)
-    failing_night(site)
-    (warning,) = site.harvest().warnings
-    assert "without --alignments" in warning
-    assert site.harvest().warnings == []
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "new_settings",
@@ -105,3 +105,58 @@ def test_a_mapping_that_rejects_much_of_the_collection_publishes_nothing(
                 harvested.harvest(rebuild=rebuild)
     assert harvested.harvest().quarantined == 0
     assert shard_bytes(harvested.out) == before
+
+
+@pytest.mark.parametrize(
+    ("setting", "text"),
+    [
+        (
+            "alignments",
+            "kind,term,uri,match\nmaterial,Stuff 1,https://x.example/1,exact",
+        ),
+        slow("rules", '[aat.material]\n"Stuff 1" = 300011029'),
+        slow("exclude", "1500"),
+    ],
+)
+def test_a_file_is_remembered_until_it_is_forgotten(site, tmp_path, setting, text):
+    site.replica.catalogue = Catalogue([LARGE, party(1)])
+    site.harvest()
+    plain = shard_bytes(site.out)
+    file = tmp_path / "mine"
+    file.write_text(text)
+    cli("rebuild", "--out", site.out, f"--{setting}", "mine", cwd=tmp_path)
+    with_it = shard_bytes(site.out)
+    assert with_it != plain
+
+    failing_night(site, **{setting: "none"})
+    assert site.harvest().warnings == []
+    assert shard_bytes(site.out) == with_it
+    assert str(tmp_path) not in json.dumps(manifest(site.out))
+
+    file.unlink()
+    with pytest.raises(SettingsError, match="which is missing"):
+        site.harvest()
+    assert shard_bytes(site.out) == with_it
+
+    site.harvest(**{setting: "none"})
+    site.harvest()
+    assert shard_bytes(site.out) == plain
+
+
+def test_a_lost_store_does_not_bring_excluded_records_back(site, tmp_path):
+    site.replica.catalogue = Catalogue([LARGE, party(1)])
+    (tmp_path / "exclude").write_text("1500")
+    site.harvest(exclude=tmp_path / "exclude")
+    for path in site.out.glob("store.sqlite*"):
+        path.unlink()
+    with pytest.raises(SettingsError, match="--exclude"):
+        site.harvest()
+    assert BASE + "object/1500" not in by_id(site.out)
+
+
+def test_restricted_image_urls_are_not_remembered(site):
+    site.replica.catalogue = Catalogue([LARGE])
+    site.harvest(restricted_image_urls=True)
+    (warning,) = site.harvest().warnings
+    assert "without --restricted-image-urls" in warning
+    assert "own.jpg" not in json.dumps(by_id(site.out))

@@ -19,6 +19,7 @@ from tests.support import (
     cli,
     json_lines,
     manifest,
+    parties,
     replay,
     serving,
     shard_bytes,
@@ -176,10 +177,8 @@ def test_a_consumer_of_the_lost_runs_is_refused_and_an_earlier_one_carries_on(re
     assert restored.harvest().run == 4
     for after in (2, 3, restored.last[-1]["cursor"]):
         assert "start afresh" in changes(restored, after, expect=2)
-    for after in (1, restored.first[-1]["cursor"]):
-        assert replay(replay({}, restored.first), changes(restored, after)) == by_id(
-            restored.out
-        )
+    later = changes(restored, restored.first[-1]["cursor"])
+    assert replay(replay({}, restored.first), later) == by_id(restored.out)
 
 
 @pytest.mark.slow
@@ -200,6 +199,29 @@ def test_a_cursor_notices_run_numbers_that_were_used_again(backed_up):
             list(harvester.changes(backed_up.out, cursor))
 
 
+def test_a_restored_folder_reports_the_withdrawal_of_a_record_that_it_never_had(site):
+    site.replica.catalogue = parties(1)
+    site.catalogue.withdraw("7")
+    site.harvest()
+    assert all(change["op"] == "upsert" for change in changes(site, 0))
+    # It came after the backup, and was withdrawn after the restore.
+    site.catalogue.withdraw("1501", site.today)
+    cursor = manifest(site.out)["cursor"]
+    site.harvest()
+    site.harvest(full=True)
+    (change,) = changes(site, cursor)
+    assert (change["op"], change["id"], change["run"]) == ("delete", PASSING, 2)
+    with serving(site.out) as client:
+        activity = next(client.pages())["orderedItems"][-1]
+    assert (activity["type"], activity["object"]["id"]) == ("Delete", PASSING)
+
+
+def test_a_run_number_is_refused_with_that_runs_cursor(harvested):
+    cursor = manifest(harvested.out)["cursor"]
+    harvested.harvest()
+    assert changes(harvested, 1, expect=2).split()[-1] == cursor
+
+
 @pytest.mark.slow
 def test_a_consumer_can_carry_on_after_any_line_or_from_a_manifest(backed_up):
     lines = backed_up.last
@@ -215,7 +237,7 @@ def test_a_consumer_can_carry_on_after_any_line_or_from_a_manifest(backed_up):
 
 @pytest.mark.parametrize("after", ["-1", "soon", "1-zz", "9" * 40, ""])
 def test_what_is_no_cursor_is_refused(harvested, after):
-    assert "not a run number" in changes(harvested, after, expect=2)
+    assert "not the cursor" in changes(harvested, after, expect=2)
 
 
 @pytest.mark.slow

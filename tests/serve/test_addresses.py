@@ -42,21 +42,28 @@ def test_a_base_path_may_be_named_like_a_route_and_be_taken_off(site, name):
 
 
 @pytest.mark.slow
-def test_the_base_uri_wins_over_a_host_that_a_plain_proxy_may_have_written(site):
+def test_the_base_uri_wins_over_any_host(site):
     site.replica.catalogue = Catalogue(RECORDS)
     site.harvest(base_uri="https://example.org/")
     with serving(site.out) as api:
-        for host, origin in {
-            "127.0.0.1:8000": "https://example.org",
-            "10.0.0.7": "https://example.org",
-            "backend": "https://example.org",
-            "harvest.internal:8000": "https://example.org",
-            "www.example.net": "http://www.example.net",
-        }.items():
-            feed = json.loads(api.send("/activity", Host=host).body)
-            assert feed["id"] == f"{origin}/activity"
-            page = api.send("/object/1", Host=host, Accept="text/html").body.decode()
+        for name in ("Host", "X-Forwarded-Host"):
+            headers = {name: "www.example.net"}
+            feed = json.loads(api.send("/activity", **headers).body)
+            assert feed["id"] == "https://example.org/activity"
+            page = api.send("/object/1", Accept="text/html", **headers).body.decode()
             assert '"canonical" href="https://example.org/object/1"' in page
+
+
+def test_without_a_base_uri_links_lead_back_by_the_clients_way(first_harvest):
+    forwarded = {"X-Forwarded-Host": "other.test", "X-Forwarded-Proto": "https"}
+    with serving(first_harvest(Catalogue(RECORDS)).out) as api:
+        for headers, origin in (
+            ({}, api.origin),
+            (forwarded, "https://other.test"),
+            ({"Host": 'x"><b>'}, "https://data.nma.gov.au"),
+        ):
+            feed = json.loads(api.send("/activity", **headers).body)
+            assert feed["id"] == f"{origin}/activity"
 
 
 @pytest.mark.slow

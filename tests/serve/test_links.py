@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import urlencode
 
 import pytest
 
@@ -266,27 +266,15 @@ def test_what_is_past_a_limit_or_senseless_is_refused_by_name(api):
 @pytest.mark.parametrize(
     "base", ["https://example.org/", "https://example.org/nma/data/"]
 )
-def test_links_lead_back_through_whatever_the_client_came_by(site, base):
+def test_links_have_the_base_uri_even_if_a_proxy_takes_its_path_off(site, base):
     site.replica.catalogue = made_up(40)
     site.harvest(base_uri=base)
     prefix = base.removeprefix("https://example.org")
     with serving(site.out) as api:
-        for root, headers in (
-            (base, {}),
-            (api.origin + prefix, {"X-Forwarded-Host": urlsplit(api.origin).netloc}),
-            (base, {"X-Forwarded-Host": "example.org"}),
-            (
-                f"https://other.test{prefix}",
-                {"X-Forwarded-Host": "other.test", "X-Forwarded-Proto": "https"},
-            ),
-            (base, {"Host": 'x"><b>'}),
-        ):
-            links = json.loads(
-                api.send(f"{prefix}group/national-museum-of-australia", **headers).body
-            )["_links"]
-            for name in ("self", "collection", "la:objectOwnedByAgent"):
-                assert links[name]["href"].startswith(root)
-                assert api.json(links[name]["href"])
+        links = api.json(f"{prefix}group/national-museum-of-australia")["_links"]
+        for name in ("self", "collection", "la:objectOwnedByAgent"):
+            assert links[name]["href"].startswith(base)
+            assert api.json(links[name]["href"])
         assert f'href="{prefix}site.css"' in api.html(prefix.rstrip("/") or "/")
         stripped = api.send(
             "/group/national-museum-of-australia", **{"X-Forwarded-Host": "example.org"}

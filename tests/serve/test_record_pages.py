@@ -167,7 +167,6 @@ def test_a_withdrawn_objects_image_and_title_are_on_no_page(api, site):
     for path in ("/media/A", "/object/2"):
         assert not re.search("i.example|Saddle|Old name", api.html(path))
     assert "media" not in api.send("/sitemap.xml").body.decode()
-    assert "i.example/A.jpg" in api.send("/media/A").body.decode()
 
 
 def test_the_old_address_of_an_event_leads_to_its_object(api, site):

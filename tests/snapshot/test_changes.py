@@ -6,6 +6,7 @@ from tests.support import BASE, by_id, cli, json_lines, manifest
 
 def test_replaying_changes_onto_any_older_copy_gives_the_snapshot(harvested):
     copies = {0: {}, 1: by_id(harvested.out)}
+    cursors = {0: 0, 1: manifest(harvested.out)["cursor"]}
     first, second = harvested.catalogue.live_ids("object")[:2]
     original = harvested.catalogue.get("object", second)
     for night in (
@@ -22,10 +23,11 @@ def test_replaying_changes_onto_any_older_copy_gives_the_snapshot(harvested):
         night()
         run = harvested.harvest().run
         copies[run] = by_id(harvested.out)
+        cursors[run] = manifest(harvested.out)["cursor"]
     current = by_id(harvested.out)
     for run, copy in copies.items():
         changes = json_lines(
-            cli("changes", "--after", run, "--out", harvested.out).stdout
+            cli("changes", "--after", cursors[run], "--out", harvested.out).stdout
         )
         assert len({change["id"] for change in changes}) == len(changes)
         for change in changes:
@@ -40,7 +42,9 @@ def test_replaying_changes_onto_any_older_copy_gives_the_snapshot(harvested):
         "type": "HumanMadeObject",
         "run": 4,
     }
-    lines = json_lines(cli("changes", "--after", 3, "--out", harvested.out).stdout)
+    lines = json_lines(
+        cli("changes", "--after", cursors[3], "--out", harvested.out).stdout
+    )
     assert deletion in [
         {key: line[key] for key in line.keys() - {"cursor"}} for line in lines
     ]

@@ -134,10 +134,17 @@ def test_the_next_run_mends_a_harmed_snapshot(harvested, harm):
     assert shard_bytes(harvested.out) == before
 
 
-def test_a_folder_of_the_users_called_current_is_not_taken(site):
-    (site.out / "current").mkdir(parents=True)
-    with pytest.raises(StorageError, match="not a snapshot"):
-        site.harvest()
+@pytest.mark.parametrize(
+    "name", ["current/notes", "snapshots/run-000123/notes", "links.sqlite"]
+)
+def test_a_folder_of_the_users_with_one_of_our_names_is_not_taken(site, name):
+    file = site.out / name
+    file.parent.mkdir(parents=True)
+    file.write_text("Mine")
+    before = list(site.out.rglob("*"))
+    assert "holds no harvest" in cli(*site.flags, expect=2).err
+    assert list(site.out.rglob("*")) == before
+    assert file.read_text() == "Mine"
 
 
 def test_a_newer_manifest_is_refused(harvested):

@@ -8,8 +8,9 @@ from harvester.errors import StopRun
 from tests.support import listing_pages, parties, party, slow
 
 COUNT = 6000
-# The probe, the top of each entity with one check of its order, and the listings.
-FULL_READ = 1 + 7 + 61 + 5
+# The probe, the top of each entity with one check of its order, the listings and the
+# tombstones.
+FULL_READ = 1 + 7 + 61 + 5 + 1
 MOST = 1.5 * FULL_READ
 IDS = [str(10_000 + 2 * n) for n in range(COUNT)]
 

@@ -51,10 +51,11 @@ def test_a_quiet_night_is_cheap_and_changes_nothing(harvested):
         return {path.stat().st_ino for path in (harvested.out / "current").glob("*/*")}
 
     before = files()
+    cursor = manifest(harvested.out)["cursor"]
     summary = harvested.harvest()
     assert summary.requests == 13
     assert files() == before
-    assert list(harvester.changes(harvested.out, after=1)) == []
+    assert list(harvester.changes(harvested.out, cursor)) == []
     assert manifest(harvested.out)["run"] == summary.run == 2
 
 
@@ -249,7 +250,8 @@ def test_an_outage_leaves_the_snapshot_whole_and_shows_readers_nothing_new(harve
     with pytest.raises(ApiError, match="HTTP 503"):
         harvested.harvest()
     assert shard_bytes(harvested.out) == before
-    assert list(harvester.changes(harvested.out, after=1)) == []
+    cursor = manifest(harvested.out)["cursor"]
+    assert list(harvester.changes(harvested.out, cursor)) == []
     harvested.calm()
     assert harvested.harvest().updated == 1
 

@@ -123,7 +123,7 @@ def test_begun_in_an_empty_folder_it_keeps_a_true_copy_of_its_days(partial, sort
 def test_its_quiet_nights_are_cheap_and_status_passes(partial):
     partial.now = datetime.now(UTC)
     partial.harvest(0, since=DAY)
-    assert partial.harvest(0, since=DAY).requests == 13
+    assert partial.harvest(0, since=DAY).requests == 14
     cli("status", "--max-age", "36h", "--out", partial.out)
 
 

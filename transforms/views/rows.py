@@ -1,6 +1,6 @@
 """Documents as the rows of the tidy tables in harvester/export/tables.sql."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from transforms.fields import dates
@@ -22,7 +22,6 @@ from transforms.views.reading import (
     targets,
 )
 from transforms.views.relations import authority_links
-from transforms.views.search import search_document
 from transforms.views.year_fields import span_texts
 
 KINDS = ("object", "party", "place", "region", "concept", "collection", "narrative")
@@ -66,11 +65,16 @@ def document_path(kind: str, id_of_row: str) -> str:
     return f"{kind}/{id_of_row}"
 
 
-def rows(doc: Json, base_uri: str, lookup: Lookup) -> Iterator[Row]:
-    """For a document of one of KINDS. Some rows may come twice."""
+def rows(
+    doc: Json, base_uri: str, lookup: Lookup, flatten: Callable[[Json], Json]
+) -> Iterator[Row]:
+    """For a document of one of KINDS. Some rows may come twice.
+
+    `flatten` gives a document's search document.
+    """
     match kind_of(doc["id"]):
         case "object":
-            yield _object(doc, base_uri, lookup)
+            yield _object(doc, base_uri, flatten(doc))
             yield from _object_terms(doc, base_uri)
             yield from _images(doc)
             object_id = row_id(doc["id"])
@@ -166,8 +170,7 @@ def _narrative_objects(doc: Json, base_uri: str) -> Iterator[Row]:
             yield _row("narrative_objects", narrative_id=narrative_id, object_id=member)
 
 
-def _object(doc: Json, base_uri: str, lookup: Lookup) -> Row:
-    flat = search_document(doc, base_uri, lookup)
+def _object(doc: Json, base_uri: str, flat: Json) -> Row:
     collections = _ids_under(base_uri + "collection/", doc.get("member_of", []))
     parents = _ids_under(base_uri + "object/", listed(doc, "part_of"))
     return _row(

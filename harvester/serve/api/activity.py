@@ -26,17 +26,18 @@ def redirect(request: Request) -> web.Response:
 def collection(request: Request) -> web.Response:
     view = request.view
     total = view.count_activities()
-    summary = f"{notices.credit(view.source)} {notices.CULTURAL_WARNING}"
-    if view.is_demo:
-        summary = f"Demo data. {summary}"
+    summary = f"{view.notices.credit} {notices.CULTURAL_WARNING}"
+    if view.notices.notice:
+        summary = f"{view.notices.notice} {summary}"
     content: dict[str, Any] = {
         "@context": _CONTEXT,
         **_collection_link(request),
         "summary": summary,
-        # IIIF takes only the http form of a Creative Commons address.
-        "rights": notices.LICENCE.replace("https:", "http:"),
         "totalItems": total,
     }
+    if view.notices.licence:
+        # IIIF takes only the http form of a Creative Commons address.
+        content["rights"] = view.notices.licence.replace("https:", "http:")
     if total:
         content["first"] = _page_link(request, 0)
         content["last"] = _page_link(request, (total - 1) // _PAGE_SIZE)

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from harvester.serve.pages import demo_pictures, images
+from harvester.serve.pages import demo_pictures
 from harvester.serve.pages.cards import KIND_NAMES
 from harvester.serve.request import Request
 from transforms.model import Json
@@ -12,27 +12,22 @@ from transforms.views.schema_org import schema_org
 
 def embedded_data(request: Request, doc: Json) -> Json:
     data = schema_org(doc, partial(_served_at, request), request.linked)
-    if not request.may_show_images or not images.may_be_shown(request, doc):
+    if not request.may_show_images:
         data.pop("image", None)
     current = {key: _as_it_is_now(request, value) for key, value in data.items()}
     return {key: value for key, value in current.items() if value not in (None, [])}
 
 
 def _as_it_is_now(request: Request, value: Any) -> Any:
-    """Each linked record has its current name. One that was withdrawn gives None."""
+    """Each linked record has its current name."""
     if isinstance(value, list):
-        items = [_as_it_is_now(request, item) for item in value]
-        return [item for item in items if item is not None]
+        return [_as_it_is_now(request, item) for item in value]
     if not isinstance(value, dict):
         return value
     if "@id" not in value:
-        # A Role stands or falls with the record in it.
-        node = {key: _as_it_is_now(request, inner) for key, inner in value.items()}
-        return None if None in node.values() else node
+        return {key: _as_it_is_now(request, inner) for key, inner in value.items()}
     doc = request.linked(value["@id"])
-    if doc:
-        return value | {"name": doc["_label"]}
-    return None if request.view.was_deleted(value["@id"]) else value
+    return value | {"name": doc["_label"]} if doc else value
 
 
 def _served_at(request: Request, uri: str) -> str:

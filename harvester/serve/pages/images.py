@@ -3,12 +3,10 @@
 import re
 from typing import NamedTuple
 
-from harvester.indexes.links import NAMES_IMAGE, LinkIndex
 from harvester.serve.pages.demo_pictures import image_source
 from harvester.serve.request import Request
-from transforms.linked_art.ids import kind_of, path_of
 from transforms.model import Json
-from transforms.views.pictures import Picture, media_paths, pictures
+from transforms.views.pictures import Picture, pictures
 
 _CREATIVE_COMMONS = re.compile(r"creativecommons\.org/\w+/([a-z-]+)/([0-9.]*)")
 _WHAT_IT_ALLOWS = {
@@ -22,8 +20,7 @@ _WHAT_IT_ALLOWS = {
     ),
 }
 _NAMES = {"mark": "Public Domain Mark", "zero": "CC0"}
-_UNNAMED_IMAGE = "No published record names this image."
-_MOST_NAMERS = 20
+_NO_FILES = "This copy has no address for an image."
 
 
 class Licence(NamedTuple):
@@ -44,30 +41,16 @@ class Images(NamedTuple):
 
 
 def images(request: Request, doc: Json) -> Images:
-    if not may_be_shown(request, doc):
-        return Images(shown=[], withheld=[_UNNAMED_IMAGE])
     shown = []
     withheld = set()
     for picture in pictures(doc):
-        if not picture.files or not picture.is_open:
+        if not picture.is_open:
             withheld.add(": ".join([picture.rights, *picture.conditions]))
+        elif not picture.files:
+            withheld.add(_NO_FILES)
         elif request.may_show_images:
             shown.append(_image(request, picture))
     return Images(shown, sorted(withheld))
-
-
-def may_be_shown(request: Request, doc: Json) -> bool:
-    """The museum may keep an image's record after it withdraws the object."""
-    if kind_of(doc["id"]) != "media":
-        return True
-    path = path_of(doc["id"])
-    namers = [link["id"] for link in doc.get("represents", ())]
-    index = request.index(LinkIndex)
-    if index:
-        sources = index.sources([path], [NAMES_IMAGE], offset=0, limit=_MOST_NAMERS)
-        namers += [request.view.base_uri + source for source in sources]
-    # The index may be behind, so each record is asked itself.
-    return any(path in media_paths(request.linked(uri) or {}) for uri in namers)
 
 
 def _image(request: Request, picture: Picture) -> Image:

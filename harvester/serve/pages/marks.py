@@ -100,10 +100,7 @@ def _places_of(request: Request, doc: Json) -> Iterator[Place]:
         yield Place(path_of(doc["id"]), doc["_label"], own_point)
     for activity in _activities(request, doc):
         for link in targets([activity], "Place"):
-            place = request.view.document(link["id"])
-            if not place and request.view.was_deleted(link["id"]):
-                continue
-            place = place or link
+            place = request.view.document(link["id"]) or link
             point = _point_of(place, activity)
             if point and "_label" in place:
                 yield Place(path_of(link["id"]), place["_label"], point)

@@ -77,8 +77,6 @@ def _mention(request: Request, node: Json) -> Mention | None:
     doc = request.linked(node["id"])
     if doc:
         return _mention_of_document(request, doc, path)
-    if request.view.was_deleted(node["id"]):
-        return None
     if "_label" not in node:
         return Mention(_UNNAMED.get(kind_of(path), "Something"), has_no_record=True)
     return name_with_no_record(request, node["_label"])

@@ -19,7 +19,7 @@ from harvester.serve.request import Request
 from harvester.serve.search import run_search
 from transforms.fields.pages import RECORD_LABEL
 from transforms.fields.regions import full_name
-from transforms.linked_art import aat, nodes
+from transforms.linked_art import aat
 from transforms.linked_art.ids import kind_of, path_of
 from transforms.model import ENTITIES, Json
 from transforms.views.claims import role_name
@@ -54,8 +54,6 @@ class ShortList(NamedTuple):
 
 def record(request: Request) -> web.Response:
     doc = request.document()
-    if not images.may_be_shown(request, doc):
-        doc = _without_its_title(doc)
     path = path_of(doc["id"])
     lists = _short_lists(request, doc)
     index_progress = None
@@ -84,14 +82,6 @@ def record(request: Request) -> web.Response:
         changed_on=request.view.changed_on(doc["id"]),
         schema_org=embedded_data(request, doc),
     )
-
-
-def _without_its_title(media: Json) -> Json:
-    """That may be the title of the withdrawn object which the image showed."""
-    untitled = nodes.document(media["id"], media["type"], "An image")
-    _, *identifiers = media["identified_by"]
-    untitled["identified_by"] += identifiers
-    return media | untitled
 
 
 def _title(doc: Json) -> str:

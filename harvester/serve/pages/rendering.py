@@ -66,16 +66,18 @@ def error_page(
 
 def _render(request: Request | None, template: str, **values: Any) -> bytes:
     source = request.view.source if request else ""
+    # With no snapshot to read, there is no data to credit or license.
+    texts = request.view.notices if request else None
     is_made_up = source == notices.MADE_UP_SOURCE
     site = {
         "name": "Demo collection" if is_made_up else "NMA collection, unofficial copy",
         "root": request.url("") if request else "/",
         "current_as_of": request.view.current_as_of if request else None,
         "is_made_up": is_made_up,
-        "notice": notices.demo_notice(source),
-        "credit": notices.credit(source),
+        "notice": texts and texts.notice,
+        "credit": texts.credit if texts else "",
         "warning": notices.CULTURAL_WARNING,
-        "licence": notices.LICENCE,
+        "licence": texts and texts.licence,
         "authorities": notices.AUTHORITIES_CREDIT,
     }
     html = TEMPLATES.get_template(template).render(site=site, **values)
