@@ -70,10 +70,15 @@ def open_images(record: Json, entity: str) -> set[str]:
 
 def without(record: Json, entity: str, hidden: Hidden) -> Json:
     record = dict(record)
+    if entity == "media":
+        is_closed = not hidden.images.isdisjoint(_paths(record, "media"))
+        if is_closed:
+            record = _without_addresses(record)
+        if is_closed or hidden.records:
+            # That may be the title of a hidden object which the image showed.
+            record.pop("title", None)
     for field, default in _REFERENCES.get(entity, {}).items():
-        if field in record and not _names_nothing_hidden(
-            record[field], default, hidden
-        ):
+        if field in record and _names_any(record[field], default, hidden):
             kept = list(_visible(_entries(record[field]), default, hidden))
             if not kept:
                 del record[field]
@@ -81,16 +86,12 @@ def without(record: Json, entity: str, hidden: Hidden) -> Json:
                 record[field] = kept
             else:
                 (record[field],) = kept
-    if entity == "media" and not hidden.images.isdisjoint(_paths(record, "media")):
-        record = _without_addresses(record)
-        # That may be the title of a withdrawn object which the image showed.
-        record.pop("title", None)
     return record
 
 
-def _names_nothing_hidden(value: Any, default: str, hidden: Hidden) -> bool:
+def _names_any(value: Any, default: str, hidden: Hidden) -> bool:
     paths = {path for entry in _entries(value) for path in _paths(entry, default)}
-    return paths.isdisjoint(hidden.records) and paths.isdisjoint(hidden.images)
+    return not (paths.isdisjoint(hidden.records) and paths.isdisjoint(hidden.images))
 
 
 def _visible(entries: list[Any], default: str, hidden: Hidden) -> Iterator[Any]:

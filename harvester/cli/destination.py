@@ -6,14 +6,17 @@ and nobody has added a table or a column to it.
 
 import csv
 import gzip
+import io
 import json
 import shutil
 import sqlite3
 import zlib
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from contextlib import closing
 from pathlib import Path
 from typing import Any
+
+import orjson
 
 from harvester.cli.output import check_replaceable, is_stdout
 from harvester.errors import SettingsError
@@ -27,7 +30,7 @@ _UNREADABLE = (ValueError, LookupError, TypeError, AttributeError, RecursionErro
 _DAMAGED = (EOFError, zlib.error, gzip.BadGzipFile, csv.Error, sqlite3.Error)
 _COLUMNS = """
     SELECT owner.name, part.name
-    FROM sqlite_master AS owner, pragma_table_info(owner.name) AS part
+    FROM sqlite_master AS owner, pragma_table_xinfo(owner.name) AS part
     WHERE owner.type IN ('table', 'view') AND owner.name NOT GLOB 'sqlite_*'
 """
 
@@ -59,14 +62,22 @@ def _start(file: Path) -> str:
     return start.decode("utf-8", "replace").removeprefix("\ufeff")
 
 
-def _keys_on_line(file: Path, number: int) -> set[str]:
+def _keys_by_line(file: Path) -> Iterator[set[str]]:
     with _open(file) as stream:
-        lines = [stream.readline(_LONGEST_LINE) for _ in range(number)]
-    return set(json.loads(lines[-1]).keys())
+        while line := stream.readline(_LONGEST_LINE):
+            yield set(orjson.loads(line).keys())
 
 
 def _headings(file: Path) -> list[str]:
-    return next(csv.reader(_start(file).splitlines()[:1]))
+    """Empty if any row has a cell with no heading."""
+    limit = csv.field_size_limit(_LONGEST_LINE)
+    try:
+        with io.TextIOWrapper(_open(file), "utf-8-sig", newline="") as text:
+            rows = csv.reader(text)
+            headings = next(rows)
+            return [] if any(len(row) > len(headings) for row in rows) else headings
+    finally:
+        csv.field_size_limit(limit)
 
 
 def _are_search_fields(names: Collection[str]) -> bool:
@@ -77,12 +88,14 @@ def _are_search_fields(names: Collection[str]) -> bool:
 
 
 def _is_our_jsonl(file: Path) -> bool:
-    return _are_search_fields(_keys_on_line(file, 1))
+    return all(map(_are_search_fields, _keys_by_line(file)))
 
 
 def _is_our_bulk(file: Path) -> bool:
-    is_bulk = _keys_on_line(file, 1) == {"index"}
-    return is_bulk and _are_search_fields(_keys_on_line(file, 2))
+    return all(
+        _are_search_fields(keys) if number % 2 else keys == {"index"}
+        for number, keys in enumerate(_keys_by_line(file))
+    )
 
 
 def _is_our_csv(file: Path) -> bool:
@@ -128,11 +141,11 @@ def _is_our_work_list(file: Path) -> bool:
     from harvester.report.work_list import HEADINGS
 
     # Before there was a work list, a report was a page whatever its name.
-    return _headings(file) == list(HEADINGS) or _is_our_report(file)
+    return _is_our_report(file) or _headings(file) == list(HEADINGS)
 
 
 def _are_our_exchanges(file: Path) -> bool:
-    keys = _keys_on_line(file, 1) - {"error"}
+    keys = next(_keys_by_line(file)) - {"error"}
     request = {"name", "state", "request", "request_headers"}
     return keys == request | {"status", "headers", "body"}
 

@@ -26,11 +26,14 @@ def report(file: Path, **flags: Any) -> None:
     """
     from harvester.report.page import render_report
     from harvester.report.work_list import work_list
+    from harvester.snapshot.notices import RESTRICTED_NOTICE
 
     settings = options.settings_from(flags)
     private = is_private(settings.out)
     if formats.suffix_of(file) == ".csv":
         refuse_a_users_file(file, "work list")
+        if private:
+            say(RESTRICTED_NOTICE)
         chunks = work_list(settings.out)
         write(gzipped(chunks) if formats.is_gzip(file) else chunks, file, private)
     else:

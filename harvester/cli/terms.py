@@ -33,6 +33,8 @@ def terms(file: Path | None, **flags: Any) -> None:
     out = options.settings_from(flags).out
     with open_published(out, needs_todays_mapping=True) as view:
         entries = read_entries(view)
+    if view.notices.is_restricted:
+        say(str(view.notices.notice))
     if file is None or is_stdout(file):
         write(write_terms(entries))
     else:

@@ -12,6 +12,7 @@ from harvester.snapshot import notices
 from harvester.snapshot.published import open_published
 from harvester.system import clock
 from harvester.system.templates import templates
+from transforms.linked_art.ids import record_path
 
 _RUNS = 30
 _DECADES = 26
@@ -37,7 +38,13 @@ def render_report(settings: Settings) -> str:
         unnamed = findings.get("missing-name")
         counts = survey(view, untitled=unnamed.objects if unnamed else 0)
         links = count_links(view)
+        excluded = view.excluded_paths()
     status = read_status(settings, clock.now(), _RUNS)
+    status["quarantine"] = [
+        entry
+        for entry in status["quarantine"]
+        if record_path(entry["entity"], entry["id"]) not in excluded
+    ]
     no_changes = {"created": 0, "updated": 0, "deleted": 0}
     template = templates(Path(__file__).parent).get_template("report.html")
     return template.render(

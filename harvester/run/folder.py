@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from harvester.errors import SettingsError
 from harvester.mapping.converting import options_for
-from harvester.run.remembering import files_in, recall
+from harvester.run.remembering import hashes_of_paths, recall, remember_early
 from harvester.settings import Settings
 from harvester.settings.exclusions import Exclusions, read_exclusions
 from harvester.snapshot.last_snapshot import last_snapshot
@@ -108,11 +108,13 @@ class Folder:
         settings = replace(settings, base_uri=settings.base_uri or museum_uri)
         options = replace(options_for(settings, warn), museum_uri=museum_uri)
         exclusions = read_exclusions(settings.exclude)
+        if not self._manifest and not self._store.runs.published:
+            remember_early(self._store, settings)
         form = Form(
             base_uri=options.base_uri,
             part_of=options.part_of,
             compression=settings.compress or "none",
-            files=files_in(settings),
+            files=hashes_of_paths(settings),
             exclusions=len(exclusions),
         )
         return Plan(settings, options, form, exclusions)

@@ -52,6 +52,7 @@ async def hide(
             # Their documents still name what must be hidden.
             with store.db.transaction():
                 store.records.remove_superseded(run, entity, list(batch.rejected))
+    store.facts.excluded = " ".join(sorted(excluded))
     store.facts.hiding = fingerprint
     return any(
         record_path(entity, source_id) in excluded
@@ -102,8 +103,9 @@ class _Rule:
             return Hidden(gone, self._closed.intersection(record.open_images.split()))
         if path in self._named:
             return Hidden(gone)
-        # An object names only its open images, so a closed one is never named.
-        is_unnamed = self._has_all_objects and bool(record.open_images)
+        # An object names only its open images, so a closed one names its object.
+        belongs_to_an_object = record.names and not record.open_images
+        is_unnamed = self._has_all_objects and not belongs_to_an_object
         if is_unnamed or gone or path in self._of_the_excluded:
             return Hidden(gone, images={path})
         return Hidden(gone)

@@ -1,6 +1,7 @@
 """What a folder remembers: a setting that a run lacks is that of the last snapshot."""
 
 import json
+import os
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any
 from harvester.errors import SettingsError
 from harvester.settings import Settings
 from harvester.settings.model import NO_FILE
+from harvester.store.packing import digest
 from harvester.store.store import Store
 from transforms.model import MADE_UP_URI, MUSEUM_URI
 
@@ -23,10 +25,8 @@ def recall(store: Store, manifest: dict[str, Any], given: Settings) -> Settings:
     if base_uri in (MUSEUM_URI, MADE_UP_URI):
         # A default is not carried over, since it depends on the source.
         base_uri = None
-    flags = str(facts.mapping_flags or "").replace("--", "").split()
     files: dict[str, Any] = {
-        name: _file(store, name, given, was_used=name in manifest.get("files", flags))
-        for name in _FILES
+        name: _file(store, manifest, name, getattr(given, name)) for name in _FILES
     }
     return replace(
         given,
@@ -37,47 +37,71 @@ def recall(store: Store, manifest: dict[str, Any], given: Settings) -> Settings:
     )
 
 
-def _file(store: Store, name: str, given: Settings, was_used: bool) -> Path | None:
-    path: Path | None = getattr(given, name)
-    if path:
-        return None if path == NO_FILE else path
+def _file(
+    store: Store, manifest: dict[str, Any], name: str, given: Path | None
+) -> Path | None:
+    if given:
+        return None if given == NO_FILE else given
+    # The manifest is public, so only the store knows where the file is.
+    path = _paths(store).get(name)
+    if "files" in manifest:
+        was_used = name in manifest["files"]
+        if path and manifest["files"].get(name) != _hash_of(Path(path)):
+            # The store was restored, or a run was killed as it published.
+            path = None
+    else:
+        was_used = f"--{name}" in str(store.facts.mapping_flags).split()
     if not was_used:
         return None
-    # The manifest is public, so only the store knows where the file is.
-    remembered = _paths(store).get(name)
-    if remembered and Path(remembered).is_file():
-        return Path(remembered)
-    file = f"{remembered}, which is missing" if remembered else "a file"
+    if path and Path(path).is_file():
+        return Path(path)
+    file = f"{path}, which is missing" if path else "a file"
     raise SettingsError(
-        f"The last snapshot was made with --{name} {file}. Give --{name} that file, "
+        f"This folder was last given --{name} {file}. Give --{name} that file, "
         f"or, if you mean to publish without it, give --{name} none."
     )
 
 
-def _paths(store: Store) -> dict[str, str | None]:
-    paths: dict[str, str | None] = json.loads(store.facts.files or "{}")
+def _paths(store: Store) -> dict[str, str]:
+    paths: dict[str, str] = json.loads(store.facts.files or "{}")
     return paths
 
 
-def files_in(settings: Settings) -> list[str]:
-    return [name for name in _FILES if getattr(settings, name)]
+def _hash_of(path: Path) -> str:
+    return digest(os.fsencode(path.absolute())).hex()
+
+
+def _files_in(settings: Settings) -> dict[str, Path]:
+    return {name: getattr(settings, name) for name in _FILES if getattr(settings, name)}
+
+
+def hashes_of_paths(settings: Settings) -> dict[str, str]:
+    return {name: _hash_of(path) for name, path in _files_in(settings).items()}
 
 
 def note_paths(store: Store, settings: Settings) -> None:
-    """Before publishing, so that a kill cannot leave the path of an earlier file."""
+    """Before publishing, so that a kill cannot leave the manifest without them."""
     paths = _paths(store)
-    for name in files_in(settings):
-        path = getattr(settings, name).absolute()
+    for name, given in _files_in(settings).items():
+        path = given.absolute()
         # Another run would find something else behind /dev/stdin.
-        is_a_stream = path.is_relative_to("/dev/fd") or path == Path("/dev/stdin")
-        paths[name] = None if is_a_stream else str(path)
+        if not (path.is_relative_to("/dev/fd") or path == Path("/dev/stdin")):
+            paths[name] = str(path)
+        else:
+            paths.pop(name, None)
     store.facts.files = json.dumps(paths)
+
+
+def remember_early(store: Store, settings: Settings) -> None:
+    """A first harvest may take several runs, and the last must not lack its files."""
+    note_paths(store, settings)
+    store.facts.mapping_flags = " ".join(f"--{name}" for name in _files_in(settings))
 
 
 def remember(store: Store, settings: Settings, warn: Callable[[str], None]) -> None:
     """Called once a run has published, so that a failed run's typo is forgotten."""
     facts = store.facts
-    flags = [f"--{name}" for name in files_in(settings)]
+    flags = [f"--{name}" for name in _files_in(settings)]
     if settings.restricted_image_urls:
         flags.append(_UNREMEMBERED)
     elif _UNREMEMBERED in str(facts.mapping_flags):

@@ -11,7 +11,7 @@ CREDIT = (
     "Each image has its own rights. "
     f"This copy was developed using the {MUSEUM_NAME}'s Collection API."
 )
-_RESTRICTED_NOTICE = (
+RESTRICTED_NOTICE = (
     "These records are restricted. They come from the museum's internal dataset, and "
     "must not be made public."
 )
@@ -74,7 +74,7 @@ class Notices(NamedTuple):
 def notices_for(source: str | None, dataset: str | None) -> Notices:
     if is_restricted(dataset):
         return Notices(
-            notice=_RESTRICTED_NOTICE,
+            notice=RESTRICTED_NOTICE,
             credit=_RESTRICTED_CREDIT,
             licence=None,
             is_demo=False,

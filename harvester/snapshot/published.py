@@ -65,6 +65,7 @@ class Published:
         self.base_uri: str = self._db.one(
             "SELECT base_uri FROM runs WHERE run = ?", (self.run,)
         )
+        self._facts = store.facts
         self.identity = store.facts.identity
         self.source = str(store.facts.source)
         self.notices = notices_for(self.source, store.facts.dataset)
@@ -220,6 +221,9 @@ class Published:
         if run > self.run or not self._runs.get(run).get("published"):
             return None
         return self._runs.cursor(run)
+
+    def excluded_paths(self) -> set[str]:
+        return set(str(self._facts.excluded or "").split())
 
     def was_deleted(self, uri: str) -> bool:
         """Whether a document that is not here once was, or is excluded.

@@ -40,8 +40,8 @@ class Form(NamedTuple):
     base_uri: str
     part_of: str
     compression: str
-    files: list[str]
-    """The settings that were given a file."""
+    files: dict[str, str]
+    """For each setting that was given a file, a hash of its path."""
     exclusions: int
 
 

@@ -61,6 +61,8 @@ class Facts:
     """Such as "--rules", with spaces between."""
     files = _text("files")
     """JSON: by setting, the absolute path of the last file that it was given."""
+    excluded = _text("excluded")
+    """The paths of the excluded records, with spaces between."""
     hiding = _text("hiding")
     """The fingerprint of what was last hidden, until any record changes."""
     mapping = _text("mapping")

@@ -199,7 +199,25 @@ def test_our_sheet_is_replaced_until_a_column_is_added(out, tmp_path, command):
 
 
 @pytest.mark.parametrize(
-    "sql", ["CREATE TABLE mine (note)", "ALTER TABLE objects ADD COLUMN note"]
+    ("name", "line"),
+    [("a.csv", b"," * 99 + b"Note\r\n"), ("a.jsonl", b'{"note": 1}\n')],
+)
+def test_something_added_on_a_later_line_is_kept(out, tmp_path, name, line):
+    file = tmp_path / name
+    export(out, file)
+    edited = file.read_bytes() + line
+    file.write_bytes(edited)
+    export(out, file, expect=2)
+    assert file.read_bytes() == edited
+
+
+@pytest.mark.parametrize(
+    "sql",
+    [
+        "CREATE TABLE mine (note)",
+        "ALTER TABLE objects ADD COLUMN note",
+        "ALTER TABLE objects ADD COLUMN loud AS (upper(title))",
+    ],
 )
 def test_our_database_is_kept_once_something_is_added(out, tmp_path, sql):
     file = tmp_path / "nma.sqlite"

@@ -225,3 +225,26 @@ def test_an_id_that_the_copy_lacks_is_warned_of_and_never_published(boxes, exclu
     boxes.catalogue.put({"id": "77", "type": "object", "title": "Late"}, boxes.today)
     assert boxes.harvest().warnings == []
     assert "Late" not in text_of(boxes)
+
+
+@pytest.mark.parametrize(
+    "record",
+    [
+        media(1, of=[], rights=None, title="Sacred board"),
+        media(2, of=["1", "2"], title="Sacred board"),
+    ],
+)
+def test_no_image_keeps_the_title_of_a_withdrawn_object(boxes, record):
+    boxes.catalogue.withdraw("1", boxes.today)
+    boxes.catalogue.put(record, boxes.today)
+    boxes.harvest()
+    assert "Sacred" not in text_of(boxes)
+    assert "/2.jpg" in text_of(boxes)
+
+
+def test_a_report_does_not_list_an_excluded_record_in_quarantine(boxes, excluding):
+    boxes.catalogue.garble("object", "77077", boxes.today)
+    boxes.harvest()
+    assert "77077" in cli("report", "--out", boxes.out, "--file", "-").out
+    boxes.harvest(rebuild=True, exclude=excluding("77077"))
+    assert "77077" not in cli("report", "--out", boxes.out, "--file", "-").out

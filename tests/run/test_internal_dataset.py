@@ -44,6 +44,7 @@ def test_the_folder_and_its_manifest_are_private(internal):
         "export --format datasette",
         "export --format csv",
         "report",
+        "terms",
     ],
 )
 def test_a_file_is_private_and_claims_no_licence(internal, tmp_path, command):
@@ -83,3 +84,8 @@ def test_it_is_served_to_no_other_site(internal):
             assert (b"records are restricted" in page) == (response.status == 200)
             assert b"BY-NC" not in page.upper()
     assert list(statuses.values()) == [200, 200, 200, 403]
+
+
+def test_a_work_list_comes_with_the_notice(internal, tmp_path):
+    done = cli("report", "--out", internal, "--file", tmp_path / "findings.csv")
+    assert "records are restricted" in done.err

@@ -154,6 +154,27 @@ def test_a_lost_store_does_not_bring_excluded_records_back(site, tmp_path):
     assert BASE + "object/1500" not in by_id(site.out)
 
 
+def test_a_restored_store_does_not_bring_back_an_earlier_list(site, tmp_path):
+    site.replica.catalogue = Catalogue([LARGE, party(1)])
+    (tmp_path / "earlier").write_text("party/1")
+    (tmp_path / "later").write_text("party/1\n1500")
+    site.harvest(exclude=tmp_path / "earlier")
+    backup = (site.out / "store.sqlite").read_bytes()
+    site.harvest(rebuild=True, exclude=tmp_path / "later")
+    (site.out / "store.sqlite").write_bytes(backup)
+    with pytest.raises(SettingsError, match="--exclude"):
+        site.harvest()
+    assert BASE + "object/1500" not in by_id(site.out)
+
+
+def test_an_unfinished_first_harvest_keeps_its_exclusions(site, tmp_path):
+    site.replica.catalogue = Catalogue([LARGE, party(1)])
+    (tmp_path / "exclude").write_text("1500")
+    failing_night(site, exclude=tmp_path / "exclude")
+    site.harvest()
+    assert list(by_id(site.out)) == [BASE + "party/1"]
+
+
 def test_restricted_image_urls_are_not_remembered(site):
     site.replica.catalogue = Catalogue([LARGE])
     site.harvest(restricted_image_urls=True)
