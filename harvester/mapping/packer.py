@@ -1,6 +1,6 @@
 """Maps source records and packs the results for the store."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 import orjson
@@ -25,6 +25,8 @@ from transforms.model import Finding, Json, Mapped, RecordRejected
 from transforms.record import map_record
 from transforms.rules import Options
 
+# Such a record's lines are packed as they are made, since they may take much memory.
+_LARGE_RECORD_BYTES = 1 << 16
 _SHARED_CACHE_BYTES = 8 << 20
 # The store notes these documents' places, so that indexes can follow a place's edits.
 _TYPES_WITH_PLACES = ("HumanMadeObject", "VisualItem")
@@ -33,6 +35,7 @@ _TYPES_WITH_PLACES = ("HumanMadeObject", "VisualItem")
 class _Line(NamedTuple):
     """A document as it will stand in a shard."""
 
+    id: str
     type: str
     text: bytes
 
@@ -40,7 +43,7 @@ class _Line(NamedTuple):
 class _MappedRecord(NamedTuple):
     id: str
     source: bytes
-    own: dict[str, _Line]
+    own: Iterable[_Line]
     shared: dict[str, Json]
     places: str
     findings: str
@@ -65,7 +68,7 @@ class Packer:
     ) -> PackedBatch:
         """`hidden` says what to leave out of a record, by its id."""
         batch = PackedBatch()
-        records = []
+        records: list[_MappedRecord] = []
         for source_id, source in sources:
             left_out = hidden.get(source_id) if hidden else None
             try:
@@ -77,11 +80,17 @@ class Packer:
                 bug = Bug.of(error)
                 reason = f"the mapping failed on it ({bug.name})"
                 batch.rejected[source_id] = Rejection(reason, self._pack(source), bug)
+            if len(source) >= _LARGE_RECORD_BYTES:
+                self._add_all(batch, records)
         # Packing comes apart from mapping, or each would push the other out of the
         # processor's cache.
+        self._add_all(batch, records)
+        return batch
+
+    def _add_all(self, batch: PackedBatch, records: list[_MappedRecord]) -> None:
         for record in records:
             self._add(batch, record)
-        return batch
+        records.clear()
 
     def _map_one(
         self, entity: str, source_id: str, source: bytes, hidden: Hidden | None
@@ -94,10 +103,13 @@ class Packer:
         else:
             visible = hiding.without(record, entity, hidden)
             mapped = map_record(visible, self._options, entity)
+        lines: Iterable[_Line] = map(_line_of, mapped.own)
+        if len(source) < _LARGE_RECORD_BYTES:
+            lines = list(lines)
         return _MappedRecord(
             id=source_id,
             source=source,
-            own={doc["id"]: _line_of(doc) for doc in mapped.own},
+            own=lines,
             shared=mapped.shared,
             places=" ".join(sorted(mapped.places)),
             findings=_as_json(mapped.findings),
@@ -108,8 +120,10 @@ class Packer:
         )
 
     def _add(self, batch: PackedBatch, record: _MappedRecord) -> None:
-        for uri, line in record.own.items():
-            batch.documents[uri] = self._document_row(line, record.places)
+        own_ids = []
+        for line in record.own:
+            batch.documents[line.id] = self._document_row(line, record.places)
+            own_ids.append(line.id)
         for uri, doc in record.shared.items():
             if uri not in batch.documents:
                 batch.documents[uri] = self._shared_row(uri, doc)
@@ -118,7 +132,7 @@ class Packer:
             id=record.id,
             digest=quick_digest(record.source),
             findings=record.findings,
-            yields=self._pack(orjson.dumps([list(record.own), shared_ids])),
+            yields=self._pack(orjson.dumps([list(dict.fromkeys(own_ids)), shared_ids])),
             source=self._pack(record.source),
             names=record.names,
             open_images=record.open_images,
@@ -149,7 +163,7 @@ class Packer:
 
 
 def _line_of(doc: Json) -> _Line:
-    return _Line(type=doc["type"], text=compact(json_line(doc)))
+    return _Line(id=doc["id"], type=doc["type"], text=compact(json_line(doc)))
 
 
 def _as_json(findings: list[Finding]) -> str:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import orjson
 
 from harvester.store.database import Database
-from harvester.store.failures import is_damage
+from harvester.store.failures import UnreadableValue, is_damage
 from harvester.store.migrating import migrate
 from harvester.store.packing import UNPACKING_ERRORS
 from harvester.store.records import EMPTY, LIVE, UNLISTED, UNREAD, WITHDRAWN
@@ -57,6 +57,7 @@ def find_damage(store: Store) -> str | None:
             return (
                 structural_damage(store.db)
                 or _damaged_record(store)
+                or _damaged_references(store)
                 or _damaged_document(store)
                 or _wrong_bookkeeping(store)
                 or _damaged_history(store)
@@ -65,6 +66,15 @@ def find_damage(store: Store) -> str | None:
             if not is_damage(error):
                 raise
             return str(error)
+
+
+def _damaged_references(store: Store) -> str | None:
+    try:
+        for _ in store.records.references():
+            pass
+    except UnreadableValue as error:
+        return str(error)
+    return None
 
 
 def structural_damage(db: Database) -> str | None:

@@ -93,9 +93,9 @@ def _mend_document_rows(store: Store) -> None:
         else:
             _mark_stale(db, "n = :n", n=n)
     # A stale row stays so that its update or removal is logged. That needs a true id.
+    has_no_true_id = "typeof(id) != 'text' OR id NOT IN (SELECT id FROM changes)"
     db.execute(
-        "DELETE FROM documents WHERE size = ? AND id NOT IN (SELECT id FROM changes)",
-        (_STALE_SIZE,),
+        f"DELETE FROM documents WHERE size = ? AND ({has_no_true_id})", (_STALE_SIZE,)
     )
     db.execute(
         "UPDATE documents SET added = ? WHERE added NOT BETWEEN 0 AND ?",

@@ -1,6 +1,7 @@
 """The museum's records as we last saw them, and the documents that each yields."""
 
 import sqlite3
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from itertools import islice
@@ -11,8 +12,9 @@ import orjson
 from harvester.store.database import Database
 from harvester.store.documents import Documents
 from harvester.store.facts import Facts
+from harvester.store.failures import UnreadableValue
 from harvester.store.field_counts import FieldCounts
-from harvester.store.packing import Codec, PackedBatch
+from harvester.store.packing import Codec, PackedBatch, RecordRow
 from harvester.store.quarantine import Quarantine, Quarantined
 from harvester.store.scrubbing import mark_for_scrubbing
 from transforms.linked_art.ids import record_path
@@ -45,6 +47,10 @@ class References(NamedTuple):
     names: str
     open_images: str
     hidden: str | None
+
+
+def _names_checksum(record: References | RecordRow) -> int:
+    return zlib.crc32(f"{record.names}\n{record.open_images}".encode())
 
 
 class Records:
@@ -129,11 +135,17 @@ class Records:
     def references(self) -> Iterator[References]:
         """Of each live record that has any, or was mapped without some."""
         sql = """
-            SELECT entity, id, coalesce(names, ''), coalesce(open_images, ''), hidden
+            SELECT entity, id, coalesce(names, ''), coalesce(open_images, ''), hidden,
+                names_checksum
             FROM records NOT INDEXED
             WHERE state = ? AND (entity = 'media' OR names NOT NULL OR hidden NOT NULL)
         """
-        return map(References._make, self._db.execute(sql, (LIVE,)))
+        for *columns, checksum in self._db.execute(sql, (LIVE,)):
+            record = References(*columns)
+            # A store that has just been migrated has none.
+            if checksum not in (None, _names_checksum(record)):
+                raise UnreadableValue("a record's references have changed")
+            yield record
 
     def save(self, run: int, entity: str, batch: PackedBatch) -> None:
         if not batch.records:
@@ -158,9 +170,12 @@ class Records:
         sql = """
             INSERT INTO records (
                 entity, state, id, digest, findings, yields, source,
-                names, open_images, hidden
+                names, open_images, hidden, names_checksum
             )
-            VALUES (?, ?, ?, ?, nullif(?, ''), ?, ?, nullif(?, ''), nullif(?, ''), ?)
+            VALUES (
+                ?, ?, ?, ?, nullif(?, ''), ?, ?,
+                nullif(?, ''), nullif(?, ''), ?, ?
+            )
             ON CONFLICT (entity, id) DO UPDATE SET
                 state = excluded.state,
                 digest = excluded.digest,
@@ -169,9 +184,11 @@ class Records:
                 source = excluded.source,
                 names = excluded.names,
                 open_images = excluded.open_images,
-                hidden = excluded.hidden
+                hidden = excluded.hidden,
+                names_checksum = excluded.names_checksum
         """
-        self._db.executemany(sql, [(entity, LIVE, *row) for row in batch.records])
+        values = [(entity, LIVE, *row, _names_checksum(row)) for row in batch.records]
+        self._db.executemany(sql, values)
         self._facts.hiding = None
 
     def set_aside(self, run: int, entity: str, source_id: str, reason: str) -> None:

@@ -134,6 +134,8 @@ MIGRATIONS = (
     -- Paths, with spaces between: the records that it names, and the images that it gives an open licence.
     ALTER TABLE records ADD COLUMN names TEXT;
     ALTER TABLE records ADD COLUMN open_images TEXT;
+    -- Their CRC-32, since a flipped bit would change what is hidden.
+    ALTER TABLE records ADD COLUMN names_checksum INTEGER;
     -- What its documents were made without. Two JSON lists of paths: records, and images.
     ALTER TABLE records ADD COLUMN hidden TEXT;
     -- A tombstone of a record that we never held, until a run has published.

@@ -109,10 +109,10 @@ def test_a_folder_that_was_begun_again_stays_held(site, on_opensearch):
     site.harvest(targets=[target])
     (site.out / "targets").rename(site.out.with_name("targets"))
     shutil.rmtree(site.out)
-    site.out.mkdir()
-    site.out.with_name("targets").rename(site.out / "targets")
     for record_id in site.catalogue.live_ids("object")[30:]:
         site.catalogue.remove("object", record_id)
+    site.harvest()
+    site.out.with_name("targets").rename(site.out / "targets")
     assert [site.harvest(targets=[target]).exit_code for _ in range(3)] == [3, 3, 3]
 
 

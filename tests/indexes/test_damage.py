@@ -71,7 +71,8 @@ def test_a_server_and_a_harvest_heal_it(harvested, file, table):
     harvested.edit("object", harvested.catalogue.live_ids("object")[0], title="Edited")
     assert harvested.harvest().exit_code == 0
     status = json.loads(cli("status", "--json", "--out", harvested.out).out)
-    assert status["indexes"] == [
-        {"name": "embedded", "run": 2, "changes_behind": 0},
-        {"name": "embedded links", "run": 2, "changes_behind": 0},
-    ]
+    states = {
+        index["name"]: (index["run"], index["changes_behind"])
+        for index in status["indexes"]
+    }
+    assert states == {"embedded": (2, 0), "embedded links": (2, 0)}

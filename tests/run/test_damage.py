@@ -138,6 +138,16 @@ def test_the_snapshot_is_right_or_the_run_says_what_is_damaged(harvested, seed):
             assert cli("search", "edited", "--json", "--out", site.out).stdout
 
 
+@pytest.mark.slow
+def test_a_damaged_reference_hides_no_image(harvested):
+    with closing(sqlite3.connect(harvested.out / "store.sqlite")) as db, db:
+        db.execute("UPDATE records SET open_images = replace(open_images, 'MA', 'MB')")
+    change_the_catalogue(harvested)
+    (warning,) = harvested.harvest().warnings
+    assert "was damaged" in warning
+    harvested.assert_same_bytes()
+
+
 @pytest.mark.parametrize("run", ["night", "full", "rebuild"])
 @pytest.mark.slow
 def test_a_flipped_bit_in_an_index_drops_no_record(harvested, run):

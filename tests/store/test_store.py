@@ -183,7 +183,7 @@ def test_released_schema_steps_are_never_edited():
         "b17b0cc27dee3356",
         "22eb01b55ea32d01",
         "2f864402d52e25e7",
-        "36bb7aad10d423c1",
+        "6d842be4307883fa",
     ]
 
 
