@@ -60,6 +60,7 @@ def test_off_a_terminal_stderr_is_json_lines_and_stdout_is_the_summary(site):
     assert cli(*site.flags).out == ""
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_bars_and_a_summary(site):
     site.replica.latency = 0.15
     ours, theirs = pty.openpty()

@@ -229,6 +229,7 @@ def test_our_database_is_kept_once_something_is_added(out, tmp_path, sql):
     assert file.read_bytes() == edited
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["a.csv", "a.jsonl", "a.nt", "a.db", "a.csv.gz"])
 def test_an_earlier_export_is_replaced(site, out, tmp_path, name):
     def content():
@@ -268,6 +269,7 @@ def on_a_terminal(arguments, expect=0):
     return shown
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [

@@ -122,6 +122,7 @@ def test_a_program_that_embeds_python_is_not_started_again(site, tmp_path):
     assert not (tmp_path / "gallery-app.started").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("script", ["exit 1", slow("exec sleep 100")])
 def test_a_worker_that_cannot_start_is_done_without(site, tmp_path, script):
     code = f"""

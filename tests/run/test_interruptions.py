@@ -173,6 +173,7 @@ def test_a_full_disk_leaves_the_snapshot_whole(harvested, limit):
     harvested.assert_same_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_secure_delete")
 def test_a_kill_and_then_an_outage_leave_no_withdrawn_text(site):
     site.catalogue.put({"id": "1500", "type": "object", "title": "Zyxwvsecret"})

@@ -97,6 +97,7 @@ def broken_mapping(monkeypatch):
         yield patch
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("has_earlier_copy", [False, True])
 def test_a_mended_mapping_brings_a_rejected_record_back_with_no_request(
     harvested, broken_mapping, caplog, has_earlier_copy

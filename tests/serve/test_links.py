@@ -234,6 +234,7 @@ def test_search_gives_what_the_command_gives(api, site):
         )
 
 
+@pytest.mark.slow
 def test_what_is_past_a_limit_or_senseless_is_refused_by_name(api):
     for query, named in {
         "q=" + "a" * 1001: "1,000",

@@ -20,6 +20,7 @@ def copy_of_current(site):
     return copy
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("compress", ["none", "gzip"])
 def test_each_command_gives_what_it_gives_with_the_store(site, monkeypatch, compress):
     monkeypatch.setattr(layout, "MAX_SHARD_BYTES", 300_000)

@@ -41,6 +41,7 @@ def break_off(site, pages, **given):
     site.replica.outage = None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("dated", "undated", "removed"),
     [
@@ -83,6 +84,7 @@ def test_a_quiet_night_soon_after_a_mass_edit_is_as_cheap_as_any(large):
     assert large.harvest().requests == 13
 
 
+@pytest.mark.slow
 def test_a_modest_edit_does_not_cost_a_full_read(large):
     rename(large, IDS[::10], dated=True)
     for _ in range(2):
@@ -100,6 +102,7 @@ def test_a_mass_edit_and_an_interrupted_read_cost_that_and_its_rest(large):
     large.assert_same_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_first_harvest", [False, True])
 def test_finishing_an_interrupted_read_brings_every_undated_edit(
     site, is_first_harvest
@@ -116,6 +119,7 @@ def test_finishing_an_interrupted_read_brings_every_undated_edit(
     site.assert_same_bytes()
 
 
+@pytest.mark.slow
 def test_the_same_holds_without_the_latest_writes(large):
     rename(large, IDS[600:], dated=True)
     rename(large, range(1, 41), dated=False)
@@ -123,6 +127,7 @@ def test_the_same_holds_without_the_latest_writes(large):
     large.assert_same_records()
 
 
+@pytest.mark.slow
 def test_and_where_new_records_hide_removals_in_the_count(large):
     rename(large, IDS[:1000], dated=True)
     rename(large, range(30_001, 30_009), dated=True)

@@ -273,6 +273,7 @@ def test_new_mapping_settings_are_applied_by_the_next_harvest(harvested, monkeyp
     assert harvested.harvest(restricted_image_urls=True).updated > 200
 
 
+@pytest.mark.slow
 def test_rebuild_sends_nothing_and_the_base_uri_is_remembered(harvested):
     summary = harvested.harvest(rebuild=True, base_uri="https://example.org/nma/")
     assert harvested.replica.requests == []
@@ -322,6 +323,7 @@ def test_records_that_arrived_between_failed_runs_are_not_taken_for_absent(site)
     site.assert_same_records()
 
 
+@pytest.mark.slow
 def test_a_read_left_for_weeks_is_begun_again(site):
     site.replica.catalogue = parties(200)
     fail_late(site)

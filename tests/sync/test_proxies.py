@@ -133,6 +133,7 @@ def test_an_old_404_removes_nothing(museum):
     assert summary.deleted == 0
 
 
+@pytest.mark.slow
 def test_a_first_harvest_through_a_cache_is_as_old_as_its_answers(site, tmp_path):
     cache = Cache(site)
     cache.fill(out=tmp_path / "earlier")

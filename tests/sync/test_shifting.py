@@ -46,6 +46,7 @@ def test_a_listing_that_never_stops_shifting_is_still_read_when_it_is_ordered(si
     assert steady <= {record_id for _, record_id in published_records(site.out)}
 
 
+@pytest.mark.slow
 def test_one_that_is_also_unordered_needs_a_person_and_removes_nothing(site):
     site.replica.catalogue = parties(600)
     site.replica.sorting = "refused"

@@ -58,6 +58,7 @@ def test_dated_writes_that_fill_the_first_pages_do_not_hide_it(large, has_change
     large.assert_same_bytes()
 
 
+@pytest.mark.slow
 def test_what_a_failed_run_or_a_partial_one_stored_does_not_hide_it(large):
     rename(large, range(450), dated=False)
 
@@ -76,6 +77,7 @@ def test_what_a_failed_run_or_a_partial_one_stored_does_not_hide_it(large):
     large.assert_same_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shift", ["writes", "removals"])
 def test_an_order_that_shifts_during_the_read_loses_nothing(large, shift):
     rename(large, range(300), dated=False)
@@ -161,6 +163,7 @@ def test_rewrites_above_an_edit_do_not_pass_for_the_bookmark(large, rewritten):
     assert large.harvest().updated == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dated", [True, False])
 def test_nor_does_the_whole_bookmark_in_its_own_order(large, dated):
     rename(large, [0], dated=False)
@@ -170,6 +173,7 @@ def test_nor_does_the_whole_bookmark_in_its_own_order(large, dated):
     large.assert_same_bytes()
 
 
+@pytest.mark.slow
 def test_edits_and_removals_within_the_bookmark_cost_no_full_read(large):
     rename(large, [2999, 2950, 2900], dated=False)
     large.catalogue.remove("party", str(10_000 + 2 * 2901))
@@ -211,6 +215,7 @@ def test_the_rest_of_a_late_weekly_reload_comes_on_the_next_night(
     assert site.harvest().requests == 13
 
 
+@pytest.mark.slow
 def test_other_removals_do_not_excuse_records_that_have_left_the_bookmark(large):
     rename(large, [5, 6, 7], dated=False)
     large.harvest()
@@ -222,6 +227,7 @@ def test_other_removals_do_not_excuse_records_that_have_left_the_bookmark(large)
     large.assert_same_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fails_once", [False, True])
 def test_an_upgraded_folder_reads_until_a_page_has_no_news(large, fails_once):
     with closing(sqlite3.connect(large.out / "store.sqlite")) as db, db:

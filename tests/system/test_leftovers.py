@@ -120,6 +120,7 @@ def test_the_next_command_clears_what_a_kill_left(desk, command):
     assert desk.hidden() == []
 
 
+@pytest.mark.slow
 def test_a_search_that_needs_no_scratch_folder_clears_one(desk):
     with desk.paused(["export", "-o", "a.db"], pausing_in_the_database) as process:
         process.kill()
