@@ -26,6 +26,7 @@ def assert_quiet(summary):
     assert summary.requests <= 20
 
 
+@pytest.mark.slow
 def test_an_empty_record_is_counted_and_leaves_bisection_on(site):
     site.replica.catalogue = narratives(1400)
     site.catalogue.put(EMPTY, site.today)
@@ -38,6 +39,7 @@ def test_an_empty_record_is_counted_and_leaves_bisection_on(site):
     assert site.harvest(strict=True, full=True).warnings == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("full", [False, True])
 def test_an_empty_record_may_come_and_go(harvested, full):
     before = shard_bytes(harvested.out)
@@ -49,16 +51,19 @@ def test_an_empty_record_may_come_and_go(harvested, full):
     assert shard_bytes(harvested.out) == before
 
 
+@pytest.mark.slow
 def test_a_record_with_content_but_no_id_is_still_set_aside(harvested):
     harvested.catalogue.put(EMPTY | {"title": "Something"})
     assert harvested.harvest().quarantined == 1
 
 
+@pytest.mark.slow
 def test_convert_passes_over_an_empty_record():
     lines = [json.dumps(EMPTY), json.dumps({"id": "1", "type": "narrative"})]
     assert cli("convert", stdin="\n".join(lines).encode()).out.count("\n") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("struck", ["searches", "look-ups"])
 @pytest.mark.parametrize("lasts", [False, True])
 def test_a_missing_core_is_retried_and_never_costs_a_record(site, struck, lasts):
@@ -89,6 +94,7 @@ def test_a_missing_core_is_retried_and_never_costs_a_record(site, struck, lasts)
     assert status["quarantine"] == []
 
 
+@pytest.mark.slow
 def test_a_first_run_in_an_outage_does_not_blame_the_network(site):
     for outage, culprit in (("core missing", "museum"), ("solr down", "server")):
         site.replica.outage = outage

@@ -39,6 +39,7 @@ def test_no_live_record_is_skipped_doubled_or_removed(site, sorting, burst, seed
         assert steady <= set(ids)
 
 
+@pytest.mark.slow
 def test_a_listing_that_never_stops_shifting_is_still_read_when_it_is_ordered(site):
     site.replica.catalogue = parties(1500)
     steady = churn(site, Random(1), until=10**9, burst=2)
@@ -61,6 +62,7 @@ def test_one_that_is_also_unordered_needs_a_person_and_removes_nothing(site):
     assert summary.deleted == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [-700, -150, -1, 1, 150, 700])
 def test_a_jump_of_any_size_is_repaired(site, size):
     site.replica.catalogue = parties(2000)
@@ -76,6 +78,7 @@ def test_a_jump_of_any_size_is_repaired(site, size):
     site.assert_same_records()
 
 
+@pytest.mark.slow
 def test_a_swap_that_leaves_the_count_alone_skips_nothing(site):
     site.replica.catalogue = parties(1000)
 
@@ -91,6 +94,7 @@ def test_a_swap_that_leaves_the_count_alone_skips_nothing(site):
     }
 
 
+@pytest.mark.slow
 def test_rewrites_in_an_unsorted_listing_skip_nothing(site):
     site.replica.catalogue = parties(1000)
     site.replica.sorting = "refused"
@@ -103,6 +107,7 @@ def test_rewrites_in_an_unsorted_listing_skip_nothing(site):
     site.assert_same_records()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [0, 1, 99, 100, 101, 199, 200])
 def test_sizes_around_a_page_boundary(site, count):
     site.replica.catalogue = parties(count)
@@ -111,6 +116,7 @@ def test_sizes_around_a_page_boundary(site, count):
     site.assert_same_records()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("claimed", [100_000, 10**12])
 def test_one_wrong_count_does_not_drive_the_read(site, claimed):
     site.replica.catalogue = parties(300)
@@ -129,6 +135,7 @@ def test_one_wrong_count_does_not_drive_the_read(site, claimed):
     site.assert_same_records()
 
 
+@pytest.mark.slow
 def test_an_empty_page_past_a_shrunken_end_may_come_as_404(site):
     site.replica.catalogue = parties(400)
 
