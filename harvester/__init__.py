@@ -7,15 +7,18 @@ that commands and worker processes start quickly.
 from collections.abc import Iterator, Sequence
 from datetime import date
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
-from harvester.errors import HarvestError, SettingsError
-from harvester.summary import Summary
+from harvester.errors import CursorRefused, HarvestError, SettingsError
+from harvester.library_types import Change, Format, Kind, PartOf, Settings
+from harvester.summary import Progress, Summary, no_progress
 from harvester.system.unix import require_unix
 from harvester.version import VERSION as __version__
 from transforms.model import Finding, RecordRejected
 
 __all__ = [
+    "Change",
+    "CursorRefused",
     "Finding",
     "HarvestError",
     "RecordRejected",
@@ -39,13 +42,9 @@ class Transformed(NamedTuple):
 async def harvest(
     out: str | Path | None = None,
     *,
-    since: str | date | None = None,
-    full: bool | None = None,
-    only: str | Sequence[str] | None = None,
-    api_url: str | None = None,
-    rate: str | None = None,
-    config: str | Path | None = None,
-    **settings: object,
+    progress: Progress | None = None,
+    api_key: str | None = None,
+    **settings: Unpack[Settings],
 ) -> Summary:
     """Brings the snapshot up to date, as the command does.
 
@@ -54,24 +53,28 @@ async def harvest(
     """
     require_unix("harvester.harvest()")
 
+    from harvester.run.monitoring import log_end
     from harvester.run.run import Run
-    from harvester.settings import load_settings
+    from harvester.settings import load_settings, with_key
 
-    given = {
-        "out": out,
-        "since": since,
-        "full": full,
-        "only": only,
-        "api_url": api_url,
-        "rate": rate,
-        "config": config,
-        **settings,
-    }
-    return await Run(load_settings(given)).execute()
+    summary = Summary()
+    try:
+        loaded = load_settings({"out": out, **settings})
+        if api_key is not None:
+            loaded = with_key(loaded, api_key)
+        run = Run(loaded, progress=progress or no_progress)
+        summary = run.summary
+        return await run.execute()
+    except HarvestError as error:
+        summary.fail(error)
+        error.summary = summary
+        raise
+    finally:
+        log_end(summary)
 
 
 def documents(
-    out: str | Path = "data", kind: str | None = None
+    out: str | Path = "data", kind: Kind | None = None
 ) -> Iterator[dict[str, Any]]:
     """The current snapshot's documents: all of them, or one kind such as "object"."""
     from harvester.settings.loading import local_folder
@@ -84,15 +87,14 @@ def changes(
     out: str | Path = "data",
     after: int | str = 0,
     *,
-    format: str = "linked-art",
+    format: Format = "linked-art",
     since: str | date | None = None,
-    kind: str | Sequence[str] | None = None,
+    kind: Kind | Sequence[Kind] | None = None,
     having: str | Sequence[str] | None = None,
     has_image: bool | None = None,
-) -> Iterator[dict[str, Any]]:
+) -> Iterator[Change]:
     """The latest change to each document after a cursor, or from the start.
 
-    Each has `op`, `id`, `type`, `run`, `cursor`, and for an upsert the `document`.
     The keywords are the options of `harvest changes`.
     """
     require_unix("harvester.changes()")
@@ -110,7 +112,7 @@ def transform(
     base_uri: str | None = None,
     rules: str | Path | None = None,
     restricted_image_urls: bool = False,
-    part_of: str = "one",
+    part_of: PartOf = "one",
     alignments: str | Path | None = None,
 ) -> Transformed:
     """Maps one record in the API's simple format.

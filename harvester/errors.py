@@ -2,6 +2,7 @@
 
 HarvestError            exit 1
 ├── SettingsError       exit 2
+│   └── CursorRefused
 ├── Interrupted
 ├── InternalError
 ├── ApiError            `nma/failures.py` has the cases of each kind
@@ -17,16 +18,26 @@ A run gets past TryAgain and GiveUpStep. Every other failure stops it.
 """
 
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from harvester.summary import Summary
 
 
 class HarvestError(Exception):
     exit_code = 1
+    summary: "Summary | None" = None
+    """What the run did, if `harvester.harvest` raised this."""
 
 
 class SettingsError(HarvestError):
     """A flag, variable or file is wrong, or does not suit the output folder."""
 
     exit_code = 2
+
+
+class CursorRefused(SettingsError):
+    """The cursor is from another history, so its reader must start afresh."""
 
 
 class Interrupted(HarvestError):

@@ -18,6 +18,16 @@ pytest.register_assert_rewrite("tests.support")
 
 from tests.support import Site, made_up, outside_folder  # noqa: E402
 
+REAL_ENGINES = (
+    "typesense",
+    "opensearch",
+    "opensearch_2",
+    "elasticsearch",
+    "solr_cloud",
+    "solr_core",
+    "solr",
+)
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -32,7 +42,21 @@ def pytest_addoption(parser):
     parser.addoption("--slow", action="store_true", help="Run the slow tests too.")
 
 
+def needs_a_real_engine(item):
+    """By a fixture, or by a parameter that names one."""
+    if "engines" not in item.path.parts or "wrong_servers" in item.path.name:
+        return False
+    parameters = item.callspec.params.values() if hasattr(item, "callspec") else ()
+    names = {*item.fixturenames, *map(str, parameters)}
+    return not names.isdisjoint(REAL_ENGINES)
+
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
+    for item in filter(needs_a_real_engine, items):
+        item.add_marker(pytest.mark.slow)
+        # One test process starts the servers for all.
+        item.add_marker(pytest.mark.xdist_group("engines"))
     if config.getoption("--slow"):
         return
     slow = [item for item in items if item.get_closest_marker("slow")]

@@ -377,3 +377,12 @@ def marks(site, entity):
 def logged(caplog, event):
     events = (json.loads(record.getMessage()) for record in caplog.records)
     return [each for each in events if each["event"] == event]
+
+
+def eventually(holds):
+    """A write shows after a refresh, and on a follower once its leader has told it."""
+    for _ in range(300):
+        if holds():
+            return
+        time.sleep(0.1)
+    assert holds()

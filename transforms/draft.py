@@ -10,7 +10,6 @@ from transforms.linked_art import aat, nodes
 from transforms.linked_art.ids import (
     MAX_ID_LENGTH,
     is_plain_id,
-    name_of,
     record_id,
     record_path,
 )
@@ -59,7 +58,6 @@ class Draft:
         """The day of the record's last edit, for telling a date in the future."""
         self.derived: list[Json] = []
         self.shared: dict[str, Json] = {}
-        self.places: set[str] = set()
         self.findings: set[Finding] = set()
 
     def find(self, code: str, field: str, value: Any = "") -> None:
@@ -185,8 +183,6 @@ class Draft:
             if source_id is None or joined_ids(given_id):
                 return self._unlinked_name(label, given_id, field)
             uri = self.uri(entity, source_id)
-        if entity == "place":
-            self.places.add(name_of(uri))
         link = {"id": uri, "type": of_class}
         if label:
             link["_label"] = label

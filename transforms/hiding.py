@@ -4,7 +4,7 @@ Both work on the museum's own record, before it is mapped. So nothing of a hidde
 reference can reach a document or a finding.
 """
 
-from collections.abc import Iterator, Set
+from collections.abc import Callable, Iterator, Set
 from typing import Any, NamedTuple
 
 from transforms.draft import joined_ids
@@ -87,6 +87,41 @@ def without(record: Json, entity: str, hidden: Hidden) -> Json:
             else:
                 (record[field],) = kept
     return record
+
+
+def without_closed_addresses(
+    record: Json, entity: str, is_published: Callable[[str], bool]
+) -> Json:
+    """For a record that is shown as it is. The mapping leaves these out by itself.
+
+    A narrative repeats an image of each member, whose rights may have changed since.
+    So `is_published` must allow that image's path too.
+    """
+    if entity == "media":
+        return record if _has_open_rights(record) else _without_addresses(record)
+
+    def is_still_open(image: Json) -> bool:
+        paths = _paths(image, "media")
+        return _has_open_rights(image) and any(map(is_published, paths))
+
+    def close_images(owner: Json, stays_open: Callable[[Json], bool]) -> Json:
+        def close(image: Json) -> Json:
+            return image if stays_open(image) else _without_addresses(image)
+
+        return _with_each(owner, "hasVersion", close)
+
+    record = close_images(record, _has_open_rights)
+    return _with_each(
+        record, "aggregates", lambda member: close_images(member, is_still_open)
+    )
+
+
+def _with_each(record: Json, field: str, change: Callable[[Json], Json]) -> Json:
+    if field not in record:
+        return record
+    entries = _entries(record[field])
+    changed = [change(entry) if type(entry) is dict else entry for entry in entries]
+    return record | {field: changed if type(record[field]) is list else changed[0]}
 
 
 def _names_any(value: Any, default: str, hidden: Hidden) -> bool:

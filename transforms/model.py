@@ -38,8 +38,6 @@ class Mapped(NamedTuple):
     """The record's document, then those made from it alone. Empty for a tombstone."""
     shared: dict[str, Json]
     """By id, the documents that other records may yield too, with the same content."""
-    places: set[str]
-    """The places that it refers to, each as the last part of its id."""
     findings: list[Finding]
 
     def documents(self, without: Container[str] = ()) -> list[Json]:

@@ -58,7 +58,7 @@ def map_record(record: Any, options: Options, entity: str | None = None) -> Mapp
             f"the type of record {source_id} is not one of {', '.join(ENTITIES)}"
         )
     if is_tombstone(record):
-        return Mapped(own=[], shared={}, places=set(), findings=[])
+        return Mapped(own=[], shared={}, findings=[])
 
     draft = Draft(entity, source_id, options)
     if not FIELDS[entity].issuperset(record):
@@ -69,6 +69,5 @@ def map_record(record: Any, options: Options, entity: str | None = None) -> Mapp
     return Mapped(
         own=[doc, *draft.derived],
         shared=draft.shared,
-        places=draft.places,
         findings=sorted(draft.findings),
     )

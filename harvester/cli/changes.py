@@ -7,6 +7,7 @@ import click
 
 from harvester.cli import options
 from harvester.cli.output import print_json_lines, say
+from harvester.library_types import Change
 
 
 @click.command(
@@ -50,7 +51,7 @@ def changes(
     wanted = parse_wanted(after, since, form, kind, having, has_image)
     is_empty = True
 
-    def lines() -> Iterator[dict[str, Any]]:
+    def lines() -> Iterator[Change]:
         nonlocal is_empty
         for line in read_changes(options.settings_from(flags).out, wanted):
             is_empty = is_empty and line["op"] == "delete"

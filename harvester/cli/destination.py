@@ -20,7 +20,9 @@ import orjson
 
 from harvester.cli.output import check_replaceable, is_stdout
 from harvester.errors import SettingsError
+from harvester.parsing.jsonl import json_line
 from harvester.snapshot.notices import AUTHORITIES_CREDIT, CULTURAL_WARNING
+from transforms.model import ENTITIES
 
 _GZIP_SIGNATURE = b"\x1f\x8b"
 # Room for the longest line that we write.
@@ -98,6 +100,18 @@ def _is_our_bulk(file: Path) -> bool:
     )
 
 
+def _is_our_source(file: Path) -> bool:
+    """The museum's records have no room for a mark, so only our spacing shows it."""
+    with _open(file) as stream:
+        while line := stream.readline(_LONGEST_LINE):
+            record = orjson.loads(line)
+            if record.get("type", "object") not in ENTITIES or "id" not in record:
+                return False
+            if _are_search_fields(record) or json_line(record) != line:
+                return False
+    return True
+
+
 def _is_our_csv(file: Path) -> bool:
     return _are_search_fields(_headings(file))
 
@@ -153,6 +167,7 @@ def _are_our_exchanges(file: Path) -> bool:
 _IS_OURS: dict[str, Callable[[Path], bool]] = {
     "jsonl": _is_our_jsonl,
     "bulk": _is_our_bulk,
+    "source": _is_our_source,
     "csv": _is_our_csv,
     "ntriples": _is_our_ntriples,
     "datasette": _is_our_metadata,

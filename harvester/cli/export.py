@@ -77,7 +77,8 @@ def export(
     """Write the collection as CSV, JSON Lines, SQLite or N-Triples.
 
     The file's name chooses the format: .csv, .jsonl, .sqlite or .nt. Words and filters
-    narrow the export as they do a search, in any format but N-Triples.
+    narrow the export as they do a search, in any format but N-Triples. With
+    --format source, it writes the museum's own records as JSON Lines.
     """
     from harvester.cli.progress import reporting
     from harvester.export import exporting

@@ -1,7 +1,7 @@
 """`harvest index`."""
 
 import sys
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import click
@@ -10,6 +10,7 @@ from harvester.cli import options
 from harvester.cli.output import print_json_lines, say
 from harvester.errors import EngineError, SettingsError
 from harvester.settings import values
+from harvester.settings.filters import EVERYTHING
 from harvester.settings.model import ENGINES, Settings, Target
 
 
@@ -50,7 +51,8 @@ def index(
 ) -> None:
     """Load a search engine, or send it what changed.
 
-    With no URL, updates the targets in the settings file. Credentials come from
+    With no URL, updates the targets in the settings file. With no filter, an index
+    keeps the one that it has, except under --rebuild. Credentials come from
     TYPESENSE_API_KEY, OPENSEARCH_USERNAME and OPENSEARCH_PASSWORD,
     ELASTICSEARCH_API_KEY, or SOLR_USERNAME and SOLR_PASSWORD.
     """
@@ -70,7 +72,7 @@ def index(
         "has_image": has_image,
     }
     exit_code = 0
-    for target in _chosen_targets(settings, target_flags):
+    for target in _chosen_targets(settings, target_flags, rebuild):
         try:
             with reporting() as progress:
                 job = update_target(settings, target, rebuild, progress)
@@ -82,23 +84,26 @@ def index(
         if as_json:
             print_json_lines([asdict(result)])
         elif sys.stderr.isatty():
+            part = f" ({result.filter})" if result.filter else ""
             say(
-                f"{result.alias} has {result.documents:,} documents: "
+                f"{result.alias} has {result.documents:,} documents{part}: "
                 f"{result.sent:,} sent, {result.deleted:,} deleted."
             )
     sys.exit(exit_code)
 
 
 def _chosen_targets(
-    settings: Settings, target_flags: dict[str, Any]
+    settings: Settings, target_flags: dict[str, Any], rebuild: bool
 ) -> tuple[Target, ...]:
     if target_flags["url"] and target_flags["engine"]:
         try:
-            return (values.target(target_flags),)
+            target = values.target(target_flags)
         except ValueError as error:
             raise SettingsError(
                 f"The engine's URL or a flag is wrong: {error}."
             ) from None
+        keeps_filter = target.filter == EVERYTHING and not rebuild
+        return (replace(target, keeps_filter=keeps_filter),)
     has_flags = any(value is not None for value in target_flags.values())
     if has_flags or not settings.targets:
         raise click.UsageError(

@@ -11,6 +11,7 @@ from harvester.summary import Summary
 
 def run_and_report(settings: Settings, as_json: bool, rebuild: bool = False) -> Summary:
     from harvester.cli.progress import reporting
+    from harvester.run.monitoring import log_end
     from harvester.run.run import Run
     from harvester.system.stopping import run_until_stopped
 
@@ -22,23 +23,12 @@ def run_and_report(settings: Settings, as_json: bool, rebuild: bool = False) -> 
         except HarvestError as error:
             summary.fail(error)
         if not sys.stderr.isatty():
-            _log(summary)
+            log_end(summary)
     if sys.stderr.isatty():
         _describe(summary, settings)
     if as_json:
         print_json_lines([asdict(summary)])
     return summary
-
-
-def _log(summary: Summary) -> None:
-    from harvester.system.logs import log
-
-    if summary.error:
-        log.error("run_failed", **asdict(summary))
-    elif summary.attention:
-        log.warning("run_finished", **asdict(summary))
-    else:
-        log.info("run_finished", **asdict(summary))
 
 
 def _describe(summary: Summary, settings: Settings) -> None:

@@ -25,7 +25,9 @@ def show(name: str, source: bool, **flags: Any) -> None:
 
     ID is a path such as object/7, a bare object number, or a URI.
     """
-    from harvester.snapshot.without_store import has_only_a_snapshot, open_documents
+    from harvester.snapshot.published import open_published
+    from harvester.snapshot.source_records import source_records
+    from harvester.snapshot.without_store import open_documents
 
     kind, source_id = _read_id(name)
     if source and kind not in ENTITIES:
@@ -34,13 +36,9 @@ def show(name: str, source: bool, **flags: Any) -> None:
         )
     path = record_path(kind, source_id)
     out = options.settings_from(flags).out
-    if source and has_only_a_snapshot(out):
-        raise HarvestError(
-            f"The museum's own records are in the store, and {out} has none. "
-            "Leave out --source."
-        )
-    say_if_there_is_no_store(out)
-    with open_documents(out) as view:
+    if not source:
+        say_if_there_is_no_store(out)
+    with open_published(out) if source else open_documents(out) as view:
         uri = view.base_uri + path
         doc = view.document(uri)
         if not doc and not view.was_deleted(uri):
@@ -49,7 +47,7 @@ def show(name: str, source: bool, **flags: Any) -> None:
                 "`harvest search` finds records by name."
             )
         if doc and source:
-            doc = view.source_record(kind, source_id)
+            doc = next(source_records(view, [uri]), None)
     if not doc:
         raise HarvestError(f"{path} was removed.")
     if sys.stdout.isatty():

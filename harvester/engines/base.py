@@ -17,13 +17,16 @@ from tenacity import (
 )
 from yarl import URL
 
+from harvester.engines.state import State
 from harvester.errors import EngineError
 from harvester.settings import Settings, Target, secret
-from harvester.snapshot.search_documents import Update
+from harvester.snapshot.search_documents import SearchDocuments, Update
 from harvester.system.web import describe_failure
 from harvester.version import USER_AGENT
 
 MAX_RETRIES = 4
+# Amazon's OpenSearch says this with a 403, where others answer 429.
+_THROTTLED = b"Request throttled due to too many requests"
 
 
 class Refusal(NamedTuple):
@@ -64,6 +67,8 @@ class Engine(ABC):
         self._session = session
         self._settings = settings
         self._target = target
+        self.name = target.engine
+        self.alias = str(target.name)
         self._url = target.url
         self._prefix = target.env_prefix or target.engine.upper()
         self._credential_headers = self._credentials()
@@ -72,11 +77,11 @@ class Engine(ABC):
     def _credentials(self) -> dict[str, str]: ...
 
     @abstractmethod
-    async def indexes(self, alias: str) -> list[str]:
+    async def indexes(self) -> list[str]:
         """At least those whose names begin with the alias."""
 
     @abstractmethod
-    async def aliased(self, alias: str) -> list[str]:
+    async def aliased(self) -> list[str]:
         """The indexes that the alias names."""
 
     @abstractmethod
@@ -92,13 +97,18 @@ class Engine(ABC):
     async def count(self, index: str) -> int | None:
         """None if this node does not know the index yet."""
 
-    async def count_served(self, index: str) -> int:
-        """Of an index behind the alias, which someone else may have made."""
-        return await self.count(index) or 0
+    @abstractmethod
+    async def read_state(self, index: str) -> State | None: ...
 
     @abstractmethod
-    async def point(self, alias: str, index: str) -> None:
-        """Moves the alias in one step."""
+    async def write_state(
+        self, index: str, state: State, documents: SearchDocuments
+    ) -> None:
+        """Where a backup of the documents holds it, and no search shows it."""
+
+    @abstractmethod
+    async def point(self, index: str, replaced: list[str]) -> None:
+        """Moves the alias, and all that the operator has tied to the other indexes."""
 
     def retrying(self) -> AsyncRetrying:
         retries = min(self._settings.retries, MAX_RETRIES)
@@ -203,13 +213,14 @@ class Engine(ABC):
                 allow_redirects=False,
                 middlewares=(self._add_credentials,),
             ) as response:
-                if response.status in (408, 429) or response.status >= 500:
-                    message = f"HTTP {response.status}"
-                    if response.content_type == "application/json":
-                        answer = await response.read()
+                status, answer = response.status, await response.read()
+                is_throttled = status == 403 and _THROTTLED in answer
+                if status in (408, 429) or status >= 500 or is_throttled:
+                    message = f"HTTP {status}"
+                    if is_throttled or response.content_type == "application/json":
                         message += f": {self._reason(answer)}"
                     raise Busy(message)
-                return response.status, await response.read()
+                return status, answer
         except aiohttp.ClientConnectorCertificateError as error:
             # Waiting does not mend a certificate.
             raise EngineError(describe_failure(error)) from None

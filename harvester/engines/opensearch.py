@@ -9,12 +9,15 @@ import orjson
 from harvester.engines.base import Engine, Refusal, Refused
 from harvester.engines.bulk import bulk_lines
 from harvester.engines.opensearch_mapping import DEFINITION
+from harvester.engines.state import State, state_from_json
 from harvester.errors import EngineError
 from harvester.settings import secret
-from harvester.snapshot.search_documents import Update
+from harvester.snapshot.search_documents import SearchDocuments, Update
 from harvester.system.logs import log
 from harvester.text.decades import decades
+from harvester.text.titles import title_sort
 
+_STATE_KEY = "nma_harvester"
 _LAYS_ITSELF_OUT = (
     "a serverless project chooses its own shards and replicas; "
     "take `shards` and `replicas` out of the target"
@@ -37,16 +40,17 @@ class OpenSearch(Engine):
             return {"Authorization": f"ApiKey {key}"}
         return self._basic_credentials()
 
-    async def _aliases(self, alias: str) -> dict[str, Any]:
+    async def _aliases(self) -> dict[str, Any]:
         """By index. Asking under the alias's name needs no rights on other indexes."""
-        return dict(await self._json("GET", f"{alias}*/_alias"))
+        found = await self._json("GET", f"{self.alias}*/_alias")
+        return {index: each["aliases"] for index, each in found.items()}
 
-    async def indexes(self, alias: str) -> list[str]:
-        return list(await self._aliases(alias))
+    async def indexes(self) -> list[str]:
+        return list(await self._aliases())
 
-    async def aliased(self, alias: str) -> list[str]:
-        by_index = await self._aliases(alias)
-        return [index for index, found in by_index.items() if alias in found["aliases"]]
+    async def aliased(self) -> list[str]:
+        by_index = await self._aliases()
+        return [index for index, aliases in by_index.items() if self.alias in aliases]
 
     async def create(self, index: str) -> None:
         layout = {}
@@ -70,6 +74,21 @@ class OpenSearch(Engine):
             with suppress(EngineError):
                 await self.drop(index)
             raise
+        if self._target.replicas is None:
+            await self._fit_replicas_to_nodes(index)
+
+    async def _fit_replicas_to_nodes(self, index: str) -> None:
+        """The engine's default of one replica would leave a single node yellow."""
+        settings = await self._settings_of(index)
+        # Anything else comes from the operator's template.
+        is_default = settings.get("number_of_replicas") == "1"
+        if is_default and "auto_expand_replicas" not in settings:
+            change = {"index": {"auto_expand_replicas": "0-1"}}
+            await self._json("PUT", f"{index}/_settings", change, tolerate=(400,))
+
+    async def _settings_of(self, index: str) -> dict[str, Any]:
+        answer = await self._json("GET", f"{index}/_settings")
+        return dict(answer[index]["settings"]["index"])
 
     async def _refresh(self, index: str) -> Any:
         try:
@@ -109,9 +128,22 @@ class OpenSearch(Engine):
             raise _shard_failure("counted", counted["_shards"])
         return int(counted["count"])
 
-    async def point(self, alias: str, index: str) -> None:
-        answer = await self._json("GET", f"{index}/_settings")
-        settings = answer[index]["settings"]["index"]
+    async def read_state(self, index: str) -> State | None:
+        return state_from_json((await self._meta(index)).get(_STATE_KEY))
+
+    async def write_state(
+        self, index: str, state: State, documents: SearchDocuments
+    ) -> None:
+        # The engine replaces all of `_meta`, where the operator may keep things too.
+        meta = await self._meta(index) | {_STATE_KEY: state.as_json()}
+        await self._json("PUT", f"{index}/_mapping", {"_meta": meta})
+
+    async def _meta(self, index: str) -> dict[str, Any]:
+        answer = await self._json("GET", f"{index}/_mapping")
+        return dict(answer[index]["mappings"].get("_meta", {}))
+
+    async def point(self, index: str, replaced: list[str]) -> None:
+        settings = await self._settings_of(index)
         if "folded_query" not in settings.get("analysis", {}).get("analyzer", {}):
             # A write to a missing index makes a plain one, whose count can be right.
             await self.drop(index)
@@ -119,23 +151,29 @@ class OpenSearch(Engine):
                 f"{index} was deleted during the load, "
                 "and the engine made it again without our analysers"
             )
-        await self._move_alias(alias, index)
+        await self._move_aliases(index, replaced)
         await self._follow_layout(index, settings)
 
-    async def _move_alias(self, alias: str, index: str) -> None:
-        holders = await self.aliased(alias)
-        if holders == [index]:
+    async def _move_aliases(self, index: str, replaced: list[str]) -> None:
+        """All in one step, each with its filter and routing."""
+        by_index = await self._aliases()
+        actions: list[dict[str, Any]] = []
+        moved: dict[str, Any] = {}
+        if self.alias not in by_index[index]:
+            moved[self.alias] = {}
+        for old in sorted(by_index.keys() & replaced):
+            # Elasticsearch leaves out of `_alias` those that the account may not move.
+            aliases = (await self._json("GET", old))[old]["aliases"]
+            actions += [{"remove": {"index": old, "alias": each}} for each in aliases]
+            moved |= aliases
+        for alias, definition in moved.items():
+            actions.append({"add": {"index": index, "alias": alias, **definition}})
+        if not actions:
             return
-        actions = [
-            {"remove": {"index": holder, "alias": alias}}
-            for holder in holders
-            if holder != index
-        ]
-        actions.append({"add": {"index": index, "alias": alias}})
         answer = await self._json("POST", "_aliases", {"actions": actions})
         if not answer["acknowledged"]:
             # Some nodes may still serve the old index, so it must not be dropped yet.
-            raise EngineError(f"not every node confirmed the move of the alias {alias}")
+            raise EngineError(f"not every node confirmed the move of {self.alias}")
 
     async def _follow_layout(self, index: str, settings: dict[str, Any]) -> None:
         """An index can change its replicas, but keeps the shards that it began with."""
@@ -144,9 +182,11 @@ class OpenSearch(Engine):
             if replicas is not None or self._target.shards is not None:
                 log.warning("layout_ignored", message=f"{index}: {_LAYS_ITSELF_OUT}.")
             return
-        if replicas not in (None, int(settings["number_of_replicas"])):
-            change = {"index": {"number_of_replicas": replicas}}
-            await self._json("PUT", f"{index}/_settings", change)
+        expands = settings.get("auto_expand_replicas", "false") != "false"
+        differs = expands or replicas != int(settings["number_of_replicas"])
+        if replicas is not None and differs:
+            change = {"number_of_replicas": replicas, "auto_expand_replicas": False}
+            await self._json("PUT", f"{index}/_settings", {"index": change})
         shards = int(settings["number_of_shards"])
         if self._target.shards not in (None, shards):
             message = (
@@ -159,7 +199,7 @@ class OpenSearch(Engine):
 def _lines(update: Update) -> bytes:
     doc = update.document
     if doc:
-        doc = doc | {"decades": decades(doc)}
+        doc = doc | {"decades": decades(doc), "title_sort": title_sort(doc)}
     return bulk_lines(update.id, doc)
 
 

@@ -7,6 +7,7 @@ The field `words` gathers every searchable field. `words` splits dug-out in two,
 from typing import Any
 
 from harvester.engines.opensearch_analysis import ANALYSIS
+from transforms.views.search import ID_LISTS, SINGLE_IDS
 
 
 def _text(style: str) -> dict[str, str]:
@@ -51,6 +52,10 @@ DEFINITION: dict[str, Any] = {
             **dict.fromkeys(_LABEL_FIELDS, _LABEL),
             "decades": _FACET | _SEARCHED,
             "all_places": _FACET,
+            **dict.fromkeys((*SINGLE_IDS, *ID_LISTS), _FACET),
+            "title_sort": {"type": "keyword", "index": False},
+            "measurements": _STORED,
+            "images": _STORED,
             # `text` has their words too.
             "claim_notes": _STORED,
             "thumbnail": _STORED,

@@ -3,13 +3,16 @@
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from functools import partial
+from pathlib import Path
 from typing import TypeVar
 
 from harvester.export import datasette, flat, ntriples, tables
 from harvester.export.converting import converted
 from harvester.export.inserts import inserts
+from harvester.parsing.jsonl import json_line
 from harvester.settings import Settings
-from harvester.snapshot.published import Published
+from harvester.snapshot.published import Published, open_published
+from harvester.snapshot.source_records import source_records
 from harvester.snapshot.without_store import has_only_a_snapshot, open_documents
 from harvester.summary import Progress
 from transforms.model import DERIVED_KINDS, ENTITIES
@@ -31,6 +34,9 @@ def export(
 
     `name` is the index that bulk lines name, or the database that metadata describes.
     """
+    if file_format == "source":
+        yield from _sources(settings.out, paths, progress)
+        return
     # Each worker would have to load the shards for itself.
     workers = 0 if has_only_a_snapshot(settings.out) else settings.workers
     with open_documents(settings.out) as view:
@@ -53,6 +59,15 @@ def export(
             with closing(entries):
                 yield from flat.headings(file_format)
                 yield from _reported(entries, len(uris), progress)
+
+
+def _sources(
+    out: Path, paths: Sequence[str] | None, progress: Progress
+) -> Iterator[bytes]:
+    with open_published(out) as view:
+        uris = _uris(view, ENTITIES, paths)
+        records = _reported(source_records(view, uris), len(uris), progress)
+        yield from map(json_line, records)
 
 
 def _triples(view: Published, progress: Progress) -> Iterator[bytes]:

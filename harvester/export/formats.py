@@ -4,8 +4,8 @@ from pathlib import Path
 
 from harvester.errors import SettingsError
 
-FORMATS = ("jsonl", "bulk", "csv", "ntriples", "sqlite", "datasette")
-WITHOUT_ROOM_FOR_NOTICES = ("jsonl", "bulk", "csv")
+FORMATS = ("jsonl", "bulk", "csv", "ntriples", "sqlite", "datasette", "source")
+WITHOUT_ROOM_FOR_NOTICES = ("jsonl", "bulk", "csv", "source")
 _BY_SUFFIX = {
     ".csv": "csv",
     ".nt": "ntriples",

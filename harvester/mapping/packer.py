@@ -28,8 +28,6 @@ from transforms.rules import Options
 # Such a record's lines are packed as they are made, since they may take much memory.
 _LARGE_RECORD_BYTES = 1 << 16
 _SHARED_CACHE_BYTES = 8 << 20
-# The store notes these documents' places, so that indexes can follow a place's edits.
-_TYPES_WITH_PLACES = ("HumanMadeObject", "VisualItem")
 
 
 class _Line(NamedTuple):
@@ -45,7 +43,6 @@ class _MappedRecord(NamedTuple):
     source: bytes
     own: Iterable[_Line]
     shared: dict[str, Json]
-    places: str
     findings: str
     filled: set[str]
     names: str
@@ -99,7 +96,7 @@ class Packer:
         if not hidden:
             mapped = map_record(record, self._options, entity)
         elif record_path(entity, source_id) in hidden.records:
-            mapped = Mapped(own=[], shared={}, places=set(), findings=[])
+            mapped = Mapped(own=[], shared={}, findings=[])
         else:
             visible = hiding.without(record, entity, hidden)
             mapped = map_record(visible, self._options, entity)
@@ -111,7 +108,6 @@ class Packer:
             source=source,
             own=lines,
             shared=mapped.shared,
-            places=" ".join(sorted(mapped.places)),
             findings=_as_json(mapped.findings),
             filled=filled_fields(record, entity),
             names=" ".join(hiding.named_records(record, entity)),
@@ -122,7 +118,7 @@ class Packer:
     def _add(self, batch: PackedBatch, record: _MappedRecord) -> None:
         own_ids = []
         for line in record.own:
-            batch.documents[line.id] = self._document_row(line, record.places)
+            batch.documents[line.id] = self._document_row(line)
             own_ids.append(line.id)
         for uri, doc in record.shared.items():
             if uri not in batch.documents:
@@ -142,12 +138,11 @@ class Packer:
         batch.users.update(shared_ids)
         batch.filled.update(record.filled)
 
-    def _document_row(self, line: _Line, places: str = "") -> DocumentRow:
+    def _document_row(self, line: _Line) -> DocumentRow:
         return DocumentRow(
             size=len(line.text),
             type=line.type,
             digest=quick_digest(line.text),
-            places=places if line.type in _TYPES_WITH_PLACES else "",
             body=self._pack(line.text),
         )
 

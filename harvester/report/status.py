@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from harvester.engines.target_state import all_states, state_path
+from harvester.engines.notes import all_notes, note_path
 from harvester.indexes.links import LinkIndex
 from harvester.indexes.meaning.index import MeaningIndex
 from harvester.indexes.owner import Indexes
@@ -13,7 +13,7 @@ from harvester.settings import Settings
 from harvester.snapshot.history import StoreBehind
 from harvester.snapshot.manifest import count_by_kind, read_manifest
 from harvester.snapshot.notices import notices_for
-from harvester.snapshot.published import read_store
+from harvester.snapshot.store_reading import read_store
 from harvester.store.records import LIVE, UNLISTED, WITHDRAWN
 from harvester.store.store import Store
 from harvester.system.clock import stamp
@@ -106,10 +106,10 @@ def _indexes(store: Store, settings: Settings) -> list[dict[str, Any]]:
     for target in settings.targets:
         alias = target.name or notices.default_alias
         runs[f"{target.engine} {target.url}{alias}"] = None
-    for state in all_states(settings.out):
-        name = f"{state.engine} {state.url}{state.alias}"
-        runs[name] = state.alias_run
-        state_files[name] = str(state_path(settings.out, state.url, state.alias))
+    for note in all_notes(settings.out):
+        name = f"{note.engine} {note.url}{note.alias}"
+        runs[name] = note.run
+        state_files[name] = str(note_path(settings.out, note.url, note.alias))
     return [
         {
             "name": name,

@@ -5,6 +5,7 @@ Neither can fail the run.
 
 import errno
 import re
+from dataclasses import asdict
 from pathlib import Path
 
 import aiohttp
@@ -13,6 +14,7 @@ from yarl import URL
 from harvester.settings import Settings
 from harvester.summary import Summary
 from harvester.system.files import replacing
+from harvester.system.logs import log
 from harvester.system.web import describe_failure, open_session
 
 _START_OF_OUR_METRICS = b"# HELP nma_harvest_"
@@ -28,6 +30,15 @@ async def report(settings: Settings, summary: Summary, patient: bool) -> None:
         if failure:
             # The URL is a secret: anyone who has it can report success.
             summary.warnings.append(f"Could not ping the heartbeat URL: {failure}.")
+
+
+def log_end(summary: Summary) -> None:
+    if summary.error:
+        log.error("run_failed", **asdict(summary))
+    elif summary.attention:
+        log.warning("run_finished", **asdict(summary))
+    else:
+        log.info("run_finished", **asdict(summary))
 
 
 def _write_metrics(path: Path, settings: Settings, summary: Summary) -> None:

@@ -23,7 +23,7 @@ from harvester.run.update import Update
 from harvester.run.upkeep import Upkeep, report_rewritten
 from harvester.settings import Settings, with_key
 from harvester.snapshot import folders
-from harvester.snapshot.history import StoreBehind
+from harvester.snapshot.history import no_store
 from harvester.snapshot.manifest import count_by_kind
 from harvester.snapshot.publishing import Publication
 from harvester.store.database import STORE_NAME
@@ -69,9 +69,7 @@ class Run:
     async def execute(self) -> Summary:
         out = self._settings.out
         if self._rebuild and not (out / STORE_NAME).is_file():
-            if (out / "current").exists():
-                raise StoreBehind(out)
-            raise NothingPublished(out)
+            raise no_store(out)
         try:
             if not self._rebuild:
                 # The key is read here, so that a missing file is reported like any

@@ -81,8 +81,9 @@ def local_folder(out: str | Path) -> Path:
     return Path(out)
 
 
-def with_key(settings: Settings) -> Settings:
-    return replace(settings, api_key=settings.api_key or secret("NMA_API_KEY"))
+def with_key(settings: Settings, given: str | None = None) -> Settings:
+    key = _one_line(given, "api_key") if given else settings.api_key
+    return replace(settings, api_key=key or secret("NMA_API_KEY"))
 
 
 def parse_settings(given: Mapping[str, Any]) -> Settings:
@@ -139,6 +140,12 @@ def secret(variable: str) -> str | None:
         value = text.content.strip()
         if not value:
             raise SettingsError(f"The file that {variable}_FILE names is empty.")
+    return _one_line(value, variable) or None
+
+
+def _one_line(value: str, origin: str) -> str:
+    """A secret goes into a header."""
+    value = value.strip()
     if not (value.isascii() and value.isprintable()):
-        raise SettingsError(f"{variable} must be one line of plain ASCII.")
-    return value or None
+        raise SettingsError(f"{origin} must be one line of plain ASCII.")
+    return value

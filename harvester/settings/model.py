@@ -28,6 +28,8 @@ class Target:
     replicas: int | None = None
     """Copies of each shard besides the first. None leaves it to the engine."""
     filter: Filter = EVERYTHING
+    keeps_filter: bool = False
+    """Whether an index that is already there keeps its own filter instead."""
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from xxhash import xxh3_64_hexdigest
 
 from harvester.errors import SettingsError
+from harvester.library_types import Change as Line
 from harvester.settings.filters import Filter, parse_filter
 from harvester.settings.since import parse_since
 from harvester.settings.values import boolean
@@ -64,7 +65,7 @@ def parse_wanted(
     return ChangesWanted(after=after, since=day, format=form, filter=wanted)
 
 
-def read_changes(out: Path, wanted: ChangesWanted) -> Iterator[Json]:
+def read_changes(out: Path, wanted: ChangesWanted) -> Iterator[Line]:
     with open_published(out) as view:
         cursors = Cursors(view)
         if wanted.since:
@@ -76,8 +77,8 @@ def read_changes(out: Path, wanted: ChangesWanted) -> Iterator[Json]:
             yield _line(entry, cursors.write(point))
 
 
-def _line(entry: _Entry, cursor: str) -> Json:
-    line: Json = {
+def _line(entry: _Entry, cursor: str) -> Line:
+    line: Line = {
         "op": "delete" if entry.document is None else "upsert",
         "id": entry.id,
         "type": entry.type,

@@ -12,7 +12,7 @@ that is not the form that RUN was published with.
 import re
 from typing import NamedTuple
 
-from harvester.errors import SettingsError
+from harvester.errors import CursorRefused, SettingsError
 from harvester.snapshot.published import Published
 
 _RUN_NUMBER = re.compile(r"\+?[0-9]{1,18}")
@@ -77,7 +77,7 @@ class Cursors:
         end = self.end_of(run)
         sequence = int(match["sequence"] or end.sequence)
         if view.cursor(run) != match["run_cursor"] or sequence > end.sequence:
-            raise SettingsError(
+            raise CursorRefused(
                 f"The cursor {after} is from another history than this folder's. "
                 f"{_START_AFRESH}"
             )

@@ -6,10 +6,11 @@ A store from a backup does not, and may hold records that were withdrawn since.
 from pathlib import Path
 from typing import NamedTuple
 
-from harvester.errors import StorageError
+from harvester.errors import NothingPublished, StorageError
 from harvester.snapshot.folders import linked_run, newest_run
 from harvester.snapshot.manifest import current_manifest
 from harvester.store.store import Store
+from harvester.system.file_errors import LOCK_NAME
 
 
 class CurrentSnapshot(NamedTuple):
@@ -65,3 +66,17 @@ class StoreBehind(StorageError):
             "since, so nothing is published or read from it. "
             "Run `harvest` once, without --since or --only."
         )
+
+
+def no_store(out: Path) -> StorageError:
+    """Why a command that needs the store cannot have it."""
+    if not (out / "current").exists():
+        return NothingPublished(out)
+    # Every harvest leaves these, and a copy of the shards has neither.
+    if newest_run(out) or (out / LOCK_NAME).exists():
+        return StoreBehind(out)
+    return StorageError(
+        f"{out} holds only shards. This command needs the store, with its history and "
+        "the museum's own records, so give --out the folder that they were copied "
+        "from. `search`, `show`, `export` and `validate` work on shards alone."
+    )

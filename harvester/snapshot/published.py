@@ -1,6 +1,6 @@
 """The store as of its last published run: steady, read-only, and safe in a harvest."""
 
-import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
@@ -12,17 +12,17 @@ from urllib.parse import unquote
 import orjson
 
 from harvester.errors import NothingPublished, StorageError
-from harvester.snapshot.history import CurrentSnapshot, StoreBehind, current_snapshot
+from harvester.snapshot.history import CurrentSnapshot, StoreBehind
 from harvester.snapshot.notices import notices_for
-from harvester.store import database, opening, schema
-from harvester.store.failures import storage_errors
+from harvester.snapshot.store_reading import read_store
 from harvester.store.packing import hidden_from_text
-from harvester.store.store import Store, lock_folder, open_store
-from transforms import hiding
-from transforms.linked_art.ids import kind_of, name_of
-from transforms.model import MAPPING_VERSION
+from harvester.store.store import Store
+from transforms.hiding import Hidden
+from transforms.linked_art.ids import kind_of, name_of, owner_of, path_of, record_path
+from transforms.model import MAPPING_VERSION, Json
 
 _VISIBLE = "added <= :run AND (removed IS NULL OR removed > :run)"
+_LINK = re.compile(r'"id":"([^"]+)"')
 
 
 class Activity(NamedTuple):
@@ -56,6 +56,7 @@ class Published:
     def __init__(self, store: Store, snapshot: CurrentSnapshot) -> None:
         self._db = store.db
         self._runs = store.runs
+        self._records = store.records
         self._unpack = store.codec.unpack
         self.run = store.runs.published
         sealed = store.facts.sealed
@@ -113,15 +114,20 @@ class Published:
         line = self.line(uri)
         return orjson.loads(line) if line else None
 
-    def source_record(self, entity: str, source_id: str) -> dict[str, Any] | None:
-        """Less what is hidden. During a harvest it may be later than the snapshot."""
+    def stored_record(self, uri: str) -> tuple[Json, Hidden] | None:
+        """The museum's record. During a harvest it may be later than the snapshot."""
         sql = "SELECT source, hidden FROM records WHERE entity = ? AND id = ?"
-        row = self._db.execute(sql, (entity, source_id)).fetchone()
-        source, hidden = row or (None, None)
-        if not source:
+        row = self._db.execute(sql, (kind_of(uri), unquote(name_of(uri)))).fetchone()
+        if not row or not row[0]:
             return None
-        record = orjson.loads(self._unpack(source))
-        return hiding.without(record, entity, hidden_from_text(hidden))
+        source, hidden = row
+        return orjson.loads(self._unpack(source)), hidden_from_text(hidden)
+
+    def awaiting_hiding(self) -> set[str]:
+        """The ids of records that have changed since a run last hid anything."""
+        if self._facts.hiding:
+            return set()
+        return set(self._db.column("SELECT id FROM documents WHERE removed NOT NULL"))
 
     def _id_range(self, kind: str) -> dict[str, str]:
         """Every id of the kind lies between these, since "0" comes right after "/"."""
@@ -172,11 +178,19 @@ class Published:
         for uri, added in rows:
             yield ChangeDate(id=uri, changed_on=date_of_change(added))
 
-    def places_by_document(self) -> Iterator[tuple[str, list[str]]]:
-        """The places that each object refers to, by the last part of their ids."""
-        sql = f"SELECT id, places FROM documents WHERE places NOT NULL AND {_VISIBLE}"
-        for uri, places in self._rows(sql):
-            yield uri, places.split()
+    def names_by_record(self) -> Iterator[tuple[str, list[str]]]:
+        """The id of each record that names others, and their paths."""
+        for record in self._records.references():
+            uri = self.base_uri + record_path(record.entity, record.id)
+            yield uri, record.names.split()
+        # A record that a run has changed, but not yet published, may have named more.
+        sql = f"""
+            SELECT id, body FROM documents INDEXED BY documents_by_removed
+            WHERE removed NOT NULL AND {_VISIBLE}
+        """
+        for uri, body in self._rows(sql):
+            links = _LINK.findall(self._unpack(body).decode())
+            yield owner_of(uri), [path_of(link) for link in links]
 
     def changes(self, after: int) -> Iterator[Change]:
         """The latest change to each document after a sequence number, oldest first."""
@@ -222,6 +236,11 @@ class Published:
             return None
         return self._runs.cursor(run)
 
+    def knows(self, cursor: str) -> bool:
+        """Whether that run's cursor is from the history that led to this snapshot."""
+        run = cursor.partition("-")[0]
+        return run.isdecimal() and self.cursor(int(run)) == cursor
+
     def excluded_paths(self) -> set[str]:
         return set(str(self._facts.excluded or "").split())
 
@@ -230,15 +249,14 @@ class Published:
 
         It may have been here under any of our base URIs.
         """
-        excluded = "SELECT hidden FROM records WHERE entity = ? AND id = ?"
-        if self._db.one(excluded, (kind_of(uri), unquote(name_of(uri)))):
+        path = uri.removeprefix(self.base_uri)
+        if path in self.excluded_paths():
             return True
         sql = """
             SELECT 1 FROM changes INDEXED BY deletions
             WHERE op = 'Delete' AND run <= :run
             AND id IN (SELECT :id UNION SELECT base_uri || :path FROM runs)
         """
-        path = uri.removeprefix(self.base_uri)
         return self._rows(sql, id=uri, path=path).fetchone() is not None
 
     def count_activities(self) -> int:
@@ -262,39 +280,6 @@ class Published:
             yield RecordFindings(
                 entity=entity, id=source_id, findings=orjson.loads(text)
             )
-
-
-@contextmanager
-def read_store(out: Path) -> Iterator[tuple[Store, CurrentSnapshot]]:
-    path = out / database.STORE_NAME
-    with storage_errors(path):
-        # The manifest is read first. A run reaches the store before the manifest, so
-        # a later view of the store must hold that run.
-        snapshot = current_snapshot(out)
-        missing = StoreBehind(out) if snapshot.run else NothingPublished(out)
-        if not path.is_file():
-            raise missing
-        with opening.reading(path) as db:
-            version = database.store_version(db, path)
-            if version == len(schema.MIGRATIONS):
-                yield Store(db, path), snapshot
-                return
-        if not version:
-            raise missing
-    _migrate(out)
-    with read_store(out) as migrated:
-        yield migrated
-
-
-def _migrate(out: Path) -> None:
-    path = out / database.STORE_NAME
-    if not opening.may_write(out) or not os.access(path, os.W_OK):
-        raise StorageError(
-            f"An earlier release wrote {path.absolute()}, which cannot be migrated "
-            "from here. Run `harvest rebuild` as its owner, with the usual settings."
-        )
-    with lock_folder(out), open_store(out):
-        pass
 
 
 @contextmanager

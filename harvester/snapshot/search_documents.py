@@ -1,10 +1,11 @@
 """A snapshot's search documents: all of them, or those that a run may have changed.
 
-A search document joins a record to its visual work, events, terms and places. So it
-can change when the record's own document has not.
+A search document joins a record to its visual work, events and terms, and to the
+records that it names. So it can change when the record's own document has not.
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import orjson
@@ -12,12 +13,12 @@ import orjson
 from harvester.settings.filters import EVERYTHING, Filter
 from harvester.snapshot.notices import RESTRICTED_CREDIT_LINE
 from harvester.snapshot.published import Change, Published
-from transforms.linked_art.ids import kind_of, name_of, owner_of
+from transforms.linked_art.ids import kind_of, owner_of, path_of
 from transforms.model import Json
-from transforms.views.reading import targets
 from transforms.views.search import KINDS, search_document
 
-_KINDS_JOINED_OFTEN = ("place", "region", "concept")
+_NAMED_KINDS = ("party", "place", "collection")
+_KINDS_JOINED_OFTEN = (*_NAMED_KINDS, "region", "concept")
 _MOST_CACHED = 4096
 _LARGEST_CACHED_BYTES = 4096
 
@@ -31,13 +32,13 @@ class Update(NamedTuple):
 class SearchDocuments:
     def __init__(self, view: Published, wanted: Filter = EVERYTHING) -> None:
         self.view = view
-        self._wanted = wanted
+        self.wanted = wanted
         self._kinds = [kind for kind in sorted(KINDS) if wanted.admits_kind(kind)]
         self._cache: dict[str, Json] = {}
 
     def count(self) -> int:
         """A filter on content makes this as slow as reading them all."""
-        if self._wanted.needs_documents:
+        if self.wanted.needs_documents:
             return sum(1 for _ in self.everything())
         return sum(self.view.count(kind) for kind in self._kinds)
 
@@ -69,8 +70,12 @@ class SearchDocuments:
         for kind in self._kinds:
             for doc in self.view.documents(kind, after):
                 flat = self.flatten(doc)
-                if self._wanted.admits(flat):
+                if self.wanted.admits(flat):
                     yield Update(doc["id"], flat)
+
+    @cached_property
+    def first(self) -> Update | None:
+        return next(self.everything(), None)
 
     def updates(self, after_run: int) -> Iterator[Update]:
         stale = self.stale(after=self.view.end_of(after_run))
@@ -82,7 +87,7 @@ class SearchDocuments:
         if doc is None:
             return Update(uri, None)
         flat = self.flatten(doc)
-        return Update(uri, flat if self._wanted.admits(flat) else None)
+        return Update(uri, flat if self.wanted.admits(flat) else None)
 
     def stale(self, after: int) -> dict[str, Change]:
         """Each one that may have changed after a sequence number, by id.
@@ -97,7 +102,7 @@ class SearchDocuments:
         return stale
 
     def _touched(self, after: int) -> Iterator[tuple[str, Change]]:
-        changed_places: dict[str, Change] = {}
+        changed_names: dict[str, Change] = {}
         new_links = None
         for change in self.view.changes(after):
             kind = kind_of(change.id)
@@ -105,8 +110,8 @@ class SearchDocuments:
             # A record that is gone has a change of its own.
             if uri == change.id or self.view.has(uri):
                 yield uri, change
-            if kind == "place":
-                changed_places[name_of(change.id)] = change
+            if kind in _NAMED_KINDS:
+                changed_names[path_of(change.id)] = change
             elif kind in ("concept", "region") and change.op == "Update":
                 new_links = change
         if new_links:
@@ -114,15 +119,8 @@ class SearchDocuments:
             for kind in self._kinds:
                 for uri in self.view.ids(kind):
                     yield uri, new_links
-        if changed_places:
-            for uri, places in self._places_by_record():
-                for place in changed_places.keys() & places:
-                    yield uri, changed_places[place]
-
-    def _places_by_record(self) -> Iterator[tuple[str, list[str]]]:
-        for uri, places in self.view.places_by_document():
-            yield owner_of(uri), places
-        # The store notes only the places of objects. Narratives are few to read.
-        for doc in self.view.documents("narrative"):
-            links = targets(doc.get("attributed_by", []), "Place")
-            yield doc["id"], [name_of(link["id"]) for link in links]
+        if changed_names:
+            for uri, names in self.view.names_by_record():
+                changed = changed_names.keys() & names
+                if changed and self.view.has(uri):
+                    yield from ((uri, changed_names[path]) for path in changed)

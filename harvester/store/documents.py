@@ -68,11 +68,11 @@ class Documents:
 
     def _insert(self, run: int, documents: Mapping[str, DocumentRow]) -> None:
         sql = """
-            INSERT INTO documents (added, id, size, type, digest, places, body)
-            VALUES (?, ?, ?, ?, ?, nullif(?, ''), ?)
+            INSERT INTO documents (added, id, size, type, digest, body)
+            VALUES (?, ?, ?, ?, ?, ?)
         """
         values = [
-            (run, uri, doc.size, doc.type, doc.digest, doc.places, doc.body)
+            (run, uri, doc.size, doc.type, doc.digest, doc.body)
             for uri, doc in documents.items()
         ]
         self._db.executemany(sql, values)

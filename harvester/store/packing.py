@@ -105,8 +105,6 @@ class DocumentRow(NamedTuple):
     """The length of its line in a shard."""
     type: str
     digest: bytes
-    places: str
-    """The places that its record refers to, with spaces between."""
     body: bytes
     """Its line in a shard, packed."""
 

@@ -134,6 +134,7 @@ MIGRATIONS = (
     -- Paths, with spaces between: the records that it names, and the images that it gives an open licence.
     ALTER TABLE records ADD COLUMN names TEXT;
     ALTER TABLE records ADD COLUMN open_images TEXT;
+    -- They stand in for documents.places, which is no longer used.
     -- Their CRC-32, since a flipped bit would change what is hidden.
     ALTER TABLE records ADD COLUMN names_checksum INTEGER;
     -- What its documents were made without. Two JSON lists of paths: records, and images.

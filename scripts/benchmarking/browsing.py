@@ -22,8 +22,9 @@ from benchmarking.harvesting import harvest
 from benchmarking.measuring import measure, show
 from benchmarking.museum import Museum
 from benchmarking.site import get, server
+from harvester.library_types import Kind
 
-_KINDS = ("object", "party", "place", "collection", "concept")
+_KINDS: tuple[Kind, ...] = ("object", "party", "place", "collection", "concept")
 _PER_KIND = 100
 _PAGES_THAT_NEED_INDEXES = (
     "/links/objectOwnedByAgent/group/national-museum-of-australia",

@@ -292,6 +292,8 @@ async def test_the_library_harvests_quietly_and_reads_back(site, capfd):
 def test_the_public_api_is_these_names():
     assert sorted(harvester.__all__) == [
         *(
+            "Change",
+            "CursorRefused",
             "Finding",
             "HarvestError",
             "RecordRejected",

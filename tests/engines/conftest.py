@@ -6,6 +6,7 @@ import pytest
 from harvester.replica.background import in_background
 from harvester.replica.catalogue import Catalogue
 from harvester.replica.server import Replica
+from tests.engines.in_memory import InMemory, InMemoryServer
 from tests.engines.launching import java_server, typesense_nodes
 from tests.engines.servers import (
     ELASTIC_PASSWORD,
@@ -16,8 +17,18 @@ from tests.engines.servers import (
 )
 from tests.engines.solr.launching import single_solr, solr_cloud_nodes
 from tests.engines.solr.servers import SOLR_PASSWORD
+from tests.support import in_between
 
-WITH_ALIASES = ["typesense", "opensearch", "elasticsearch", "solr_cloud"]
+REAL = ("typesense", "opensearch", "elasticsearch", "solr_cloud", "solr_core")
+LIKE_OPENSEARCH = ["in_memory", "opensearch", "elasticsearch"]
+WITH_ALIASES = [*LIKE_OPENSEARCH, "typesense", "solr_cloud"]
+
+
+@pytest.fixture
+def in_memory():
+    engine = InMemory()
+    with in_between(engine.handle) as proxy:
+        yield InMemoryServer(proxy.url, engine)
 
 
 @pytest.fixture(scope="session")
@@ -108,6 +119,17 @@ def credentials(own_environment, monkeypatch):
 
 @pytest.fixture(params=[*WITH_ALIASES, "solr_core"])
 def server(request):
+    return request.getfixturevalue(request.param)
+
+
+@pytest.fixture(params=REAL)
+def real_server(request):
+    """For a test that searches."""
+    return request.getfixturevalue(request.param)
+
+
+@pytest.fixture(params=LIKE_OPENSEARCH)
+def lucene_server(request):
     return request.getfixturevalue(request.param)
 
 

@@ -75,7 +75,10 @@ def typesense_nodes(folder, count):
     with ExitStack() as held:
         started = []
         for peering, api in pairs:
-            (data := folder / str(api)).mkdir()
+            data = folder / str(api)
+            if (folder / "backup").exists():
+                (folder / "backup").rename(data)
+            data.mkdir(exist_ok=True)
             options = {
                 "data-dir": data,
                 "api-key": TYPESENSE_KEY,
@@ -101,7 +104,12 @@ def typesense_nodes(folder, count):
                     log,
                 )
             )
-        yield [wait_for(*node) for node in started]
+        servers = [wait_for(*node) for node in started]
+        for server in servers:
+            server.start_another = lambda other: held.enter_context(
+                typesense_nodes(other, 1)
+            )[0]
+        yield servers
 
 
 @contextmanager
@@ -121,6 +129,7 @@ def java_server(kind):
     with TemporaryDirectory() as folder:
         home = Path(folder) / name
         shutil.copytree(installed_tool(kind.tool), home)
+        settings["path.repo"] = str(home / "backups")
         (home / "config" / f"{name}.yml").write_text(yaml.safe_dump(settings))
         java = java_home(kind, Path(folder))
         prefix = "ES" if name == "elasticsearch" else "OPENSEARCH"

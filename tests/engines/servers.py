@@ -6,6 +6,7 @@ import urllib.error
 import urllib.request
 from base64 import b64encode
 from functools import cache
+from math import ceil
 from urllib.parse import quote, urlencode
 
 from aiohttp import web
@@ -17,7 +18,7 @@ from tests.support import json_lines
 TYPESENSE_KEY = "made-up-typesense-key"
 ELASTIC_PASSWORD = "made-up-password"
 SEARCHES_AT_ONCE = 50
-ADDED_FOR_ENGINES = ("decades", "location", "words", "title_words")
+ADDED_FOR_ENGINES = ("decades", "location", "words", "title_words", "title_sort")
 
 
 def as_exported(doc):
@@ -131,6 +132,35 @@ class TypesenseServer(Server):
     def having(self, alias, field, value):
         return self._filtered(alias, f"{field}:={value}")
 
+    def by_title(self, alias):
+        ids = []
+        while True:
+            number = 1 + ceil(len(ids) / 250)
+            query = f"q=*&sort_by=title_sort:asc&per_page=250&page={number}"
+            path = f"collections/{alias}/documents/search?{query}&include_fields=id"
+            hits = self.call("GET", path)["hits"]
+            if not hits:
+                return ids
+            ids += [hit["document"]["id"] for hit in hits]
+
+    def make_their_own(self, name, alias):
+        fields = [{"name": "title", "type": "string"}]
+        self.call("POST", "collections", {"name": name, "fields": fields})
+        self.add_alias(name, alias)
+
+    def add_alias(self, index, alias):
+        self.call("PUT", f"aliases/{alias}", {"collection_name": index})
+
+    def behind(self, alias):
+        return [self.call("GET", f"aliases/{alias}")["collection_name"]]
+
+    def back_up(self, alias, tmp_path):
+        """Typesense restores by starting on a snapshot's folder."""
+        folder = tmp_path / "restored"
+        folder.mkdir()
+        self.call("POST", f"operations/snapshot?snapshot_path={folder / 'backup'}")
+        return lambda: self.start_another(folder)
+
     def having_in_any_case(self, alias, field, value):
         return self.having(alias, field, value)
 
@@ -194,6 +224,36 @@ class OpenSearchServer(Server):
 
     def indexes(self, alias):
         return list(self.call("GET", f"{alias}-*"))
+
+    def by_title(self, alias):
+        body = {"size": 10_000, "sort": "title_sort", "_source": False}
+        hits = self.call("POST", f"{alias}/_search", body)["hits"]["hits"]
+        return [hit["_id"] for hit in hits]
+
+    def make_their_own(self, name, alias):
+        self.call("PUT", name, {"aliases": {alias: {}}})
+
+    def add_alias(self, index, alias, **definition):
+        action = {"add": {"index": index, "alias": alias, **definition}}
+        self.call("POST", "_aliases", {"actions": [action]})
+
+    def behind(self, alias):
+        return list(self.call("GET", alias))
+
+    def back_up(self, alias, tmp_path):
+        repository = {"type": "fs", "settings": {"location": alias}}
+        self.call("PUT", f"_snapshot/{alias}", repository)
+        wanted = {"indices": f"{alias}-*", "include_global_state": False}
+        self.call("PUT", f"_snapshot/{alias}/saved?wait_for_completion=true", wanted)
+
+        def restore():
+            for index in self.indexes(alias):
+                self.drop(index)
+            path = f"_snapshot/{alias}/saved/_restore?wait_for_completion=true"
+            self.call("POST", path)
+            return self
+
+        return restore
 
     def drop(self, index):
         self.call("DELETE", index)

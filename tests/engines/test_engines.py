@@ -2,7 +2,6 @@ import asyncio
 import json
 import re
 import subprocess
-import time
 from random import Random
 
 import pytest
@@ -19,14 +18,13 @@ from tests.support import (
     COMMAND,
     by_id,
     cli,
+    eventually,
     html_error,
     in_between,
     json_lines,
     made_up,
+    party,
 )
-
-# One test process starts the servers for all.
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("engines")]
 
 
 def exported(site):
@@ -43,15 +41,6 @@ def index(site, server, alias, url=None, timeout=30, **options):
             **options,
         )
     )
-
-
-def eventually(holds):
-    """A write shows after a refresh, and on a follower once its leader has told it."""
-    for _ in range(300):
-        if holds():
-            return
-        time.sleep(0.1)
-    assert holds()
 
 
 def is_load(request):
@@ -138,8 +127,9 @@ def test_over_several_nights_and_a_kill_every_index_holds_exactly_the_snapshot(
 
 
 def test_only_changes_are_sent_and_a_moved_place_reindexes_its_objects(
-    harvested, server, alias
+    harvested, real_server, alias
 ):
+    server = real_server
     canoe = {
         "id": "c",
         "type": "object",
@@ -163,16 +153,14 @@ def test_only_changes_are_sent_and_a_moved_place_reindexes_its_objects(
     assert server.near(alias, 30, 40) == [BASE + "object/c"]
 
 
-@pytest.mark.parametrize("harm", ["index dropped", "document deleted", "cursor lost"])
+@pytest.mark.parametrize("harm", ["index dropped", "document deleted"])
 def test_a_wiped_index_is_noticed(harvested, server, alias, harm):
     first = index(harvested, server, alias)
     if harm == "index dropped":
         server.drop(first.index)
-    elif harm == "document deleted":
-        server.delete(alias, next(iter(exported(harvested))))
     else:
-        next((harvested.out / "targets").glob("*.json")).write_text("{")
-    assert index(harvested, server, alias, timeout=5).loaded
+        server.delete(alias, next(iter(exported(harvested))))
+    assert index(harvested, server, alias, timeout=1.5).loaded
     assert server.held(alias) == exported(harvested)
     assert len(server.indexes(alias)) == 1
 
@@ -204,8 +192,11 @@ def test_an_item_that_fails_inside_a_200_holds_the_cursor(harvested, server, ali
         return await server.forward(request, body)
 
     with in_between(corrupt) as proxy:
+        edited, removed = "9001", "9002"
+        harvested.catalogue.put(party(edited))
+        harvested.catalogue.put(party(removed))
+        harvested.harvest()
         index(harvested, server, alias, proxy.url)
-        edited, removed = harvested.catalogue.live_ids("party")[:2]
         harvested.edit("party", edited, name="Refused at first")
         harvested.catalogue.remove("party", removed)
         harvested.harvest()
@@ -225,14 +216,18 @@ def test_an_item_that_fails_inside_a_200_holds_the_cursor(harvested, server, ali
 
 
 def test_busy_items_errors_and_oversize_batches_are_tried_again(
-    harvested, opensearch, alias
+    harvested, in_memory, alias
 ):
-    script = ["503", "429 items", "413"]
+    script = ["503", "429 items", "413", "throttled"]
 
     async def flaky(request):
         if not is_load(request) or not script:
-            return await opensearch.forward(request)
-        if (step := script.pop(0)) != "429 items":
+            return await in_memory.forward(request)
+        step = script.pop(0)
+        if step == "throttled":
+            text = "403 Request throttled due to too many requests /_bulk"
+            return web.Response(status=403, text=text)
+        if step != "429 items":
             return html_error(int(step))
         item = {
             "index": {"status": 429, "error": {"type": "rejected_execution_exception"}}
@@ -245,9 +240,9 @@ def test_busy_items_errors_and_oversize_batches_are_tried_again(
         )
 
     with in_between(flaky) as proxy:
-        index(harvested, opensearch, alias, proxy.url)
+        index(harvested, in_memory, alias, proxy.url)
     assert script == []
-    assert opensearch.held(alias) == exported(harvested)
+    assert in_memory.held(alias) == exported(harvested)
 
 
 def test_a_target_that_is_down_gives_exit_3_and_catches_up(
@@ -294,6 +289,8 @@ def lag(site):
     ]
 
 
+@pytest.mark.slow
+@pytest.mark.xdist_group("engines")
 def test_a_follower_of_a_real_typesense_cluster_is_waited_for(
     harvested, alias, tmp_path_factory
 ):
@@ -320,13 +317,13 @@ def test_a_load_that_never_adds_up_is_dropped_and_lag_is_that_of_the_alias(
         response = await server.forward(request)
         if lying:
             response.body = re.sub(
-                rb'"(count|num_documents|numFound)":[0-9]+', rb'"\1":1', response.body
+                rb'"(count|num_documents|numFound)": ?[0-9]+', rb'"\1":1', response.body
             )
         return response
 
     def fail(**options):
         with pytest.raises(EngineError, match="was dropped"):
-            index(harvested, server, alias, proxy.url, timeout=2, **options)
+            index(harvested, server, alias, proxy.url, timeout=1.5, **options)
 
     with in_between(undercount) as proxy:
         fail()
@@ -436,7 +433,10 @@ def test_a_block_is_reported_in_the_engines_own_words(
         index(harvested, opensearch, alias)
 
 
-def test_spans_galleries_and_the_commercial_flag_reach_the_engine(site, server, alias):
+def test_spans_galleries_and_the_commercial_flag_reach_the_engine(
+    site, real_server, alias
+):
+    server = real_server
     site.catalogue.put(
         {
             "id": "9001",

@@ -9,18 +9,12 @@ from harvester.errors import EngineError
 from tests.engines.test_engines import exported, index, is_load
 from tests.support import html_error, in_between
 
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("engines")]
 
-
-@pytest.fixture(params=["opensearch", "elasticsearch"])
-def lucene_server(request):
-    return request.getfixturevalue(request.param)
-
-
+@pytest.mark.parametrize("engine", ["opensearch", "elasticsearch"])
 def test_an_index_that_a_write_made_again_is_never_served(
-    harvested, lucene_server, alias
+    harvested, engine, request, alias
 ):
-    server = lucene_server
+    server = request.getfixturevalue(engine)
     served = index(harvested, server, alias).index
     dropped = []
 
@@ -32,50 +26,50 @@ def test_an_index_that_a_write_made_again_is_never_served(
 
     with in_between(drop_before_the_first_write) as proxy:
         with pytest.raises(EngineError, match="was deleted during the load"):
-            index(harvested, server, alias, proxy.url)
+            index(harvested, server, alias, proxy.url, rebuild=True)
         assert server.indexes(alias) == [served]
-        assert index(harvested, server, alias, proxy.url).loaded
+        assert index(harvested, server, alias, proxy.url).index == served
     assert server.held(alias) == exported(harvested)
 
 
 @pytest.mark.parametrize("step", ["_refresh", "_count"])
 def test_a_failed_shard_is_named_and_costs_no_fresh_load(
-    harvested, opensearch, alias, step
+    harvested, in_memory, alias, step
 ):
     is_failing = True
 
     async def fail_a_shard(request):
         if not (is_failing and request.path.endswith(step)):
-            return await opensearch.forward(request)
+            return await in_memory.forward(request)
         failures = [{"shard": 1, "reason": {"type": "node_closed_exception"}}]
         shards = {"total": 2, "successful": 1, "failed": 1, "failures": failures}
         return web.json_response({"count": 1, "_shards": shards})
 
     with in_between(fail_a_shard) as proxy:
         with pytest.raises(EngineError, match=r"only 1 of 2 shards.*node_closed"):
-            index(harvested, opensearch, alias, proxy.url)
+            index(harvested, in_memory, alias, proxy.url)
         is_failing = False
-        assert index(harvested, opensearch, alias, proxy.url).sent == 0
-    assert opensearch.held(alias) == exported(harvested)
+        assert index(harvested, in_memory, alias, proxy.url).sent == 0
+    assert in_memory.held(alias) == exported(harvested)
 
 
 def test_the_old_index_stays_until_the_alias_move_is_acknowledged(
-    harvested, opensearch, alias
+    harvested, in_memory, alias
 ):
-    old = index(harvested, opensearch, alias).index
+    old = index(harvested, in_memory, alias).index
 
     async def withhold_acknowledgement(request):
-        response = await opensearch.forward(request)
+        response = await in_memory.forward(request)
         if request.path == "/_aliases":
             response.body = json.dumps({"acknowledged": False}).encode()
         return response
 
     with in_between(withhold_acknowledgement) as proxy:
         with pytest.raises(EngineError, match="not every node confirmed"):
-            index(harvested, opensearch, alias, proxy.url)
-        assert old in opensearch.indexes(alias)
-        new = index(harvested, opensearch, alias, proxy.url).index
-    assert opensearch.indexes(alias) == [new]
+            index(harvested, in_memory, alias, proxy.url, rebuild=True)
+        assert old in in_memory.indexes(alias)
+        new = index(harvested, in_memory, alias, proxy.url).index
+    assert in_memory.indexes(alias) == [new]
 
 
 def test_a_proxys_404_is_not_taken_for_a_missing_alias(
@@ -90,7 +84,7 @@ def test_a_proxys_404_is_not_taken_for_a_missing_alias(
         return await server.forward(request)
 
     with in_between(hide_the_aliases) as proxy, pytest.raises(EngineError, match="404"):
-        index(harvested, server, alias, proxy.url)
+        index(harvested, server, alias, proxy.url, rebuild=True)
     assert server.indexes(alias) == [served]
 
 
@@ -111,7 +105,7 @@ def test_a_proxys_404_is_not_taken_for_a_dropped_index(
         return await server.forward(request)
 
     with in_between(refuse_deletes) as proxy, pytest.raises(EngineError, match="404"):
-        index(harvested, server, alias, proxy.url)
+        index(harvested, server, alias, proxy.url, rebuild=True)
 
 
 def test_an_index_that_is_already_dropped_is_no_failure(
@@ -126,7 +120,7 @@ def test_an_index_that_is_already_dropped_is_no_failure(
         return await server.forward(request)
 
     with in_between(delete_twice) as proxy:
-        served = index(harvested, server, alias, proxy.url).index
+        served = index(harvested, server, alias, proxy.url, rebuild=True).index
     assert server.indexes(alias) == [served]
 
 

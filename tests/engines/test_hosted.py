@@ -9,8 +9,6 @@ from harvester.errors import EngineError
 from tests.engines.test_engines import exported, index, is_load
 from tests.support import cli, in_between
 
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("engines")]
-
 LAYOUT = ("number_of_shards", "number_of_replicas")
 
 

@@ -9,8 +9,6 @@ from tests.engines.test_engines import index
 from tests.engines.typesense_30 import OLD_ROUTE, Typesense30, failure
 from tests.support import COMMAND, in_between
 
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("engines")]
-
 
 @pytest.fixture
 def version_30(typesense):
@@ -99,7 +97,7 @@ def test_a_server_that_takes_synonyms_by_neither_route_fails_the_load(
 
     with (
         in_between(hide_the_old_route) as proxy,
-        pytest.raises(EngineError, match="synonyms/0 gave HTTP 404"),
+        pytest.raises(EngineError, match="synonyms/harvester-0 gave HTTP 404"),
     ):
         index(harvested, typesense, alias, proxy.url)
     assert typesense.raw("GET", f"aliases/{alias}")[0] == 404

@@ -156,5 +156,5 @@ def test_newer_columns_follow_those_of_earlier_releases():
         },
     ]
     one, two = rows(as_csv(docs))
-    assert list(one.values())[-5:-2] == ["'1895-1915", "A | B", "TRUE"]
-    assert list(two.values())[-5:-2] == ["1770-1770 | 1895-1915", "", "FALSE"]
+    assert list(one.values())[27:30] == ["'1895-1915", "A | B", "TRUE"]
+    assert list(two.values())[27:30] == ["1770-1770 | 1895-1915", "", "FALSE"]

@@ -41,7 +41,11 @@ def find(site):
                 temporal=[{"startDate": "1980"}],
             ),
             thing("cafe", "Café sign [bold]\x1b[31m"),
-            {"id": "3", "type": "place", "title": "Norlorn"},
+            {
+                "id": "3",
+                "type": "place",
+                "title": "Norlorn, New South Wales, Australia",
+            },
         ]
     )
     site.harvest()

@@ -13,9 +13,8 @@ from tempfile import TemporaryDirectory
 import pytest
 
 from tests.engines.launching import NOBODY, free_ports, running
-from tests.engines.test_engines import eventually
 from tests.project.test_docs import blocks, doc
-from tests.support import cli, json_lines, made_up, unavailable
+from tests.support import cli, eventually, json_lines, made_up, unavailable
 
 pytestmark = pytest.mark.slow
 
@@ -67,7 +66,9 @@ def test_the_postgresql_consumer_keeps_its_table_right(site, postgresql):
     (query,) = blocks(doc("changes"), "sql")
 
     def consume():
-        subprocess.run([sys.executable, "-c", program, site.out], check=True)
+        command = [sys.executable, "-c", program, site.out]
+        copies = [subprocess.Popen(command) for _ in range(3)]
+        assert [copy.wait() for copy in copies] == [0, 0, 0]
         rows = postgresql.execute("SELECT uri, made FROM exhibits")
         done = cli("export", "--kind", "object", "--out", site.out)
         docs = json_lines(done.stdout)
@@ -84,12 +85,19 @@ def test_the_postgresql_consumer_keeps_its_table_right(site, postgresql):
     site.harvest()
     consume()
     assert len(found("zyxwv kettles victoria")) == 1
+    backup = shutil.copytree(site.out, site.out.with_name("backup"), symlinks=True)
 
     site.edit("place", "77", title="Norlorn, Tasmania, Australia")
     site.catalogue.withdraw(site.catalogue.live_ids("object")[0])
     site.harvest()
     consume()
     assert (len(found("zyxwv victoria")), len(found("zyxwv tasmania"))) == (0, 1)
+    consume()
+
+    shutil.rmtree(site.out)
+    backup.rename(site.out)
+    site.catalogue.withdraw("1500")
+    site.harvest()
     consume()
 
 

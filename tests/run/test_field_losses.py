@@ -16,7 +16,7 @@ from harvester.errors import HarvestError
 from harvester.replica.catalogue import Catalogue
 from harvester.report.status import read_status
 from harvester.run import after_publishing, field_losses
-from harvester.snapshot.published import read_store
+from harvester.snapshot.store_reading import read_store
 from tests.support import cli, html_error
 from transforms.filled import KNOWN_FIELDS, filled_fields
 from transforms.model import ENTITIES

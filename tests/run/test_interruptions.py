@@ -13,7 +13,7 @@ from collections import Counter
 import pytest
 
 import harvester
-from harvester.snapshot.published import read_store
+from harvester.snapshot.store_reading import read_store
 from harvester.store.scrubbing import NEEDS_SCRUBBING
 from tests.support import (
     by_id,

@@ -6,9 +6,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from aiohttp import web
 
-from harvester.engines.target_state import TargetState
-from harvester.snapshot.position import published_position
-from harvester.snapshot.published import open_published
+from harvester.engines.notes import Note
 from tests.support import cli, html_error
 
 
@@ -64,11 +62,8 @@ def test_status_fails_while_an_engine_lacks_an_old_change(site):
     check = ["status", "--max-age", "36h", "--out", site.out]
     site.now = datetime.now(UTC) - timedelta(days=5)
     site.harvest()
-    with open_published(site.out) as view:
-        position = published_position(view)
     url = "http://127.0.0.1:9/"
-    state = TargetState("solr", url, "nma", "nma-1", position, None, alias_run=1)
-    state.save(site.out)
+    Note("solr", url, "nma", run=1).save(site.out)
 
     site.harvest()
     site.edit("party", site.catalogue.live_ids("party")[0], name="Edited")

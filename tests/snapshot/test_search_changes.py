@@ -10,8 +10,19 @@ import pytest
 import harvester
 from harvester.replica.catalogue import Catalogue
 from harvester.replica.made_up import MadeUpMuseum
-from tests.support import BASE, cli, json_lines, made_up, manifest, replay, slow
+from tests.run.test_hiding import OPEN
+from tests.support import (
+    BASE,
+    cli,
+    json_lines,
+    made_up,
+    manifest,
+    replay,
+    slow,
+    stop_at,
+)
 
+AAT = "http://vocab.getty.edu/aat/"
 FILTERS = [
     {},
     {"kind": "place"},
@@ -234,3 +245,112 @@ def test_the_library_reads_has_image_as_a_setting_is_read(town):
     assert len(list(harvester.changes(town.out, format="search", has_image="no"))) == 21
     with pytest.raises(harvester.SettingsError, match="not true or false"):
         harvester.changes(town.out, format="search", has_image="some")
+
+
+NAMED = [
+    {
+        "id": "1",
+        "type": "object",
+        "title": "Kettle",
+        "collection": {"id": "4", "title": "Old collection"},
+        "creator": [
+            {"id": "2", "title": "Old maker", "roleName": "Maker", "description": "1st"}
+        ],
+        "contributor": [{"id": "3", "title": "Old owner", "roleName": "Owner"}],
+        "spatial": [{"id": "5", "title": "Old place", "roleName": "Place made"}],
+    },
+    {"id": "2", "type": "party", "name": "Old maker"},
+    {"id": "3", "type": "party", "name": "Old owner"},
+    {"id": "4", "type": "collection", "title": "Old collection"},
+    {"id": "5", "type": "place", "title": "Old place"},
+]
+
+
+@pytest.mark.parametrize(
+    ("record", "fields"),
+    [
+        (NAMED[1], ["makers", "claim_notes"]),
+        (NAMED[2], ["people"]),
+        (NAMED[3], ["collection"]),
+        (NAMED[4], ["places", "all_places"]),
+    ],
+)
+def test_an_object_takes_each_name_from_its_record(site, record, fields):
+    def kettle():
+        site.harvest(full=True)
+        consumer.read()
+        assert consumer.copy == exported(site, {})
+        return consumer.copy[BASE + "object/1"]
+
+    site.replica.catalogue = Catalogue(NAMED)
+    consumer = Consumer(site, {})
+    before = kettle()
+    cli("search", "kettle", "--out", site.out)
+    key = "name" if "name" in record else "title"
+    site.catalogue.put(record | {key: "Zyxwv"})
+    after = kettle()
+    assert [field for field in after if after[field] != before[field]] == fields
+    assert record[key] not in json.dumps(after)
+    assert "Kettle" in cli("search", "zyxwv", "--kind", "object", "--out", site.out).out
+
+    site.catalogue.put({"id": record["id"], "type": record["type"]})
+    assert kettle() == before
+
+
+@pytest.mark.slow
+def test_a_rename_reaches_an_object_whose_later_edit_is_not_yet_published(site):
+    site.replica.catalogue = Catalogue(NAMED)
+    site.harvest()
+    consumer = Consumer(site, {})
+    consumer.read()
+    site.edit("party", "2", name="Zyxwv")
+    site.harvest()
+    site.edit("object", "1", creator=[])
+    stop_at(site, 8, "--full", "--concurrency", 1)
+    consumer.read()
+    assert consumer.copy[BASE + "object/1"]["makers"] == ["Zyxwv"]
+
+
+def test_ids_join_search_documents_to_each_other_and_to_authorities(site):
+    sizes = ["thumbnail", "large", "preview"]
+    images = [
+        {
+            "id": name,
+            "rights": rights,
+            "hasVersion": [
+                {
+                    "version": f"{size} image",
+                    "identifier": f"https://x.example/{name}/{size}",
+                }
+                for size in sizes
+            ],
+        }
+        for name, rights in [("a", OPEN), ("b", None), ("c", OPEN)]
+    ]
+    site.replica.catalogue = Catalogue(NAMED)
+    site.catalogue.put(
+        NAMED[0]
+        | {"additionalType": ["Photographs"], "medium": ["Paper"], "hasVersion": images}
+        | {"extent": {"length": 10, "unitText": "mm"}}
+    )
+    site.catalogue.put(
+        NAMED[4]
+        | {"title": "Sydney, New South Wales, Australia", "geo": "-33.87,151.21"}
+    )
+    site.catalogue.put({"id": "odd id/é", "type": "place"})
+    site.harvest()
+    docs = exported(site, {})
+    kettle = docs[BASE + "object/1"]
+    assert {doc["source_id"] for doc in docs.values()} == {*"12345", "odd id/é"}
+    assert kettle["maker_ids"] == [BASE + "party/2"]
+    assert kettle["people_ids"] == [BASE + "party/3"]
+    assert kettle["collection_id"] == BASE + "collection/4"
+    assert kettle["place_ids"] == [BASE + "place/5"]
+    assert kettle["aat_ids"] == [f"{AAT}300046300", f"{AAT}300014109"]
+    assert kettle["geonames_ids"] == ["https://sws.geonames.org/2147714/"]
+    assert "https://sws.geonames.org/2077456/" in kettle["within_geonames_ids"]
+    assert kettle["measurements"] == "Length 10 mm"
+    assert kettle["images"] == [
+        "https://x.example/a/large",
+        "https://x.example/c/large",
+    ]

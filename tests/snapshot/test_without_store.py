@@ -90,12 +90,14 @@ def test_a_missing_manifest_is_to_be_copied_again(harvested):
     assert "rebuild" not in errors
 
 
-def test_what_needs_the_store_says_so(harvested):
-    copy = copy_of_current(harvested)
-    assert (
-        "Leave out --source" in cli("show", 1, "--source", "--out", copy, expect=1).err
-    )
-    assert "is lost or older" in cli("changes", "--out", copy, expect=1).err
+@pytest.mark.parametrize(
+    "command",
+    ["show 1 --source", "changes", "status", "rebuild", "export --format source"],
+)
+def test_what_needs_the_store_says_so(harvested, command):
+    errors = cli(*command.split(), "--out", copy_of_current(harvested), expect=1).err
+    assert "holds only shards" in errors
+    assert "Run `harvest`" not in errors
 
 
 @pytest.mark.parametrize("has_backup", [False, True])

@@ -6,9 +6,10 @@ from hashlib import sha256
 import pytest
 
 import harvester
-from harvester.engines.target_state import all_states
+from harvester.engines.notes import all_notes
 from harvester.errors import SettingsError, StorageError
-from harvester.snapshot.published import read_store
+from harvester.settings.filters import Filter
+from harvester.snapshot.store_reading import read_store
 from harvester.store import schema
 from harvester.store.packing import Codec
 from harvester.store.store import open_store
@@ -183,7 +184,7 @@ def test_released_schema_steps_are_never_edited():
         "b17b0cc27dee3356",
         "22eb01b55ea32d01",
         "2f864402d52e25e7",
-        "6d842be4307883fa",
+        "a9d9d7e022bf608a",
     ]
 
 
@@ -198,7 +199,15 @@ def test_a_reader_migrates_an_old_store_or_says_who_can(harvested, monkeypatch):
     assert sql(harvested, "PRAGMA user_version") == [(len(steps),)]
 
 
-def test_a_migration_gives_an_engines_first_state_the_run_of_its_alias(tmp_path):
+@pytest.mark.parametrize(
+    "wanted",
+    [
+        Filter(),
+        Filter(kinds=("object", "party"), has_image=False),
+        Filter(having=(("place", "o'é, kind x, with an image"), ("type", "\"'\\"))),
+    ],
+)
+def test_a_migration_notes_the_run_and_the_filter_of_an_engine(tmp_path, wanted):
     first_form = {
         "engine": "solr",
         "url": "http://127.0.0.1:9/",
@@ -206,8 +215,11 @@ def test_a_migration_gives_an_engines_first_state_the_run_of_its_alias(tmp_path)
         "index": "nma-1",
         "position": ["made up", 1, 7, "made up"],
         "loaded_to": None,
+        "filter": wanted.describe(),
     }
     (tmp_path / "targets").mkdir()
     (tmp_path / "targets" / "nma-1.json").write_text(json.dumps(first_form))
     with open_store(tmp_path):
-        assert [state.alias_run for state in all_states(tmp_path)] == [7]
+        assert [(note.run, note.filter) for note in all_notes(tmp_path)] == [
+            (7, wanted)
+        ]

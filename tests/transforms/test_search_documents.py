@@ -3,7 +3,7 @@ import pytest
 import harvester
 from harvester.store.specimen import SPECIMEN
 from tests.support import BASE
-from transforms.views.search import KINDS, search_document
+from transforms.views.search import ID_LISTS, KINDS, SINGLE_IDS, search_document
 
 CC = "https://creativecommons.org/"
 PUBLIC_DOMAIN = CC + "publicdomain/mark/1.0/"
@@ -21,7 +21,11 @@ def flatten(record, *others):
 
 def test_an_object_is_flat_with_its_places_joined():
     place = {"id": "3", "type": "place", "title": "Renamed", "geo": "-30,140"}
-    assert flatten(SPECIMEN, place) == {
+    flat = flatten(SPECIMEN, place)
+    # The test of joins covers these.
+    for field in (*SINGLE_IDS, *ID_LISTS, "measurements", "images"):
+        del flat[field]
+    assert flat == {
         "id": BASE + "object/1",
         "kind": "object",
         "title": "Photograph of a canoe",
@@ -47,7 +51,7 @@ def test_an_object_is_flat_with_its_places_joined():
         ),
         "makers": ["Alda Fenwick"],
         "people": ["Rowing Club"],
-        "places": ["Norlorn, New South Wales, Australia"],
+        "places": ["Renamed"],
         "coordinates": [{"lat": -30.0, "lon": 140.0}],
         "year_first": 1930,
         "year_last": 1935,

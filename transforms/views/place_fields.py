@@ -5,19 +5,26 @@ from collections.abc import Iterator
 from transforms.fields import regions
 from transforms.linked_art import aat
 from transforms.model import Json
-from transforms.views.reading import Lookup, believable_point, content, labels, targets
+from transforms.views.reading import (
+    Lookup,
+    believable_point,
+    content,
+    ids,
+    labels,
+    targets,
+    with_todays_name,
+)
 
 
 def place_fields(doc: Json, activities: list[Json], lookup: Lookup) -> Json:
     is_place = doc["type"] == "Place"
     places = [doc] if is_place else []
-    labelled = []
     for node in activities:
         if node.get("assigned_property") == "current_location":
             continue
         for link in targets([node], "Place"):
-            place = lookup(link["id"]) or link
-            labelled.append(link if "_label" in link else place)
+            record = lookup(link["id"]) or {}
+            place = record | with_todays_name(link, lookup)
             places.append(_with_position(place, node))
 
     enclosing: list[Json] = []
@@ -27,16 +34,25 @@ def place_fields(doc: Json, activities: list[Json], lookup: Lookup) -> Json:
         point = believable_point(place)
         if point:
             points.append(point)
-    names = labels([doc] if is_place else labelled)
+    names = labels(places)
     within = labels(enclosing)
-    # A link may have an old or a shortened name, and a place must have one list.
-    full_names = map(regions.full_name, labels(places))
+    # Twin records spell a place differently, and it must have one list.
+    full_names = map(regions.full_name, names)
     return {
         "places": names,
+        "place_ids": ids(places),
+        "geonames_ids": _in_geonames(places),
         "within": within,
+        "within_geonames_ids": _in_geonames(enclosing),
         "all_places": list(dict.fromkeys([*full_names, *within])),
         "coordinates": [{"lat": lat, "lon": lon} for lat, lon in dict.fromkeys(points)],
     }
+
+
+def _in_geonames(places: list[Json]) -> list[str]:
+    """A place that encloses another may be GeoNames' own."""
+    links = [link for place in places for link in (place, *place.get("equivalent", ()))]
+    return [uri for uri in ids(links) if "geonames.org/" in uri]
 
 
 def _with_position(place: Json, activity: Json) -> Json:

@@ -3,10 +3,12 @@
 import html
 import re
 from collections.abc import Callable, Iterable, Iterator
+from urllib.parse import unquote
 
 from transforms.fields.coordinates import latitude_longitude
 from transforms.gazetteer import Point, is_misplaced
 from transforms.linked_art import aat
+from transforms.linked_art.ids import kind_of, name_of
 from transforms.model import Json
 from transforms.spelling import is_placeholder
 
@@ -26,6 +28,25 @@ def labels(references: Iterable[Json]) -> list[str]:
     """Each once, and no placeholder."""
     found = dict.fromkeys(node["_label"] for node in references if "_label" in node)
     return [label for label in found if not is_placeholder(label)]
+
+
+def with_todays_name(link: Json, lookup: Lookup) -> Json:
+    """A link has the name that its target had when the museum last wrote the link."""
+    doc = lookup(link["id"]) if "id" in link else None
+    if not doc:
+        return link
+    made_up_name = f"{kind_of(doc['id']).capitalize()} {source_id(doc)}"
+    return link if doc["_label"] == made_up_name else link | {"_label": doc["_label"]}
+
+
+def source_id(doc: Json) -> str:
+    """The museum's own id for a record."""
+    return unquote(name_of(doc["id"]))
+
+
+def ids(references: Iterable[Json]) -> list[str]:
+    """Each once."""
+    return list(dict.fromkeys(node["id"] for node in references if "id" in node))
 
 
 def is_publication(activity: Json) -> bool:

@@ -3,7 +3,7 @@
 They are made from the Linked Art, so that an index says only what the snapshot says.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from transforms.fields import dates, pages
 from transforms.fields.activities import name_of_target
@@ -26,18 +26,31 @@ from transforms.views.reading import (
     access_points,
     content,
     date_text,
+    ids,
     is_publication,
     labels,
     listed,
     plain_text,
+    source_id,
     targets,
+    with_todays_name,
 )
 from transforms.views.year_fields import years_of
 
 # Raise this whenever a document would flatten differently. Every index is then loaded
 # again.
-SEARCH_VERSION = 7
+SEARCH_VERSION = 8
 KINDS = SEARCHED_KINDS
+SINGLE_IDS = ("source_id", "collection_id")
+ID_LISTS = (
+    "maker_ids",
+    "people_ids",
+    "place_ids",
+    "aat_ids",
+    "broader_aat_ids",
+    "geonames_ids",
+    "within_geonames_ids",
+)
 FIELDS = (
     "id",
     "kind",
@@ -71,6 +84,10 @@ FIELDS = (
     "has_commercial_image",
     "claim_notes",
     "all_places",
+    *SINGLE_IDS,
+    *ID_LISTS,
+    "measurements",
+    "images",
 )
 DEFAULT_CREDIT = f"{MUSEUM_NAME}, CC BY-NC 4.0"
 _NOT_PROSE = (aat.DIMENSIONS_STATEMENT, aat.MATERIALS_STATEMENT, aat.COORDINATES)
@@ -79,7 +96,7 @@ _NOT_PROSE = (aat.DIMENSIONS_STATEMENT, aat.MATERIALS_STATEMENT, aat.COORDINATES
 def search_document(doc: Json, base_uri: str, lookup: Lookup) -> Json:
     """Flattens a document of one of KINDS.
 
-    `lookup` gives its visual work, events, terms and places by id.
+    `lookup` gives its visual work, events, terms and the records that it names, by id.
     """
     making = _making(doc)
     rest = list(_other_activities(doc, lookup))
@@ -90,8 +107,13 @@ def search_document(doc: Json, base_uri: str, lookup: Lookup) -> Json:
     texts = _texts(doc, activities)
     own_texts = [text for text, is_own in texts.items() if is_own]
     accession_number = content(doc["identified_by"], aat.ACCESSION_NUMBER["_label"])
+    materials = doc.get("made_of", [])
+    makers = _parties(making, lookup)
+    people = _parties(unrepeated, lookup)
+    collection = _collection(doc, base_uri, lookup)
     flat = {
         "id": doc["id"],
+        "source_id": source_id(doc),
         "kind": kind_of(doc["id"]),
         "title": doc["_label"],
         "accession_number": accession_number,
@@ -100,13 +122,19 @@ def search_document(doc: Json, base_uri: str, lookup: Lookup) -> Json:
         "dates": _date_texts(activities),
         "types": labels(types),
         "broader_types": labels(_broader(types, lookup)),
-        "materials": labels(doc.get("made_of", [])),
-        "makers": labels(targets(making, "Person", "Group")),
-        "people": labels(targets(unrepeated, "Person", "Group")),
-        "collection": _collection(doc, base_uri),
+        "materials": labels(materials),
+        "aat_ids": _in_aat(_equivalents(types + materials)),
+        "broader_aat_ids": _in_aat(_broader(types + materials, lookup)),
+        "measurements": _measurements(doc),
+        "makers": labels(makers),
+        "maker_ids": ids(makers),
+        "people": labels(people),
+        "people_ids": ids(people),
+        "collection": next(iter(labels(collection)), None),
+        "collection_id": next(iter(ids(collection)), None),
         "gallery": doc.get("current_location", {}).get("_label"),
         "galleries": _galleries(doc),
-        "claim_notes": _notes(activities),
+        "claim_notes": _notes(activities, lookup),
     }
     flat.update(place_fields(doc, activities, lookup))
     flat.update(_image_fields(doc))
@@ -178,11 +206,33 @@ def _broader(concepts: list[Json], lookup: Lookup) -> Iterator[Json]:
         yield from concept.get("broader", ())
 
 
-def _collection(doc: Json, base_uri: str) -> str | None:
+def _equivalents(concepts: list[Json]) -> list[Json]:
+    return [link for concept in concepts for link in concept.get("equivalent", ())]
+
+
+def _in_aat(links: Iterable[Json]) -> list[str]:
+    return [uri for uri in ids(links) if "vocab.getty.edu/aat/" in uri]
+
+
+def _parties(activities: list[Json], lookup: Lookup) -> list[Json]:
+    links = targets(activities, "Person", "Group")
+    return [with_todays_name(link, lookup) for link in links]
+
+
+def _collection(doc: Json, base_uri: str, lookup: Lookup) -> list[Json]:
+    """A list of one, or of none."""
     prefix = base_uri + "collection/"
-    sets = doc.get("member_of", [])
-    names = labels(link for link in sets if link["id"].startswith(prefix))
-    return names[0] if names else None
+    links = [link for link in doc.get("member_of", []) if link["id"].startswith(prefix)]
+    return [with_todays_name(link, lookup) for link in links[:1]]
+
+
+def _measurements(doc: Json) -> str | None:
+    texts = [
+        statement["content"]
+        for statement in doc.get("referred_to_by", ())
+        if statement["classified_as"][0] == aat.DIMENSIONS_STATEMENT
+    ]
+    return "\n".join(texts) or None
 
 
 def _galleries(doc: Json) -> list[str]:
@@ -213,7 +263,7 @@ def _texts(doc: Json, activities: list[Json]) -> dict[str, bool]:
     return texts
 
 
-def _notes(activities: list[Json]) -> list[str]:
+def _notes(activities: list[Json], lookup: Lookup) -> list[str]:
     """Each with its claim, since the lists of makers, places and dates have no room."""
     notes = []
     for activity in activities:
@@ -221,7 +271,8 @@ def _notes(activities: list[Json]) -> list[str]:
             continue
         for role, target, texts in claims(activity):
             if target and texts:
-                claim = ": ".join(filter(None, (role, name_of_target(target))))
+                name = name_of_target(with_todays_name(target, lookup))
+                claim = ": ".join(filter(None, (role, name)))
                 notes.append(f"{claim} ({'; '.join(texts)})")
     return list(dict.fromkeys(notes))
 
@@ -245,10 +296,11 @@ def _date_texts(activities: list[Json]) -> list[str]:
 def _image_fields(doc: Json) -> Json:
     published = [picture for picture in pictures(doc) if picture.files]
     if not published:
-        return {"has_image": False, "has_commercial_image": False}
+        return {"has_image": False, "has_commercial_image": False, "images": []}
     preferred = published[0]
     return {
         "has_image": True,
+        "images": [picture.address("large", "preview") for picture in published],
         "thumbnail": preferred.address("thumb", "preview"),
         "thumbnail_rights": preferred.rights,
         "thumbnail_is_open": preferred.is_open,

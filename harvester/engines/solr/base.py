@@ -1,4 +1,9 @@
-"""What both modes of Solr share: credentials, updates, commits and counts."""
+"""What both modes of Solr share: credentials, updates, commits, counts and state.
+
+A backup of a core holds only its documents, and every document is found and counted.
+So the state is a field that no search returns, on whichever document is first. Since a
+document that was once first keeps its old state, each begins with a serial number.
+"""
 
 import html
 import re
@@ -8,13 +13,17 @@ from contextlib import suppress
 from typing import Any
 from urllib.parse import urlencode
 
+import aiohttp
 import orjson
 
 from harvester.engines.base import Engine, Refusal, Refused
+from harvester.engines.sending import send_batch
 from harvester.engines.solr.documents import solr_document
-from harvester.engines.solr.schema import LOAD_FIELD
+from harvester.engines.solr.schema import STATE_FIELD
+from harvester.engines.state import State, state_from_word
 from harvester.errors import EngineError
-from harvester.snapshot.search_documents import Update
+from harvester.settings import Settings, Target
+from harvester.snapshot.search_documents import SearchDocuments, Update
 from transforms.model import Json
 
 # These override whatever defaults the user's own search handler has.
@@ -43,12 +52,22 @@ class Forbidden(EngineError):
 
 
 class Solr(Engine):
-    _new_index: str | None = None
-    """The index that this process made, and so loads from its first document."""
+    def __init__(
+        self, session: aiohttp.ClientSession, settings: Settings, target: Target
+    ) -> None:
+        super().__init__(session, settings, target)
+        self._new_index: str | None = None
+        """The index that this process made, while it loads that from the start."""
+        self._serial = 0
+        self._state_by_id: dict[str, str] = {}
 
     @abstractmethod
     def _holder(self, index: str) -> str:
         """The collection or core that holds the index."""
+
+    @abstractmethod
+    def _query_for(self, index: str) -> str:
+        """Finds the index's documents in its holder."""
 
     @abstractmethod
     async def _prepare(self, index: str) -> None:
@@ -66,7 +85,9 @@ class Solr(Engine):
         if deleted_ids:
             await self._update(index, {"delete": deleted_ids})
         docs = [
-            solr_document(update.document, index) for update in batch if update.document
+            solr_document(update.document, index, self._state_by_id.get(update.id))
+            for update in batch
+            if update.document
         ]
         return await self._add(index, docs) if docs else []
 
@@ -110,8 +131,39 @@ class Solr(Engine):
 
     async def count(self, index: str) -> int | None:
         await self._commit(self._holder(index))
-        found = await self._search(self._holder(index), f'{LOAD_FIELD}:"{index}"')
+        found = await self._search(self._holder(index), self._query_for(index))
         return int(found["response"]["numFound"])
+
+    async def read_state(self, index: str) -> State | None:
+        latest = {"rows": 1, "fl": STATE_FIELD, "sort": f"{STATE_FIELD} desc"}
+        holder = self._holder(index)
+        await self._commit(holder)
+        try:
+            found = await self._search(holder, self._query_for(index), latest)
+        except Refused as error:
+            if error.status == 400 and STATE_FIELD.encode() in error.answer:
+                # The schema has no such field.
+                return None
+            raise
+        docs = found["response"]["docs"]
+        if not docs or STATE_FIELD not in docs[0]:
+            return None
+        serial, _, word = docs[0][STATE_FIELD].partition("_")
+        self._serial = max(self._serial, int(serial))
+        return state_from_word(word)
+
+    async def write_state(
+        self, index: str, state: State, documents: SearchDocuments
+    ) -> None:
+        first = documents.first
+        if not first:
+            return
+        if not state.is_loading:
+            self._new_index = None
+        self._serial += 1
+        self._state_by_id = {first.id: f"{self._serial:012}_{state.as_word()}"}
+        # If Solr refuses this document, the update says so when its turn comes.
+        await send_batch(self, index, [first])
 
     async def _commit(self, holder: str) -> None:
         await self._call("POST", f"{holder}/update", body={"commit": {}})

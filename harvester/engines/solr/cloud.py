@@ -1,6 +1,8 @@
 """SolrCloud. Each index is a collection, with a configuration of the same name."""
 
+import asyncio
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import aiohttp
@@ -14,6 +16,8 @@ from harvester.settings import Settings, Target
 from harvester.snapshot.search_documents import Update
 from harvester.system.logs import log
 from transforms.model import Json
+
+_LOOKS_FOR_A_NEW_COLLECTION = 25
 
 
 class Layout(NamedTuple):
@@ -47,13 +51,19 @@ class SolrCloud(Solr):
     def _holder(self, index: str) -> str:
         return index
 
-    async def indexes(self, alias: str) -> list[str]:
-        return await self._collections()
+    def _query_for(self, index: str) -> str:
+        return "*:*"
 
-    async def aliased(self, alias: str) -> list[str]:
+    async def indexes(self) -> list[str]:
+        found = await self._call("GET", "admin/collections", {"action": "LIST"})
+        return list(found["collections"])
+
+    async def aliased(self) -> list[str]:
+        return _collections_of(self.alias, await self._aliases())
+
+    async def _aliases(self) -> dict[str, list[str]]:
         found = await self._call("GET", "admin/collections", {"action": "LISTALIASES"})
-        names = found["aliases"].get(alias)
-        return names.split(",") if names else []
+        return {alias: names.split(",") for alias, names in found["aliases"].items()}
 
     async def _prepare(self, index: str) -> None:
         # With overwrite, an upload whose answer was lost can be sent again.
@@ -65,6 +75,15 @@ class SolrCloud(Solr):
             # The name is random, so it was our own attempt whose answer was lost.
             if b"collection already exists" not in error.answer:
                 raise
+        await self._wait_until_known(index)
+
+    async def _wait_until_known(self, index: str) -> None:
+        """For a moment, the node that we ask may refuse a new collection's paths."""
+        for _ in range(_LOOKS_FOR_A_NEW_COLLECTION):
+            with suppress(Forbidden, Refused):
+                await self._search(index, "*:*")
+                return
+            await asyncio.sleep(0.2)
 
     async def _create_collection(self, index: str) -> None:
         parameters = {
@@ -85,18 +104,23 @@ class SolrCloud(Solr):
             await self._manage("DELETE", {"name": index})
         except Refused:
             # Solr gives the same status for a collection that is already gone.
-            if index in await self._collections():
+            if index in await self.indexes():
                 raise
         await self._drop_configuration(index)
 
-    async def count_served(self, index: str) -> int:
-        found = await self._search(index, "*:*")
-        return int(found["response"]["numFound"])
-
-    async def point(self, alias: str, index: str) -> None:
-        if await self.aliased(alias) != [index]:
-            await self._manage("CREATEALIAS", {"name": alias, "collections": index})
-        await self._drop_stray_configurations(alias)
+    async def point(self, index: str, replaced: list[str]) -> None:
+        """Solr moves one alias at a time, and keeps its properties."""
+        aliases = await self._aliases()
+        aliases.setdefault(self.alias, [])
+        for alias, names in aliases.items():
+            wanted = [index if name in replaced else name for name in names]
+            if alias == self.alias and index not in wanted:
+                wanted = [index]
+            if wanted != names:
+                collections = ",".join(dict.fromkeys(wanted))
+                parameters = {"name": alias, "collections": collections}
+                await self._manage("CREATEALIAS", parameters)
+        await self._drop_stray_configurations()
         await self._warn_of_another_layout(index)
 
     async def send(self, index: str, batch: Sequence[Update]) -> list[Refusal]:
@@ -161,21 +185,17 @@ class SolrCloud(Solr):
             self._layouts[index] = _layout_of(found["cluster"]["collections"][index])
         return self._layouts[index]
 
-    async def _collections(self) -> list[str]:
-        found = await self._call("GET", "admin/collections", {"action": "LIST"})
-        return list(found["collections"])
-
     async def _manage(self, action: str, parameters: Json) -> Any:
         return await self._call(
             "POST", "admin/collections", {"action": action, **parameters}
         )
 
-    async def _drop_stray_configurations(self, alias: str) -> None:
+    async def _drop_stray_configurations(self) -> None:
         """A kill can leave a configuration without its collection."""
         found = await self._call("GET", "admin/configs", {"action": "LIST"})
-        collections = await self._collections()
+        collections = await self.indexes()
         for name in found["configSets"]:
-            if is_our_index(name, alias) and name not in collections:
+            if is_our_index(name, self.alias) and name not in collections:
                 await self._drop_configuration(name)
 
     async def _drop_configuration(self, name: str) -> None:
@@ -187,6 +207,15 @@ class SolrCloud(Solr):
             # The user may have made a collection of their own from it.
             if b"currently being used" not in error.answer:
                 raise
+
+
+def _collections_of(alias: str, aliases: dict[str, list[str]]) -> list[str]:
+    """An alias may name other aliases, one level deep."""
+    return [
+        collection
+        for name in aliases.get(alias, [])
+        for collection in aliases.get(name, [name])
+    ]
 
 
 def _layout_of(collection: Json) -> Layout:

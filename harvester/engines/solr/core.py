@@ -26,11 +26,7 @@ _SYNONYMS_CLASS = (
 
 class SolrCore(Solr):
     def __init__(
-        self,
-        session: aiohttp.ClientSession,
-        settings: Settings,
-        target: Target,
-        core: str,
+        self, session: aiohttp.ClientSession, settings: Settings, target: Target
     ) -> None:
         if (target.shards or 1) > 1 or target.replicas:
             raise EngineError(
@@ -38,12 +34,15 @@ class SolrCore(Solr):
                 "take them out of the target"
             )
         super().__init__(session, settings, target)
-        self._core = core
+        self._core = self.alias
 
     def _holder(self, index: str) -> str:
         return self._core
 
-    async def indexes(self, alias: str) -> list[str]:
+    def _query_for(self, index: str) -> str:
+        return f'{LOAD_FIELD}:"{index}"'
+
+    async def indexes(self) -> list[str]:
         """Refuses a core with other documents, since ours could replace them."""
         is_marked = has_load_field(await self._schema())
         # Only what is committed can be counted.
@@ -59,7 +58,7 @@ class SolrCore(Solr):
             )
         return await self._loads() if is_marked else []
 
-    async def aliased(self, alias: str) -> list[str]:
+    async def aliased(self) -> list[str]:
         """A search of the core finds the documents of every load."""
         return await self._loads() if has_load_field(await self._schema()) else []
 
@@ -76,7 +75,7 @@ class SolrCore(Solr):
     async def drop(self, index: str) -> None:
         """Does nothing. Until `point`, a load's documents may be the only copy."""
 
-    async def point(self, alias: str, index: str) -> None:
+    async def point(self, index: str, replaced: list[str]) -> None:
         if set(await self._loads()) - {index}:
             earlier = f'{LOAD_FIELD}:* -{LOAD_FIELD}:"{index}"'
             await self._update(index, {"delete": {"query": earlier}})

@@ -22,6 +22,12 @@ def schema_commands(existing: Json, synonym_filter: analysis.Step) -> Json:
     copies = {(copy["source"], copy["dest"]) for copy in existing["copyFields"]}
     types = schema.field_types(synonym_filter)
     commands = {
+        # We send this field ourselves, and it takes one value.
+        "delete-copy-field": [
+            {"source": source, "dest": dest}
+            for source, dest in copies
+            if dest == "title_sort"
+        ],
         "add-field-type": [each for each in types if each["name"] not in type_names],
         "replace-field-type": [each for each in types if each["name"] in type_names],
         "add-field": [f for f in schema.FIELDS if f["name"] not in field_names],

@@ -1,17 +1,25 @@
 """A search document in the flat form that Solr takes."""
 
-from harvester.engines.solr.schema import LABEL_LISTS, LOAD_FIELD, SINGLE_LABELS
+from harvester.engines.solr.schema import (
+    LABEL_LISTS,
+    LOAD_FIELD,
+    SINGLE_LABELS,
+    STATE_FIELD,
+)
 from harvester.text.decades import decades
+from harvester.text.titles import title_sort
 from transforms.model import Json
 
 # Lucene refuses a whole document over one value of more than 32,766 bytes.
 _LONGEST_LABEL = 8000
 
 
-def solr_document(doc: Json, index: str) -> Json:
+def solr_document(doc: Json, index: str, state: str | None) -> Json:
     """Solr would take a nested object for a child document or a partial update."""
     flat = dict(doc)
     flat[LOAD_FIELD] = index
+    flat[STATE_FIELD] = state or ""
+    flat["title_sort"] = title_sort(doc)
     flat["coordinates"] = [f"{at['lat']},{at['lon']}" for at in doc["coordinates"]]
     flat["year_spans"] = [_date_range(span) for span in doc["year_spans"]]
     flat["decades"] = decades(doc)

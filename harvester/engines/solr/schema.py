@@ -9,10 +9,12 @@ kept. So a field that needs another class, or doc values, also needs another nam
 
 from harvester.engines.solr import analysis
 from transforms.model import Json
+from transforms.views.search import ID_LISTS, SINGLE_IDS
 
 # By this we know our types, and so our fields, in a schema that the user also edits.
 TYPE_PREFIX = "harvester_"
 LOAD_FIELD = "harvester_load"
+STATE_FIELD = "harvester_state"
 LABEL_LISTS = (
     "types",
     "materials",
@@ -28,7 +30,6 @@ SINGLE_LABELS = ("collection", "gallery", "accession_number")
 _LABELS = (*LABEL_LISTS, *SINGLE_LABELS)
 _FLAGS = ("has_image", "has_commercial_image", "has_title", "thumbnail_is_open")
 _SEARCHED = ("title", "text", "decades", *_LABELS)
-_SORTED_CHARACTERS = 1024
 
 
 def field_types(synonym_filter: analysis.Step) -> list[Json]:
@@ -80,6 +81,11 @@ def _copy(name: str, kind: str, many: bool = False) -> Json:
 
 FIELDS = [
     _facet(LOAD_FIELD),
+    _field(STATE_FIELD, "string", indexed=False, stored=False, doc_values=True),
+    *(_facet(name) for name in SINGLE_IDS),
+    *(_facet(name, many=True) for name in ID_LISTS),
+    _field("images", "string", indexed=False, many=True),
+    _field("measurements", "string", indexed=False),
     _facet("kind"),
     _facet("thumbnail_rights"),
     _facet("decades", many=True),
@@ -108,7 +114,6 @@ FIELDS = [
     *(_copy(f"{name}_text", "english", many=True) for name in _LABELS),
 ]
 COPY_FIELDS: list[Json] = [
-    {"source": "title", "dest": "title_sort", "maxChars": _SORTED_CHARACTERS},
     {"source": "title", "dest": "title_exact"},
     {"source": "title", "dest": "title_joined"},
     {"source": "accession_number", "dest": "accession_number_exact"},

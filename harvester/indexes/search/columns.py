@@ -4,6 +4,7 @@ import re
 
 from harvester.text import words
 from harvester.text.decades import decades
+from harvester.text.titles import title_key
 from transforms.fields.regions import full_name
 from transforms.model import Json
 
@@ -28,7 +29,6 @@ TOKENIZER = "ascii tokenchars '|_'"
 
 _NOT_A_WORD = re.compile(r"[^\w\n]|_")
 _WITH_JOINER = re.compile(r"\b\w+(?:[-']\w+)+")
-_LONGEST_KEY = 200
 
 
 def columns(doc: Json, facet_numbers: list[int]) -> dict[str, str]:
@@ -62,11 +62,6 @@ def shared_text(doc: Json) -> str:
         return ""
     own_lines = set(doc["own_text"].split("\n"))
     return "\n".join(line for line in doc["text"].split("\n") if line not in own_lines)
-
-
-def title_key(title: str) -> str:
-    """The same for titles that differ only in case, accents or punctuation."""
-    return " ".join(words.split(words.with_and(words.fold(title[:_LONGEST_KEY]))))
 
 
 def accession_key(number: str) -> str:

@@ -17,6 +17,7 @@ from harvester.snapshot.search_documents import SearchDocuments, Update
 from harvester.store.packing import Codec
 from harvester.store.scrubbing import NEEDS_SCRUBBING
 from harvester.text.facet_values import FacetValue, facet_values
+from harvester.text.titles import title_key
 from transforms.linked_art.ids import path_of
 from transforms.model import Json
 
@@ -188,7 +189,7 @@ class SearchIndex(Index):
             "path": path,
             "kind": doc["kind"],
             "is_untitled": not doc["has_title"],
-            "title_key": columns.title_key(doc["title"]),
+            "title_key": title_key(doc["title"]),
             "accession_key": columns.accession_key(doc.get("accession_number", "")),
             # An open range counts as its one known year.
             "year_first": doc.get("year_first", doc.get("year_last")),

@@ -12,6 +12,7 @@ from harvester.indexes.search.parsing import parse
 from harvester.indexes.search.query import Search
 from harvester.indexes.search.ranking import WEIGHT_OF_RECORD
 from harvester.text.facet_values import parse_facet_value
+from harvester.text.titles import title_key
 
 # One of its dates must touch the years. The gap between two dates does not count.
 _HAS_A_DATE_WITHIN = """
@@ -72,7 +73,7 @@ class Selection:
             "n",
             expressions,
             f"ORDER BY {order} LIMIT :limit",
-            title_key=columns.title_key(storable(self._search.text)),
+            title_key=title_key(storable(self._search.text)),
             limit=limit,
         )
         return [n for (n,) in rows]

@@ -9,6 +9,7 @@ from transforms.linked_art.ids import kind_of
 from transforms.linked_art.nodes import is_unlinked_name
 from transforms.model import Json
 from transforms.views.readable_dates import readable_date
+from transforms.views.reading import with_todays_name
 from transforms.views.relations import authority_links
 
 _AUTHORITY_NAMES = {
@@ -76,7 +77,8 @@ def _mention(request: Request, node: Json) -> Mention | None:
     # The reference may have an older name than the record itself.
     doc = request.linked(node["id"])
     if doc:
-        return _mention_of_document(request, doc, path)
+        named = doc | with_todays_name(node, request.linked)
+        return _mention_of_document(request, named, path)
     if "_label" not in node:
         return Mention(_UNNAMED.get(kind_of(path), "Something"), has_no_record=True)
     return name_with_no_record(request, node["_label"])

@@ -17,6 +17,7 @@ JAVA_OPTIONS = ["-Xmx400m", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"]
 # The others learn of a killed node when its session with ZooKeeper runs out.
 SOLR_XML = """
 <solr>
+  <str name="allowPaths">${{solr.allowPaths:}}</str>
   <solrcloud>
     <str name="host">127.0.0.1</str>
     <int name="hostPort">{port}</int>
@@ -83,6 +84,8 @@ class Node:
 
     def start(self):
         options = [f"-DzkHost={self._zookeeper}"] if self._zookeeper else []
+        # For backups.
+        options.append(f"-Dsolr.allowPaths={self.home.parent}")
         source = Path(__file__).with_name("SolrNode.java")
         command = java(*options, source, self.home, str(self.port))
         process = running(command, self._log, cwd=self.home)

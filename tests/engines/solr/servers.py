@@ -7,9 +7,12 @@ from base64 import b64encode
 from pathlib import Path
 from urllib.parse import urlencode
 
+from harvester.engines.solr.configset import configset_zip
 from tests.engines.servers import Server
 from tests.project.test_docs import blocks
 from tests.project.test_docs import doc as page
+from tests.support import eventually
+from transforms.views.search import ID_LISTS
 
 SOLR_PASSWORD = "made-up-password"
 ADMIN = "Basic " + b64encode(f"admin:{SOLR_PASSWORD}".encode()).decode()
@@ -31,6 +34,8 @@ EMPTY = {
     "year_spans": [],
     "all_places": [],
     "claim_notes": [],
+    "images": [],
+    **{name: [] for name in ID_LISTS},
 }
 
 
@@ -110,6 +115,11 @@ class SolrServer(Server):
         circle = f"{{!geofilt sfield=coordinates pt={lat},{lon} d=5}}"
         return list(self.ids(alias, circle, "year_first:{1900 TO *]", "types:Canoes"))
 
+    def by_title(self, alias):
+        everything = {"defType": "lucene", "q": "*:*", "rows": 100_000, "fl": "id"}
+        found = self.select(alias, everything | {"sort": "title_sort asc"})
+        return [doc["id"] for doc in found["response"]["docs"]]
+
     def update(self, alias, body):
         self.call("POST", f"{alias}/update?commit=true", body)
 
@@ -133,8 +143,43 @@ class SolrCloudServer(SolrServer):
 
     def drop(self, index):
         alias = index.rsplit("-", 2)[0]
-        self.get("admin/collections", action="DELETEALIAS", name=alias)
+        aliases = self.get("admin/collections", action="LISTALIASES")["aliases"]
+        for name in {alias} | {each for each in aliases if index in aliases[each]}:
+            self.get("admin/collections", action="DELETEALIAS", name=name)
         self.get("admin/collections", action="DELETE", name=index)
+
+    def make_their_own(self, name, alias):
+        self.raw(
+            "POST",
+            f"admin/configs?action=UPLOAD&name={name}",
+            configset_zip(),
+            dict(self.credentials) | {"Content-Type": "application/octet-stream"},
+        )
+        layout = {"collection.configName": name, "numShards": 1}
+        self.get("admin/collections", action="CREATE", name=name, **layout)
+        self.add_alias(name, alias)
+
+    def add_alias(self, index, alias):
+        parameters = {"action": "CREATEALIAS", "name": alias, "collections": index}
+        self.get("admin/collections", **parameters)
+
+    def behind(self, alias):
+        aliases = self.get("admin/collections", action="LISTALIASES")["aliases"]
+        return aliases[alias].split(",")
+
+    def back_up(self, alias, tmp_path):
+        """It comes back under a name of the operator's choice."""
+        (index,) = self.indexes(alias)
+        where = {"name": alias, "location": self.node.home.parent}
+        self.get("admin/collections", action="BACKUP", collection=index, **where)
+
+        def restore():
+            name = f"{alias}_restored"
+            self.get("admin/collections", action="RESTORE", collection=name, **where)
+            self.add_alias(name, alias)
+            return self
+
+        return restore
 
     def replicas(self, index):
         """The replicas of each shard."""
@@ -165,6 +210,23 @@ class SolrCoreServer(SolrServer):
             Path(__file__).with_name("core"), self.node.home / name / "conf"
         )
         self.get("admin/cores", action="CREATE", name=name, instanceDir=name)
+
+    def back_up(self, alias, tmp_path):
+        """Both commands answer at once, and go on in the background."""
+        path = f"{alias}/replication"
+
+        def wait_for(command):
+            eventually(lambda: "success" in str(self.get(path, command=command)))
+
+        self.get(path, command="backup", name="saved")
+        wait_for("details")
+
+        def restore():
+            self.get(path, command="restore", name="saved")
+            wait_for("restorestatus")
+            return self
+
+        return restore
 
     def remove_core(self, name):
         self.get("admin/cores", action="UNLOAD", core=name, deleteInstanceDir="true")

@@ -18,8 +18,6 @@ from tests.engines.test_engines import a_night, exported, index, lag
 from tests.project.test_docs import doc as page
 from tests.support import BASE, COMMAND, in_between, made_up
 
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("engines")]
-
 
 @pytest.fixture(params=["solr_cloud", "solr_core"])
 def solr(request):

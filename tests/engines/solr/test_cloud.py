@@ -8,10 +8,8 @@ import pytest
 from harvester.engines.updating import update_target
 from harvester.errors import EngineError
 from harvester.settings import Target
-from tests.engines.test_engines import eventually, exported, index
-from tests.support import html_error, in_between, made_up
-
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("engines")]
+from tests.engines.test_engines import exported, index
+from tests.support import eventually, html_error, in_between, made_up
 
 
 def index_with(site, url, alias, rebuild=False, **layout):

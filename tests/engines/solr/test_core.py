@@ -8,10 +8,8 @@ from harvester.engines.solr import analysis
 from harvester.engines.updating import update_target
 from harvester.errors import EngineError
 from harvester.settings import Target
-from tests.engines.test_engines import eventually, exported, index
-from tests.support import BASE, html_error, in_between
-
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("engines")]
+from tests.engines.test_engines import exported, index
+from tests.support import BASE, eventually, html_error, in_between
 
 
 def schema_of(server, core):
@@ -96,14 +94,13 @@ def test_a_fresh_load_removes_what_earlier_loads_left_only_when_it_is_whole(
 
     async def lose_a_document(request):
         body = await request.content.read()
-        if is_lossy and body.startswith(b"[{"):
-            second_document = body.index(b'},{"id":') + 2
-            body = b"[" + body[second_document:]
+        if is_lossy and body.startswith(b"[{") and b'},{"id":' in body:
+            body = body[: body.rindex(b',{"id":')] + b"]"
         return await solr_core.forward(request, body)
 
     with in_between(lose_a_document) as proxy:
         with pytest.raises(EngineError, match="will be loaded again"):
-            index(harvested, solr_core, alias, proxy.url, timeout=2)
+            index(harvested, solr_core, alias, proxy.url, timeout=2, rebuild=True)
         assert solr_core.ids(alias) == before
         is_lossy = False
         assert index(harvested, solr_core, alias, proxy.url, timeout=2).loaded
@@ -135,6 +132,6 @@ def test_an_edit_that_was_accepted_outlives_a_crash_of_solr(
         solr_core.node.start()
         solr_core.node.wait()
         eventually(lambda: solr_core.raw("GET", f"{alias}/schema")[0] == 200)
-        is_crashed = False
-        assert index(harvested, solr_core, alias, proxy.url).sent == 0
+    assert solr_core.held(alias) == exported(harvested)
+    assert not index(harvested, solr_core, alias).loaded
     assert solr_core.held(alias) == exported(harvested)

@@ -1,12 +1,16 @@
 """What a Typesense collection holds: its fields, its synonyms and its documents."""
 
+import re
 from functools import lru_cache
 
 from harvester.text import plurals, words
 from harvester.text.decades import decades
+from harvester.text.titles import title_sort
 from transforms.model import Json
 from transforms.spelling import other_numbers
+from transforms.views.search import ID_LISTS, SINGLE_IDS
 
+RULE_PREFIX = "harvester-"
 _FACETS = {
     "kind": "string",
     "collection": "string",
@@ -38,6 +42,8 @@ _OTHERS = {
     "words": "string",
     "dates": "string[]",
     "location": "geopoint[]",
+    **dict.fromkeys(SINGLE_IDS, "string"),
+    **dict.fromkeys(ID_LISTS, "string[]"),
 }
 # Typesense folds a query in its own way, which makes ŋ an n.
 _SPELLINGS = {"yolŋu": ["yolngu"]}
@@ -52,21 +58,35 @@ _SEARCHED = (
     "galleries",
     "dates",
 )
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 _SHORT_FORMS = {long: short for short, long in words.LONG_FORMS.items()}
 FIELDS = [
-    {"name": name, "type": kind, "facet": name in _FACETS, "optional": True}
-    for name, kind in (_FACETS | _OTHERS).items()
+    *(
+        {"name": name, "type": kind, "facet": name in _FACETS, "optional": True}
+        for name, kind in (_FACETS | _OTHERS).items()
+    ),
+    {"name": "title_sort", "type": "string", "sort": True},
 ]
 
 
-def synonym_rules() -> dict[str, Json]:
-    """By id. Each works one way, from what is typed to what else it means."""
-    rules = {}
+def synonym_rules() -> list[Json]:
+    """Each works one way, from what is typed to what else it means."""
+    rules = []
     synonyms = words.synonyms() | _SPELLINGS
     for number, (typed, meanings) in enumerate(synonyms.items()):
         others = [meaning for meaning in meanings if meaning != typed]
-        rules[str(number)] = {"root": typed, "synonyms": others}
+        rules.append(
+            {"id": f"{RULE_PREFIX}{number}", "root": typed, "synonyms": others}
+        )
     return rules
+
+
+def is_our_synonym(rule: Json) -> bool:
+    """By its id, or because it only repeats one of ours."""
+    if rule["id"].startswith(RULE_PREFIX):
+        return True
+    ours = [(each["root"], each["synonyms"]) for each in synonym_rules()]
+    return (rule.get("root"), rule["synonyms"]) in ours
 
 
 def prepared(doc: Json) -> Json:
@@ -85,6 +105,7 @@ def prepared(doc: Json) -> Json:
     }
     document = dict(doc)
     document["decades"] = its_decades
+    document["title_sort"] = _in_ascii(title_sort(doc))
     document["title_words"] = " ".join(_with_other_forms(_spellings(doc["title"])))
     document["words"] = " ".join(sorted(all_words))
     # Typesense takes points only as pairs.
@@ -92,6 +113,11 @@ def prepared(doc: Json) -> Json:
     if points:
         document["location"] = points
     return document
+
+
+def _in_ascii(key: str) -> str:
+    """Typesense would sort other letters before a, and not after z."""
+    return _NOT_ASCII.sub(lambda letter: f"zzzz{ord(letter[0]):06x}", key)
 
 
 def _spellings(text: str) -> list[str]:

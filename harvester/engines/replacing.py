@@ -1,0 +1,98 @@
+"""When a fresh load may take the place of what an alias names."""
+
+from harvester.engines.base import Engine
+from harvester.engines.survey import Index
+from harvester.errors import EngineError
+from harvester.settings import Settings
+from harvester.settings.removal_guard import is_too_many
+from harvester.snapshot.manifest import current_manifest
+from harvester.snapshot.published import Published
+from harvester.snapshot.search_documents import SearchDocuments
+
+
+class LoadRefused(EngineError):
+    """Its message goes on from the index's name, and says what to do."""
+
+
+def refuse_a_takeover(served: list[Index], view: Published) -> None:
+    for index in served:
+        if not index.is_ours:
+            raise LoadRefused(
+                f"is not ours: that alias names {index.name}, so it was left as it is. "
+                "Choose another --name, or take the alias off that index."
+            )
+    states = [index.state for index in served if index.state]
+    is_public = served and not any(state.is_restricted for state in states)
+    if is_public and view.notices.is_restricted:
+        raise LoadRefused(
+            "is public, and this folder holds restricted records, so it was left as it "
+            "is. Choose another --name."
+        )
+    ours = view.current_as_of or ""
+    for state in states:
+        if state.current_as_of > ours and not view.knows(state.cursor):
+            raise LoadRefused(
+                f"is more current than this folder ({state.current_as_of} against "
+                f"{ours or 'an unfinished harvest'}), so it was left as it is. It was "
+                "loaded from another folder, or before this one was restored. If --out "
+                "is right, run `harvest` first. For a trial, choose another --name."
+            )
+
+
+async def refuse_to_shrink(
+    engine: Engine,
+    served: list[Index],
+    documents: SearchDocuments,
+    count: int,
+    settings: Settings,
+) -> None:
+    """The removal guard. `count` is how many documents the load has."""
+    view = documents.view
+    if settings.allow_deletes:
+        return
+    if all(_has_accepted_every_removal(documents, index) for index in served):
+        return
+    held = 0
+    for index in served:
+        held += await _count(engine, index)
+    if is_too_many(held - count - len(view.excluded_paths()), held, settings):
+        cause = _likely_cause(served[0], documents, settings)
+        raise LoadRefused(
+            f"holds {held:,} documents, and a fresh load from {settings.out} would "
+            f"leave {count:,}, so it was left as it is. {cause} If you do want the "
+            "smaller index, run once with --allow-deletes, or load it under another "
+            "--name."
+        )
+
+
+def _has_accepted_every_removal(documents: SearchDocuments, index: Index) -> bool:
+    state = index.state
+    if state is None or state.filter != documents.wanted:
+        return False
+    return documents.view.knows(state.cursor)
+
+
+async def _count(engine: Engine, index: Index) -> int:
+    try:
+        return await engine.count(index.name) or 0
+    except EngineError as error:
+        raise EngineError(
+            f"{error}, so {index.name} may be larger than its replacement; "
+            "--allow-deletes replaces it uncounted"
+        ) from error
+
+
+def _likely_cause(index: Index, documents: SearchDocuments, settings: Settings) -> str:
+    if index.state and index.state.filter != documents.wanted:
+        described = documents.wanted.describe() or "none"
+        return f"The filter is new ({described}), so check it for a slip."
+    manifest = current_manifest(settings.out) or {}
+    if not manifest.get("complete", True):
+        return (
+            "The folder holds only a part of the collection, as after --since or "
+            "--only in an empty folder. A run without those completes it."
+        )
+    return (
+        "That index does not come from this folder's history, so check --out. "
+        "Or the museum's export was short when this folder was filled."
+    )

@@ -1,0 +1,1 @@
+"""Typesense, before and from version 30."""
