@@ -90,30 +90,32 @@ def without(record: Json, entity: str, hidden: Hidden) -> Json:
 
 
 def without_closed_addresses(
-    record: Json, entity: str, is_published: Callable[[str], bool]
+    record: Json, entity: str, is_open_in_media: Callable[[str], bool | None]
 ) -> Json:
     """For a record that is shown as it is. The mapping leaves these out by itself.
 
-    A narrative repeats an image of each member, whose rights may have changed since.
-    So `is_published` must allow that image's path too.
+    `is_open_in_media` is None for the path of an image with no record of its own.
     """
     if entity == "media":
         return record if _has_open_rights(record) else _without_addresses(record)
 
-    def is_still_open(image: Json) -> bool:
-        paths = _paths(image, "media")
-        return _has_open_rights(image) and any(map(is_published, paths))
+    def close_own(image: Json) -> Json:
+        verdicts = map(is_open_in_media, _paths(image, "media"))
+        is_open = _has_open_rights(image) and False not in verdicts
+        return image if is_open else _without_addresses(image)
 
-    def close_images(owner: Json, stays_open: Callable[[Json], bool]) -> Json:
-        def close(image: Json) -> Json:
-            return image if stays_open(image) else _without_addresses(image)
+    def close_repeated(image: Json) -> Json:
+        """Its owner may have closed it since, which only the media record shows."""
+        is_known = any(map(is_open_in_media, _paths(image, "media")))
+        return close_own(image) if is_known else _without_addresses(image)
 
-        return _with_each(owner, "hasVersion", close)
+    def close_in_reference(entry: Json) -> Json:
+        return _with_each(entry, "hasVersion", close_repeated)
 
-    record = close_images(record, _has_open_rights)
-    return _with_each(
-        record, "aggregates", lambda member: close_images(member, is_still_open)
-    )
+    for field in _REFERENCES.get(entity, {}):
+        change = close_own if field == "hasVersion" else close_in_reference
+        record = _with_each(record, field, change)
+    return record
 
 
 def _with_each(record: Json, field: str, change: Callable[[Json], Json]) -> Json:

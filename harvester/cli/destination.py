@@ -22,7 +22,6 @@ from harvester.cli.output import check_replaceable, is_stdout
 from harvester.errors import SettingsError
 from harvester.parsing.jsonl import json_line
 from harvester.snapshot.notices import AUTHORITIES_CREDIT, CULTURAL_WARNING
-from transforms.model import ENTITIES
 
 _GZIP_SIGNATURE = b"\x1f\x8b"
 # Room for the longest line that we write.
@@ -101,13 +100,15 @@ def _is_our_bulk(file: Path) -> bool:
 
 
 def _is_our_source(file: Path) -> bool:
-    """The museum's records have no room for a mark, so only our spacing shows it."""
+    """The museum's records have no room for a mark, so their form must show it."""
+    from transforms.record import FIELDS as FIELDS_BY_ENTITY
+
     with _open(file) as stream:
         while line := stream.readline(_LONGEST_LINE):
             record = orjson.loads(line)
-            if record.get("type", "object") not in ENTITIES or "id" not in record:
+            if record.keys() - FIELDS_BY_ENTITY[record["type"]]:
                 return False
-            if _are_search_fields(record) or json_line(record) != line:
+            if json_line(record) != line:
                 return False
     return True
 

@@ -96,7 +96,8 @@ def export(
     _refuse_unsuitable_file(file, file_format)
     if needs_search:
         _refuse_unsuitable_search(search, file_format)
-    say_if_there_is_no_store(out)
+    if file_format != "source":
+        say_if_there_is_no_store(out)
     paths = _matching_paths(settings, search) if needs_search else None
     is_gzip = formats.is_gzip(file)
     if file_format in formats.WITHOUT_ROOM_FOR_NOTICES:

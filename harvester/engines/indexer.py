@@ -62,7 +62,7 @@ class Indexer:
         index = self._to_carry_on(indexes, rebuild)
         if index and index.state:
             if not index.is_served:
-                refuse_a_takeover(served, self._view)
+                refuse_a_takeover(self._engine.alias, served, self._view)
             self.result.documents = self._count_from(index.state)
             # This fails if, for instance, someone has emptied the index.
             if await self._catch_up(index.name, index.state):
@@ -89,7 +89,7 @@ class Indexer:
 
     async def _load_afresh(self, served: list[Index], indexes: list[Index]) -> None:
         engine = self._engine
-        refuse_a_takeover(served, self._view)
+        refuse_a_takeover(self._engine.alias, served, self._view)
         count = self.result.documents = self._documents.count()
         await refuse_to_shrink(engine, served, self._documents, count, self._settings)
         for index in indexes:
@@ -104,6 +104,7 @@ class Indexer:
             run=self._run,
             loaded_to="",
             current_as_of="",
+            last_run_at="",
             is_restricted=self._view.notices.is_restricted,
             filter=self._documents.wanted,
             version=SEARCH_VERSION,
@@ -140,8 +141,12 @@ class Indexer:
         return await self._wait_for_right_count(index)
 
     def _as_of_now(self, state: State) -> State:
-        latest = max(state.current_as_of, self._view.current_as_of or "")
-        return replace(state, cursor=self.cursor, current_as_of=latest)
+        return replace(
+            state,
+            cursor=self.cursor,
+            current_as_of=max(state.current_as_of, self._view.current_as_of or ""),
+            last_run_at=max(state.last_run_at, self._view.started_at),
+        )
 
     async def _finish_load(self, index: str, state: State) -> list[Refusal]:
         refusals: list[Refusal] = []

@@ -16,6 +16,7 @@ from harvester.snapshot.search_documents import SearchDocuments, Update
 from harvester.system.logs import log
 from harvester.text.decades import decades
 from harvester.text.titles import title_sort
+from transforms.model import Json
 
 _STATE_KEY = "nma_harvester"
 _LAYS_ITSELF_OUT = (
@@ -196,11 +197,12 @@ class OpenSearch(Engine):
             log.warning("shards_differ", message=message)
 
 
+def prepared(doc: Json) -> Json:
+    return doc | {"decades": decades(doc), "title_sort": title_sort(doc)}
+
+
 def _lines(update: Update) -> bytes:
-    doc = update.document
-    if doc:
-        doc = doc | {"decades": decades(doc), "title_sort": title_sort(doc)}
-    return bulk_lines(update.id, doc)
+    return bulk_lines(update.id, update.document and prepared(update.document))
 
 
 def _shard_failure(action: str, shards: dict[str, Any]) -> EngineError:

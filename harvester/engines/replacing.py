@@ -1,6 +1,7 @@
 """When a fresh load may take the place of what an alias names."""
 
 from harvester.engines.base import Engine
+from harvester.engines.state import State
 from harvester.engines.survey import Index
 from harvester.errors import EngineError
 from harvester.settings import Settings
@@ -14,7 +15,7 @@ class LoadRefused(EngineError):
     """Its message goes on from the index's name, and says what to do."""
 
 
-def refuse_a_takeover(served: list[Index], view: Published) -> None:
+def refuse_a_takeover(alias: str, served: list[Index], view: Published) -> None:
     for index in served:
         if not index.is_ours:
             raise LoadRefused(
@@ -23,20 +24,27 @@ def refuse_a_takeover(served: list[Index], view: Published) -> None:
             )
     states = [index.state for index in served if index.state]
     is_public = served and not any(state.is_restricted for state in states)
-    if is_public and view.notices.is_restricted:
+    # An index with no state can be told only by its name.
+    is_named_internal = not states and alias == view.notices.default_alias
+    if view.notices.is_restricted and is_public and not is_named_internal:
         raise LoadRefused(
             "is public, and this folder holds restricted records, so it was left as it "
             "is. Choose another --name."
         )
-    ours = view.current_as_of or ""
     for state in states:
-        if state.current_as_of > ours and not view.knows(state.cursor):
+        if _is_more_current(state, view) and not view.knows(state.cursor):
             raise LoadRefused(
-                f"is more current than this folder ({state.current_as_of} against "
-                f"{ours or 'an unfinished harvest'}), so it was left as it is. It was "
-                "loaded from another folder, or before this one was restored. If --out "
-                "is right, run `harvest` first. For a trial, choose another --name."
+                "is more current than this folder, so it was left as it is. It was "
+                f"loaded by a run of {state.last_run_at}, in another folder or before "
+                "this one was restored. If --out is right, run `harvest` first, with "
+                "all entities. For a trial, choose another --name."
             )
+
+
+def _is_more_current(state: State, view: Published) -> bool:
+    if state.last_run_at > view.started_at:
+        return True
+    return state.current_as_of > (view.current_as_of or "")
 
 
 async def refuse_to_shrink(

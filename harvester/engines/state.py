@@ -20,6 +20,8 @@ class State:
     """Until the alias has moved, the last id of the load that the engine accepted."""
     current_as_of: str
     """Empty if that is not known."""
+    last_run_at: str
+    """When its last run began. One that fails in part still makes removals."""
     is_restricted: bool
     filter: Filter
     version: int

@@ -22,7 +22,7 @@ class Index(NamedTuple):
 
 
 async def survey(
-    engine: Engine, view: Published, note: Note | None, rebuild: bool
+    engine: Engine, view: Published, note: Note, may_skip_state: bool
 ) -> list[Index]:
     """Those that the alias names come first, and then unfinished loads."""
     alias = engine.alias
@@ -33,7 +33,7 @@ async def survey(
             "choose another --name"
         )
     served = await engine.aliased()
-    noted = _as_noted(note, view) if note and note.index in names else None
+    noted = _as_noted(note, view) if note.index in names else None
     indexes = []
     for name in names:
         is_served = name in served
@@ -43,10 +43,12 @@ async def survey(
         state = None
         try:
             state = await engine.read_state(name)
-        except EngineError:
-            # A fresh load is the cure for an index that has lost a shard.
-            if is_served and not rebuild:
-                raise
+        except EngineError as error:
+            if is_served and not may_skip_state:
+                raise EngineError(
+                    f"{error} (if {name} has lost a shard for good, replace it with "
+                    "--rebuild --allow-deletes)"
+                ) from error
         is_ours = has_our_name or (state is not None and state.alias == alias)
         if is_served and not state:
             state = noted
@@ -62,6 +64,7 @@ def _as_noted(note: Note, view: Published) -> State:
         run=0,
         loaded_to=None,
         current_as_of="",
+        last_run_at="",
         is_restricted=view.notices.is_restricted,
         filter=note.filter,
         version=0,

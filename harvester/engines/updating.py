@@ -85,14 +85,17 @@ async def _update(
 ) -> Indexed:
     out = settings.out
     last_note = read_note(note_path(out, target.url, engine.alias))
-    indexes = await survey(engine, view, last_note, rebuild)
+    last_note = last_note or Note(target.engine, target.url, engine.alias)
+    may_skip_state = rebuild and settings.allow_deletes
+    indexes = await survey(engine, view, last_note, may_skip_state)
     if not any(index.is_served for index in indexes):
-        Note(target.engine, target.url, engine.alias).save(out)
+        replace(last_note, run=None).save(out)
 
     wanted = target.filter
-    states = [index.state for index in indexes if index.state]
-    if target.keeps_filter and states:
-        wanted = states[0].filter
+    if target.keeps_filter:
+        # In Solr, an index with no document has no state.
+        states = [index.state for index in indexes if index.state]
+        wanted = states[0].filter if states else last_note.filter
     indexer = Indexer(engine, SearchDocuments(view, wanted), settings, progress)
     await indexer.update(indexes, rebuild)
 

@@ -78,5 +78,5 @@ def no_store(out: Path) -> StorageError:
     return StorageError(
         f"{out} holds only shards. This command needs the store, with its history and "
         "the museum's own records, so give --out the folder that they were copied "
-        "from. `search`, `show`, `export` and `validate` work on shards alone."
+        "from. `search`, `show`, `validate` and most exports need only shards."
     )

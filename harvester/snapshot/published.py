@@ -57,6 +57,7 @@ class Published:
         self._db = store.db
         self._runs = store.runs
         self._records = store.records
+        self._staged_ids = store.documents.staged_ids
         self._unpack = store.codec.unpack
         self.run = store.runs.published
         sealed = store.facts.sealed
@@ -107,6 +108,10 @@ class Published:
         return str(self._runs.get(self.run)["published"])
 
     @property
+    def started_at(self) -> str:
+        return str(self._runs.get(self.run)["started"])
+
+    @property
     def current_as_of(self) -> str | None:
         return min(self._runs.times_of_currency(self.run), default=None)
 
@@ -127,7 +132,7 @@ class Published:
         """The ids of records that have changed since a run last hid anything."""
         if self._facts.hiding:
             return set()
-        return set(self._db.column("SELECT id FROM documents WHERE removed NOT NULL"))
+        return set(map(owner_of, self._staged_ids()))
 
     def _id_range(self, kind: str) -> dict[str, str]:
         """Every id of the kind lies between these, since "0" comes right after "/"."""

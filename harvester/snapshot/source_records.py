@@ -11,8 +11,10 @@ from transforms.views.pictures import pictures
 
 
 def source_records(view: Published, uris: Sequence[str]) -> Iterator[Json]:
-    def is_published(image_path: str) -> bool:
-        media = view.document(view.base_uri + image_path) or {}
+    def is_open_in_media(path: str) -> bool | None:
+        media = view.document(view.base_uri + path)
+        if not media:
+            return None
         return any(picture.files and picture.is_open for picture in pictures(media))
 
     if not view.awaiting_hiding().isdisjoint(uris):
@@ -28,4 +30,4 @@ def source_records(view: Published, uris: Sequence[str]) -> Iterator[Json]:
         entity = kind_of(uri)
         if uri.removeprefix(view.base_uri) not in hidden.records:
             visible = hiding.without(record, entity, hidden)
-            yield hiding.without_closed_addresses(visible, entity, is_published)
+            yield hiding.without_closed_addresses(visible, entity, is_open_in_media)

@@ -5,7 +5,7 @@ import pytest
 from harvester.errors import EngineError
 from tests.engines.test_engines import index, is_load
 from tests.engines.typesense_30 import Typesense30
-from tests.support import BASE, in_between
+from tests.support import BASE, html_error, in_between
 
 SYNONYM = {"root": "billycan", "synonyms": ["quollkettle"]}
 OVERRIDE = {
@@ -71,19 +71,31 @@ def test_typesense_keeps_synonyms_and_overrides(
         key = typesense.call("POST", "keys", wanted)["value"]
         monkeypatch.setenv("TYPESENSE_API_KEY", key)
     old = index(kettles, typesense, alias).index
-    typesense.call("PUT", f"collections/{old}/overrides/hide%20it", OVERRIDE)
 
-    async def add_one_during_the_load(request):
-        if is_load(request):
-            typesense.call("PUT", f"collections/{old}/synonyms/1", SYNONYM)
-        return await typesense.forward(request)
+    async def fail_the_load(request):
+        return html_error(502) if is_load(request) else await typesense.forward(request)
 
-    with in_between(add_one_during_the_load) as proxy:
+    with in_between(fail_the_load) as proxy, pytest.raises(EngineError):
         index(kettles, typesense, alias, proxy.url, rebuild=True)
+    typesense.call("PUT", f"collections/{old}/overrides/hide%20it", OVERRIDE)
+    typesense.call("PUT", f"collections/{old}/synonyms/1", SYNONYM)
+    index(kettles, typesense, alias)
     assert index(kettles, typesense, alias, rebuild=True).loaded
     assert_rules_apply(typesense, alias)
     assert len(typesense.find(alias, "quollkettle")) == 1
     assert not index(kettles, typesense, alias).loaded
+
+
+def test_typesense_keeps_them_behind_the_operators_alias_alone(
+    kettles, typesense, alias
+):
+    old = index(kettles, typesense, alias).index
+    typesense.call("PUT", f"collections/{old}/overrides/hidden", OVERRIDE)
+    typesense.call("PUT", f"collections/{old}/synonyms/1", SYNONYM)
+    typesense.add_alias(old, f"public_{alias}")
+    typesense.call("DELETE", f"aliases/{alias}")
+    index(kettles, typesense, alias)
+    assert_rules_apply(typesense, f"public_{alias}")
 
 
 def test_typesense_30_keeps_the_operators_sets_and_items(kettles, typesense, alias):

@@ -131,6 +131,40 @@ def test_yesterdays_folder_is_refused_and_tomorrows_takes_over(
     assert index_command(trial, in_memory, alias)["loaded"]
 
 
+def test_an_older_folder_is_refused_after_a_run_that_failed_in_part(
+    harvested, in_memory, alias
+):
+    trial = harvested.out.with_name("trial")
+    harvested.harvest(out=trial)
+    harvested.fail(lambda request: request.path == "/narrative")
+    withdraw_one_and_add_one(harvested)
+    index(harvested, in_memory, alias)
+    assert "more current" in index_command(trial, in_memory, alias, expect=1)
+
+
+def test_a_rebuild_does_not_pass_over_a_state_that_it_cannot_read(
+    harvested, in_memory, alias
+):
+    live = index(harvested, in_memory, alias).index
+
+    async def hide_the_state(request):
+        if request.path == f"/{live}/_mapping":
+            return html_error(503)
+        return await in_memory.forward(request)
+
+    with in_between(hide_the_state) as proxy:
+        command = ["index", "--out", harvested.out, "--engine", "opensearch", proxy.url]
+        command += ["--name", alias, "--rebuild"]
+        assert "--rebuild --allow-deletes" in cli(*command, expect=1).err
+        assert in_memory.indexes(alias) == [live]
+        cli(*command, "--allow-deletes")
+
+
+def test_a_filter_that_matches_nothing_is_kept_too(harvested, solr_core, alias):
+    index_command(harvested.out, solr_core, alias, "--having", "type:Nonesuch")
+    assert index_command(harvested.out, solr_core, alias)["documents"] == 0
+
+
 def test_a_quiet_night_makes_the_index_more_current(harvested, server, alias):
     index(harvested, server, alias)
     trial = harvested.out.with_name("trial")
@@ -162,6 +196,8 @@ def test_restricted_records_replace_their_own_index(site, in_memory, alias):
     site.harvest(api_key=STAFF_KEY, allow_internal=True)
     for _ in range(2):
         assert index(site, in_memory, alias, rebuild=True).loaded
+    in_memory.make_their_own("nma-internal-20250101000000-abcdef", "nma-internal")
+    assert index(site, in_memory, "nma-internal").loaded
 
 
 def test_an_index_keeps_its_filter_unless_it_is_rebuilt_or_a_target(

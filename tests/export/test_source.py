@@ -16,7 +16,7 @@ def export(site, *extra, **options):
 
 def test_it_equals_the_museums_records(site, tmp_path):
     records = [
-        CRATE | {"creator": [MAKER], "hasVersion": [image(2)], "unknown": [1.5, None]},
+        CRATE | {"creator": [MAKER], "hasVersion": [image(2)]},
         {
             "id": "5",
             "type": "narrative",
@@ -37,8 +37,13 @@ def test_it_equals_the_museums_records(site, tmp_path):
     for _ in range(2):
         export(site, "--file", file)
     cli("export", "--out", site.out, "--file", file, expect=2)
-    file.write_text('{"id": "1", "type": "object"}\n')
-    export(site, "--file", file, expect=2)
+    for theirs in (
+        '{"id": "1", "type": "object"}',
+        '{"id":1,"customer":"Ann"}',
+        '{"id":"1","type":"object","shelf":"A"}',
+    ):
+        file.write_text(theirs + "\n")
+        export(site, "--file", file, expect=2)
 
 
 @pytest.mark.parametrize("restricted_image_urls", [False, True])
@@ -49,7 +54,8 @@ def test_it_is_no_way_round_the_rules(site, tmp_path, restricted_image_urls):
         [
             SACRED | {"hasVersion": [image(1)]},
             CRATE | {"hasPart": [SACRED], "creator": [MAKER], "hasVersion": [image(2)]},
-            LID | {"hasVersion": [closed]},
+            LID | {"hasVersion": [closed, image(4)], "relation": members},
+            media(4, of=["3"], rights=None),
             {"id": "5", "type": "narrative", "aggregates": members},
             {"id": "9", "type": "party", "name": "Quillon Vane"},
             media(1, of=["1"], title="Sacred board"),
@@ -65,18 +71,23 @@ def test_it_is_no_way_round_the_rules(site, tmp_path, restricted_image_urls):
     )
     text = export(site).out
     assert "2.jpg" in text
-    for secret in ("Sacred", "Quillon", "1.jpg", "3.jpg"):
+    for secret in ("Sacred", "Quillon", "1.jpg", "3.jpg", "4.jpg"):
         assert secret not in text
     assert "3.jpg" not in cli("show", "media/MA3", "--source", "--out", site.out).out
 
 
 @pytest.mark.slow
-def test_a_record_that_a_killed_run_fetched_is_not_shown_whole(site):
-    site.replica.catalogue = Catalogue([SACRED, CRATE | {"hasPart": [SACRED]}])
-    site.catalogue.withdraw("1")
-    site.harvest()
-    site.edit("object", "2", title="Big crate")
+@pytest.mark.parametrize("role", ["Owner", "Subject"])
+def test_a_record_that_a_killed_run_fetched_is_not_shown_whole(site, tmp_path, role):
+    """A second subject changes only the object's visual work."""
+    first = {"id": "8", "type": "Person", "title": "Ada Quill", "roleName": role}
+    site.replica.catalogue = Catalogue([CRATE | {"contributor": [first]}])
+    (tmp_path / "exclude.txt").write_text("party/9\n")
+    site.harvest(exclude=tmp_path / "exclude.txt")
+    site.edit(
+        "object", "2", dated=False, contributor=[first, MAKER | {"roleName": role}]
+    )
     stop_at(site, 8, "--full", "--concurrency", 1)
     done = export(site, expect=1)
     assert "when a harvest has finished" in done.err
-    assert "Sacred" not in done.out
+    assert "Quillon" not in done.out

@@ -86,7 +86,11 @@ def test_filters(find):
         find(to_year=1929),
     ) == (["1"], ["part"], [])
     assert find(type="?") == []
-    assert find(place="Australia, Nørlorn") == find("photograph,canoe") == ["1"]
+    assert (
+        find(place="Australia, Nørlorn", kind="object")
+        == find("photograph,canoe")
+        == ["1"]
+    )
 
 
 SYNTAX = st.sampled_from([*"'*:(){}^+_|.\x00", "\ud800"])

@@ -349,7 +349,7 @@ def test_ids_join_search_documents_to_each_other_and_to_authorities(site):
     assert kettle["aat_ids"] == [f"{AAT}300046300", f"{AAT}300014109"]
     assert kettle["geonames_ids"] == ["https://sws.geonames.org/2147714/"]
     assert "https://sws.geonames.org/2077456/" in kettle["within_geonames_ids"]
-    assert kettle["measurements"] == "Length 10 mm"
+    assert kettle["measurements"] == "Length: 10 mm"
     assert kettle["images"] == [
         "https://x.example/a/large",
         "https://x.example/c/large",

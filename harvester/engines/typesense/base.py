@@ -83,12 +83,12 @@ class Typesense(Engine):
         return int(found["num_documents"]) if found else None
 
     async def point(self, index: str, replaced: list[str]) -> None:
-        # Only now, since the operator may have added some during the load.
-        for old in await self.aliased():
-            if old != index:
-                await self._carry_rules_over(old, index)
         aliases = await self._aliases()
         theirs = [alias for alias in aliases if aliases[alias] in replaced]
+        old = await self.aliased() or [aliases[alias] for alias in theirs]
+        if old and old[0] != index:
+            # Only now, since the operator may have added some during the load.
+            await self._carry_rules_over(old[0], index)
         for alias in dict.fromkeys([self.alias, *theirs]):
             path = f"aliases/{quote(alias, safe='')}"
             await self._json("PUT", path, {"collection_name": index})

@@ -40,10 +40,14 @@ class TypesenseWithRules(Typesense):
         await self._json("PATCH", f"collections/{index}", {"fields": dropped + FIELDS})
 
     async def read_state(self, index: str) -> State | None:
-        for rule in await self._synonyms(index):
-            if rule["id"] == _STATE_ID:
-                return state_from_word(rule["synonyms"][0])
-        return None
+        rules = {rule["id"]: rule for rule in await self._synonyms(index)}
+        if _STATE_ID not in rules:
+            return None
+        state = state_from_word(rules[_STATE_ID]["synonyms"][0])
+        if state and state.is_loading and await self._overrides(index) is None:
+            # As a clone, it lacks any override since, so the load must start again.
+            return None
+        return state
 
     async def write_state(
         self, index: str, state: State, documents: SearchDocuments
