@@ -8,7 +8,7 @@ COPY config/constraints.txt ./
 COPY harvester harvester
 COPY transforms transforms
 RUN python -m venv /opt/harvester \
-    && /opt/harvester/bin/pip install --no-cache-dir --constraint constraints.txt .
+    && /opt/harvester/bin/pip install --no-cache-dir --constraint constraints.txt '.[bucket]'
 
 FROM ${BASE}
 RUN useradd --uid 10001 --user-group --no-create-home harvester \

@@ -38,6 +38,7 @@ class Settings(TypedDict, total=False):
     """None is the same as leaving a setting out."""
 
     config: str | Path | None
+    bucket: str | None
     since: str | date | None
     full: bool | None
     only: Entity | Sequence[Entity] | None

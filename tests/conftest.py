@@ -88,6 +88,7 @@ def own_environment(monkeypatch, tmp_path):
                 "OPENSEARCH_",
                 "ELASTICSEARCH_",
                 "SOLR_",
+                "AWS_",
             )
         )
         if ours or name.lower().endswith("_proxy"):

@@ -24,6 +24,7 @@ from harvester.version import VERSION
     ),
 )
 @options.folder
+@options.bucket
 @click.option(
     "--since",
     metavar="DATE",

@@ -103,6 +103,11 @@ exclude = click.option(
     help="Records to keep out of all that is published, one on each line, such as "
     "party/9. A folder remembers it, until you give none.",
 )
+bucket = click.option(
+    "--bucket",
+    metavar="URL",
+    help="Keep the harvest here, as in s3://nma/data, and only work in --out.",
+)
 compress = click.option(
     "--compress",
     metavar="none|gzip",

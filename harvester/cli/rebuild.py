@@ -13,6 +13,7 @@ from harvester.cli.run_summary import run_and_report
     epilog=options.examples("harvest rebuild --base-uri https://example.org/nma/")
 )
 @options.folder
+@options.bucket
 @options.compress
 @options.mapping
 @options.exclude

@@ -37,7 +37,7 @@ def _describe(summary: Summary, settings: Settings) -> None:
     else:
         say(
             f"Run {summary.run} published {summary.documents:,} documents "
-            f"to {settings.out / 'current'}."
+            f"to {settings.bucket or settings.out}/current."
         )
         say(
             f"{summary.created:,} new, {summary.updated:,} changed, "

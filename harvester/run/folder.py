@@ -87,7 +87,7 @@ class Folder:
         self._note_origin(self._source, dataset)
 
     def keep_origin(self) -> None:
-        """For a run that sends no request, and so ties nothing."""
+        """A restored store may not know it, and a restored folder is not private."""
         self._note_origin(self._tied_source, self._tied_dataset)
 
     def _note_origin(self, source: str | None, dataset: str | None) -> None:

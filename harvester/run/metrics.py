@@ -63,7 +63,10 @@ def metrics_text(settings: Settings, summary: Summary) -> bytes:
     gauges.set("last_run_changes", summary.updated, op="updated")
     gauges.set("last_run_changes", summary.deleted, op="deleted")
     gauges.set("held_removals", summary.held_removals)
-    gauges.set("current_as_of_timestamp_seconds", _current_as_of(status))
+    # After a failure, the working folder may be more current than the bucket.
+    is_unsaved = settings.bucket and summary.error
+    current_as_of = 0 if is_unsaved else _current_as_of(status)
+    gauges.set("current_as_of_timestamp_seconds", current_as_of)
     gauges.set("quarantined_records", len(status.get("quarantine", [])))
     for kind, count in status.get("counts", {}).items():
         gauges.set("documents", count, kind=kind)

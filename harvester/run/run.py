@@ -16,6 +16,7 @@ from harvester.errors import (
 from harvester.run import after_publishing, field_losses, monitoring, remembering
 from harvester.run.catching_up import CatchUp
 from harvester.run.folder import Folder, refuse_a_users_folder
+from harvester.run.in_bucket import kept_in_bucket, require_the_extra
 from harvester.run.incomplete import describe_incomplete
 from harvester.run.own_faults import bugs_as_errors, log_bug
 from harvester.run.unmatched_alignments import warn_of_unmatched
@@ -68,20 +69,23 @@ class Run:
 
     async def execute(self) -> Summary:
         out = self._settings.out
-        if self._rebuild and not (out / STORE_NAME).is_file():
-            raise no_store(out)
+        if not self._settings.bucket:
+            self._require_a_store_to_rebuild()
         try:
             if not self._rebuild:
                 # The key is read here, so that a missing file is reported like any
                 # other failure.
                 self._settings = with_key(self._settings)
+            require_the_extra(self._settings)
             with storage_errors(out / STORE_NAME):
                 refuse_a_users_folder(out)
             with bugs_as_errors(), lock_folder(out):
-                # On a nearly full disk, even opening the store needs this room.
-                folders.prune(out, before=folders.linked_run(out))
-                with open_store(out) as store:
-                    await self._in_folder(store)
+                async with kept_in_bucket(self._settings, self.summary, self._progress):
+                    self._require_a_store_to_rebuild()
+                    # On a nearly full disk, even opening the store needs this room.
+                    folders.prune(out, before=folders.linked_run(out))
+                    with open_store(out) as store:
+                        await self._in_folder(store)
         except BaseException as error:
             self.summary.fail(error)
             # The run that holds the lock reports for itself.
@@ -91,6 +95,11 @@ class Run:
             raise
         await self._report(patient=True)
         return self.summary
+
+    def _require_a_store_to_rebuild(self) -> None:
+        out = self._settings.out
+        if self._rebuild and not (out / STORE_NAME).is_file():
+            raise no_store(out)
 
     async def _in_folder(self, store: Store) -> None:
         """Checks that the folder suits this run, and records the run in its history."""
@@ -102,8 +111,7 @@ class Run:
         if not self._rebuild:
             folder.check_source()
         catch_up.begin(self._rebuild)
-        if self._rebuild:
-            folder.keep_origin()
+        folder.keep_origin()
         if self._rebuild and not store.facts.source:
             raise NothingPublished(settings.out)
         undeleted_snapshots = folders.prune(settings.out)
@@ -234,5 +242,6 @@ class Run:
             summary.exit_code = 0
 
     async def _report(self, patient: bool) -> None:
+        self.summary.seconds = round(time.monotonic() - self._timer, 2)
         if not self._rebuild:
             await monitoring.report(self._settings, self.summary, patient)

@@ -15,6 +15,7 @@ from harvester.settings.text_files import read_text, read_toml
 
 PARSERS: dict[str, Callable[[Any], Any]] = {
     "out": values.path,
+    "bucket": values.bucket,
     "since": parse_since,
     "full": values.boolean,
     "only": values.entities,

@@ -35,6 +35,7 @@ class Target:
 @dataclass(frozen=True)
 class Settings:
     out: Path = Path("data")
+    bucket: str | None = None
     since: date | None = None
     full: bool = False
     only: tuple[str, ...] = ENTITIES

@@ -86,7 +86,8 @@ def choice(*allowed: str) -> Callable[[Any], str]:
     return parse
 
 
-_SEE_BUCKETS = "docs/buckets.md says how to keep a harvest in a bucket"
+_SEE_BUCKETS = "To keep a harvest in a bucket, use --bucket"
+_BUCKET = re.compile(r"(s3|gs|az)://[\w.-]+(/(?!\.\.?(/|$))[^/?#\x00-\x1f]+)*")
 # Only the usual names, since a local path may have a colon too.
 _RCLONE_REMOTE = re.compile(r"\s*(s3|gs|gcs|az|azure|b2|r2|remote):", re.IGNORECASE)
 
@@ -108,6 +109,17 @@ def refuse_a_url(value: Any) -> None:
             f"{remote[1]}:... names a bucket, and this must be a local path. "
             f"{_SEE_BUCKETS}. For a local folder of that name, begin with ./"
         )
+
+
+def bucket(value: Any) -> str:
+    """No message repeats it, since it may hold a password."""
+    url = str(value).strip().rstrip("/")
+    if not _BUCKET.fullmatch(url):
+        raise ValueError(
+            "write s3://BUCKET/PREFIX, gs://BUCKET/PREFIX or az://CONTAINER/PREFIX. "
+            "The endpoint and the credentials go in variables such as AWS_ENDPOINT"
+        )
+    return url
 
 
 def file_or_none(value: Any) -> Path:

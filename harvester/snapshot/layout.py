@@ -13,10 +13,13 @@ from typing import NamedTuple
 from zlib import crc32
 
 from harvester.store.documents import ListedDocument
+from transforms.model import DERIVED_KINDS, ENTITIES
 
 MAX_SHARD_BYTES = 32_000_000
 _BUCKETS = 1024
-_NUMBERS = re.compile(r"/(?P<number>\d+)-of-0*(?P<count>[1-9]\d*)\.")
+_SHARD_PATH = re.compile(
+    r"(?P<kind>\w+)/(?P<number>\d{4})-of-0*(?P<count>[1-9]\d*)\.jsonl(\.gz)?"
+)
 
 
 class ShardPlan(NamedTuple):
@@ -33,9 +36,14 @@ def bucket_of(path: str) -> int:
     return crc32(path.encode()) % _BUCKETS
 
 
+def is_shard_path(path: str) -> bool:
+    match = _SHARD_PATH.fullmatch(path)
+    return bool(match and match["kind"] in ENTITIES + DERIVED_KINDS)
+
+
 def would_hold(shard_path: str, path: str) -> bool:
     """Whether the document at that path belongs in this shard of its kind."""
-    numbers = _NUMBERS.search(shard_path)
+    numbers = _SHARD_PATH.fullmatch(shard_path)
     if not numbers:
         return False
     return bucket_of(path) % int(numbers["count"]) == int(numbers["number"]) - 1

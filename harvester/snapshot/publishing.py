@@ -62,10 +62,14 @@ async def publish(
     out = store.path.parent
     manifest = _start_manifest(store, run, form)
     last = last_snapshot(store)
-    # A real folder was copied here, as from a bucket, and may mix two snapshots.
-    by_checksum = distrust_files or not (out / "current").is_symlink()
-    earlier = _earlier_shards(store, last.manifest, form, by_checksum)
+    # A real folder was copied here. It may mix two snapshots, or have only a manifest.
+    is_a_copy = not (out / "current").is_symlink()
+    earlier = _earlier_shards(store, last.manifest, form, distrust_files or is_a_copy)
     damaged_files = [path for path, shard in earlier.items() if shard is None]
+    if is_a_copy:
+        damaged_files = [
+            path for path in damaged_files if (out / "current" / path).exists()
+        ]
     if last.is_damaged:
         damaged_files.append(manifests.MANIFEST_NAME)
     folder = folders.new_folder(out, run)

@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from benchmarking import browsing, engines, harvesting, meaning, reading
+from benchmarking import browsing, buckets, engines, harvesting, meaning, reading
 from benchmarking.museum import museum
 
 SMALL_OBJECTS = 6000
@@ -43,8 +43,18 @@ SMALL_OBJECTS = 6000
     metavar="URL",
     help="An OpenSearch server for tests, to time a load beside its own bulk helper.",
 )
+@click.option(
+    "--bucket",
+    metavar="URL",
+    help="A bucket for tests, to measure what a night moves.",
+)
 def main(
-    objects: int, runs: int, quick: bool, context: Path | None, opensearch: str | None
+    objects: int,
+    runs: int,
+    quick: bool,
+    context: Path | None,
+    opensearch: str | None,
+    bucket: str | None,
 ) -> None:
     """Measure the harvester beside its peers, against the replica.
 
@@ -62,6 +72,8 @@ def main(
             engines.loads(api, out, opensearch, runs)
         else:
             click.echo("  No engine was loaded, which needs --opensearch.")
+        if bucket:
+            buckets.nights(api, scratch, bucket)
         rebuild_seconds = reading.rebuild(out)
         browsing.browse(api, out, rebuild_seconds)
         reading.searches(out)

@@ -10,10 +10,10 @@ from opensearchpy import OpenSearch
 from benchmarking.harvesting import harvest
 from benchmarking.measuring import measure, show, spread
 from benchmarking.museum import EDITS, Museum
+from harvester.engines.opensearch import prepared
 from harvester.parsing.jsonl import json_line
 from harvester.snapshot.published import open_published
 from harvester.snapshot.search_documents import SearchDocuments
-from harvester.text.decades import decades
 
 
 def loads(api: Museum, out: Path, url: str, runs: int) -> None:
@@ -44,7 +44,7 @@ def loads(api: Museum, out: Path, url: str, runs: int) -> None:
             ratios.append(ours / theirs)
             click.echo(f"  engine load: {ours:.1f} s against {theirs:.1f} s")
         figures = f"{spread(ratios)} in {runs} pairs"
-        show("engine load, against its bulk helper", figures, median(ratios), 1.5)
+        show("engine load, against its bulk helper", figures, median(ratios), 1)
         api.ask("busy-night")
         harvest(api, out)
         click.echo(f"  engine update after {EDITS} edits: {our_load():.1f} s")
@@ -59,5 +59,4 @@ def _write_documents(out: Path, file: Path) -> None:
     with open_published(out) as view, file.open("wb") as lines:
         for update in SearchDocuments(view).everything():
             assert update.document
-            doc = update.document | {"decades": decades(update.document)}
-            lines.write(json_line(doc))
+            lines.write(json_line(prepared(update.document)))

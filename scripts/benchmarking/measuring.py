@@ -33,6 +33,7 @@ class Cost(NamedTuple):
     megabytes: float
     stolen: float
     """The share of the machine's processor time that its host gave to others."""
+    output: bytes
 
 
 def measure(
@@ -56,13 +57,15 @@ def measure(
         finally:
             has_ended.set()
         seconds = time.perf_counter() - started
+        output.seek(0)
+        printed = output.read()
         if process.returncode:
-            output.seek(0)
-            sys.exit(f"{' '.join(command)} failed:\n{output.read().decode()[-2000:]}")
+            sys.exit(f"{' '.join(command)} failed:\n{printed.decode()[-2000:]}")
         return Cost(
-            seconds,
-            peak.result() / 1e6,
-            (_stolen_seconds() - stolen) / seconds / psutil.cpu_count(),
+            seconds=seconds,
+            megabytes=peak.result() / 1e6,
+            stolen=(_stolen_seconds() - stolen) / seconds / psutil.cpu_count(),
+            output=printed,
         )
 
 

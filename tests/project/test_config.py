@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import subprocess
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta, timezone
 
@@ -40,6 +39,7 @@ def test_the_settings_file_shows_every_lasting_setting_at_its_default(
     }
     examples = (
         "out",
+        "bucket",
         "rate",
         "full_every_days",
         "base_uri",
@@ -58,19 +58,6 @@ def test_the_settings_file_shows_every_lasting_setting_at_its_default(
         replace(loaded, **{name: getattr(Settings(), name) for name in examples})
         == Settings()
     )
-
-
-@pytest.mark.parametrize(
-    ("bucket", "out"),
-    [("nma/data", "data"), ("s3://nma/data", "data"), ("s3:nma/data", "s3:nma/other")],
-)
-def test_the_bucket_script_tells_a_remote_from_a_folder(tmp_path, bucket, out):
-    script = ROOT / "config" / "harvest-with-bucket.sh"
-    done = subprocess.run(
-        [script, bucket], cwd=tmp_path, env={"HARVEST_OUT": out}, capture_output=True
-    )
-    assert (done.returncode, b"docs/buckets.md" in done.stderr) == (2, True)
-    assert list(tmp_path.iterdir()) == []
 
 
 def test_systemd():

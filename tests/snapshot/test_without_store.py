@@ -137,14 +137,14 @@ def test_they_do_not_get_in_the_way_of_restoring_the_store(site, tmp_path, has_b
 def test_a_url_in_place_of_a_path_exits_2(tmp_path, command):
     arguments = command.replace("URL", "s3://key:secret@nma/data").split()
     errors = cli(*arguments, cwd=tmp_path, expect=2).err
-    assert "docs/buckets.md" in errors
+    assert "--bucket" in errors
     assert "secret" not in errors
     assert list(tmp_path.iterdir()) == []
 
 
 def test_so_does_a_bucket_in_rclones_spelling(site, tmp_path):
     errors = cli(*site.flags, "--out", "s3:nma/data", cwd=tmp_path, expect=2).err
-    assert "docs/buckets.md" in errors
+    assert "--bucket" in errors
     assert list(tmp_path.iterdir()) == []
     cli(*site.flags, "--out", "./s3:nma", cwd=tmp_path)
 

@@ -1,0 +1,88 @@
+"""Puts a restore from the bucket before a run, and an upload after it."""
+
+import asyncio
+import threading
+from collections.abc import AsyncIterator, Callable
+from contextlib import ExitStack, asynccontextmanager, suppress
+from functools import partial
+from importlib.util import find_spec
+
+from harvester.errors import HarvestError, Interrupted, SettingsError
+from harvester.settings import Settings
+from harvester.store.failures import Damaged
+from harvester.summary import Progress, Summary
+
+_LONGEST_LEASE_SECONDS = 300
+
+
+def require_the_extra(settings: Settings) -> None:
+    if settings.bucket and not find_spec("obstore"):
+        raise SettingsError(
+            "--bucket needs the extra `bucket`. In a checkout, install it with: "
+            "pip install --constraint config/constraints.txt '.[bucket]'"
+        )
+
+
+@asynccontextmanager
+async def kept_in_bucket(
+    settings: Settings, summary: Summary, progress: Progress
+) -> AsyncIterator[None]:
+    """The caller must hold the folder's lock, and close the store inside this."""
+    if not settings.bucket:
+        yield
+        return
+    from harvester.bucket.lease import Lease
+    from harvester.bucket.objects import Bucket
+    from harvester.bucket.working_copy import WorkingCopy
+
+    transfers = _Transfers(progress)
+    bucket = Bucket(settings.bucket)
+    lease = Lease(bucket, min(4 * settings.timeout, _LONGEST_LEASE_SECONDS))
+    copy = WorkingCopy(bucket, lease, settings.out, transfers.report)
+    save = partial(copy.save, distrust_shards=settings.full)
+    held = ExitStack()
+    try:
+        await transfers.run(copy.refuse_what_is_not_ours)
+        await transfers.run(partial(held.enter_context, lease.held()))
+        await transfers.run(copy.restore, may_be_stopped=True)
+        try:
+            yield
+        except (SettingsError, Damaged):
+            # Neither leaves a state that should replace the one in the bucket.
+            raise
+        except BaseException:
+            try:
+                await transfers.run(save)
+            except HarvestError as error:
+                summary.attention.append(str(error))
+            raise
+        await transfers.run(save)
+    finally:
+        await transfers.run(held.close)
+
+
+class _Transfers:
+    """They run on a thread, which a request to stop must wait for."""
+
+    def __init__(self, progress: Progress) -> None:
+        self._progress = progress
+        self._loop = asyncio.get_running_loop()
+        self._must_stop = threading.Event()
+
+    def report(self, step: str, done: int, total: int) -> None:
+        if self._must_stop.is_set():
+            raise Interrupted
+        self._loop.call_soon_threadsafe(self._progress, step, done, total)
+
+    async def run(
+        self, work: Callable[[], object], may_be_stopped: bool = False
+    ) -> None:
+        job = asyncio.ensure_future(asyncio.to_thread(work))
+        try:
+            await asyncio.shield(job)
+        except asyncio.CancelledError:
+            if may_be_stopped:
+                self._must_stop.set()
+            with suppress(Interrupted):
+                await job
+            raise
