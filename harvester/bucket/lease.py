@@ -21,11 +21,6 @@ if TYPE_CHECKING:
 
 LEASE = "harvest.lease"
 _RENEWALS_PER_TERM = 6
-_MOST_BYTES = 1000
-
-
-class LeaseLost(StorageError):
-    pass
 
 
 class _Found(NamedTuple):
@@ -59,7 +54,7 @@ class Lease:
 
     def renew(self) -> None:
         if not self._write(self._seconds):
-            raise LeaseLost(
+            raise StorageError(
                 f"Another job has taken the lease on {self._bucket.url}, so this one "
                 "uploaded no more. Run again when that job is done."
             )
@@ -99,7 +94,7 @@ class Lease:
         return bool(written)
 
     def _read(self) -> _Found:
-        body, file = self._bucket.read(LEASE, _MOST_BYTES)
+        body, file = self._bucket.read(LEASE)
         holder, seconds = "", self._seconds
         with suppress(ValueError, LookupError, TypeError):
             lease = json.loads(body)

@@ -3,11 +3,14 @@
 It is one file, because a store with another run's -wal file would be corrupt.
 """
 
+import os
 import re
 import shutil
 import tarfile
+from math import ceil
 from pathlib import Path
 
+from harvester.bucket.objects import PART_BYTES
 from harvester.store.database import STORE_NAME
 
 STATE = "state.tar"
@@ -21,6 +24,10 @@ def pack(out: Path, archive: Path) -> None:
     with tarfile.open(archive, "w", dereference=True) as tar:
         for file in filter(Path.is_file, files):
             tar.add(file, file.relative_to(out))
+    size = archive.stat().st_size
+    if size > PART_BYTES:
+        # Then no short part is left to upload after the last check of the lease.
+        os.truncate(archive, ceil(size / PART_BYTES) * PART_BYTES)
 
 
 def unpack(archive: Path, folder: Path) -> None:

@@ -9,12 +9,14 @@ import shutil
 import tarfile
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from harvester.bucket import state_archive
-from harvester.bucket.lease import LEASE, Lease, LeaseLost
+from harvester.bucket.lease import LEASE, Lease
 from harvester.bucket.objects import Bucket, BucketError, Files, OnBytes
 from harvester.bucket.state_archive import STATE
 from harvester.errors import SettingsError, StorageError
+from harvester.snapshot.folders import BUCKET_NOTE
 from harvester.snapshot.layout import is_shard_path
 from harvester.snapshot.manifest import (
     MANIFEST_NAME,
@@ -22,19 +24,18 @@ from harvester.snapshot.manifest import (
     current_manifest,
     read_manifest,
 )
+from harvester.snapshot.published import open_published
 from harvester.store.database import STORE_NAME, family
 from harvester.summary import Progress
 from harvester.system.files import replacing
 from harvester.system.logs import log
 from harvester.system.scratch import scratch_folder
 
+if TYPE_CHECKING:
+    from obstore import ObjectMeta
+
 _MANIFEST = f"current/{MANIFEST_NAME}"
-# Says which bucket the folder is a copy of, and which version of its state.
-_ORIGIN = "bucket.json"
-_RESTORING = "restoring"
-_START_BYTES = 4096
-# A bucket from release 1.3 may hold this empty file.
-_OLD_MARK = "unsaved"
+_UNTRUSTED = "untrusted"
 
 
 class WorkingCopy:
@@ -49,33 +50,40 @@ class WorkingCopy:
 
     def refuse_what_is_not_ours(self) -> None:
         """Before anything is written, in the folder or the bucket."""
-        out, bucket = self._out, self._bucket
+        out = self._out
         has_a_harvest = (out / STORE_NAME).exists() or (out / "current").exists()
-        if has_a_harvest and self._origin().get("bucket") != bucket.url:
+        if has_a_harvest and self._origin().get("bucket") != self._bucket.url:
             raise SettingsError(
                 f"{out.absolute()} holds a harvest that did not come from "
-                f"{bucket.url}. Give --out an empty folder to work in."
+                f"{self._bucket.url}. Give --out an empty folder to work in."
             )
-        paths = [
-            path for path in bucket.first_paths() if path not in (LEASE, _OLD_MARK)
-        ]
-        if not paths:
-            return
-        files = bucket.files()
+        self._refuse_other_files(self._bucket.files() | self._bucket.first_files())
+
+    def _refuse_other_files(self, files: Files) -> None:
         for path, mark in ((_MANIFEST, "nma-harvester"), (STATE, STORE_NAME)):
-            has_content = path in files and files[path]["size"]
-            if has_content and mark.encode() in bucket.read(path, _START_BYTES)[0]:
+            if path in files and mark.encode() in self._bucket.start_of(files[path]):
                 return
-        raise SettingsError(
-            f"{bucket.url} holds no harvest, but has other files, such as {paths[0]}. "
-            "Check --bucket for a slip, or give it a prefix of its own."
-        )
+        for path, file in files.items():
+            # A console makes an empty file with no name for a "folder".
+            if path not in (LEASE, "") and not _is_old_mark(file):
+                raise SettingsError(
+                    f"{self._bucket.url} holds no harvest, but has other files, such "
+                    f"as {path}. Check --bucket, or give it a prefix of its own."
+                )
 
     def restore(self) -> None:
         files = self._files()
+        # Only now can the listing be trusted.
+        self._refuse_other_files(files)
         self._state_version = _version_of_state(files)
-        is_here = self._origin().get("state", _RESTORING) == self._state_version
-        if is_here and (self._out / STORE_NAME).is_file():
+        version_here = self._origin().get("state", _UNTRUSTED)
+        # If the bucket has lost its state, this is the last copy.
+        is_wanted = self._state_version in (version_here, None)
+        if (
+            is_wanted
+            and version_here != _UNTRUSTED
+            and (self._out / STORE_NAME).exists()
+        ):
             return
         wanted = [path for path in (STATE, _MANIFEST) if path in files]
         size = sum(files[path]["size"] for path in wanted)
@@ -88,7 +96,7 @@ class WorkingCopy:
             self._check_nothing_is_newer()
             if STATE in wanted:
                 self._unpack(scratch)
-            self._note_origin(_RESTORING)
+            self.distrust_folder()
             self._clear_folder()
             names = [
                 *state_archive.PARTS,
@@ -99,6 +107,10 @@ class WorkingCopy:
                     (scratch / name).rename(self._out / name)
         self._note_origin(self._state_version)
         log.info("downloaded", bytes=size)
+
+    def distrust_folder(self) -> None:
+        """The next run downloads the state again."""
+        self._note_origin(_UNTRUSTED)
 
     def _unpack(self, scratch: Path) -> None:
         try:
@@ -135,7 +147,9 @@ class WorkingCopy:
             state_archive.pack(self._out, archive)
             size = archive.stat().st_size
             on_bytes = self._counter("uploading the state", size)
-            self._bucket.upload(archive, STATE, on_bytes, self._check_nothing_is_newer)
+            is_new = self._state_version is None
+            check = self._check_nothing_is_newer
+            self._bucket.upload(archive, STATE, is_new, on_bytes, check)
         self._state_version = _version_of_state(self._files())
         # Only the lease shows that the version which we listed is our own.
         self._lease.renew()
@@ -152,10 +166,11 @@ class WorkingCopy:
         size = sum((out / path).stat().st_size for path in paths)
         on_bytes = self._counter("uploading the snapshot", size)
         for path in paths:
-            self._bucket.upload(out / path, path, on_bytes, self._lease.renew)
+            is_new = path not in files
+            self._bucket.upload(out / path, path, is_new, on_bytes, self._lease.renew)
 
         unlisted = files.keys() - set(map(_path_of, shards))
-        old = [path for path in unlisted if _is_ours_to_delete(path)]
+        old = [path for path in unlisted if _is_ours_to_delete(files[path])]
         if old:
             self._lease.renew()
             self._bucket.delete(old)
@@ -169,15 +184,17 @@ class WorkingCopy:
             self._bucket.download(
                 files[_MANIFEST], scratch / _MANIFEST, lambda size: None
             )
-            manifest = current_manifest(scratch) or {"shards": []}
+            manifest = current_manifest(scratch) or {}
+        with open_published(self._out) as view:
+            last_two = (view.run, view.last_published_by(view.run - 1))
+            if manifest.get("cursor", "") not in map(view.cursor, last_two):
+                # A run since that manifest may have uploaded some of its shards.
+                return []
         return [shard for shard in manifest["shards"] if _is_as_listed(shard, files)]
 
     def _check_nothing_is_newer(self) -> None:
         if _version_of_state(self._files()) != self._state_version:
-            raise LeaseLost(
-                f"Something else wrote {self._bucket.url}/{STATE} during this run, so "
-                "this run uploaded nothing. Stop any other job, and run again."
-            )
+            raise self._bucket.overtaken(STATE)
         self._lease.renew()
 
     def _files(self) -> Files:
@@ -185,7 +202,8 @@ class WorkingCopy:
         if LEASE not in files:
             raise BucketError(
                 f"The listing of {self._bucket.url} lacks {LEASE}, which this run "
-                "wrote, so it cannot be trusted. Check that the job may list it."
+                "wrote. Check that the job may list the prefix, and that nothing else "
+                "deletes there."
             )
         return files
 
@@ -201,12 +219,12 @@ class WorkingCopy:
 
     def _origin(self) -> dict[str, str | None]:
         with suppress(FileNotFoundError, ValueError):
-            return dict(json.loads((self._out / _ORIGIN).read_bytes()))
+            return dict(json.loads((self._out / BUCKET_NOTE).read_bytes()))
         return {}
 
     def _note_origin(self, state_version: str | None) -> None:
         origin = {"bucket": self._bucket.url, "state": state_version}
-        with replacing(self._out / _ORIGIN) as stream:
+        with replacing(self._out / BUCKET_NOTE) as stream:
             stream.write(json.dumps(origin).encode())
 
 
@@ -221,13 +239,18 @@ def _path_of(shard: Shard) -> str:
 
 
 def _is_as_listed(shard: Shard, files: Files) -> bool:
-    """One that is later than the manifest is from an upload that was cut short."""
+    """One that is later than the manifest is from a job that had lost its lease."""
     file = files.get(_path_of(shard))
     if not file or file["size"] != shard["bytes"]:
         return False
     return file["last_modified"] <= files[_MANIFEST]["last_modified"]
 
 
-def _is_ours_to_delete(path: str) -> bool:
-    folder, _, rest = path.partition("/")
-    return path == _OLD_MARK or (folder == "current" and is_shard_path(rest))
+def _is_ours_to_delete(file: "ObjectMeta") -> bool:
+    folder, _, rest = file["path"].partition("/")
+    return _is_old_mark(file) or (folder == "current" and is_shard_path(rest))
+
+
+def _is_old_mark(file: "ObjectMeta") -> bool:
+    """A bucket from release 1.3 may hold it."""
+    return file["path"] == "unsaved" and not file["size"]

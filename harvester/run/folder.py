@@ -12,6 +12,7 @@ from harvester.mapping.converting import options_for
 from harvester.run.remembering import hashes_of_paths, recall, remember_early
 from harvester.settings import Settings
 from harvester.settings.exclusions import Exclusions, read_exclusions
+from harvester.snapshot.folders import BUCKET_NOTE
 from harvester.snapshot.last_snapshot import last_snapshot
 from harvester.snapshot.manifest import MANIFEST_NAME
 from harvester.snapshot.notices import MADE_UP_SOURCE, is_restricted
@@ -123,7 +124,7 @@ class Folder:
 def refuse_a_users_folder(out: Path) -> None:
     """We would replace or delete what has one of our names."""
     store = out / STORE_NAME
-    if store.is_file() and store.stat().st_size:
+    if (store.is_file() and store.stat().st_size) or (out / BUCKET_NOTE).is_file():
         return
     if any(map(_has_our_manifest, [out / "current", *out.glob("snapshots/run-*")])):
         return

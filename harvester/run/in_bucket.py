@@ -7,8 +7,9 @@ from contextlib import ExitStack, asynccontextmanager, suppress
 from functools import partial
 from importlib.util import find_spec
 
-from harvester.errors import HarvestError, Interrupted, SettingsError
+from harvester.errors import HarvestError, Interrupted, SettingsError, StorageError
 from harvester.settings import Settings
+from harvester.snapshot.folders import BUCKET_NOTE
 from harvester.store.failures import Damaged
 from harvester.summary import Progress, Summary
 
@@ -29,6 +30,8 @@ async def kept_in_bucket(
 ) -> AsyncIterator[None]:
     """The caller must hold the folder's lock, and close the store inside this."""
     if not settings.bucket:
+        # This run makes the folder a harvest of its own.
+        (settings.out / BUCKET_NOTE).unlink(missing_ok=True)
         yield
         return
     from harvester.bucket.lease import Lease
@@ -36,8 +39,10 @@ async def kept_in_bucket(
     from harvester.bucket.working_copy import WorkingCopy
 
     transfers = _Transfers(progress)
-    bucket = Bucket(settings.bucket)
-    lease = Lease(bucket, min(4 * settings.timeout, _LONGEST_LEASE_SECONDS))
+    lease_seconds = min(4 * settings.timeout, _LONGEST_LEASE_SECONDS)
+    # No request may be tried again once the lease could have run out.
+    bucket = Bucket(settings.bucket, retry_seconds=lease_seconds / 4)
+    lease = Lease(bucket, lease_seconds)
     copy = WorkingCopy(bucket, lease, settings.out, transfers.report)
     save = partial(copy.save, distrust_shards=settings.full)
     held = ExitStack()
@@ -47,9 +52,15 @@ async def kept_in_bucket(
         await transfers.run(copy.restore, may_be_stopped=True)
         try:
             yield
-        except (SettingsError, Damaged):
-            # Neither leaves a state that should replace the one in the bucket.
+        except SettingsError:
             raise
+        except Damaged:
+            copy.distrust_folder()
+            raise StorageError(
+                f"The store from {bucket.url}/state.tar is damaged, so nothing was "
+                "uploaded. If the next run says the same, move that file out of the "
+                "prefix. The run after that reads everything again."
+            ) from None
         except BaseException:
             try:
                 await transfers.run(save)

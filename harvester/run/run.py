@@ -99,6 +99,9 @@ class Run:
     def _require_a_store_to_rebuild(self) -> None:
         out = self._settings.out
         if self._rebuild and not (out / STORE_NAME).is_file():
+            bucket = self._settings.bucket
+            if bucket:
+                raise StorageError(f"There is no harvest in {bucket} to rebuild.")
             raise no_store(out)
 
     async def _in_folder(self, store: Store) -> None:

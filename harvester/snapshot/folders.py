@@ -12,6 +12,8 @@ from harvester.errors import StorageError
 from harvester.system.files import sync_to_disk
 from harvester.system.ownership import adopt, make_folder
 
+BUCKET_NOTE = "bucket.json"
+"""Says which bucket the folder is a copy of, and which version of its state."""
 _NAME = re.compile(r"run-(\d{6,})")
 
 

@@ -68,9 +68,12 @@ def test_a_killed_jobs_lease_runs_out(site, bucket):
     bucket.assert_current()
 
 
-@pytest.mark.parametrize("frozen_in", ["the harvest", "the upload"])
+@pytest.mark.parametrize(
+    "frozen_in", ["the harvest", "a single upload", "the last part"]
+)
 def test_a_job_that_has_lost_its_lease_brings_nothing_back(site, bucket, frozen_in):
-    site.replica.catalogue = made_up(2000)
+    if frozen_in == "the last part":
+        site.replica.catalogue = made_up(2000)
     site.catalogue.put(MUG | {"title": SECRET})
     bucket.night()
     is_frozen = threading.Event()
@@ -82,15 +85,26 @@ def test_a_job_that_has_lost_its_lease_brings_nothing_back(site, bucket, frozen_
 
     if frozen_in == "the harvest":
         site.on_request(lambda request, n: freeze_if(n == 13))
+    elif frozen_in == "the last part":
+        last = str(len(bucket.rclone("cat", f"{bucket.path}/state.tar")) // (5 << 20))
+        bucket.intercept = lambda sent: freeze_if(sent.query.get("partNumber") == last)
     else:
-        bucket.intercept = lambda request: freeze_if("uploads" in request.query)
+        # The library sends it again once the job goes on.
+        def lose_the_upload(request):
+            is_upload = request.method == "PUT" and request.path.endswith("state.tar")
+            if is_upload and not is_frozen.is_set():
+                freeze_if(True)
+                return html_error(503)
+            return None
+
+        bucket.intercept = lose_the_upload
     first = bucket.start(**SHORT_LEASE)
     assert is_frozen.wait(60)
     site.catalogue.withdraw("1500")
     night_once_the_lease_is_free(bucket)
     saved = bucket.files()
     first.send_signal(signal.SIGCONT)
-    assert "this run uploaded nothing" in ending(first, expect=1)["error"]
+    assert "state.tar" in ending(first, expect=1)["error"]
     assert bucket.files() == saved
     assert files_holding(bucket.download(), SECRET.encode()) == []
     assert manifest(bucket.download())["run"] == 2
@@ -107,7 +121,7 @@ def test_a_job_whose_lease_was_taken_uploads_nothing(site, bucket):
 
 
 def test_a_write_of_the_lease_whose_answer_is_lost_does_not_lose_it(site, bucket):
-    bucket.answers_to_lose = 3
+    bucket.answers_to_lose = 2
     bucket.night()
     assert bucket.answers_to_lose == 0
     bucket.night()

@@ -95,7 +95,7 @@ def test_a_failed_upload_fails_the_run_and_the_next_mends_it(
     site.catalogue.put(MUG | {"title": "Mugmugmugmu"})
     bucket.night(*flags)
     site.on_request(heartbeat)
-    # The same length, so that only its time shows a shard to be another.
+    # The same length, so that its size does not show a shard to be another.
     site.catalogue.put(MUG | {"title": SECRET})
     bucket.intercept = failing("PUT", struck)
     metrics = tmp_path / "nma.prom"
@@ -198,18 +198,21 @@ def test_a_failed_listing_or_download_never_looks_like_an_empty_bucket(site, buc
     assert bucket.night()["requests"] == 13
 
 
-def test_a_damaged_state_is_named_and_its_advice_works(site, bucket):
+@pytest.mark.parametrize("part", ["the archive", "the store"])
+def test_a_damaged_state_is_named_and_its_advice_works(site, bucket, part):
     bucket.night()
     state = f"{bucket.path}/state.tar"
-    bucket.rclone("rcat", state, stdin=bucket.rclone("cat", state)[:9000])
-    assert "is damaged" in bucket.night(expect=1)["error"]
+    whole = bucket.rclone("cat", state)
+    damaged = whole.replace(b"SQLite format 3", b"SQLite format 0")
+    bucket.rclone("rcat", state, stdin=damaged if part == "the store" else whole[:9000])
+    assert "state.tar is damaged" in bucket.night(expect=1)["error"]
     bucket.rclone("deletefile", state)
     assert bucket.night()["run"] == 2
     bucket.assert_current()
 
 
 @pytest.mark.parametrize(
-    "path", ["current/report.pdf", "state.tar", "current/manifest.json"]
+    "path", ["current/report.pdf", "state.tar", "current/manifest.json", "unsaved"]
 )
 def test_a_prefix_with_only_other_files_is_refused(site, bucket, path):
     bucket.rclone("rcat", f"{bucket.path}/{path}", stdin=b"Theirs")
@@ -234,6 +237,43 @@ def test_the_working_folder_is_used_only_while_it_holds_the_buckets_state(site, 
     site.harvest()
     other = cli("--bucket", bucket.url, "--out", site.out, env=bucket.env, expect=2)
     assert "did not come from" in other.err
+    cli("--out", elsewhere, env=bucket.env)
+    cli("--bucket", bucket.url, "--out", elsewhere, env=bucket.env, expect=2)
+
+
+def test_a_bucket_that_was_emptied_is_filled_from_the_working_folder(site, bucket):
+    bucket.night()
+    bucket.keeps_its_folder = True
+    bucket.rclone("delete", bucket.path)
+    assert bucket.night()["requests"] == 13
+    bucket.assert_current()
+
+
+def test_one_empty_listing_does_not_hide_other_files(site, bucket):
+    def empty_until_the_lease(request):
+        if (
+            "PUT",
+            "harvest.lease",
+        ) not in bucket.requests and "list-type" in request.query:
+            return web.Response(text="<ListBucketResult></ListBucketResult>")
+        return None
+
+    bucket.rclone("rcat", f"{bucket.path}/current/manifest.json", stdin=b"Theirs")
+    bucket.intercept = empty_until_the_lease
+    assert "other files" in bucket.night(expect=2)["error"]
+
+
+def test_a_slip_in_a_variable_is_explained(site, bucket):
+    endpoint = bucket.env["AWS_ENDPOINT"]
+    for slip in (
+        {"AWS_ENDPOINT": endpoint + "\n"},
+        {"AWS_ACCESS_KEY_ID": "made-up-job\n"},
+        {"AWS_ALLOW_HTTP": "false"},
+        {"AWS_ENDPOINT": "http://me:hunter2@127.0.0.1:9", "HARVEST_TIMEOUT": "0.5"},
+    ):
+        error = bucket.night(expect=1, **slip)["error"]
+        assert "AWS_ALLOW_HTTP" in error
+        assert "hunter2" not in error
 
 
 def test_restricted_records_are_restored_into_a_private_folder(site, bucket):
