@@ -76,11 +76,17 @@ def count(request: Request, search: Search) -> int:
     return _ask(request, count_results, replace(search, facets=0))
 
 
-def has_reversed_years(parameters: Parameters) -> bool:
+def fault_in_years(parameters: Parameters) -> str | None:
+    """In words for a visitor."""
     values = dict(parameters)
-    first = _year(values, "from_year")
-    last = _year(values, "to_year")
-    return first is not None and last is not None and first > last
+    try:
+        first = _year(values, "from_year")
+        last = _year(values, "to_year")
+    except RequestError:
+        return "Write a year as up to four digits, such as 1900. Neither was applied."
+    if first is not None and last is not None and first > last:
+        return "The From year is after the To year, so neither was applied."
+    return None
 
 
 def _ask(

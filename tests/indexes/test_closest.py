@@ -134,3 +134,71 @@ def test_a_title_with_the_ignored_words_too_still_comes_first(site):
     site.harvest()
     found = searching.ask(site.out, results.find, Search("picture frame", match="best"))
     assert names(found) == ["whole", "plain"]
+
+
+TITLES = [
+    *(f"Postcard of Quorn, number {number}" for number in range(9)),
+    *(f"Brigade helmet, number {number}" for number in range(9)),
+    "Zeppelin",
+    "Harbour bridge",
+    "Cooked quoll",
+    "Statue of the explorer James Cook in a park",
+    "Aircraft named Faith",
+    "Prize card, Quorn, Faithfull",
+    "Sign from DÃ¼sseldorf, CafÃ© YolÅ\u2039u",
+]
+
+
+@pytest.fixture
+def find(first_harvest):
+    records = [
+        {"id": n, "type": "object", "title": each} for n, each in enumerate(TITLES)
+    ]
+    out = first_harvest(Catalogue(records)).out
+    return lambda text: searching.ask(out, results.find, Search(text, match="best"))
+
+
+@pytest.mark.parametrize(
+    ("typed", "first"),
+    [
+        ("zeppelin postcards quorn", "Postcard of Quorn"),
+        ("Captian Cook", "Statue of the explorer"),
+    ],
+)
+def test_more_words_beat_a_rare_one_and_a_word_beats_its_stem(find, typed, first):
+    assert find(typed).hits[0]["title"].startswith(first)
+
+
+@pytest.mark.parametrize(
+    "question",
+    [
+        "I'm looking for postcards",
+        "Can I see all the postcards?",
+        "How many postcards are there?",
+    ],
+)
+def test_a_question_has_its_topics_total(find, question):
+    found = find(question)
+    assert (found.total, found.only_close) == (9, False)
+
+
+@pytest.mark.parametrize(
+    ("typed", "suggestion"),
+    [
+        ("Quorn Schmidt", None),
+        ("Harbour brigde", "Harbour bridge"),
+        ("brigde helmet", "brigade helmet"),
+        ("Quorn Faithful", "Quorn Faithfull"),
+        ("Psotcard", "Postcard"),
+    ],
+)
+def test_the_suggestion_is_the_mend_that_finds_records(find, typed, suggestion):
+    assert find(typed).suggestion == suggestion
+
+
+@pytest.mark.parametrize(
+    "typed", ["düsseldorf", "dusseldorf cafe yolngu", "DÃ¼sseldorf"]
+)
+def test_misencoded_text_is_found_in_both_forms(find, typed):
+    found = find(typed)
+    assert (found.hits[0]["title"], found.only_close) == (TITLES[-1], False)

@@ -65,6 +65,7 @@ def test_a_visitor_finds_a_makers_objects_and_no_page_has_a_serious_fault(
         "/search?q=what+whaling+pot",
         "/search?commercial_image=true",
         "/search?page=0",
+        "/search?from_year=1900.0",
         "/rels/objectUsedByAgent",
     ]
     with serving(site.out) as api:
@@ -80,6 +81,7 @@ def test_a_visitor_finds_a_makers_objects_and_no_page_has_a_serious_fault(
     assert len(set(steps["all"]["cards"] + steps["next"]["cards"])) == len(theirs)
     assert len(fullest) == 12
     assert seen == {
+        "boxAfterBack": "whaling",
         "faults": [],
         "elsewhere": [],
         "complaints": [],

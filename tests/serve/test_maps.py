@@ -114,9 +114,9 @@ def test_results_are_marked_with_their_counts_and_a_mark_narrows_the_search(api)
     (sydney,) = maps(page)["australia"].values()
     narrowed = api.html(sydney.url)
     assert re.findall(r'<a href="/object/(\d+)"', narrowed) == ["1", "2"]
-    (sydney,) = maps(narrowed)["australia"].values()
-    assert re.findall(r'<a href="/object/(\d+)"', api.html(sydney.url)) == ["1", "2"]
     assert "q=hat" in sydney.url
+    assert labels(narrowed) == {"australia": []}
+    assert "Sydney, New South Wales, Australia: 2 objects" in narrowed
     assert labels(api.html("/search?q=apia")) == {"world": ["Apia, Samoa"]}
     assert labels(api.html("/search?q=zzz")) == {}
 
@@ -234,3 +234,18 @@ def test_an_object_counts_under_the_current_name_of_its_place(api, site):
     site.harvest()
     assert 'href="/object/6"' in api.html("/place/perth").partition("from here")[2]
     assert "Perth" not in api.html("/")
+
+
+@pytest.mark.slow
+def test_a_country_abroad_opens_into_the_places_within_it(api, site):
+    tokyo = {
+        "id": "tokyo",
+        "type": "place",
+        "title": "Tokyo, Japan",
+        "geo": "35.7,139.7",
+    }
+    site.catalogue.put(tokyo)
+    site.edit("object", "4", spatial=made_at(tokyo))
+    site.harvest()
+    (japan,) = maps(api.html("/search?q=hat"))["world"].values()
+    assert labels(api.html(japan.url)) == {"world": ["Tokyo, Japan: 1 object"]}

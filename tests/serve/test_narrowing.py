@@ -64,6 +64,13 @@ def test_reversed_years_are_explained_beside_their_fields(api):
     assert api.send("/search?from_year=1930&to_year=1900").status == 400
 
 
+@pytest.mark.parametrize("year", ["1900.0", "-5", "1e3", "19000"])
+def test_so_is_a_year_that_is_not_one(api, year):
+    page = api.html(f"/search?q=hat&to_year={year}", status=400)
+    assert form(page, "filters")["q"] == "hat"
+    assert "Write a year as up to four digits" in page.partition('"filters"')[2]
+
+
 def test_every_word_is_offered_only_where_it_would_leave_fewer_records(api):
     offered = {
         text: "Only with every word" in api.html(f"/search?q={text}")

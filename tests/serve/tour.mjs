@@ -33,6 +33,10 @@ await step("search", async () => {
   await page.keyboard.type("whaling");
   await page.keyboard.press("Enter");
 });
+await page.getByRole("searchbox").fill("a later query");
+await Promise.all([page.waitForEvent("load"), page.keyboard.press("Enter")]);
+await page.goBack();
+seen.boxAfterBack = await page.getByRole("searchbox").inputValue();
 await step("facet", () => link("Harpoons", page.getByRole("navigation")).click());
 await step("object", () => page.locator(".cards a").first().click());
 await step("maker", () => link("Ada Madeup").click());

@@ -1,5 +1,6 @@
 """Finds the records that are closest in meaning, among those that do not match."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from harvester.indexes.search import closeness, vocabulary
@@ -15,30 +16,35 @@ _MOST_NEAREST = 2000
 _LEAST_SIMILARITY = 0.35
 
 
-def has_a_known_word(index: SearchIndex, vectors: "Vectors", terms: list[Term]) -> bool:
-    """A query with none is gibberish or a slip, and nothing is close to that."""
+def can_be_understood(
+    index: SearchIndex, vectors: "Vectors", terms: list[Term]
+) -> bool:
+    """Not if it is gibberish, or has a slip, which the model takes for another word."""
     typed: list[str] = []
     for term in terms:
         for choice in term.choices:
             if not choice.is_prefix:
                 typed += choice.typed
-    is_in_records = any(vocabulary.forms(index.file, typed).values())
-    return is_in_records or any(map(vectors.model.knows, typed))
+    forms = vocabulary.forms(index.file, typed)
+    unknown = [word for word in forms if not (forms[word] or vectors.model.knows(word))]
+    if any(vocabulary.one_slip_from(index.file, word) for word in unknown):
+        return False
+    return len(unknown) < len(forms)
 
 
 def rank(
     index: SearchIndex,
     vectors: "Vectors",
     matches: Matches,
-    rarities: dict[str, float],
+    had: Mapping[int, float],
     close_by_words: list[int],
 ) -> list[int]:
     """The best of those records and of the nearest in meaning, with no match."""
     similarities = vectors.compare(" ".join(matches.whole_query.as_typed))
     nearest = similarities.nearest(_MOST_NEAREST, _LEAST_SIMILARITY)
     numbers = _allowed(index, matches, nearest) | set(close_by_words)
-    shares = _shares_of_words(index, rarities, numbers)
-    return closeness.in_order(index, similarities, numbers, shares)
+    wanted = len(matches.expressions.query.wanted)
+    return closeness.in_order(index, similarities, numbers, had, wanted)
 
 
 def _allowed(index: SearchIndex, matches: Matches, paths: list[str]) -> set[int]:
@@ -50,15 +56,3 @@ def _allowed(index: SearchIndex, matches: Matches, paths: list[str]) -> set[int]
         if term.is_quoted:
             numbers = index.having(expressions.any_form(term), numbers)
     return matches.selection.passing(numbers)
-
-
-def _shares_of_words(
-    index: SearchIndex, rarities: dict[str, float], numbers: set[int]
-) -> dict[int, float]:
-    """How much of the query each record has, if any. A rare word counts for more."""
-    whole = sum(rarities.values())
-    parts: dict[int, float] = {}
-    for expression, rarity in rarities.items():
-        for n in index.having(expression, numbers):
-            parts[n] = parts.get(n, 0) + rarity
-    return {n: part / whole for n, part in parts.items()}

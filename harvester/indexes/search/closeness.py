@@ -33,17 +33,20 @@ def in_order(
     index: SearchIndex,
     similarities: "Similarities",
     numbers: Collection[int],
-    shares: Mapping[int, float],
+    had: Mapping[int, float],
+    wanted: int,
 ) -> list[int]:
-    """`shares` says how much of the query each record has, if any."""
+    """`had` says how many of the `wanted` words each record has, if any."""
 
-    def closeness(candidate: _Candidate) -> float:
-        share = shares.get(candidate.n, _SHARE_FOR_NO_WORDS)
+    def closeness(candidate: _Candidate) -> tuple[float, float]:
+        words = had.get(candidate.n, 0)
+        share = words / wanted or _SHARE_FOR_NO_WORDS
         score = similarities.of(candidate.path) + _WORDS_WEIGHT * share
         score -= _KIND_PENALTIES.get(candidate.kind, 0)
         if candidate.is_untitled:
             score -= _UNTITLED_PENALTY
-        return score
+        # One word alone shows less than the meaning does, but several show more.
+        return (words if words >= 2 else 0), score
 
     # The sort keeps the order of paths among ties.
     ranked = sorted(_candidates(index, numbers), key=closeness, reverse=True)

@@ -12,6 +12,7 @@ from harvester.indexes.search.index import SearchIndex
 from harvester.indexes.search.matches import Matches
 from harvester.indexes.search.query import Search
 from harvester.indexes.search.selection import Count
+from harvester.indexes.search.word_scores import words_had
 
 if TYPE_CHECKING:
     from harvester.indexes.meaning.vectors import Vectors
@@ -72,13 +73,13 @@ class Closest:
     def _by_meaning(self) -> list[int]:
         if not self._vectors or not self.could_go_by_meaning:
             return []
-        if not by_meaning.has_a_known_word(self._index, self._vectors, self._terms):
+        if not by_meaning.can_be_understood(self._index, self._vectors, self._terms):
             return []
         return by_meaning.rank(
             self._index,
             self._vectors,
             self._matches,
-            self._rarities,
+            self._words_had,
             close_by_words=self._by_words("relevance", closeness.MOST_RANKED),
         )
 
@@ -87,15 +88,15 @@ class Closest:
             return []
         if sort == "relevance":
             scores = self._matches.word_scores
-            return self._selection.by_score(self._expression(), scores, count)
+            return self._selection.by_score(
+                self._expression(), scores, self._words_had, count
+            )
         order = ranking.order_by_field(sort)
         return self._selection.in_order([self._expression()], order, count)
 
     @cached_property
-    def _rarities(self) -> dict[str, float]:
-        """By the expression of each word, which holds its synonyms too."""
-        expressions = map(self._expressions.any_form, self._terms)
-        return {each: self._index.rarity(each) for each in expressions}
+    def _words_had(self) -> dict[int, float]:
+        return words_had(self._index, self._expressions)
 
     def _expression(self) -> str:
         any_form = self._expressions.any_form

@@ -82,12 +82,14 @@ class Matches:
 
     def _closest_first(self, count: int) -> list[int]:
         limit = max(count, closeness.MOST_RANKED)
-        by_words = self.selection.by_score(self._wanted, self.word_scores, limit)
+        by_words = self.selection.by_score(self._wanted, self.word_scores, {}, limit)
         if not self._vectors:
             return by_words
         similarities = self._vectors.compare(" ".join(self.whole_query.as_typed))
         best = by_words[: closeness.MOST_RANKED]
-        by_meaning = closeness.in_order(self._index, similarities, best, shares={})
+        by_meaning = closeness.in_order(
+            self._index, similarities, best, had={}, wanted=1
+        )
         return by_meaning + by_words[closeness.MOST_RANKED :]
 
     def _tiers(self) -> list[ranking.Tier]:

@@ -11,6 +11,7 @@ from harvester.indexes.search.terms import (
     typed_words,
     with_synonyms,
 )
+from transforms.spelling import mended
 
 _OPERATORS = ("AND", "OR", "NOT")
 _QUOTES = '"\u201c\u201d'
@@ -71,7 +72,7 @@ def parse(text: str) -> ParsedText:
 
 def _pieces(text: str) -> list[_Piece]:
     # This makes a full-width quote or minus into a plain one.
-    text = unicodedata.normalize("NFKC", text)
+    text = unicodedata.normalize("NFKC", mended(text))
     text = _SPACE_BETWEEN_INITIALS.sub("", text)
     pieces = []
     for match in _PIECE.finditer(text):

@@ -1,25 +1,19 @@
 """Runs a search: one page of hits, their total, facets, and a spelling to suggest."""
 
-import re
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from harvester.indexes.search import vocabulary
 from harvester.indexes.search.closest import Closest
 from harvester.indexes.search.facets import Facets
 from harvester.indexes.search.index import SearchIndex
 from harvester.indexes.search.matches import Matches
-from harvester.indexes.search.parsing import parse
 from harvester.indexes.search.query import Search
 from harvester.indexes.search.snippets import Highlighter
-from harvester.text import words
+from harvester.indexes.search.suggesting import suggest
 from transforms.model import Json
 
 if TYPE_CHECKING:
     from harvester.indexes.meaning.vectors import Vectors
-
-_MOST_CORRECTIONS = 3
-_TYPED_WORD = re.compile(r"[^\W_]+")
 
 
 @dataclass(frozen=True)
@@ -66,7 +60,7 @@ def find(
 
     suggestion = None
     if matched.records == 0:
-        suggestion = _suggest(index, search)
+        suggestion = suggest(index, search)
     facets = {}
     if search.facets:
         facets = index.facets_of(counted.facet_numbers, search.facets)
@@ -112,26 +106,3 @@ def matching_paths(
     numbers = matches.first(matches.count().records)
     numbers += closest.first(closest.count().records)
     return [index.path(n) for n in numbers]
-
-
-def _suggest(index: SearchIndex, search: Search) -> str | None:
-    """The query with its unknown words mended, if that finds something."""
-    typed: list[str] = []
-    for term in parse(search.text).wanted:
-        for choice in term.choices:
-            if not choice.is_prefix and not choice.synonyms:
-                typed += choice.typed
-    known_forms = vocabulary.forms(index.file, typed)
-    unknown = [word for word, forms in known_forms.items() if not forms]
-    if not unknown or len(unknown) > _MOST_CORRECTIONS:
-        return None
-    mended = {word: vocabulary.nearest(index.file, word) or word for word in unknown}
-
-    def mend(match: re.Match[str]) -> str:
-        return mended.get(words.fold(match[0]), match[0])
-
-    suggestion = _TYPED_WORD.sub(mend, search.text)
-    mended_search = replace(search, text=suggestion, facets=0)
-    if suggestion == search.text or not count_results(index, mended_search):
-        return None
-    return suggestion

@@ -79,12 +79,18 @@ class Selection:
         return [n for (n,) in rows]
 
     def by_score(
-        self, expression: str, scores: Mapping[int, float], limit: int
+        self,
+        expression: str,
+        scores: Mapping[int, float],
+        had: Mapping[int, float],
+        limit: int,
     ) -> list[int]:
-        """The greatest first, once each score is weighed by its kind of record."""
+        """By how many words each `had`, and then by its score, weighed by its kind."""
         rows = self._select(f"n, {WEIGHT_OF_RECORD}, path", [expression])
-        ranked = [(-scores[n] * weight, path, n) for n, weight, path in rows]
-        return [n for _, _, n in heapq.nsmallest(limit, ranked)]
+        ranked = [
+            (-had.get(n, 0), -scores[n] * weight, path, n) for n, weight, path in rows
+        ]
+        return [n for *_, n in heapq.nsmallest(limit, ranked)]
 
     def _read_word_filters(self) -> list[str]:
         """The filters that FTS5 applies. `_conditions` has the others."""

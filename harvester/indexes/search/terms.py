@@ -10,6 +10,8 @@ _MOST_WORDS_IN_A_SYNONYM = 6
 _SHORTEST_PLURAL = 4
 _SHORT_FORMS = {long: short for short, long in words.LONG_FORMS.items()}
 _DECADE_WITH_APOSTROPHE = re.compile(rf"([0-9]{{3}}0)['{words.APOSTROPHES}]s")
+# With its apostrophe as a space: "i m", "we ve" and "don t".
+_CONTRACTION = re.compile(r"( (m|d|ve|ll|re)|n t)$")
 
 Phrase = tuple[str, ...]
 
@@ -46,7 +48,8 @@ class Term(NamedTuple):
 
     @property
     def is_question_word(self) -> bool:
-        return not self.is_literal and self.label in words.question_words()
+        label = _CONTRACTION.sub("", self.label)
+        return not self.is_literal and label in words.question_words()
 
 
 def read_term(text: str, is_quoted: bool) -> Term | None:

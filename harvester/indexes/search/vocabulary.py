@@ -1,10 +1,11 @@
-"""The index's own words: which share a stem, and which is nearest to a misspelling."""
+"""The index's own words: which share a stem, and which are near to a misspelling."""
 
+import json
 import sqlite3
 from collections.abc import Iterable
 from contextlib import closing
-from difflib import SequenceMatcher
-from typing import NamedTuple
+from difflib import get_close_matches
+from string import ascii_lowercase
 
 from harvester.indexes.file import IndexFile
 from harvester.text import plurals
@@ -19,14 +20,7 @@ TABLES = (
 _LONGEST_WORD = 30
 _SHORTEST_MISSPELLING = 4
 _LEAST_LIKENESS = 0.75
-
-
-class _Candidate(NamedTuple):
-    """The greatest is the best."""
-
-    likeness: float
-    records: int
-    word: str
+_MOST_CANDIDATES = 6
 
 
 def rebuild(file: IndexFile) -> None:
@@ -50,21 +44,34 @@ def forms(file: IndexFile, words: Iterable[str]) -> dict[str, list[str]]:
     return {word: file.column(sql, (stem,)) for word, stem in stems.items()}
 
 
-def nearest(file: IndexFile, word: str) -> str | None:
-    if not word.isalpha() or not _SHORTEST_MISSPELLING <= len(word) <= _LONGEST_WORD:
-        return None
-    # One slip leaves the start or the end as it was.
-    sql = """SELECT word, records FROM vocabulary
-        WHERE abs(length(word) - :length) <= 2
-        AND (substr(word, 1, 2) = :start OR substr(word, -3) = :end)"""
-    similar = file.rows(sql, {"length": len(word), "start": word[:2], "end": word[-3:]})
-    matcher = SequenceMatcher(b=word)
-    best = _Candidate(_LEAST_LIKENESS, records=0, word="")
-    for other, records in similar:
-        matcher.set_seq1(other)
-        if matcher.quick_ratio() >= best.likeness:
-            best = max(best, _Candidate(matcher.ratio(), records, other))
-    return best.word or None
+def one_slip_from(file: IndexFile, word: str) -> list[str]:
+    """By a letter that is missing, extra or wrong, or two that are swapped."""
+    if not _may_be_misspelt(word):
+        return []
+    slips = set()
+    for cut in range(len(word) + 1):
+        start, end = word[:cut], word[cut:]
+        slips.add(start + end[1:])
+        slips.add(start + end[1:2] + end[:1] + end[2:])
+        for letter in ascii_lowercase:
+            slips.add(start + letter + end)
+            slips.add(start + letter + end[1:])
+    sql = """SELECT word FROM vocabulary WHERE word IN (SELECT value FROM json_each(?))
+        ORDER BY records DESC, word LIMIT ?"""
+    return file.column(sql, (json.dumps(list(slips - {word})), _MOST_CANDIDATES))
+
+
+def similar_to(file: IndexFile, word: str) -> list[str]:
+    if not _may_be_misspelt(word):
+        return []
+    sql = """SELECT word FROM vocabulary WHERE abs(length(word) - ?) <= 2
+        AND (substr(word, 1, 2) = ? OR substr(word, -3) = ?)"""
+    others = file.column(sql, (len(word), word[:2], word[-3:]))
+    return get_close_matches(word, others, _MOST_CANDIDATES, _LEAST_LIKENESS)
+
+
+def _may_be_misspelt(word: str) -> bool:
+    return word.isalpha() and _SHORTEST_MISSPELLING <= len(word) <= _LONGEST_WORD
 
 
 def _stems(words: Iterable[str]) -> dict[str, str]:

@@ -28,3 +28,13 @@ def word_scores(index: SearchIndex, expressions: Expressions) -> dict[int, float
             # The excess only settles ties.
             scores[n] += min(score, limit) + score / 1000
     return scores
+
+
+def words_had(index: SearchIndex, expressions: Expressions) -> dict[int, float]:
+    """How many of the words each record has. One that only shares a stem is a half."""
+    had: dict[int, float] = defaultdict(float)
+    for term in expressions.query.wanted:
+        for expression in (expressions.any_form(term), expressions.same_noun(term)):
+            for n in index.file.column("SELECT rowid FROM words(?)", (expression,)):
+                had[n] += 0.5
+    return had

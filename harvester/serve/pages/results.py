@@ -23,9 +23,9 @@ _SORT_NAMES = {
 
 def results(request: Request) -> web.Response:
     typed = search.read_parameters(request)
-    has_reversed_years = search.has_reversed_years(typed)
+    years_fault = search.fault_in_years(typed)
     parameters = typed
-    if has_reversed_years:
+    if years_fault:
         parameters = [each for each in typed if each[0] not in _YEARS]
     values_a_facet = marks.COUNTED_PLACES
     if narrowing.opened_facet(request):
@@ -52,7 +52,7 @@ def results(request: Request) -> web.Response:
         close_cards=_cards(request, page, are_close=True),
         parameters=parameters,
         typed=dict(typed),
-        has_reversed_years=has_reversed_years,
+        years_fault=years_fault,
         offers_every_word=_would_every_word_narrow_it(request, page),
         applied=narrowing.applied(request, parameters),
         facets=narrowing.facets(request, parameters, found.facets),
@@ -62,7 +62,7 @@ def results(request: Request) -> web.Response:
         suggestion=suggestion,
         data_url=request.url("search", as_data),
     )
-    if has_reversed_years and response.status == 200:
+    if years_fault and response.status == 200:
         response.set_status(400)
     return response
 
