@@ -18,6 +18,7 @@ from transforms.rules import Options
 from transforms.spelling import is_placeholder
 
 _FINDING_LENGTH = 200
+_CONTEXT = 60
 # Up to this many entries, comparing each with each is the quickest check for repeats.
 _FEW = 8
 _TERM_KEYS = frozenset({"type", "title"})
@@ -87,8 +88,12 @@ class Draft:
     def text(self, value: Any, field: str) -> str:
         """Any JSON value as trimmed text; "" if it is absent."""
         if type(value) is str:
-            if not value.isascii() and _MISENCODED.search(value):
-                self.find("misencoded-text", field, value)
+            fault = None if value.isascii() else _MISENCODED.search(value)
+            if fault:
+                start = max(0, fault.start() - _CONTEXT)
+                self.find(
+                    "misencoded-text", field, value[start : fault.end() + _CONTEXT]
+                )
             return value.strip()
         if value is None:
             return ""

@@ -13,7 +13,8 @@ from transforms.spelling import place_key
 
 _LARGE = re.compile(
     r"(?i)(\b(ranges?|mountains|alps|desert|river|archipelago|islands|isles|peninsula"
-    r"|plateau|tablelands?|highlands|gulf|strait|sea|reef|national park)"
+    r"|islets|island group|plateau|tablelands?|highlands|gulf|strait|sea|reef"
+    r"|national park)"
     r"( district| area| region)?$)|^(river|gulf of|sea of|straits? of) "
 )
 # A city may hold one of these, and its suburbs have such names too.
@@ -53,6 +54,8 @@ _CITIES = frozenset(
         "wollongong",
     }
 )
+_ISLAND_GROUP = re.compile(r"(?i)\b(archipelago|islands|isles|islets|island group)\b")
+_ONE_ISLAND = re.compile(r"(?i)\b(island|isle|eylandt)$|^isle of ")
 _ASIDE = re.compile(r"\s*\(.*?\)")
 
 
@@ -66,7 +69,17 @@ def address_above(address: Address) -> Address:
             above = above[1:]
     elif _is_a_town_near_another(address):
         above = above[1:]
+    if not above and _is_around_its_state(address):
+        return Address(regions=address.regions[1:])
     return Address(local=above, regions=address.regions)
+
+
+def _is_around_its_state(address: Address) -> bool:
+    """Whether it is a group of islands, and the title shows its state to be one."""
+    if len(address.regions) < 2 or not _ISLAND_GROUP.search(address.local[0]):
+        return False
+    island = place_key(f"{address.regions[0].name} Island")
+    return island in map(place_key, address.local)
 
 
 def _is_in_a_city(address: Address) -> bool:
@@ -103,6 +116,8 @@ def _may_outgrow_a_town(address: Address) -> bool:
 def _is_area(name: str, below: Address) -> bool:
     if place_key(name) == place_key(below.local[0]):
         # "Warrego River, Warrego River" names the settlement after its river.
+        return False
+    if _ISLAND_GROUP.search(below.local[0]) and _ONE_ISLAND.search(name):
         return False
     if gazetteer.has_a_towns_name(Address(local=(name,), regions=below.regions)):
         return False

@@ -10,6 +10,7 @@ MEANINGS = {
         "Kept in a dimensions statement.",
     ),
     "bad-url": ("Link that is not a web address", "Kept as text, not as a link."),
+    "early-date": ("Day or month before 1500", "Kept as text, with no bound."),
     "escaped-url": (
         "Link with spaces or odd characters",
         "Escaped, so that it is a valid URI.",
@@ -21,9 +22,12 @@ MEANINGS = {
         "Linked one by one, or kept as text if a name or role goes with them.",
     ),
     "joined-values": ("Several values in one field", "Split at the semicolons."),
-    "misencoded-text": ("Mis-encoded text", "Kept as it is."),
+    "misencoded-text": (
+        "Mis-encoded text",
+        "Kept as it is. A search also finds it mended.",
+    ),
     "misplaced-coordinates": (
-        "Coordinates far outside the place's state or country",
+        "Coordinates far from the place's town, state or country",
         "Published, but left out of search.",
     ),
     "missing-name": ("No title or name", "Named by its type and number."),
@@ -50,7 +54,7 @@ MEANINGS = {
     ),
     "unknown-party-type": (
         "Party that is neither person nor organisation",
-        "Linked as a Person, with a note.",
+        "Linked as a Group, with a note.",
     ),
     "unknown-role": (
         "Role that the mapping does not know",
@@ -63,6 +67,6 @@ MEANINGS = {
     ),
     "unsure-party-class": (
         "Party that may be an organisation",
-        "It has only a name. Published as a Person, with a note.",
+        "It has only a name. Published as a Group, with a note.",
     ),
 }

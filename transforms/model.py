@@ -16,7 +16,7 @@ SEARCHED_KINDS = ("collection", "narrative", "object", "party", "place")
 
 # Raise this whenever a record would map to different bytes. Stored records are then
 # mapped again.
-MAPPING_VERSION = 5
+MAPPING_VERSION = 6
 
 
 class RecordRejected(ValueError):

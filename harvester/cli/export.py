@@ -100,8 +100,7 @@ def export(
         say_if_there_is_no_store(out)
     paths = _matching_paths(settings, search) if needs_search else None
     is_gzip = formats.is_gzip(file)
-    if file_format in formats.WITHOUT_ROOM_FOR_NOTICES:
-        _say_notices(out)
+    _say_notices(out, file_format)
     with reporting(bars=not is_terminal(file)) as progress:
         chunks = exporting.export(settings, file_format, paths, name, progress)
         # Closing it deletes its temporary files, however the writing ends.
@@ -151,12 +150,16 @@ def _matching_paths(settings: Settings, search: "Search") -> list[str]:
     return ask(settings.out, partial(matching_paths, vectors=vectors), search)
 
 
-def _say_notices(out: Path) -> None:
+def _say_notices(out: Path, file_format: str) -> None:
     from harvester.snapshot import notices
     from harvester.snapshot.without_store import open_documents
 
     with open_documents(out) as view:
         texts = view.notices
+    if texts.is_partial:
+        say(notices.PARTIAL_NOTICE)
+    if file_format not in formats.WITHOUT_ROOM_FOR_NOTICES:
+        return
     if texts.notice:
         say(texts.notice)
     say(notices.CULTURAL_WARNING)

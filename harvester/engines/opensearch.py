@@ -8,6 +8,7 @@ import orjson
 
 from harvester.engines.base import Engine, Refusal, Refused
 from harvester.engines.bulk import bulk_lines
+from harvester.engines.mended_texts import mended_texts
 from harvester.engines.opensearch_mapping import DEFINITION
 from harvester.engines.state import State, state_from_json
 from harvester.errors import EngineError
@@ -198,7 +199,9 @@ class OpenSearch(Engine):
 
 
 def prepared(doc: Json) -> Json:
-    return doc | {"decades": decades(doc), "title_sort": title_sort(doc)}
+    added = {"decades": decades(doc), "title_sort": title_sort(doc)}
+    words = mended_texts(doc)
+    return doc | added | ({"words": words} if words else {})
 
 
 def _lines(update: Update) -> bytes:

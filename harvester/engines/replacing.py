@@ -6,7 +6,7 @@ from harvester.engines.survey import Index
 from harvester.errors import EngineError
 from harvester.settings import Settings
 from harvester.settings.removal_guard import is_too_many
-from harvester.snapshot.manifest import current_manifest
+from harvester.snapshot.notices import PARTIAL_NOTICE
 from harvester.snapshot.published import Published
 from harvester.snapshot.search_documents import SearchDocuments
 
@@ -64,7 +64,7 @@ async def refuse_to_shrink(
     for index in served:
         held += await _count(engine, index)
     if is_too_many(held - count - len(view.excluded_paths()), held, settings):
-        cause = _likely_cause(served[0], documents, settings)
+        cause = _likely_cause(served[0], documents)
         raise LoadRefused(
             f"holds {held:,} documents, and a fresh load from {settings.out} would "
             f"leave {count:,}, so it was left as it is. {cause} If you do want the "
@@ -90,16 +90,12 @@ async def _count(engine: Engine, index: Index) -> int:
         ) from error
 
 
-def _likely_cause(index: Index, documents: SearchDocuments, settings: Settings) -> str:
+def _likely_cause(index: Index, documents: SearchDocuments) -> str:
     if index.state and index.state.filter != documents.wanted:
         described = documents.wanted.describe() or "none"
         return f"The filter is new ({described}), so check it for a slip."
-    manifest = current_manifest(settings.out) or {}
-    if not manifest.get("complete", True):
-        return (
-            "The folder holds only a part of the collection, as after --since or "
-            "--only in an empty folder. A run without those completes it."
-        )
+    if documents.view.notices.is_partial:
+        return f"{PARTIAL_NOTICE} A run without those completes it."
     return (
         "That index does not come from this folder's history, so check --out. "
         "Or the museum's export was short when this folder was filled."

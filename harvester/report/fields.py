@@ -28,13 +28,7 @@ def _entry(entity: str, name: str, share: FieldShare) -> dict[str, Any]:
 
 
 def recent_losses(shares: Shares) -> list[dict[str, Any]]:
-    losses = []
-    for fields in shares.entities.values():
-        for share in fields.values():
-            if share.loss:
-                message = describe_loss(share.loss)
-                losses.append({**asdict(share.loss), "message": message})
-    return losses
+    return [{**asdict(loss), "message": describe_loss(loss)} for loss in shares.losses]
 
 
 def describe_loss(loss: Loss) -> str:

@@ -38,6 +38,7 @@ def render_report(settings: Settings) -> str:
         unnamed = findings.get("missing-name")
         counts = survey(view, untitled=unnamed.objects if unnamed else 0)
         links = count_links(view)
+        lost_ids = {(loss.entity, loss.field): ids for loss, ids in view.lost_content()}
         excluded = view.excluded_paths()
     status = read_status(settings, clock.now(), _RUNS)
     status["quarantine"] = [
@@ -51,6 +52,7 @@ def render_report(settings: Settings) -> str:
         status=status,
         survey=counts,
         links=links,
+        lost_ids=lost_ids,
         findings=list(findings.values()),
         decades=_decade_columns(counts.decades),
         kinds=_kind_rows(status["counts"]),

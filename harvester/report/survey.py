@@ -7,6 +7,7 @@ from harvester.snapshot.published import Published
 from harvester.snapshot.search_documents import SearchDocuments
 from transforms.linked_art import aat
 from transforms.model import Json
+from transforms.views.reading import making_of
 
 _TITLE = "3. Title"
 _SUBJECT_MATTER = "16. Subject matter"
@@ -56,7 +57,7 @@ def _categories(doc: Json) -> dict[str, bool]:
     """Whether the object has something under each CDWA category."""
     statements = [node["classified_as"][0] for node in doc.get("referred_to_by", [])]
     identifiers = [node["classified_as"][0] for node in doc.get("identified_by", [])]
-    making = doc.get("produced_by", {}).get("part", [])
+    making = making_of(doc)
     is_described = aat.DESCRIPTION in statements or aat.SIGNIFICANCE in statements
     return {
         # Every object is classified as a collection item.

@@ -1,6 +1,7 @@
 """Every finding of every record, as a sheet for whoever mends the catalogue."""
 
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 from harvester.snapshot.published import Published, open_published
@@ -24,7 +25,16 @@ HEADINGS = (
 
 def work_list(out: Path) -> Iterator[bytes]:
     with open_published(out, needs_todays_mapping=True) as view:
-        yield from write_csv(HEADINGS, _rows(view))
+        yield from write_csv(HEADINGS, chain(_lost_content(view), _rows(view)))
+
+
+def _lost_content(view: Published) -> Iterator[list[str]]:
+    """By id only, since the museum may have had a reason to take the content away."""
+    for loss, ids in view.lost_content():
+        for source_id in ids:
+            cells = {"entity": loss.entity, "id": guard(source_id)}
+            cells |= {"code": "content-lost", "field": loss.field}
+            yield [cells.get(heading, "") for heading in HEADINGS]
 
 
 def _rows(view: Published) -> Iterator[list[str]]:

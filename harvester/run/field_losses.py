@@ -59,8 +59,10 @@ def note_publication(store: Store, started: datetime) -> None:
     if last.run == run:
         return
     with store.db.transaction():
-        store.field_shares.write(_next_shares(store, last, run, started))
-        store.field_counts.forget_edits()
+        shares = _next_shares(store, last, run, started)
+        store.field_shares.write(shares)
+        lost_fields = {(loss.entity, loss.field) for loss in shares.losses}
+        store.field_counts.forget_edits(lost_fields)
 
 
 def _next_shares(store: Store, last: Shares, run: int, started: datetime) -> Shares:

@@ -22,6 +22,7 @@ class CurrentSnapshot(NamedTuple):
     published: str | None = None
     cursor: str | None = None
     mapping_version: int | None = None
+    is_complete: bool = True
 
     def is_ahead_of(self, store: Store) -> bool:
         """Whether the folder has seen a run that the store knows nothing of."""
@@ -55,6 +56,7 @@ def current_snapshot(out: Path) -> CurrentSnapshot:
         published=manifest.get("published"),
         cursor=manifest.get("cursor"),
         mapping_version=manifest.get("mapping_version"),
+        is_complete=manifest.get("complete", True),
     )
 
 

@@ -15,6 +15,10 @@ RESTRICTED_NOTICE = (
     "These records are restricted. They come from the museum's internal dataset, and "
     "must not be made public."
 )
+PARTIAL_NOTICE = (
+    "This copy holds only a part of the collection, as after --since or --only in an "
+    "empty folder."
+)
 RESTRICTED_CREDIT_LINE = f"{MUSEUM_NAME}, restricted"
 _RESTRICTED_CREDIT = (
     f"Collection data from the {MUSEUM_NAME}, with no open licence. "
@@ -51,6 +55,7 @@ class Notices(NamedTuple):
     licence: str | None
     is_demo: bool
     is_restricted: bool
+    is_partial: bool = False
 
     @property
     def default_alias(self) -> str:
@@ -63,6 +68,7 @@ class Notices(NamedTuple):
         """What an export carries with it."""
         texts = {
             "notice": self.notice,
+            "partial": PARTIAL_NOTICE if self.is_partial else None,
             "cultural_warning": CULTURAL_WARNING,
             "credit": self.credit,
             "licence": self.licence,

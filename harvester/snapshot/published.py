@@ -15,6 +15,7 @@ from harvester.errors import NothingPublished, StorageError
 from harvester.snapshot.history import CurrentSnapshot, StoreBehind
 from harvester.snapshot.notices import notices_for
 from harvester.snapshot.store_reading import read_store
+from harvester.store.field_shares import Loss
 from harvester.store.packing import hidden_from_text
 from harvester.store.store import Store
 from transforms.hiding import Hidden
@@ -57,6 +58,7 @@ class Published:
         self._db = store.db
         self._runs = store.runs
         self._records = store.records
+        self._field_shares = store.field_shares
         self._staged_ids = store.documents.staged_ids
         self._unpack = store.codec.unpack
         self.run = store.runs.published
@@ -70,7 +72,8 @@ class Published:
         self._facts = store.facts
         self.identity = store.facts.identity
         self.source = str(store.facts.source)
-        self.notices = notices_for(self.source, store.facts.dataset)
+        notices = notices_for(self.source, store.facts.dataset)
+        self.notices = notices._replace(is_partial=not snapshot.is_complete)
 
     def _rows(self, sql: str, **parameters: Any) -> Any:
         return self._db.execute(sql, {"run": self.run, **parameters})
@@ -274,6 +277,19 @@ class Published:
             WHERE seq > :start AND seq <= :start + :size AND run <= :run ORDER BY seq
         """
         return [Activity(*row) for row in self._rows(sql, start=start, size=size)]
+
+    def lost_content(self) -> Iterator[tuple[Loss, list[str]]]:
+        """Each recent loss, and the museum's ids of the records that still lack it."""
+        sql = """
+            SELECT id FROM emptied WHERE entity = ? AND field = ?
+            ORDER BY length(id), id
+        """
+        for loss in self._field_shares.read().losses:
+            ids = self._db.column(sql, (loss.entity, loss.field))
+            uris = {
+                self.base_uri + record_path(loss.entity, each): each for each in ids
+            }
+            yield loss, [uris[uri] for uri in uris if self.has(uri)]
 
     def findings(self) -> Iterator[RecordFindings]:
         """As of the latest mapping."""

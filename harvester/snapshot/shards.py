@@ -70,7 +70,6 @@ def reuse_shard(source: Path, folder: Path, shard: Shard) -> None:
 
 
 def read_lines(folder: Path, shard: Shard) -> Iterator[bytes]:
-    """As bytes, so that only a newline ends a line: documents may hold U+2028."""
     path = folder / shard["path"]
     with gzip.open(path) if path.suffix == ".gz" else path.open("rb") as stream:
         yield from stream

@@ -44,6 +44,7 @@ class Counts:
 
 class FieldCounts:
     def __init__(self, db: Database, codec: Codec) -> None:
+        self._db = db
         self._unpack = codec.unpack
         self._fact = PackedFact(db, codec, "field_counts")
 
@@ -66,22 +67,37 @@ class FieldCounts:
         counts.version = None
         self._fact.write(counts)
 
-    def forget_edits(self) -> None:
+    def forget_edits(self, lost_fields: set[tuple[str, str]]) -> None:
+        """Keeps the ids of the records that lost one of these, by entity and field."""
         counts = self.read()
         counts.emptied = _none_yet()
         self._fact.write(counts)
+        noted = set(self._db.execute("SELECT DISTINCT entity, field FROM emptied"))
+        sql = "DELETE FROM emptied WHERE entity = ? AND field = ?"
+        self._db.executemany(sql, noted - lost_fields)
 
     def add(
         self, entity: str, batch: PackedBatch, replaced: Mapping[str, bytes]
     ) -> None:
         """`replaced` has the packed sources that the batch overwrites, by id."""
-        edited = (row.source for row in batch.records if row.id in replaced)
-        before = self._count(entity, replaced.values())
-        after = self._count(entity, edited)
         counts = self.read()
-        _adjust(counts.filled[entity], more=batch.filled, fewer=before)
-        _adjust(counts.emptied[entity], more=before, fewer=after)
+        _adjust(counts.filled[entity], more=batch.filled, fewer=Counter())
+        for row in batch.records:
+            if row.id in replaced:
+                before = self._count(entity, [replaced[row.id]])
+                after = self._count(entity, [row.source])
+                _adjust(counts.filled[entity], more=Counter(), fewer=before)
+                _adjust(counts.emptied[entity], more=before, fewer=after)
+                self._note_edit(entity, row.id, before - after, after - before)
         self._fact.write(counts)
+
+    def _note_edit(
+        self, entity: str, source_id: str, emptied: Iterable[str], filled: Iterable[str]
+    ) -> None:
+        sql = "INSERT OR IGNORE INTO emptied VALUES (?, ?, ?)"
+        self._db.executemany(sql, [(entity, name, source_id) for name in emptied])
+        sql = "DELETE FROM emptied WHERE entity = ? AND field = ? AND id = ?"
+        self._db.executemany(sql, [(entity, name, source_id) for name in filled])
 
     def subtract(self, entity: str, packed_sources: Iterable[bytes]) -> None:
         counts = self.read()

@@ -50,6 +50,11 @@ class Shares:
     unreported: list[Loss] = field(default_factory=list)
     """Losses that were published, but that no run has ended with a warning of."""
 
+    @property
+    def losses(self) -> list[Loss]:
+        shares = [share for each in self.entities.values() for share in each.values()]
+        return [share.loss for share in shares if share.loss]
+
 
 class FieldShares:
     def __init__(self, db: Database, codec: Codec) -> None:

@@ -142,5 +142,8 @@ MIGRATIONS = (
     -- A tombstone of a record that we never held, until a run has published.
     ALTER TABLE records ADD COLUMN is_news INTEGER;
     DELETE FROM facts WHERE name = 'mapping';
+
+    -- Each record in which an edit emptied a field: since the last publication, or in a large loss that still matters.
+    CREATE TABLE emptied (entity TEXT, field TEXT, id TEXT, PRIMARY KEY (entity, field, id)) WITHOUT ROWID;
     """,
 )

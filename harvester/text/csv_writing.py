@@ -13,6 +13,8 @@ _LONGEST_CELL = 32_000
 # Where the list separator is a semicolon, Excel starts a new cell after one, even
 # inside our quotes.
 _FORMULA_AFTER_BREAK = re.compile(r"""([;\t\r\n][ "]*)(?=[=+@-])""")
+# A spreadsheet shows a longer one with an exponent, and drops a leading zero.
+_WHOLE_NUMBER = re.compile(r"0|[1-9][0-9]{0,10}")
 
 
 def guard(text: str) -> str:
@@ -20,7 +22,8 @@ def guard(text: str) -> str:
     text = text.replace("\0", "")
     text = _FORMULA_AFTER_BREAK.sub(r"\1'", text)
     text = _cut_to_fit(text)
-    return "'" + text if needs_guard(text) else text
+    is_kept = _WHOLE_NUMBER.fullmatch(text) or not needs_guard(text)
+    return text if is_kept else "'" + text
 
 
 def _cut_to_fit(text: str) -> str:

@@ -5,6 +5,8 @@ import unicodedata
 from functools import cache
 from pathlib import Path
 
+from transforms.spelling import mended
+
 SMALL_WORDS = frozenset(
     "a an and at by for from in of on or the to with".split()  # noqa: SIM905
 )
@@ -46,7 +48,8 @@ _LEADING_ZEROS = re.compile(r"(?<![0-9])0+(?=[0-9])")
 def fold(text: str) -> str:
     """Lower case, with no accents or possessives."""
     if not text.isascii():
-        text = unicodedata.normalize("NFKD", text).casefold().translate(_TO_PLAIN)
+        text = unicodedata.normalize("NFKD", mended(text))
+        text = text.casefold().translate(_TO_PLAIN)
         text = "".join(each for each in text if not unicodedata.combining(each))
     text = text.lower()
     if "'" in text:

@@ -53,6 +53,10 @@ def dated(*spans):
 
 # An engine has "yes" in a row only if it passes every case of that row.
 SEARCHES = {
+    "Mis-encoded text": [
+        Case("düsseldorf", titled("Rule from DÃ¼sseldorf")),
+        Case("cafe", described("A cafÃ© sign.")),
+    ],
     "Case, accents and letters such as ø": [
         Case("tromso", titled("Chest from Tromsø")),
         Case("ŁÓDŹ", titled("Poster from Lodz")),

@@ -240,3 +240,14 @@ def test_a_note_is_in_the_row_of_its_claim(harvested, exported):
         assert column(db, "SELECT note FROM object_dates") == ["Perhaps"]
         others = db.execute("SELECT role, note FROM object_notes")
         assert dict(others) == {"Framer": "Unknown"}
+
+
+def test_an_export_of_a_partial_copy_says_so(site, tmp_path):
+    for only, is_partial in (("party", True), (None, False)):
+        site.harvest(only=only)
+        file = tmp_path / f"{is_partial}.sqlite"
+        for name in (file, tmp_path / "nma.csv"):
+            errors = cli("export", "--out", site.out, "--file", name).err
+            assert ("only a part of the collection" in errors) == is_partial
+        with closing(sqlite3.connect(file)) as db:
+            assert ("partial" in dict(db.execute("SELECT * FROM about"))) == is_partial

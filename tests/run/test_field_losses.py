@@ -321,3 +321,22 @@ def test_the_counts_follow_any_history(harvested):
         site.catalogue.put(kept | {"description": "Mended"}, site.today)
         assert site.harvest().attention == []
         assert_counts_are_true(site)
+
+
+def test_the_records_that_still_lack_lost_content_are_listed_by_id_only(
+    museum, tmp_path
+):
+    set_makers(museum, [99])
+    museum.harvest()
+    set_makers(museum, range(50))
+    museum.harvest()
+    set_makers(museum, [0], MAKER)
+    museum.catalogue.withdraw("1")
+    museum.harvest()
+
+    cli("report", "--out", museum.out, "--file", tmp_path / "list.csv")
+    lines = (tmp_path / "list.csv").read_text("utf-8-sig").splitlines()
+    lost = [line for line in lines if "content-lost" in line]
+    assert lost == [f"object,{n},,,content-lost,creator,," for n in range(2, 50)]
+    page = cli("report", "--out", museum.out, "--file", "-").out
+    assert ", ".join(map(str, range(2, 50))) in page

@@ -172,7 +172,7 @@ def test_validate_passes_a_good_snapshot_and_counts_the_museums_dangling_links(
         }
     )
     site.edit("object", "1", creator=[{"id": "4", "type": "Organisation"}])
-    site.catalogue.put({"id": "4", "type": "party", "name": "Quill Ironworks"})
+    site.catalogue.put({"id": "4", "type": "party", "familyName": "Quill"})
     site.harvest()
     verdict = json.loads(
         validate(site, "--schemas", linked_art_folder / "schema", "--json").out

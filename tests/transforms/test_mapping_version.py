@@ -19,11 +19,11 @@ DIGESTS = {
         "tables": "915f79d7d4e0",
         "real": "d12b4b742856",
     },
-    5: {
+    6: {
         "made-up input": "4382a7d7d3d9",
-        "made up": "5df2acf6cbe9",
+        "made up": "29d7c7ecf4ef",
         "tables": "53feb9fda437",
-        "real": "d0a7977e04ef",
+        "real": "787f93cd6d52",
     },
 }
 ADVICE = "The mapping's output has changed. Raise MAPPING_VERSION, and add its digests."

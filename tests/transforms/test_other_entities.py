@@ -166,7 +166,7 @@ def test_a_narratives_catalogue_record_is_carried_by_the_api():
     (record,) = doc_of("narrative", _meta={"modified": "2018-01-01"})["subject_of"]
     assert (
         record["digitally_carried_by"][0]["access_point"][0]["id"]
-        == BASE + "narrative/1"
+        == BASE + "narrative/1?format=simple"
     )
 
 

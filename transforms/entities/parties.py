@@ -28,7 +28,9 @@ def map_party(draft: Draft, record: Json) -> Json:
     is_organisation = bool(title) and not parts
     is_couple = party_names.is_gender_of_several(gender)
     is_group = is_organisation or is_couple or _names_several(label, parts)
-    doc = draft.document("Group" if is_group else "Person", label)
+    # Some organisations have a name and no title. Linked Art's safer guess is a Group.
+    is_unsure = not (title or parts or gender or is_group)
+    doc = draft.document("Group" if is_group or is_unsure else "Person", label)
     if parts:
         primary_name = doc["identified_by"][0]
         primary_name["part"] = parts
@@ -42,8 +44,7 @@ def map_party(draft: Draft, record: Json) -> Json:
         doc["classified_as"] = [aat.ORGANIZATION]
     if gender and (is_organisation or not is_group):
         nodes.add(doc, "classified_as", terms.concept(draft, "gender", gender))
-    if not (title or parts or gender or is_group):
-        # Some organisations have a name and no title.
+    if is_unsure:
         draft.find("unsure-party-class", "name", label)
         doc["referred_to_by"] = [UNSURE_PARTY]
     links = draft.options.rules.links("party", draft.source_id)

@@ -6,7 +6,8 @@ With more, nothing says which go together, so each entry stays apart.
 
 A note travels with its claim. Wherever entries are summed up or joined, their notes
 go along, each titled with its claim. A summary leaves out a place that is in doubt,
-because a query would not see the note.
+because a query would not see the note. For the same reason, a party that is in doubt
+stands under `attributed_by`.
 """
 
 import re
@@ -23,9 +24,21 @@ _A_YEAR = re.compile(r"(?<!\d)(1[5-9]|20)\d\d(?!\d)")
 
 def composite(of_class: str, entries: list[Involvement]) -> Json:
     """A Production or Creation."""
-    parts = nodes.settled([entry.as_activity(of_class) for entry in entries])
-    whole: Json = {"type": of_class, "part": parts}
-    spans = [part["timespan"] for part in parts if "timespan" in part]
+    whole: Json = {"type": of_class}
+    for entry in entries:
+        part = entry.as_activity(of_class)
+        if entry.is_a_doubted_party:
+            doubt = {
+                "type": "AttributeAssignment",
+                "referred_to_by": entry.qualifiers,
+                "assigned_property": "part",
+                "assigned": [part],
+            }
+            nodes.add(whole, "attributed_by", doubt)
+        else:
+            nodes.add(whole, "part", part)
+    nodes.settle(whole, ("part", "attributed_by"))
+    spans = [part["timespan"] for part in whole.get("part", ()) if "timespan" in part]
     dated = [entry for entry in entries if entry.field == "temporal" and entry.target]
     placed = [entry for entry in entries if _is_a_sure_place(entry)]
     references = nodes.settled([entry.target for entry in placed if entry.target])
@@ -107,7 +120,11 @@ def _gives_a_year(entry: Involvement) -> bool:
 def publications(by_placement: ByPlacement) -> list[Json]:
     production = by_placement.get("production", [])
     associated = by_placement.get("association", [])
-    entries = [entry for entry in production + associated if entry.role.is_publishing]
+    entries = [
+        entry
+        for entry in production + associated
+        if entry.role.is_publishing and not entry.is_a_doubted_party
+    ]
     if not entries:
         return []
     activities = occasions("Activity", entries)

@@ -1,7 +1,7 @@
 """Dates as TimeSpans.
 
 A year, month or day gives exact bounds. A missing end stays open. A date that is
-impossible, reversed or in the future gives no bound and is kept as text.
+impossible, reversed, in the future or too early gives no bound and is kept as text.
 """
 
 import re
@@ -33,6 +33,15 @@ MONTHS = (
     "December",
 )
 _DATE = re.compile(r"([0-9]{4})(?:-([0-9]{1,2})(?:-([0-9]{1,2}))?)?")
+# A coin may be that old, but nobody knows its day, so such a year is mistyped.
+_EARLY_YEAR = r"(?:0[0-9]|1[0-4])[0-9]{2}\b"
+_EARLY_DAY = re.compile(
+    rf"\b{_EARLY_YEAR}-(?:0?[1-9]|1[0-2])\b"
+    rf"|\b[0-9]{{1,2}}[/.]{_EARLY_YEAR}"
+    rf"|\b(?:{'|'.join(month[:3] for month in MONTHS)})[a-z]*\.?,? "
+    rf"(?:[0-9]{{1,2}}[a-z]*,? )?{_EARLY_YEAR}",
+    re.IGNORECASE,
+)
 
 
 class Bounds(NamedTuple):
@@ -75,8 +84,8 @@ def timespan(draft: Draft, entry: Json) -> Json | None:
         else:
             draft.find("text-only-date", "temporal.title", title)
 
-    first = _usable_bounds(draft, start, "temporal.startDate")
-    last = _usable_bounds(draft, end, "temporal.endDate")
+    first = _usable_bounds(draft, start, "temporal.startDate", title)
+    last = _usable_bounds(draft, end, "temporal.endDate", title)
     written = _range_text(start, end)
     if first and last and first.begin > last.end:
         draft.find("reversed-dates", "temporal", written)
@@ -98,7 +107,7 @@ def _range_text(start: str, end: str) -> str:
     return start if start == end else f"{start} - {end}".strip()
 
 
-def _usable_bounds(draft: Draft, text: str, field: str) -> Bounds | None:
+def _usable_bounds(draft: Draft, text: str, field: str, title: str) -> Bounds | None:
     if not text:
         return None
     # Longer text is no date, and must stay out of the cache of `bounds`.
@@ -109,7 +118,15 @@ def _usable_bounds(draft: Draft, text: str, field: str) -> Bounds | None:
     if _is_in_the_future(found, draft.modified):
         draft.find("future-date", field, text)
         return None
+    if found.begin < "1500" and has_an_early_day(f"{text} {title}"):
+        draft.find("early-date", field, text)
+        return None
     return found
+
+
+def has_an_early_day(text: str) -> bool:
+    """Whether it gives a day or a month before 1500."""
+    return bool(_EARLY_DAY.search(text))
 
 
 def _is_in_the_future(found: Bounds, modified: str) -> bool:

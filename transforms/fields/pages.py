@@ -3,7 +3,9 @@
 Both go into `subject_of`.
 """
 
-from typing import Any
+import html
+import re
+from typing import Any, NamedTuple
 
 from transforms.draft import Draft
 from transforms.fields import terms, urls
@@ -11,12 +13,23 @@ from transforms.linked_art import aat, nodes
 from transforms.linked_art.ids import record_path
 from transforms.model import Json
 from transforms.remembering import remembered
+from transforms.spelling import without_tags
 
 RECORD_LABEL = "Catalogue record"
+AS_JSON = "?format=simple"
 MODIFIED_LABEL = "Record modified"
 _DATE_LABELS = {"modified": MODIFIED_LABEL, "issued": "Record issued"}
 META_KEYS = frozenset({"hasFormat", "copyright", "licence", "modified", "issued"})
 LINK_KEYS = frozenset({"type", "title", "identifier"})
+# The museum's loader misses some links, and serves their markup as the title.
+_TAG = re.compile(r"(?i)</?(a|br|p|b|i|em|strong|span)(\s[^<>]*)?/?>")
+_ANCHOR = re.compile(r'<a href="([^"]*)">([^<]*)</a>')
+_MOST_ANCHORS = 100
+
+
+class _Anchor(NamedTuple):
+    address: str
+    label: str
 
 
 def add_catalogue_record(draft: Draft, doc: Json, value: Any) -> None:
@@ -63,7 +76,9 @@ def _record_dates(draft: Draft, meta: Json) -> list[Json]:
 
 def _api_record(draft: Draft) -> Json:
     """The Linked Art API requires a carrier, and a narrative has no web page."""
-    address = draft.options.museum_uri + record_path(draft.entity, draft.source_id)
+    # The bare address is the id of the thing, which has another class.
+    path = record_path(draft.entity, draft.source_id)
+    address = f"{draft.options.museum_uri}{path}{AS_JSON}"
     node = {
         "type": "DigitalObject",
         "access_point": [{"id": address, "type": "DigitalObject"}],
@@ -75,7 +90,25 @@ def add_web_links(draft: Draft, doc: Json, value: Any) -> None:
     for link in draft.entries(value, "seeAlso", LINK_KEYS, "identifier"):
         title = draft.text(link.get("title"), "seeAlso.title")
         address = draft.text(link.get("identifier"), "seeAlso.identifier")
-        add_web_link(draft, doc, address, "seeAlso.identifier", title)
+        if not _TAG.search(title):
+            add_web_link(draft, doc, address, "seeAlso.identifier", title)
+            continue
+        anchors = _anchors(title)
+        for anchor in anchors:
+            add_web_link(draft, doc, anchor.address, "seeAlso.title", anchor.label)
+        if not anchors or address not in ("", *(each.address for each in anchors)):
+            add_web_link(draft, doc, address, "seeAlso.identifier", without_tags(title))
+
+
+def _anchors(markup: str) -> list[_Anchor]:
+    import nh3
+
+    # Once it is cleaned, every link is written in one way.
+    cleaned = nh3.clean(markup, tags={"a"}, attributes={"a": {"href"}}, link_rel=None)
+    return [
+        _Anchor(address=html.unescape(address).strip(), label=without_tags(label))
+        for address, label in _ANCHOR.findall(cleaned)[:_MOST_ANCHORS]
+    ]
 
 
 def add_web_link(

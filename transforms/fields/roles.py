@@ -12,6 +12,7 @@ from typing import Any
 from transforms.draft import Draft
 from transforms.fields import coordinates, dates, party_names, terms
 from transforms.linked_art import aat, nodes
+from transforms.linked_art.ids import path_of
 from transforms.model import Json
 from transforms.remembering import remembered
 from transforms.spelling import plain_term
@@ -27,6 +28,8 @@ KEYS = {
 }
 _PARTY_CLASSES = {"person": "Person", "organisation": "Group", "organization": "Group"}
 _UNNAMED_ROLES = {"spatial": "Associated place", "temporal": "Associated date"}
+# Linked Art has no way to doubt who carried these out.
+_CERTAIN_PLACEMENTS = ("encounter", "use", "modification")
 _DOUBT = re.compile(
     r"(?i)\?|\b(possibl|poss\b|probabl|prob\b|att(ri|ir)but|likely|perhaps|maybe"
     r"|presum|assum|believed|thought|uncertain|unconfirmed|unsure|reputed|alleged"
@@ -75,6 +78,13 @@ class Involvement:
     def is_doubted(self) -> bool:
         return any(_DOUBT.search(note["content"]) for note in self.qualifiers)
 
+    @property
+    def is_a_doubted_party(self) -> bool:
+        is_linked = self.target is not None and "id" in self.target
+        return (
+            self.field in ("creator", "contributor") and is_linked and self.is_doubted
+        )
+
     def as_activity(self, of_class: str) -> Json:
         node: Json = {"type": of_class}
         if self.role.name:
@@ -120,6 +130,8 @@ def involvements(draft: Draft, record: Json) -> ByPlacement:
             involvement = _involvement(draft, field, entry)
             if involvement:
                 placement = involvement.role.placement
+                if placement in _CERTAIN_PLACEMENTS and involvement.is_a_doubted_party:
+                    placement = "association"
                 by_placement.setdefault(placement, []).append(involvement)
     return by_placement
 
@@ -179,11 +191,13 @@ def _party_and_notes(
         return nodes.statement(name), []
     if party_names.names_several_people(name):
         of_class = "Group"
-    party = draft.reference(entry, field, "party", of_class or "Person")
-    is_linked = party and "id" in party
-    if is_linked and not of_class:
-        # A reference must have a class. Keep the link, and say that ours is a guess.
-        draft.find("unknown-party-type", field + ".type", party_type)
+    party = draft.reference(entry, field, "party", of_class or "Group")
+    if party and "id" in party and not of_class:
+        # A reference must have a class, and Linked Art's safer guess is a Group.
+        who = " ".join(filter(None, (path_of(party["id"]), name)))
+        draft.find(
+            "unknown-party-type", field + ".type", f"{who}: {party_type or 'no type'}"
+        )
         return party, [UNSURE_PARTY]
     return party, []
 

@@ -11,13 +11,14 @@ from transforms.gazetteer.geonames import (
     all_regions,
     all_towns,
 )
-from transforms.gazetteer.titles import is_sea, read_title
+from transforms.gazetteer.titles import is_sea, read_title, town_by_name
 from transforms.spelling import place_key
 
 NEAR_KM = 30
 FAR_KM = 600
 """From the extent of a region's towns, which stops well short of its deserts."""
 IN_TOWN_KM = 10
+FAR_FROM_TOWN_KM = 100
 _KM_PER_DEGREE = 111.2
 # The border winds between these latitudes.
 _KOREAN_BORDER_SOUTH = 37.6
@@ -65,11 +66,14 @@ def _km_outside(region: Region, point: Point) -> float:
 
 
 def is_misplaced(title: str, point: Point) -> bool:
-    """Whether the point is far outside the title's own state or country.
+    """Whether the point is far from the title's own town, state or country.
 
     Islands, seas and territories may rightly be far away.
     """
     address = read_title(title)
+    town = town_by_name(address)
+    if town:
+        return not is_near(point, town.point, FAR_FROM_TOWN_KM)
     if not address.regions or not _is_far(address.regions[0], point):
         return False
     countries = all_regions().countries

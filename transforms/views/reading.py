@@ -1,21 +1,18 @@
 """Small questions that the views ask of a document."""
 
-import html
-import re
 from collections.abc import Callable, Iterable, Iterator
 from urllib.parse import unquote
 
 from transforms.fields.coordinates import latitude_longitude
+from transforms.fields.roles import UNSURE_PARTY
 from transforms.gazetteer import Point, is_misplaced
 from transforms.linked_art import aat
 from transforms.linked_art.ids import kind_of, name_of
 from transforms.model import Json
-from transforms.spelling import is_placeholder
+from transforms.spelling import is_placeholder, without_tags
 
 Lookup = Callable[[str], Json | None]
 """Gives another document by its id."""
-
-_BLOCK_TAG = re.compile(r"<(?=/?(?:p|br|div|h[1-6]|li|td|th|tr|blockquote|dt|dd|hr)\b)")
 
 
 def listed(node: Json, key: str) -> list[Json]:
@@ -57,8 +54,17 @@ def party_kind(party: Json) -> str:
     """A group is a couple or a family."""
     if party["type"] == "Person":
         return "person"
+    if UNSURE_PARTY in party.get("referred_to_by", ()):
+        return "unknown"
     is_organisation = aat.ORGANIZATION in party.get("classified_as", ())
     return "organisation" if is_organisation else "group"
+
+
+def making_of(doc: Json) -> list[Json]:
+    """The parts of its production or creation, with those that are in doubt."""
+    whole = doc.get("produced_by") or doc.get("created_by") or {}
+    doubted = [node["assigned"][0] for node in whole.get("attributed_by", ())]
+    return [*whole.get("part", ()), *doubted]
 
 
 def targets(activities: Iterable[Json], *classes: str) -> Iterator[Json]:
@@ -116,12 +122,4 @@ def statement_text(doc: Json, kind: Json) -> str | None:
 
 def plain_text(statement: Json) -> str:
     text: str = statement["content"]
-    if "format" not in statement:
-        return text
-    # Imported here, because a search that only reads the index should start quickly.
-    import nh3
-
-    # Without a space before each block, the words on either side would run together.
-    spaced = _BLOCK_TAG.sub(" <", text)
-    without_tags = html.unescape(nh3.clean(spaced, tags=set()))
-    return " ".join(without_tags.split())
+    return without_tags(text) if "format" in statement else text

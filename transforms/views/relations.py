@@ -9,7 +9,7 @@ from typing import NamedTuple
 from transforms.linked_art.ids import kind_of
 from transforms.model import ENTITIES, Json
 from transforms.rules import Link
-from transforms.views.reading import is_publication, listed
+from transforms.views.reading import is_publication, listed, making_of, targets
 
 Relation = tuple[str, str]
 """The link's name, and the target's id."""
@@ -31,7 +31,6 @@ _OBJECT_PROPERTIES = {
     "shows": "la:objectShowsWork",
 }
 _OBJECT_ACTIVITIES = {
-    "produced_by": "la:objectProduced",
     "encountered_by": "la:objectEncountered",
     "modified_by": "nma:objectModified",
 }
@@ -65,6 +64,7 @@ def relations(doc: Json) -> set[Relation]:
 
 
 def _of_object(doc: Json) -> Iterator[Relation]:
+    yield from _of_activities("la:objectProduced", making_of(doc))
     for key, verb in _OBJECT_ACTIVITIES.items():
         yield from _of_activities(verb, listed(doc, key))
     for activity in doc.get("used_for", ()):
@@ -95,34 +95,22 @@ def _of_work(doc: Json) -> Iterator[Relation]:
         for link in links:
             if link["type"] in _NOUNS:
                 yield verb + _NOUNS[link["type"]], link["id"]
-    creation = _parts(listed(doc, "created_by"))
-    yield from _agents_and_places("la:workCreated", creation)
+    yield from _agents_and_places("la:workCreated", making_of(doc))
     yield from _agents_and_places("la:workPublished", doc.get("used_for", ()))
     for assignment in doc.get("attributed_by", ()):
         yield from _roles("nma:workHasRoleConcept", assignment)
 
 
-def _parts(activities: list[Json]) -> list[Json]:
-    """An activity with no parts stands for itself."""
-    parts = []
-    for activity in activities:
-        parts += activity.get("part", [activity])
-    return parts
-
-
 def _of_activities(verb: str, activities: list[Json]) -> Iterator[Relation]:
-    parts = _parts(activities)
-    yield from _agents_and_places(verb, parts)
-    for part in parts:
-        yield from _roles("nma:objectHasRoleConcept", part)
+    yield from _agents_and_places(verb, activities)
+    for activity in activities:
+        yield from _roles("nma:objectHasRoleConcept", activity)
 
 
 def _agents_and_places(verb: str, activities: Iterable[Json]) -> Iterator[Relation]:
-    for activity in activities:
-        for agent in activity.get("carried_out_by", ()):
-            yield verb + "ByAgent", agent["id"]
-        for place in activity.get("took_place_at", ()):
-            yield verb + "AtPlace", place["id"]
+    for target in targets(activities, "Person", "Group", "Place"):
+        ending = "AtPlace" if target["type"] == "Place" else "ByAgent"
+        yield verb + ending, target["id"]
 
 
 def _roles(name: str, activity: Json) -> Iterator[Relation]:

@@ -17,6 +17,7 @@ from transforms.views.reading import (
     day_of,
     is_publication,
     listed,
+    making_of,
     party_kind,
     statement_text,
     targets,
@@ -258,7 +259,7 @@ def _parties_places_and_dates(object_id: str, happening: _Happening) -> Iterator
 
 def _history(doc: Json, lookup: Lookup) -> Iterator[_Happening]:
     """What happened to an object, and to the visual work that it shows."""
-    for part in doc.get("produced_by", {}).get("part", []):
+    for part in making_of(doc):
         yield _Happening(activity="made", role=part.get("_label"), node=part)
     works = [lookup(link["id"]) or {} for link in doc.get("shows", ())]
     for holder in (doc, *works):

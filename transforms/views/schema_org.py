@@ -18,6 +18,7 @@ from transforms.views.reading import (
     day_of,
     is_publication,
     listed,
+    making_of,
     statement_text,
     targets,
 )
@@ -153,7 +154,7 @@ def _material_and_holder(doc: Json, address: Address) -> Json:
 
 def _making(doc: Json, address: Address) -> Json:
     making = doc.get("produced_by") or doc.get("created_by") or {}
-    parts = making.get("part", [])
+    parts = making_of(doc)
     publications = [node for node in doc.get("used_for", ()) if is_publication(node)]
     dated = [part for part in parts if "timespan" in part]
     # A date is plain text here, with no room for a note.

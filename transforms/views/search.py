@@ -30,6 +30,7 @@ from transforms.views.reading import (
     is_publication,
     labels,
     listed,
+    making_of,
     plain_text,
     source_id,
     targets,
@@ -98,7 +99,7 @@ def search_document(doc: Json, base_uri: str, lookup: Lookup) -> Json:
 
     `lookup` gives its visual work, events, terms and the records that it names, by id.
     """
-    making = _making(doc)
+    making = making_of(doc)
     rest = list(_other_activities(doc, lookup))
     activities = making + rest
     # A publication repeats entries that stand elsewhere too.
@@ -147,7 +148,7 @@ def search_document(doc: Json, base_uri: str, lookup: Lookup) -> Json:
 def notes_on(uri: str, doc: Json, lookup: Lookup) -> list[str]:
     """The museum's notes on a record's claims about one party or place."""
     notes = []
-    for activity in (*_making(doc), *_other_activities(doc, lookup)):
+    for activity in (*making_of(doc), *_other_activities(doc, lookup)):
         for role, target, texts in claims(activity):
             if target and texts and target.get("id") == uri:
                 notes.append(": ".join(filter(None, (role, "; ".join(texts)))))
@@ -174,10 +175,6 @@ def _has_title(flat: Json) -> bool:
     if flat["title"] == f"{what} {number}":
         return False
     return not is_placeholder(flat["title"])
-
-
-def _making(doc: Json) -> list[Json]:
-    return list(doc.get("produced_by", {}).get("part", ()))
 
 
 def _other_activities(doc: Json, lookup: Lookup) -> Iterator[Json]:
@@ -325,7 +322,7 @@ def catalogue_record(doc: Json) -> Json:
     if not credit:
         credit = DEFAULT_CREDIT if source.startswith(MUSEUM_URI) else MADE_UP_CREDIT
     return {
-        "url": addresses[0] if addresses else source,
+        "url": addresses[0].removesuffix(pages.AS_JSON) if addresses else source,
         "modified": modified if is_a_day else None,
         "credit": credit,
     }

@@ -102,8 +102,8 @@ _EVERYWHERE = _iris(
 )
 # The context gives these a meaning for each class.
 _BY_CLASS = {
-    # As the `assigned_property` of an object's second parent.
-    "AttributeAssignment": _iris(part_of="P46i_forms_part_of"),
+    # As the `assigned_property` of an object's second parent, and of a doubted maker.
+    "AttributeAssignment": _iris(part_of="P46i_forms_part_of", part="P9_consists_of"),
     "Creation": _iris(part="P9_consists_of"),
     "HumanMadeObject": _iris(part_of="P46i_forms_part_of", member_of="la:member_of"),
     "Name": _iris(part="P106_is_composed_of"),

@@ -35,10 +35,15 @@ def _known_years(activities: list[Json], last_year: int | None) -> list[Years]:
         if dates.is_bounded(span):
             years = Years(first=_year(span, dates.BEGIN), last=_year(span, dates.END))
             found.append(years)
-        else:
+        elif not _has_an_early_day(span):
             written = read_years(date_text(span) or "")
             found += _not_in_the_future(written, last_year)
     return found
+
+
+def _has_an_early_day(span: Json) -> bool:
+    names = span.get("identified_by", ())
+    return any(dates.has_an_early_day(name["content"]) for name in names)
 
 
 def _may_give_years(activity: Json) -> bool:

@@ -1,5 +1,6 @@
 """A search document in the flat form that Solr takes."""
 
+from harvester.engines.mended_texts import mended_texts
 from harvester.engines.solr.schema import (
     LABEL_LISTS,
     LOAD_FIELD,
@@ -22,6 +23,7 @@ def solr_document(doc: Json, index: str, state: str | None) -> Json:
     flat["title_sort"] = title_sort(doc)
     flat["coordinates"] = [f"{at['lat']},{at['lon']}" for at in doc["coordinates"]]
     flat["year_spans"] = [_date_range(span) for span in doc["year_spans"]]
+    flat["words"] = mended_texts(doc)
     flat["decades"] = decades(doc)
     if "modified" in doc:
         flat["modified"] = doc["modified"] + "T00:00:00Z"

@@ -13,7 +13,13 @@ from transforms.gazetteer import Point
 from transforms.linked_art import aat
 from transforms.linked_art.ids import kind_of, path_of
 from transforms.model import Json
-from transforms.views.reading import believable_point, content, listed, targets
+from transforms.views.reading import (
+    believable_point,
+    content,
+    listed,
+    making_of,
+    targets,
+)
 
 COUNTED_PLACES = 200
 """How many values of the place facet a map is drawn from. More would slow a search."""
@@ -32,14 +38,22 @@ def maps_of_results(
 ) -> list[Map]:
     """A mark for objects narrows the search. A place that was found is marked too."""
 
+    def narrows(mark: Mark) -> bool:
+        is_applied = ("having", f"place:{mark.place.name}") in parameters
+        return not is_applied and mark.objects != found.total
+
     def link(mark: Mark) -> str:
         if mark.objects is None:
             return _page_of_place(request, mark)
         having = ("having", f"place:{mark.place.name}")
-        others = [each for each in parameters if each != having]
-        return request.url("search", [*others, having])
+        return request.url("search", [*parameters, having]) if narrows(mark) else ""
 
     marks = _counted_marks(request, found.facets.get("place", []))
+    # One that holds every result gives way to the places within it.
+    around_a_mark = {name for mark in marks for name in mark.place.within}
+    marks = [
+        mark for mark in marks if narrows(mark) or mark.place.name not in around_a_mark
+    ]
     for hit in found.hits:
         if hit["kind"] == "place" and hit["coordinates"]:
             (position,) = hit["coordinates"]
@@ -108,7 +122,7 @@ def _places_of(request: Request, doc: Json) -> Iterator[Place]:
 
 def _activities(request: Request, doc: Json) -> Iterator[Json]:
     """The record's own, and those of the visual work that it shows."""
-    yield from doc.get("produced_by", {}).get("part", ())
+    yield from making_of(doc)
     works = [request.view.document(link["id"]) for link in doc.get("shows", ())]
     for source in filter(None, [doc, *works]):
         for key in _ACTIVITIES:

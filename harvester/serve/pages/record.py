@@ -95,7 +95,7 @@ def _kind_name(doc: Json) -> str:
     for start, name in _TERM_NAMES.items():
         if path.startswith(start):
             return name
-    if kind_of(path) == "party":
+    if kind_of(path) == "party" and party_kind(doc) != "unknown":
         return party_kind(doc).capitalize()
     return KIND_NAMES[kind_of(path)]
 

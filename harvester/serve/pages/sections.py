@@ -13,7 +13,7 @@ from transforms.linked_art import aat
 from transforms.linked_art.nodes import is_unlinked_name
 from transforms.model import Json
 from transforms.views.claims import claims, role_name
-from transforms.views.reading import is_publication, listed, targets
+from transforms.views.reading import is_publication, listed, making_of, targets
 
 _FACT_NAMES = {
     "classified_as": "Type",
@@ -133,9 +133,10 @@ def _activities(doc: Json, work: Json) -> dict[str, list[Json]]:
     for activity in publications:
         publishing_roles += activity["classified_as"]
     production = doc.get("produced_by") or doc.get("created_by") or {}
-    parts = production.get("part", [])
+    sure = production.get("part", ())
+    published = [part for part in sure if _role(part) in publishing_roles]
     return {
-        "Made": [part for part in parts if _role(part) not in publishing_roles],
+        "Made": [part for part in making_of(doc) if part not in published],
         "Published": publications,
         "Collected": doc.get("encountered_by", []),
         "Used": [activity for activity in uses if not is_publication(activity)],
