@@ -2,9 +2,9 @@
 
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import quote_plus, urlencode
 
 from aiohttp import web
 
@@ -20,6 +20,8 @@ from transforms.linked_art.ids import path_of, record_path
 from transforms.model import Json
 
 NO_SEARCH = "This server cannot search, because its SQLite was built without FTS5."
+# A page of results has a hundred links that repeat its parameters.
+_quoted = lru_cache(maxsize=1000)(quote_plus)
 
 
 class RequestError(Exception):
@@ -83,7 +85,7 @@ class Request:
     def url(self, path: str, query: Any = ()) -> str:
         """For a link on a page."""
         url = self.address.prefix + path
-        return f"{url}?{urlencode(query)}" if query else url
+        return f"{url}?{urlencode(query, quote_via=_quoted)}" if query else url
 
     def absolute_url(self, path: str, query: Any = ()) -> str:
         return self.address.origin + self.url(path, query)

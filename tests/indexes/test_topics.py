@@ -21,8 +21,8 @@ pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("topics")]
 
 TOPICS = tomllib.loads(Path(__file__).with_name("topics.toml").read_text("utf-8"))
 FIRST = 10
-LEAST_SCORE = 0.56
-LEAST_SCORE_BY_MEANING = 0.65
+LEAST_SCORE = 0.57
+LEAST_SCORE_BY_MEANING = 0.67
 
 
 @dataclass(frozen=True)

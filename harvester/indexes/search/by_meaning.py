@@ -1,6 +1,5 @@
 """Finds the records that are closest in meaning, among those that do not match."""
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from harvester.indexes.search import closeness, vocabulary
@@ -36,15 +35,15 @@ def rank(
     index: SearchIndex,
     vectors: "Vectors",
     matches: Matches,
-    had: Mapping[int, float],
     close_by_words: list[int],
 ) -> list[int]:
     """The best of those records and of the nearest in meaning, with no match."""
     similarities = vectors.compare(" ".join(matches.whole_query.as_typed))
     nearest = similarities.nearest(_MOST_NEAREST, _LEAST_SIMILARITY)
     numbers = _allowed(index, matches, nearest) | set(close_by_words)
-    wanted = len(matches.expressions.query.wanted)
-    return closeness.in_order(index, similarities, numbers, had, wanted)
+    had = matches.word_scores.words_had(numbers)
+    shares = matches.word_scores.shares(numbers)
+    return closeness.in_order(index, similarities, numbers, had, shares)
 
 
 def _allowed(index: SearchIndex, matches: Matches, paths: list[str]) -> set[int]:

@@ -34,13 +34,13 @@ def in_order(
     similarities: "Similarities",
     numbers: Collection[int],
     had: Mapping[int, float],
-    wanted: int,
+    shares: Mapping[int, float],
 ) -> list[int]:
-    """`had` says how many of the `wanted` words each record has, if any."""
+    """`had` and `shares` say how many words, and how much of the query, each has."""
 
     def closeness(candidate: _Candidate) -> tuple[float, float]:
         words = had.get(candidate.n, 0)
-        share = words / wanted or _SHARE_FOR_NO_WORDS
+        share = shares.get(candidate.n, _SHARE_FOR_NO_WORDS)
         score = similarities.of(candidate.path) + _WORDS_WEIGHT * share
         score -= _KIND_PENALTIES.get(candidate.kind, 0)
         if candidate.is_untitled:

@@ -12,10 +12,11 @@ from harvester.indexes.search.index import SearchIndex
 from harvester.indexes.search.matches import Matches
 from harvester.indexes.search.query import Search
 from harvester.indexes.search.selection import Count
-from harvester.indexes.search.word_scores import words_had
 
 if TYPE_CHECKING:
     from harvester.indexes.meaning.vectors import Vectors
+
+_ROOM_FOR_TIES = 0.1
 
 
 class Closest:
@@ -52,6 +53,8 @@ class Closest:
     def first(self, count: int) -> list[int]:
         """Up to that many, in the order that the search asks for."""
         sort = self._search.sort
+        if not count:
+            return []
         if sort == "relevance" and count <= len(self._by_meaning):
             return self._by_meaning[:count]
         by_words = self._by_words(sort, count + len(self._by_meaning))
@@ -79,7 +82,6 @@ class Closest:
             self._index,
             self._vectors,
             self._matches,
-            self._words_had,
             close_by_words=self._by_words("relevance", closeness.MOST_RANKED),
         )
 
@@ -87,16 +89,23 @@ class Closest:
         if not self._goes_by_words:
             return []
         if sort == "relevance":
-            scores = self._matches.word_scores
-            return self._selection.by_score(
-                self._expression(), scores, self._words_had, count
-            )
+            return self._by_score(count)
         order = ranking.order_by_field(sort)
         return self._selection.in_order([self._expression()], order, count)
 
-    @cached_property
-    def _words_had(self) -> dict[int, float]:
-        return words_had(self._index, self._expressions)
+    def _by_score(self, count: int) -> list[int]:
+        """Most have only the commonest word, and those are scored only if need be."""
+        scores = self._matches.word_scores
+        commonest, *rarer = sorted(scores.limits, key=scores.limits.__getitem__)
+        any_rarer = " OR ".join(map(self._expressions.any_form, rarer))
+        narrower = f"({self._expression()}) AND ({any_rarer})"
+        best = scores.best_first(self._selection, narrower, counts_words=True)[:count]
+        most_for_the_rest = (1, scores.limits[commonest] + _ROOM_FOR_TIES)
+        if len(best) < count or (best[-1].words, best[-1].score) <= most_for_the_rest:
+            best = scores.best_first(
+                self._selection, self._expression(), counts_words=True
+            )
+        return [each.n for each in best[:count]]
 
     def _expression(self) -> str:
         any_form = self._expressions.any_form

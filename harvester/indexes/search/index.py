@@ -2,8 +2,10 @@
 
 import json
 import math
+import secrets
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 
 import orjson
 from zstandard import ZstdError
@@ -11,7 +13,7 @@ from zstandard import ZstdError
 from harvester.indexes.base import Index
 from harvester.indexes.file import IndexDamaged, IndexFile
 from harvester.indexes.search import columns, vocabulary
-from harvester.indexes.search.facets import Facets, ValueCount, by_facet
+from harvester.indexes.search.facets import Facets, FacetValues, StoredValue
 from harvester.snapshot.published import Published
 from harvester.snapshot.search_documents import SearchDocuments, Update
 from harvester.store.packing import Codec
@@ -22,23 +24,8 @@ from transforms.linked_art.ids import path_of
 from transforms.model import Json
 
 _LONGEST_CACHED_VALUE = 200
-# Values that differ only in case count as one, under the spelling that is commonest in
-# the collection. `counted` has a `facet`, a `folded` value and its `records`.
-_COMMONEST_VALUES = """
-    WITH counted AS ({counted}),
-    ranked AS (
-        SELECT facet, folded, sum(records) AS total, row_number() OVER (
-            PARTITION BY facet ORDER BY sum(records) DESC, folded
-        ) AS place
-        FROM counted GROUP BY facet, folded
-    )
-    SELECT facet, total, (
-        SELECT value FROM facet_values
-        WHERE facet = ranked.facet AND folded = ranked.folded
-        ORDER BY records DESC, value
-    )
-    FROM ranked WHERE place <= :most ORDER BY facet, place
-"""
+# A server opens the index for each request, and these are slow to read.
+_values_by_edition: dict[str, FacetValues] = {}
 
 
 class SearchIndex(Index):
@@ -46,7 +33,7 @@ class SearchIndex(Index):
 
     NAME = "search index"
     FILE = "search.sqlite"
-    VERSION = 5
+    VERSION = 6
     NEEDS_FTS5 = True
     TABLES = (
         # Kept narrow, because a query joins every match to it.
@@ -61,7 +48,7 @@ class SearchIndex(Index):
             year_last INTEGER,
             has_image INTEGER,
             has_commercial_image INTEGER,
-            facet_numbers TEXT -- rows of facet_values, with spaces between
+            facet_numbers TEXT -- rows of facet_values, each with a comma after it
         )""",
         "CREATE INDEX entries_by_title ON entries (is_untitled, title_key, path)",
         "CREATE INDEX entries_by_accession ON entries (accession_key)",
@@ -136,25 +123,28 @@ class SearchIndex(Index):
         return self.file.column(sql, FacetValue(facet, value).key)
 
     def facets_of_everything(self, most: int) -> Facets:
-        counted = "SELECT facet, folded, records FROM facet_values"
-        return self._commonest(counted, most=most)
+        with self._reading_facets() as values:
+            return values.commonest(values.in_everything, most)
 
     def facets_of(self, facet_numbers: str, most: int) -> Facets:
-        """From the `facet_numbers` of some entries, joined with spaces."""
-        counts = Counter(facet_numbers.split())
-        counted = """SELECT facet, folded, counts.value AS records
-            FROM json_each(:counts) AS counts
-            CROSS JOIN facet_values ON n = counts.key"""
-        return self._commonest(counted, most=most, counts=json.dumps(counts))
+        """From the `facet_numbers` of some entries, end to end."""
+        with self._reading_facets() as values:
+            numbers = orjson.loads(f"[{facet_numbers.rstrip(',')}]")
+            return values.commonest(Counter(numbers), most)
 
-    def _commonest(self, counted: str, **parameters: int | str) -> Facets:
-        rows = self.file.rows(_COMMONEST_VALUES.format(counted=counted), parameters)
-        counts = []
-        for facet, records, value in rows:
-            if not isinstance(value, str) or not isinstance(records, int):
-                raise IndexDamaged(self.file.path, "a facet is unreadable")
-            counts.append((facet, ValueCount(value, records)))
-        return by_facet(counts)
+    @contextmanager
+    def _reading_facets(self) -> Iterator[FacetValues]:
+        edition = self.file.fact("edition")
+        try:
+            values = _values_by_edition.get(edition)
+            if not values:
+                sql = "SELECT n, facet, folded, value, records FROM facet_values"
+                values = FacetValues(map(StoredValue._make, self.file.rows(sql)))
+                _values_by_edition.clear()
+                _values_by_edition[edition] = values
+            yield values
+        except (LookupError, TypeError, ValueError) as error:
+            raise IndexDamaged(self.file.path, "a facet is unreadable") from error
 
     # Writing
 
@@ -196,7 +186,7 @@ class SearchIndex(Index):
             "year_last": doc.get("year_last", doc.get("year_first")),
             "has_image": doc["has_image"],
             "has_commercial_image": doc["has_commercial_image"],
-            "facet_numbers": " ".join(map(str, facet_numbers)),
+            "facet_numbers": "".join(f"{number}," for number in facet_numbers),
         }
         n = self.file.insert("entries", entry)
         for span in doc["year_spans"]:
@@ -242,6 +232,7 @@ class SearchIndex(Index):
             [(change, n) for n, change in self._facet_changes.items()],
         )
         self.file.execute("DELETE FROM facet_values WHERE records = 0")
+        self.file.set_fact("edition", secrets.token_hex(8))
         # FTS5 keeps a deleted row's words until its segments are merged. Merged
         # segments are also quicker to search, which a new index is worth.
         is_new = not self.file.one("SELECT 1 FROM vocabulary")

@@ -9,7 +9,7 @@ from harvester.indexes.search.index import SearchIndex
 from harvester.indexes.search.parsing import parse, without_question_words
 from harvester.indexes.search.query import Search
 from harvester.indexes.search.selection import Count, Selection, storable
-from harvester.indexes.search.word_scores import word_scores
+from harvester.indexes.search.word_scores import WordScores
 from transforms.linked_art.ids import path_of
 
 if TYPE_CHECKING:
@@ -68,27 +68,29 @@ class Matches:
             numbers = self.selection.in_order(expressions, tier.order, limit)
             found.update(dict.fromkeys(numbers))
         if len(found) < count and self.is_ranked_as_a_topic:
-            found.update(dict.fromkeys(self._closest_first(count)))
+            found.update(dict.fromkeys(self._closest_first()))
         return list(found)[:count]
 
     @cached_property
-    def word_scores(self) -> dict[int, float]:
-        return word_scores(self._index, self.expressions)
+    def word_scores(self) -> WordScores:
+        return WordScores(self._index, self.expressions)
 
     @property
     def is_ranked_as_a_topic(self) -> bool:
         """A question asks for no one record, so a title counts for no more."""
         return bool(self.ignored) and self._search.sort == "relevance"
 
-    def _closest_first(self, count: int) -> list[int]:
-        limit = max(count, closeness.MOST_RANKED)
-        by_words = self.selection.by_score(self._wanted, self.word_scores, {}, limit)
+    def _closest_first(self) -> list[int]:
+        scored = self.word_scores.best_first(
+            self.selection, self._wanted, counts_words=False
+        )
+        by_words = [each.n for each in scored]
         if not self._vectors:
             return by_words
         similarities = self._vectors.compare(" ".join(self.whole_query.as_typed))
         best = by_words[: closeness.MOST_RANKED]
         by_meaning = closeness.in_order(
-            self._index, similarities, best, had={}, wanted=1
+            self._index, similarities, best, had={}, shares={}
         )
         return by_meaning + by_words[closeness.MOST_RANKED :]
 

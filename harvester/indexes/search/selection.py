@@ -1,8 +1,7 @@
 """The SQL that picks records by an FTS5 expression, under a search's filters."""
 
-import heapq
 import json
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 from harvester.indexes.search import columns
@@ -26,7 +25,7 @@ _HAS_A_DATE_WITHIN = """
 class Count(NamedTuple):
     records: int
     facet_numbers: str
-    """Of all those records, with spaces between. Empty unless facets are wanted."""
+    """Of all those records, end to end. Empty unless facets are wanted."""
 
     def plus(self, index: SearchIndex, numbers: Collection[int]) -> "Count":
         """With these other records counted too."""
@@ -34,7 +33,7 @@ class Count(NamedTuple):
         others = [str(index.file.one(sql, (n,))) for n in numbers]
         return Count(
             records=self.records + len(numbers),
-            facet_numbers=" ".join([self.facet_numbers, *others]),
+            facet_numbers="".join([self.facet_numbers, *others]),
         )
 
 
@@ -51,7 +50,7 @@ class Selection:
         """Both in one pass, which for a broad search is most of the work."""
         what = "count(*), ''"
         if self._search.facets:
-            what = "count(*), coalesce(group_concat(facet_numbers, ' '), '')"
+            what = "count(*), coalesce(group_concat(facet_numbers, ''), '')"
         return Count._make(self._select(what, [expression])[0])
 
     def includes(self, n: int, expression: str = "") -> bool:
@@ -78,19 +77,9 @@ class Selection:
         )
         return [n for (n,) in rows]
 
-    def by_score(
-        self,
-        expression: str,
-        scores: Mapping[int, float],
-        had: Mapping[int, float],
-        limit: int,
-    ) -> list[int]:
-        """By how many words each `had`, and then by its score, weighed by its kind."""
-        rows = self._select(f"n, {WEIGHT_OF_RECORD}, path", [expression])
-        ranked = [
-            (-had.get(n, 0), -scores[n] * weight, path, n) for n, weight, path in rows
-        ]
-        return [n for *_, n in heapq.nsmallest(limit, ranked)]
+    def with_weights(self, expression: str) -> list[tuple[int, float, str]]:
+        """Each record's number, the weight of its kind, and its path."""
+        return self._select(f"n, {WEIGHT_OF_RECORD}, path", [expression])
 
     def _read_word_filters(self) -> list[str]:
         """The filters that FTS5 applies. `_conditions` has the others."""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from harvester.indexes.search.columns import shared_text
@@ -12,6 +13,7 @@ from transforms.model import Json
 
 _SNIPPET_CHARACTERS = 160
 _CHARACTERS_BEFORE_A_MATCH = 45
+_LONGEST_WORD = 100
 _LONGEST_SEARCHED = 20_000
 _NUMBER_WITH_STOPS = r"[0-9]+(?:\.[0-9]+)+"
 _INITIALS = r"\b[A-Za-z](?:\.[A-Za-z]\b)+"
@@ -102,7 +104,7 @@ class Highlighter:
 
     def _start_of_first(self, text: str, terms: set[int]) -> int:
         """Where one of those terms first occurs, or 0 if none does."""
-        for found in self._occurrences(text):
+        for found in self._occurrences(text if terms else ""):
             if found.terms & terms:
                 return found.start
         return 0
@@ -133,15 +135,25 @@ class Highlighter:
                 yield _Occurrence(match.start(), match.end(), self._cache[word])
 
     def _terms_of(self, word: str) -> frozenset[int]:
-        folded = words.fold(word)
-        forms = {words.joined(folded), *words.split(folded)}
-        forms.update(words.years_after_circa(folded))
-        forms.update(words.split(words.without_zeros(folded)))
+        forms = _forms_of(word[:_LONGEST_WORD])
         terms = {self._term_of_word[form] for form in forms & self._term_of_word.keys()}
         for prefix, term in self._term_of_prefix.items():
             if any(form.startswith(prefix) for form in forms):
                 terms.add(term)
         return frozenset(terms)
+
+
+@lru_cache(maxsize=10_000)
+def _forms_of(word: str) -> frozenset[str]:
+    folded = words.fold(word)
+    return frozenset(
+        [
+            words.joined(folded),
+            *words.split(folded),
+            *words.years_after_circa(folded),
+            *words.split(words.without_zeros(folded)),
+        ]
+    )
 
 
 def _telling(phrase: Phrase) -> Phrase:

@@ -6,6 +6,8 @@ a browser fetches once for every page.
 
 import math
 from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import repeat
 from typing import NamedTuple
 
 from aiohttp import web
@@ -39,8 +41,8 @@ class Map(NamedTuple):
     coast_url: str
     marks: list[DrawnMark]
     names: list[Name]
-    crowded_out: list[SearchLink]
-    """The largest places that there was no room to mark."""
+    crowded_out: Callable[[], list[SearchLink]]
+    """The largest places that there was no room to mark. Few pages list them."""
     width: int = WIDTH
     coast_height: int = frames.COAST_HEIGHT
     tap_radius: int = _TAP_RADIUS
@@ -88,17 +90,13 @@ def draw(
             for spot, mark in by_spot.items()
         ]
         if drawn:
-            left_out = _crowded_out(its_marks, list(by_spot.values()))
             its_map = Map(
                 frame=frame,
                 dots_url=request.url(f"map-{frame.name}.svg"),
                 coast_url=request.url("coast.svg"),
                 marks=drawn,
                 names=place_names(frame, drawn),
-                crowded_out=[
-                    SearchLink(_short_name(mark), link(mark), mark.objects or 0)
-                    for mark in left_out
-                ],
+                crowded_out=partial(_crowded_out, its_marks, [*by_spot.values()], link),
             )
             maps.append(its_map)
     return maps
@@ -122,12 +120,15 @@ def _spaced_out(frame: Frame, marks: list[Mark]) -> dict[Spot, Mark]:
     kept: dict[Spot, Mark] = {}
     for mark in marks:
         spot = frame.spot(mark.place.point)
-        if all(math.dist(spot, other) >= 2 * _TAP_RADIUS for other in kept):
+        distances = map(math.dist, kept, repeat(spot))
+        if min(distances, default=math.inf) >= 2 * _TAP_RADIUS:
             kept[spot] = mark
     return kept
 
 
-def _crowded_out(marks: list[Mark], drawn: list[Mark]) -> list[Mark]:
+def _crowded_out(
+    marks: list[Mark], drawn: list[Mark], link: Callable[[Mark], str]
+) -> list[SearchLink]:
     """The first of those whose objects no other mark leads to."""
     reached = {mark.place.name for mark in drawn}
     left_out = []
@@ -136,7 +137,7 @@ def _crowded_out(marks: list[Mark], drawn: list[Mark]) -> list[Mark]:
             continue
         inside = [each for each in drawn if mark.place.name in each.place.within]
         if all(each.objects != mark.objects for each in inside):
-            left_out.append(mark)
+            left_out.append(SearchLink(_short_name(mark), link(mark), mark.objects))
             reached.add(mark.place.name)
     return left_out[:_MOST_CROWDED_OUT]
 
