@@ -3,7 +3,7 @@ ARG BASE=python:3.12.11-slim-bookworm
 
 FROM ${BASE} AS build
 WORKDIR /src
-COPY pyproject.toml README.md ./
+COPY pyproject.toml README.md CREDITS.md ./
 COPY config/constraints.txt ./
 COPY harvester harvester
 COPY transforms transforms

@@ -54,6 +54,12 @@ def test_the_dockerfiles_install_steps_give_a_working_command(tmp_path):
     ):
         run(venv / "bin" / "harvest", *command, cwd=tmp_path)
     assert manifest(tmp_path / "demo-data")["complete"]
+    (credits_file,) = venv.glob("lib/*/site-packages/nma_harvester-*/**/CREDITS.md")
+    assert all(
+        name in credits_file.read_text()
+        for name in ("Getty", "GeoNames", "Natural Earth")
+    )
+    run(venv / "bin" / "python", "-c", "import obstore")
 
 
 def test_every_dependency_is_pinned():
