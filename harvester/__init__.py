@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
 from harvester.errors import CursorRefused, HarvestError, SettingsError
-from harvester.library_types import Change, Format, Kind, PartOf, Settings
+from harvester.library_types import Change, Entity, Format, Kind, PartOf, Settings
 from harvester.summary import Progress, Summary, no_progress
 from harvester.system.unix import require_unix
 from harvester.version import VERSION as __version__
@@ -42,6 +42,12 @@ class Transformed(NamedTuple):
 async def harvest(
     out: str | Path | None = None,
     *,
+    since: str | date | None = None,
+    full: bool | None = None,
+    only: Entity | Sequence[Entity] | None = None,
+    api_url: str | None = None,
+    rate: str | None = None,
+    config: str | Path | None = None,
     progress: Progress | None = None,
     api_key: str | None = None,
     **settings: Unpack[Settings],
@@ -57,9 +63,19 @@ async def harvest(
     from harvester.run.run import Run
     from harvester.settings import load_settings, with_key
 
+    given = {
+        "out": out,
+        "since": since,
+        "full": full,
+        "only": only,
+        "api_url": api_url,
+        "rate": rate,
+        "config": config,
+        **settings,
+    }
     summary = Summary()
     try:
-        loaded = load_settings({"out": out, **settings})
+        loaded = load_settings(given)
         if api_key is not None:
             loaded = with_key(loaded, api_key)
         run = Run(loaded, progress=progress or no_progress)

@@ -1,7 +1,6 @@
 """What the library takes and gives, so that a type checker finds a slip."""
 
 from collections.abc import Sequence
-from datetime import date
 from pathlib import Path
 from typing import Any, Literal, NotRequired, TypedDict
 
@@ -35,16 +34,10 @@ class Target(TypedDict):
 
 
 class Settings(TypedDict, total=False):
-    """None is the same as leaving a setting out."""
+    """Those that `harvest` does not name itself. None is the same as no value."""
 
-    config: str | Path | None
     bucket: str | None
-    since: str | date | None
-    full: bool | None
-    only: Entity | Sequence[Entity] | None
-    api_url: str | None
     base_uri: str | None
-    rate: str | None
     concurrency: int | None
     allow_deletes: bool | None
     compress: Literal["none", "gzip"] | None

@@ -58,7 +58,8 @@ def test_an_error_holds_the_summary(site, caplog, options, run, exit_code):
 
 def test_the_types_name_every_setting_and_choice():
     settings = library_types.Settings.__annotations__
-    assert settings.keys() - {"config"} == PARSERS.keys() - {"out"}
+    assert PARSERS.keys() - settings.keys() <= harvester.harvest.__annotations__.keys()
+    assert settings.keys() <= PARSERS.keys()
     target = library_types.Target.__annotations__
     assert target.keys() == set(_TARGET_KEYS)
     assert get_args(target["engine"]) == ENGINES
