@@ -13,7 +13,7 @@ from transforms.spelling import place_key
 
 _LARGE = re.compile(
     r"(?i)(\b(ranges?|mountains|alps|desert|river|archipelago|islands|isles|peninsula"
-    r"|islets|island group|plateau|tablelands?|highlands|gulf|strait|sea|reef"
+    r"|islets|group|plateau|tablelands?|highlands|gulf|strait|sea|reef"
     r"|national park)"
     r"( district| area| region)?$)|^(river|gulf of|sea of|straits? of) "
 )
@@ -54,7 +54,8 @@ _CITIES = frozenset(
         "wollongong",
     }
 )
-_ISLAND_GROUP = re.compile(r"(?i)\b(archipelago|islands|isles|islets|island group)\b")
+# "Bay of Islands" is a bay.
+_ISLAND_GROUP = re.compile(r"(?i)(?<! of )\b(archipelago|islands|isles|islets|group)\b")
 _ONE_ISLAND = re.compile(r"(?i)\b(island|isle|eylandt)$|^isle of ")
 _ASIDE = re.compile(r"\s*\(.*?\)")
 

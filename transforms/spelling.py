@@ -1,6 +1,5 @@
 """Keys under which different spellings of one term or place name meet."""
 
-import html
 import re
 import unicodedata
 
@@ -30,9 +29,6 @@ _PLURALS = (
     ("f", "ves"),
     ("fe", "ves"),
     ("tooth", "teeth"),
-)
-_BLOCK_TAG = re.compile(
-    r"(?i)<(?=/?(?:p|br|div|h[1-6]|li|td|th|tr|blockquote|dt|dd|hr)\b)"
 )
 # How a character of UTF-8 begins, once it is read as Windows-1252 or Mac Roman.
 _MAY_BE_MISENCODED = re.compile("[\xc2-\xef][^\x00-\x7f]|\u221a|\u201a\xc4")
@@ -78,15 +74,6 @@ def place_key(name: str) -> str:
     unaccented = "".join(c for c in decomposed if not unicodedata.combining(c))
     words = re.findall(r"[^\W_]+", unaccented)
     return "".join(_SHORT_FORMS.get(word, word) for word in words)
-
-
-def without_tags(markup: str) -> str:
-    # Imported here, because a search that only reads the index should start quickly.
-    import nh3
-
-    # Without a space before each block, the words on either side would run together.
-    spaced = _BLOCK_TAG.sub(" <", markup)
-    return " ".join(html.unescape(nh3.clean(spaced, tags=set())).split())
 
 
 def mended(text: str) -> str:

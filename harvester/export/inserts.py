@@ -5,6 +5,7 @@ from functools import cache
 from harvester.snapshot.search_documents import SearchDocuments
 from harvester.text import words
 from transforms.model import Json
+from transforms.spelling import mended
 from transforms.views.rows import Row, rows
 
 Inserts = list[tuple[str, tuple[object, ...]]]
@@ -35,11 +36,12 @@ def _insert_sql(table: str, columns: tuple[str, ...]) -> str:
 
 
 def _plain_spellings(row: Row) -> str | None:
-    """SQLite's tokenizer drops accents, but keeps letters such as ŋ."""
+    """SQLite's tokenizer drops accents, but keeps ŋ, and mends no encoding."""
     spellings = []
     for value in row.values.values():
         if isinstance(value, str) and not value.isascii():
-            for word in words.split(value.lower()):
-                if not words.LETTERS.keys().isdisjoint(word):
+            as_served = set(words.split(value.lower()))
+            for word in words.split(mended(value).lower()):
+                if word not in as_served or not words.LETTERS.keys().isdisjoint(word):
                     spellings.append(words.fold(word))
     return " ".join(dict.fromkeys(spellings)) or None

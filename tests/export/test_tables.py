@@ -174,6 +174,7 @@ def test_the_full_text_table_finds_people_places_collections_and_plain_spellings
             "collection": {"id": "9001", "type": "Collection", "title": "Quollish"},
             "contributor": [{"id": "9001", "type": "Person", "title": "Søren Numbat"}],
             "spatial": [{"id": "9001", "type": "Place", "title": "Bilbyville"}],
+            "description": "Sent from DÃ¼sseldorf",
         }
     )
     harvested.harvest()
@@ -181,6 +182,7 @@ def test_the_full_text_table_finds_people_places_collections_and_plain_spellings
     with exported() as db:
         for word in ("yolngu", "Yolŋu", "quollish", "numbat", "soren", "bilbyville"):
             assert column(db, sql, word) == ["Yolŋu bag"], word
+        assert column(db, sql, "düsseldorf") == ["Yolŋu bag"]
 
 
 def test_an_object_has_every_gallery_its_spans_and_the_commercial_flag(

@@ -140,6 +140,7 @@ TITLES = [
     *(f"Postcard of Quorn, number {number}" for number in range(9)),
     *(f"Brigade helmet, number {number}" for number in range(9)),
     "Zeppelin",
+    "Look out",
     "Harbour bridge",
     "Cooked quoll",
     "Statue of the explorer James Cook in a park",
@@ -175,6 +176,7 @@ def test_more_words_beat_a_rare_one_and_a_word_beats_its_stem(find, typed, first
         "I'm looking for postcards",
         "Can I see all the postcards?",
         "How many postcards are there?",
+        "I can't find postcards",
     ],
 )
 def test_a_question_has_its_topics_total(find, question):
@@ -186,6 +188,7 @@ def test_a_question_has_its_topics_total(find, question):
     ("typed", "suggestion"),
     [
         ("Quorn Schmidt", None),
+        ("cook Quorn", None),
         ("Harbour brigde", "Harbour bridge"),
         ("brigde helmet", "brigade helmet"),
         ("Quorn Faithful", "Quorn Faithfull"),

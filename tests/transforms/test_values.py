@@ -28,6 +28,7 @@ URL = "https://www.example.org/deed"
             {"One": [URL], "Two": [URL + "/2"]},
         ),
         ('<A href="javascript:alert(1)">Run it</A>', {"Run it": []}),
+        (f'<A href="{URL}"></A>Label after', {"Label after": [URL]}),
         ("Only <b>words</b><BR>", {"Only words": []}),
         ("When x < y > z", {"When x < y > z": []}),
     ],
@@ -39,6 +40,11 @@ def test_a_link_that_is_served_as_html_gives_its_label_and_url(title, links):
         for each in nodes
     }
     assert found == links
+
+
+def test_a_link_in_html_is_checked_like_any_other():
+    link = {"title": '<A href="hhttp://example.org">Slip</A>'}
+    assert codes(seeAlso=[link]) == {"bad-url"}
 
 
 @pytest.mark.parametrize(
@@ -54,6 +60,15 @@ def test_a_day_or_month_before_1500_is_text(date):
     assert codes(temporal=[date]) == {"early-date"}
     assert "begin_of_the_begin" not in str(doc_of(temporal=[date]))
     assert years(temporal=[date]) == []
+
+
+@pytest.mark.parametrize(
+    ("title", "end"), [("1410-12", 1412), ("Maya 1410", 1410), ("Marked 1410", 1410)]
+)
+def test_an_early_year_keeps_its_bounds_beside_what_looks_like_a_month(title, end):
+    date = {"title": title, "startDate": "1410", "endDate": str(end)}
+    assert codes(temporal=[date]) == set()
+    assert years(temporal=[date]) == [(1410, end)]
 
 
 def test_a_bare_early_year_stays_and_an_early_day_in_words_gives_none():
@@ -74,6 +89,8 @@ def test_a_bare_early_year_stays_and_an_early_day_in_words_gives_none():
             "Quoll Islands Archipelago, Bougainville Island, Papua New Guinea",
             "Papua New Guinea",
         ),
+        ("Quoll Group, Flinders Island, Tasmania, Australia", "Tasmania, Australia"),
+        ("Bay of Islands, North Island, New Zealand", "North Island, New Zealand"),
         ("Quoll Islands, Flinders Island, Tasmania, Australia", "Tasmania, Australia"),
         (
             "Quoll River, Flinders Island, Tasmania, Australia",
@@ -88,14 +105,20 @@ def test_a_group_of_islands_is_not_within_an_island(title, parent):
 @pytest.mark.parametrize(
     ("geo", "is_misplaced"), [("-35.47,146.6", True), ("-33.73,150.68", False)]
 )
-def test_a_point_far_from_its_town_is_not_used(geo, is_misplaced):
-    place = {"title": "Sydney, New South Wales, Australia", "geo": geo}
+@pytest.mark.parametrize("within", ["", "Quill Street, ", "Pier 2, Quill Wharf, "])
+def test_a_point_far_from_its_town_is_not_used(geo, is_misplaced, within):
+    place = {"title": f"{within}Sydney, New South Wales, Australia", "geo": geo}
     assert ("misplaced-coordinates" in codes("place", **place)) == is_misplaced
     found = flat(spatial=[place | {"id": "2"}])
     assert (not found["coordinates"], found["places"]) == (
         is_misplaced,
         [place["title"]],
     )
+
+
+def test_an_island_may_be_far_from_the_town_in_its_title():
+    title = "Quoll Island, Sydney, New South Wales, Australia"
+    assert codes("place", title=title, geo="-31.55,159.08") == set()
 
 
 def certain_parties(documents):
@@ -155,6 +178,12 @@ def test_a_doubted_maker_is_a_part_that_is_assigned_to_the_production():
     (assignment,) = production["attributed_by"]
     assert assignment["assigned_property"] == "part"
     assert assignment["assigned"][0]["carried_out_by"][0]["id"] == BASE + "party/11"
+
+
+def test_a_role_can_doubt_a_maker_too(schemas):
+    documents = mapped(creator=[ADA | MAKING | {"roleName": "Attributed to"}]).documents
+    assert certain_parties(documents) == set()
+    assert list(schemas.errors(documents[0])) == []
 
 
 def test_a_party_that_could_be_either_is_a_group_of_unknown_kind():

@@ -30,10 +30,11 @@ def composite(of_class: str, entries: list[Involvement]) -> Json:
         if entry.is_a_doubted_party:
             doubt = {
                 "type": "AttributeAssignment",
-                "referred_to_by": entry.qualifiers,
                 "assigned_property": "part",
                 "assigned": [part],
             }
+            if entry.qualifiers:
+                doubt["referred_to_by"] = entry.qualifiers
             nodes.add(whole, "attributed_by", doubt)
         else:
             nodes.add(whole, "part", part)

@@ -33,12 +33,13 @@ MONTHS = (
     "December",
 )
 _DATE = re.compile(r"([0-9]{4})(?:-([0-9]{1,2})(?:-([0-9]{1,2}))?)?")
+_MONTH_NAMES = (*MONTHS, *(month[:3] for month in MONTHS), "Sept")
 # A coin may be that old, but nobody knows its day, so such a year is mistyped.
 _EARLY_YEAR = r"(?:0[0-9]|1[0-4])[0-9]{2}\b"
 _EARLY_DAY = re.compile(
     rf"\b{_EARLY_YEAR}-(?:0?[1-9]|1[0-2])\b"
     rf"|\b[0-9]{{1,2}}[/.]{_EARLY_YEAR}"
-    rf"|\b(?:{'|'.join(month[:3] for month in MONTHS)})[a-z]*\.?,? "
+    rf"|\b(?:{'|'.join(_MONTH_NAMES)})\.?,? "
     rf"(?:[0-9]{{1,2}}[a-z]*,? )?{_EARLY_YEAR}",
     re.IGNORECASE,
 )
@@ -84,8 +85,10 @@ def timespan(draft: Draft, entry: Json) -> Json | None:
         else:
             draft.find("text-only-date", "temporal.title", title)
 
-    first = _usable_bounds(draft, start, "temporal.startDate", title)
-    last = _usable_bounds(draft, end, "temporal.endDate", title)
+    # With the end 1412, "1410-12" is a range of years and no month.
+    wording = title.replace(f"{start}-{end[2:]}", start) if end else title
+    first = _usable_bounds(draft, start, "temporal.startDate", wording)
+    last = _usable_bounds(draft, end, "temporal.endDate", wording)
     written = _range_text(start, end)
     if first and last and first.begin > last.end:
         draft.find("reversed-dates", "temporal", written)

@@ -3,17 +3,14 @@
 Both go into `subject_of`.
 """
 
-import html
-import re
-from typing import Any, NamedTuple
+from typing import Any
 
 from transforms.draft import Draft
-from transforms.fields import terms, urls
+from transforms.fields import anchors, terms, urls
 from transforms.linked_art import aat, nodes
 from transforms.linked_art.ids import record_path
 from transforms.model import Json
 from transforms.remembering import remembered
-from transforms.spelling import without_tags
 
 RECORD_LABEL = "Catalogue record"
 AS_JSON = "?format=simple"
@@ -21,15 +18,6 @@ MODIFIED_LABEL = "Record modified"
 _DATE_LABELS = {"modified": MODIFIED_LABEL, "issued": "Record issued"}
 META_KEYS = frozenset({"hasFormat", "copyright", "licence", "modified", "issued"})
 LINK_KEYS = frozenset({"type", "title", "identifier"})
-# The museum's loader misses some links, and serves their markup as the title.
-_TAG = re.compile(r"(?i)</?(a|br|p|b|i|em|strong|span)(\s[^<>]*)?/?>")
-_ANCHOR = re.compile(r'<a href="([^"]*)">([^<]*)</a>')
-_MOST_ANCHORS = 100
-
-
-class _Anchor(NamedTuple):
-    address: str
-    label: str
 
 
 def add_catalogue_record(draft: Draft, doc: Json, value: Any) -> None:
@@ -90,25 +78,11 @@ def add_web_links(draft: Draft, doc: Json, value: Any) -> None:
     for link in draft.entries(value, "seeAlso", LINK_KEYS, "identifier"):
         title = draft.text(link.get("title"), "seeAlso.title")
         address = draft.text(link.get("identifier"), "seeAlso.identifier")
-        if not _TAG.search(title):
-            add_web_link(draft, doc, address, "seeAlso.identifier", title)
-            continue
-        anchors = _anchors(title)
-        for anchor in anchors:
+        label, written = anchors.read(title)
+        for anchor in written:
             add_web_link(draft, doc, anchor.address, "seeAlso.title", anchor.label)
-        if not anchors or address not in ("", *(each.address for each in anchors)):
-            add_web_link(draft, doc, address, "seeAlso.identifier", without_tags(title))
-
-
-def _anchors(markup: str) -> list[_Anchor]:
-    import nh3
-
-    # Once it is cleaned, every link is written in one way.
-    cleaned = nh3.clean(markup, tags={"a"}, attributes={"a": {"href"}}, link_rel=None)
-    return [
-        _Anchor(address=html.unescape(address).strip(), label=without_tags(label))
-        for address, label in _ANCHOR.findall(cleaned)[:_MOST_ANCHORS]
-    ]
+        if not written or address not in ("", *(each.address for each in written)):
+            add_web_link(draft, doc, address, "seeAlso.identifier", label)
 
 
 def add_web_link(

@@ -76,7 +76,9 @@ class Involvement:
 
     @property
     def is_doubted(self) -> bool:
-        return any(_DOUBT.search(note["content"]) for note in self.qualifiers)
+        """By a note, or by a role such as "Attributed to"."""
+        texts = [self.role.name, *(note["content"] for note in self.qualifiers)]
+        return any(map(_DOUBT.search, texts))
 
     @property
     def is_a_doubted_party(self) -> bool:

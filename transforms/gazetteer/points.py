@@ -11,7 +11,13 @@ from transforms.gazetteer.geonames import (
     all_regions,
     all_towns,
 )
-from transforms.gazetteer.titles import is_sea, read_title, town_by_name
+from transforms.gazetteer.titles import (
+    Address,
+    has_a_towns_name,
+    is_sea,
+    read_title,
+    town_by_name,
+)
 from transforms.spelling import place_key
 
 NEAR_KM = 30
@@ -71,7 +77,7 @@ def is_misplaced(title: str, point: Point) -> bool:
     Islands, seas and territories may rightly be far away.
     """
     address = read_title(title)
-    town = town_by_name(address)
+    town = _first_town(address)
     if town:
         return not is_near(point, town.point, FAR_FROM_TOWN_KM)
     if not address.regions or not _is_far(address.regions[0], point):
@@ -81,6 +87,17 @@ def is_misplaced(title: str, point: Point) -> bool:
     is_offshore = _OFFSHORE.search(",".join(address.local))
     ends_in_a_sea = is_sea(title.rpartition(",")[2].strip())
     return not (is_territory or is_offshore or ends_in_a_sea)
+
+
+def _first_town(address: Address) -> Town | None:
+    """The place itself, or the town of which it is a suburb or a building."""
+    for start, name in enumerate(address.local):
+        rest = Address(local=address.local[start:], regions=address.regions)
+        if has_a_towns_name(rest):
+            return town_by_name(rest)
+        if _OFFSHORE.search(name):
+            break
+    return None
 
 
 def is_centre_or_seat(region: Region, point: Point) -> bool:

@@ -1,5 +1,7 @@
 """Small questions that the views ask of a document."""
 
+import html
+import re
 from collections.abc import Callable, Iterable, Iterator
 from urllib.parse import unquote
 
@@ -9,10 +11,12 @@ from transforms.gazetteer import Point, is_misplaced
 from transforms.linked_art import aat
 from transforms.linked_art.ids import kind_of, name_of
 from transforms.model import Json
-from transforms.spelling import is_placeholder, without_tags
+from transforms.spelling import is_placeholder
 
 Lookup = Callable[[str], Json | None]
 """Gives another document by its id."""
+
+_BLOCK_TAG = re.compile(r"<(?=/?(?:p|br|div|h[1-6]|li|td|th|tr|blockquote|dt|dd|hr)\b)")
 
 
 def listed(node: Json, key: str) -> list[Json]:
@@ -122,4 +126,12 @@ def statement_text(doc: Json, kind: Json) -> str | None:
 
 def plain_text(statement: Json) -> str:
     text: str = statement["content"]
-    return without_tags(text) if "format" in statement else text
+    if "format" not in statement:
+        return text
+    # Imported here, because a search that only reads the index should start quickly.
+    import nh3
+
+    # Without a space before each block, the words on either side would run together.
+    spaced = _BLOCK_TAG.sub(" <", text)
+    without_tags = html.unescape(nh3.clean(spaced, tags=set()))
+    return " ".join(without_tags.split())

@@ -28,6 +28,7 @@ def suggest(index: SearchIndex, search: Search) -> str | None:
             {word: other}
             for word in forms
             for other in vocabulary.one_slip_from(index.file, word)
+            if other not in words.question_words()
         ]
         best = max(slips, key=count, default=None)
         return _mended(search.text, best) if best and count(best) else None

@@ -10,8 +10,9 @@ _MOST_WORDS_IN_A_SYNONYM = 6
 _SHORTEST_PLURAL = 4
 _SHORT_FORMS = {long: short for short, long in words.LONG_FORMS.items()}
 _DECADE_WITH_APOSTROPHE = re.compile(rf"([0-9]{{3}}0)['{words.APOSTROPHES}]s")
-# With its apostrophe as a space: "i m", "we ve" and "don t".
-_CONTRACTION = re.compile(r"( (m|d|ve|ll|re)|n t)$")
+# With its apostrophe as a space: "i m", "we ve" and "can t".
+_CONTRACTION = re.compile(r" (m|d|ve|ll|re)$")
+_NEGATION = re.compile(r"[a-z]+n t")
 
 Phrase = tuple[str, ...]
 
@@ -48,8 +49,9 @@ class Term(NamedTuple):
 
     @property
     def is_question_word(self) -> bool:
-        label = _CONTRACTION.sub("", self.label)
-        return not self.is_literal and label in words.question_words()
+        is_listed = _CONTRACTION.sub("", self.label) in words.question_words()
+        is_negation = bool(_NEGATION.fullmatch(self.label))
+        return not self.is_literal and (is_listed or is_negation)
 
 
 def read_term(text: str, is_quoted: bool) -> Term | None:
