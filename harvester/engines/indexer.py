@@ -7,9 +7,10 @@ change twice is harmless, so a kill at any point loses nothing.
 
 import asyncio
 import time
-from collections.abc import Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from contextlib import aclosing
 from dataclasses import dataclass, replace
+from functools import partial
 
 from harvester.engines.base import Engine, Refusal
 from harvester.engines.index_names import is_our_index, new_index_name
@@ -23,7 +24,7 @@ from harvester.snapshot.search_documents import SearchDocuments, Update
 from harvester.summary import Progress
 from transforms.views.search import SEARCH_VERSION
 
-_COUNT_AGAIN_SECONDS = 0.25
+_ASK_AGAIN_SECONDS = 0.25
 
 
 @dataclass
@@ -138,7 +139,9 @@ class Indexer:
                 f"it refused {len(refusals):,} of the documents, "
                 f"first {first.id} ({first.reason})"
             )
-        return await self._wait_for_right_count(index)
+        return await self._wait_for(
+            partial(self._engine.count, index), self.result.documents
+        )
 
     def _as_of_now(self, state: State) -> State:
         return replace(
@@ -171,13 +174,15 @@ class Indexer:
                 self.result.sent += 1
         return refusals
 
-    async def _wait_for_right_count(self, index: str) -> bool:
+    async def _wait_for(
+        self, read: Callable[[], Awaitable[object]], *wanted: object
+    ) -> bool:
         """In a cluster, the node that we ask may be a second or more behind."""
         deadline = time.monotonic() + self._settings.timeout
-        while await self._engine.count(index) != self.result.documents:
+        while await read() not in wanted:
             if time.monotonic() > deadline:
                 return False
-            await asyncio.sleep(_COUNT_AGAIN_SECONDS)
+            await asyncio.sleep(_ASK_AGAIN_SECONDS)
         return True
 
     async def _serve(self, name: str, state: State, indexes: list[Index]) -> None:
@@ -191,6 +196,8 @@ class Indexer:
             documents=self.result.documents,
         )
         await engine.write_state(name, state, self._documents)
+        # In Solr, an index with no document has no state.
+        await self._wait_for(partial(engine.read_state, name), state, None)
         for other in others:
             # The operator named any other, when restoring it.
             if is_our_index(other, engine.alias):
