@@ -7,7 +7,6 @@ never behind it. No shard comes down: the store can write them all again.
 import json
 import shutil
 import tarfile
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,7 +15,7 @@ from harvester.bucket.lease import LEASE, Lease
 from harvester.bucket.objects import Bucket, BucketError, Files, OnBytes
 from harvester.bucket.state_archive import STATE
 from harvester.errors import SettingsError, StorageError
-from harvester.snapshot.folders import BUCKET_NOTE
+from harvester.snapshot.folders import BUCKET_NOTE, bucket_note
 from harvester.snapshot.layout import is_shard_path
 from harvester.snapshot.manifest import (
     MANIFEST_NAME,
@@ -52,7 +51,7 @@ class WorkingCopy:
         """Before anything is written, in the folder or the bucket."""
         out = self._out
         has_a_harvest = (out / STORE_NAME).exists() or (out / "current").exists()
-        if has_a_harvest and self._origin().get("bucket") != self._bucket.url:
+        if has_a_harvest and bucket_note(out).get("bucket") != self._bucket.url:
             raise SettingsError(
                 f"{out.absolute()} holds a harvest that did not come from "
                 f"{self._bucket.url}. Give --out an empty folder to work in."
@@ -76,7 +75,7 @@ class WorkingCopy:
         # Only now can the listing be trusted.
         self._refuse_other_files(files)
         self._state_version = _version_of_state(files)
-        version_here = self._origin().get("state", _UNTRUSTED)
+        version_here = bucket_note(self._out).get("state", _UNTRUSTED)
         # If the bucket has lost its state, this is the last copy.
         is_wanted = self._state_version in (version_here, None)
         if (
@@ -216,11 +215,6 @@ class WorkingCopy:
             self._progress(f"{step} (kB)", done // 1000, total // 1000)
 
         return count
-
-    def _origin(self) -> dict[str, str | None]:
-        with suppress(FileNotFoundError, ValueError):
-            return dict(json.loads((self._out / BUCKET_NOTE).read_bytes()))
-        return {}
 
     def _note_origin(self, state_version: str | None) -> None:
         origin = {"bucket": self._bucket.url, "state": state_version}

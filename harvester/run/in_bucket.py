@@ -6,10 +6,11 @@ from collections.abc import AsyncIterator, Callable
 from contextlib import ExitStack, asynccontextmanager, suppress
 from functools import partial
 from importlib.util import find_spec
+from pathlib import Path
 
 from harvester.errors import HarvestError, Interrupted, SettingsError, StorageError
 from harvester.settings import Settings
-from harvester.snapshot.folders import BUCKET_NOTE
+from harvester.snapshot.folders import BUCKET_NOTE, bucket_note
 from harvester.store.failures import Damaged
 from harvester.summary import Progress, Summary
 
@@ -30,8 +31,7 @@ async def kept_in_bucket(
 ) -> AsyncIterator[None]:
     """The caller must hold the folder's lock, and close the store inside this."""
     if not settings.bucket:
-        # This run makes the folder a harvest of its own.
-        (settings.out / BUCKET_NOTE).unlink(missing_ok=True)
+        _refuse_a_working_copy(settings.out)
         yield
         return
     from harvester.bucket.lease import Lease
@@ -70,6 +70,17 @@ async def kept_in_bucket(
         await transfers.run(save)
     finally:
         await transfers.run(held.close)
+
+
+def _refuse_a_working_copy(out: Path) -> None:
+    """A record that was taken down only here would stay published."""
+    url = bucket_note(out).get("bucket")
+    if url:
+        raise SettingsError(
+            f"{out.absolute()} is a copy of {url}, which this run would not change. "
+            f"Give --bucket {url}. To make the folder a harvest of its own instead, "
+            f"delete its {BUCKET_NOTE}."
+        )
 
 
 class _Transfers:

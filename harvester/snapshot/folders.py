@@ -3,9 +3,11 @@
 Moving the link is the one step that publishes.
 """
 
+import json
 import math
 import re
 import shutil
+from contextlib import suppress
 from pathlib import Path
 
 from harvester.errors import StorageError
@@ -15,6 +17,12 @@ from harvester.system.ownership import adopt, make_folder
 BUCKET_NOTE = "bucket.json"
 """Says which bucket the folder is a copy of, and which version of its state."""
 _NAME = re.compile(r"run-(\d{6,})")
+
+
+def bucket_note(out: Path) -> dict[str, str | None]:
+    with suppress(FileNotFoundError, ValueError):
+        return dict(json.loads((out / BUCKET_NOTE).read_bytes()))
+    return {}
 
 
 def new_folder(out: Path, run: int) -> Path:

@@ -237,6 +237,10 @@ def test_the_working_folder_is_used_only_while_it_holds_the_buckets_state(site, 
     site.harvest()
     other = cli("--bucket", bucket.url, "--out", site.out, env=bucket.env, expect=2)
     assert "did not come from" in other.err
+    for command in ([], ["rebuild"]):
+        refused = cli(*command, "--out", elsewhere, env=bucket.env, expect=2)
+        assert f"--bucket {bucket.url}" in refused.err
+    (elsewhere / "bucket.json").unlink()
     cli("--out", elsewhere, env=bucket.env)
     cli("--bucket", bucket.url, "--out", elsewhere, env=bucket.env, expect=2)
 
