@@ -230,6 +230,13 @@ class Checkpoints:
             self._db.set_fact(f"first day: {entity}", day.isoformat())
             self._db.execute("DELETE FROM entities WHERE entity = ?", (entity,))
 
+    def has_unknown_days(self, entity: str) -> bool:
+        """Whether it may hold records that are dated before its first day."""
+        return bool(self._db.fact(f"unknown days: {entity}"))
+
+    def mark_days_as_known(self, entity: str) -> None:
+        self._db.set_fact(f"unknown days: {entity}", None)
+
     def read_whole(self) -> list[str]:
         """The entities that have had a full read, and not just of their latest days."""
         return [each for each in self.marks() if self.first_day(each) == EVERY_DAY]

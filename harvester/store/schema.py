@@ -118,6 +118,10 @@ MIGRATIONS = (
     INSERT INTO facts
     SELECT 'first day: ' || entity, '0001-01-01' FROM entities
     UNION SELECT 'first day: ' || entity, '0001-01-01' FROM reads WHERE filter = 'text=*';
+    -- The other entities were filled by --since, whose days were not kept.
+    INSERT INTO facts
+    SELECT DISTINCT 'unknown days: ' || entity, 1 FROM records
+    WHERE state = 'live' AND 'first day: ' || entity NOT IN (SELECT name FROM facts);
 
     -- Quarantine now holds the source of every record that the mapping rejects.
     UPDATE quarantine

@@ -67,8 +67,13 @@ async def read_in_full(crawler: Crawler, removals: Removals, read: Read) -> Full
         store.checkpoints.mark_full_read(entity, read)
 
     absent = store.checkpoints.unseen(read, entity, *LISTED)
-    is_proof = _proves_absence(crawler, read, listing)
-    absences = await removals.remove_absent(absent, confirm=not is_proof)
+    if crawler.listing.since and store.checkpoints.has_unknown_days(entity):
+        absences = await removals.remove_unless_older(absent)
+        if not absences.held:
+            store.checkpoints.mark_days_as_known(entity)
+    else:
+        is_proof = _proves_absence(crawler, read, listing)
+        absences = await removals.remove_absent(absent, confirm=not is_proof)
 
     # Each absent record that turned out unreadable was one of the holes, and is now in
     # quarantine under its id.

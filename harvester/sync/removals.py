@@ -45,6 +45,18 @@ class Removals:
         self._remove(records, leaving=None)
         return Absences()
 
+    async def remove_unless_older(self, absent: list[str]) -> Absences:
+        """A record that the API still serves shows that --since may be too late."""
+        absences = await self.remove_absent(absent, confirm=True)
+        states = self._records.states(self._entity, absent)
+        served = [key for key in states if states[key] == LIVE]
+        if absences.held or not served:
+            return absences
+        if not self._crawler.context.settings.allow_deletes:
+            return absences._replace(held=self._hold(served, self._describe_absence()))
+        self._remove(served, leaving=None)
+        return absences
+
     def remove_superseded(self) -> Held | None:
         """An edit that cannot be read may have taken back what the old copy says."""
         ids = self._records.superseded(self._entity)

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
 import pytest
 
@@ -13,6 +13,8 @@ from tests.support import (
     json_lines,
     made_up,
     manifest,
+    parties,
+    party,
     replay,
     serving,
     stop_at,
@@ -181,3 +183,30 @@ def test_what_a_release_exported_is_replaced(release, site, tmp_path):
     cli(*site.flags)
     for arguments in written.values():
         cli(*arguments)
+
+
+@pytest.mark.parametrize("way_on", ["the earlier day", "--allow-deletes"])
+def test_a_folder_that_only_since_filled_keeps_its_older_records(
+    latest_release, site, way_on
+):
+    site.replica.catalogue = parties(300)
+    site.now = datetime.now(UTC)
+    older, gone, *recent = site.catalogue.live_ids("party")[:200]
+    site.catalogue.put(party(older), date(2024, 2, 1))
+    for each in (gone, *recent):
+        site.catalogue.put(party(each), date(2024, 6, 1))
+    latest_release.cli(*site.flags, "--since", "2024-01-01")
+    site.catalogue.remove("party", gone)
+
+    for _ in range(2):
+        held = cli(*site.flags, "--since", "2024-03", expect=3)
+        assert "earlier --since" in held.err
+        assert f"{BASE}party/{older}" in by_id(site.out)
+        assert f"{BASE}party/{gone}" not in by_id(site.out)
+    if way_on == "the earlier day":
+        cli(*site.flags, "--since", "2024-01")
+    else:
+        cli(*site.flags, "--since", "2024-03", way_on)
+    cli(*site.flags, "--since", "2024-03")
+    is_kept = f"{BASE}party/{older}" in by_id(site.out)
+    assert is_kept == (way_on == "the earlier day")

@@ -184,7 +184,7 @@ def test_released_schema_steps_are_never_edited():
         "b17b0cc27dee3356",
         "22eb01b55ea32d01",
         "2f864402d52e25e7",
-        "11cdb2578da966ce",
+        "9fd93a27c126e745",
     ]
 
 
