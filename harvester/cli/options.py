@@ -71,26 +71,27 @@ part_of = click.option(
     "--part-of",
     metavar="one|list",
     help="An object's part_of: one suits the schemas, list suits Yale's LUX. "
-    "A folder remembers it.  [default: one]",
+    "An output folder remembers it.  [default: one]",
 )
 mapping = option_group(
     click.option(
         "--base-uri",
         metavar="URI",
-        help="The prefix of document ids. A folder remembers it.  "
+        help="The prefix of document ids. An output folder remembers it.  "
         "[default: the museum's]",
     ),
     part_of,
     click.option(
         "--rules",
         metavar="FILE",
-        help="TOML with more role rules and AAT alignments. A folder remembers it.",
+        help="TOML with more role rules and AAT alignments. "
+        "An output folder remembers it.",
     ),
     click.option(
         "--alignments",
         metavar="FILE",
         help="CSV of links to authorities, as `harvest terms` writes it. "
-        "A folder remembers it.",
+        "An output folder remembers it.",
     ),
     switch(
         "--restricted-image-urls",
@@ -101,7 +102,7 @@ exclude = click.option(
     "--exclude",
     metavar="FILE",
     help="Records to keep out of all that is published, one on each line, such as "
-    "party/9. A folder remembers it, until you give none.",
+    "party/9. An output folder remembers it, until you give none.",
 )
 bucket = click.option(
     "--bucket",
@@ -111,7 +112,7 @@ bucket = click.option(
 compress = click.option(
     "--compress",
     metavar="none|gzip",
-    help="How to write the files. A folder remembers it.",
+    help="How to write the files. An output folder remembers it.",
 )
 filters = option_group(
     click.option(
