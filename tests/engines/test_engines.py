@@ -307,6 +307,7 @@ def test_a_follower_of_a_real_typesense_cluster_is_waited_for(
         eventually(lambda: (follower.held(name), follower.indexes(alias)) == expected)
 
 
+@pytest.mark.slow
 def test_a_load_that_never_adds_up_is_dropped_and_lag_is_that_of_the_alias(
     harvested, server_with_aliases, alias
 ):

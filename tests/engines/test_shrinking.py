@@ -8,6 +8,8 @@ import pytest
 from tests.engines.test_engines import is_load
 from tests.support import cli, eventually, html_error, in_between, json_lines, party
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def target(in_memory, alias):

@@ -10,6 +10,9 @@ from tests.export.test_terms import AAT, SAVED_AS, edited, read, saved
 from tests.export.test_terms import sheet as sheet
 from tests.support import cli, shard_bytes
 
+pytestmark = pytest.mark.slow
+
+
 NEW = {"id": "9", "type": "object", "additionalType": ["Hats"], "medium": ["Glass"]}
 
 
@@ -23,7 +26,6 @@ def named_rows(site):
     return {cells["term"].lower(): cells for _, cells in rows}
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("how", SAVED_AS)
 def test_links_stay_and_counts_are_renewed_however_it_was_saved(sheet, site, how):
     site.file.write_bytes(SAVED_AS[how](edited(sheet)))

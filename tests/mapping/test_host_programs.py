@@ -12,6 +12,9 @@ import pytest
 from harvester.mapping.workers import RECORDS_BEFORE_WORKERS
 from tests.support import COMMAND, ROOT, cli, parties, slow, stop_at
 
+pytestmark = pytest.mark.slow
+
+
 RECORDS = RECORDS_BEFORE_WORKERS + 300
 
 # It prints how many records were published, and how many it mapped without a worker.
@@ -69,7 +72,6 @@ def program(path, script):
     return str(path)
 
 
-@pytest.mark.slow
 def test_a_worker_may_print_as_python_starts(site, tmp_path):
     noise = "'noise' * 500_000"
     code = f"print({noise}); print({noise}, file=sys.stderr)"
@@ -88,7 +90,6 @@ harvest()
     assert run_host(site, code)
 
 
-@pytest.mark.slow
 def test_a_worker_finds_a_package_that_came_from_the_working_folder(site, tmp_path):
     copy = tmp_path / "copy"
     for package in ("harvester", "transforms"):
@@ -122,7 +123,6 @@ def test_a_program_that_embeds_python_is_not_started_again(site, tmp_path):
     assert not (tmp_path / "gallery-app.started").exists()
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("script", ["exit 1", slow("exec sleep 100")])
 def test_a_worker_that_cannot_start_is_done_without(site, tmp_path, script):
     code = f"""
@@ -134,7 +134,6 @@ harvest()
     site.assert_same_bytes()
 
 
-@pytest.mark.slow
 def test_a_worker_that_dies_at_work_is_done_without(site, tmp_path):
     code = "import orjson; orjson.loads = lambda *given: os._exit(1)"
     done = cli(*site.flags, command=COMMAND, env=customised(tmp_path, code))
@@ -142,7 +141,6 @@ def test_a_worker_that_dies_at_work_is_done_without(site, tmp_path):
     site.assert_same_bytes()
 
 
-@pytest.mark.slow
 def test_no_worker_outlives_a_parent_that_is_killed(site, tmp_path):
     site.replica.catalogue = parties(4000)
     lock = tmp_path / "held-by-workers"

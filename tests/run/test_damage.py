@@ -22,6 +22,9 @@ from tests.support import (
     slow,
 )
 
+pytestmark = pytest.mark.slow
+
+
 TRIALS = 6
 
 
@@ -108,7 +111,6 @@ def run_or_explain(site, days_later):
 SEEDS = range(int(os.environ.get("DAMAGE_SEEDS", "8")))
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_snapshot_is_right_or_the_run_says_what_is_damaged(harvested, seed):
     site = harvested
@@ -138,7 +140,6 @@ def test_the_snapshot_is_right_or_the_run_says_what_is_damaged(harvested, seed):
             assert cli("search", "edited", "--json", "--out", site.out).stdout
 
 
-@pytest.mark.slow
 def test_a_damaged_reference_hides_no_image(harvested):
     with closing(sqlite3.connect(harvested.out / "store.sqlite")) as db, db:
         db.execute("UPDATE records SET open_images = replace(open_images, 'MA', 'MB')")
@@ -149,7 +150,6 @@ def test_a_damaged_reference_hides_no_image(harvested):
 
 
 @pytest.mark.parametrize("run", ["night", "full", "rebuild"])
-@pytest.mark.slow
 def test_a_flipped_bit_in_an_index_drops_no_record(harvested, run):
     flip_in(harvested, "documents_by_id", BASE.encode() + b"c", bit=4)
     if run != "rebuild":

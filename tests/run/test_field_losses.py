@@ -21,6 +21,9 @@ from tests.support import cli, html_error
 from transforms.filled import KNOWN_FIELDS, filled_fields
 from transforms.model import ENTITIES
 
+pytestmark = pytest.mark.slow
+
+
 MAKER = [{"id": "7", "type": "Person", "title": "Alda Fenwick", "roleName": "Artist"}]
 BARE = [{"id": "", "roleName": "Artist"}]
 HALVED = "makers: 50% of objects had one, now 25%"
@@ -166,7 +169,6 @@ def test_a_loss_is_not_shown_for_ever(museum, ending):
         (24, 226, 24, 0),
     ],
 )
-@pytest.mark.slow
 def test_only_a_large_loss_of_a_common_field_in_a_large_folder_counts(
     site, makers, others, emptied, exit_code
 ):

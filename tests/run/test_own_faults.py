@@ -13,6 +13,9 @@ from harvester.store.packing import Codec
 from harvester.store.records import Records
 from tests.support import BASE, by_id, files_holding, logged, party, shard_bytes
 
+pytestmark = pytest.mark.slow
+
+
 SECRET = "Zyxwv" + "secret"
 
 
@@ -97,7 +100,6 @@ def broken_mapping(monkeypatch):
         yield patch
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("has_earlier_copy", [False, True])
 def test_a_mended_mapping_brings_a_rejected_record_back_with_no_request(
     harvested, broken_mapping, caplog, has_earlier_copy

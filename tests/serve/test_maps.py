@@ -10,6 +10,9 @@ import pytest
 from harvester.replica.catalogue import Catalogue
 from tests.support import BASE, by_id, serving
 
+pytestmark = pytest.mark.slow
+
+
 PLACES = {
     "perth": ("Perth, Western Australia, Australia", "-31.95,115.86"),
     "sydney": ("Sydney, New South Wales, Australia", "-33.87,151.21"),
@@ -85,7 +88,6 @@ def dots(api, name):
     return {(int(x), int(y)) for x, y in re.findall(r"M(\d+) (\d+)", path.get("d"))}
 
 
-@pytest.mark.slow
 def test_the_home_page_shows_each_place_where_it_is(api):
     drawn = maps(api.html("/"))
     australia = {mark.url: mark for mark in drawn["australia"].values()}
@@ -121,7 +123,6 @@ def test_results_are_marked_with_their_counts_and_a_mark_narrows_the_search(api)
     assert labels(api.html("/search?q=zzz")) == {}
 
 
-@pytest.mark.slow
 def test_a_place_or_an_object_has_only_the_map_that_it_is_on(api):
     for path in ("/place/perth", "/object/6"):
         assert labels(api.html(path)) == {"australia": [PLACES["perth"][0]]}
@@ -129,7 +130,6 @@ def test_a_place_or_an_object_has_only_the_map_that_it_is_on(api):
     assert london.url == "/place/london"
 
 
-@pytest.mark.slow
 def test_an_object_marks_its_places_even_where_they_crowd(api, site):
     site.edit("object", "1", spatial=made_at(place("sydney")) + made_at(place("manly")))
     site.harvest()
@@ -137,7 +137,6 @@ def test_an_object_marks_its_places_even_where_they_crowd(api, site):
     assert {mark.url for mark in marks} == {"/place/sydney", "/place/manly"}
 
 
-@pytest.mark.slow
 def test_a_point_that_is_far_from_its_name_is_never_drawn(api):
     assert maps(api.html("/place/eden")) == {}
     assert maps(api.html("/object/7")) == {}
@@ -147,7 +146,6 @@ def test_a_point_that_is_far_from_its_name_is_never_drawn(api):
     assert (180, 59) not in dots(api, "world")
 
 
-@pytest.mark.slow
 def test_a_removed_place_leaves_the_maps_of_the_collection(api, site):
     assert "/place/london" in api.html("/")
     site.catalogue.remove("place", "london")
@@ -157,7 +155,6 @@ def test_a_removed_place_leaves_the_maps_of_the_collection(api, site):
     assert (30, 43) not in dots(api, "world")
 
 
-@pytest.mark.slow
 def test_an_object_places_itself_if_its_place_has_no_record(api, site):
     hobart = {"id": "9", "title": "Hobart, Tasmania, Australia", "geo": "-42.9,147.3"}
     site.edit("object", "6", spatial=made_at(hobart))
@@ -166,7 +163,6 @@ def test_an_object_places_itself_if_its_place_has_no_record(api, site):
     assert 'href="/object/6"' in api.html(mark.url)
 
 
-@pytest.mark.slow
 def test_distant_places_of_one_name_are_not_taken_for_each_other(api, site):
     before = maps(api.html("/search?q=hat"))["australia"]
     site.catalogue.put(place("sydney") | {"id": "inland", "geo": "-35.5,146.6"})
@@ -188,7 +184,6 @@ def test_distant_places_of_one_name_are_not_taken_for_each_other(api, site):
         assert 'href="/object/6"' in page.partition("places of this name")[2]
 
 
-@pytest.mark.slow
 def test_a_region_marks_its_places_and_lists_them_by_name(api, site):
     ids = {doc["_label"]: uri for uri, doc in by_id(site.out).items()}
     for number, town in enumerate(("Yass", "albury", "Émile")):
@@ -236,7 +231,6 @@ def test_an_object_counts_under_the_current_name_of_its_place(api, site):
     assert "Perth" not in api.html("/")
 
 
-@pytest.mark.slow
 def test_a_country_abroad_opens_into_the_places_within_it(api, site):
     tokyo = {
         "id": "tokyo",

@@ -8,6 +8,8 @@ import pytest
 from harvester.replica.catalogue import Catalogue
 from tests.support import serving
 
+pytestmark = pytest.mark.slow
+
 
 def hat(number):
     year = str(1850 + 10 * number)

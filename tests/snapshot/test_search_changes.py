@@ -103,6 +103,7 @@ def a_new_release(monkeypatch, number):
 
 
 @pytest.mark.parametrize("seed", [0, *map(slow, range(1, 8))])
+@pytest.mark.slow
 def test_after_any_history_replaying_the_lines_equals_the_export(site, seed, tmp_path):
     random = Random(seed)
     site.replica.catalogue = made_up(120)

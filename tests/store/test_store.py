@@ -25,6 +25,7 @@ def sql(site, statement):
 
 @pytest.mark.usefixtures("no_secure_delete")
 @pytest.mark.parametrize("how", ["withdrawn", "silent", "edited"])
+@pytest.mark.slow
 def test_removed_text_leaves_no_byte_behind_even_compressed(site, how):
     fields = {
         "title": SECRET,

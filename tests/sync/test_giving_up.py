@@ -42,6 +42,7 @@ def is_deep(request):
 
 
 @pytest.mark.parametrize("status", [500, 400, 403])
+@pytest.mark.slow
 def test_a_full_read_does_without_a_look_up_that_always_fails(museum, status):
     museum.catalogue.remove("party", "10100")
     museum.fail(lambda request: request.path == "/party/10100", status)
@@ -71,6 +72,7 @@ def test_where_it_cannot_the_look_up_holds_back_only_its_own_removal(
 
 
 @pytest.mark.parametrize("position", [20, 600, 1000])
+@pytest.mark.slow
 def test_a_page_that_always_fails_holds_up_no_distant_removal(museum, position):
     ids = museum.catalogue.live_ids("party")[:]
     fail_pages_with(museum, ids[position])

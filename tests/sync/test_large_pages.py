@@ -15,6 +15,9 @@ from harvester.report.status import read_status
 from tests.support import BASE, by_id, cli, parties, party, published_records, slow
 from tests.sync.albums import album
 
+pytestmark = pytest.mark.slow
+
+
 HUGE = "x" * 50_000
 
 
@@ -45,7 +48,6 @@ def plain_objects(count):
     return Catalogue({"id": str(1000 + n), "type": "object"} for n in range(count))
 
 
-@pytest.mark.slow
 def test_27_adjacent_albums_of_300_images_are_published(site):
     site.replica.catalogue = plain_objects(400)
     site.harvest(only="object")
@@ -64,7 +66,6 @@ def test_27_adjacent_albums_of_300_images_are_published(site):
     site.assert_same_records()
 
 
-@pytest.mark.slow
 def test_a_record_too_large_alone_is_set_aside_and_a_withdrawal_beside_it_goes(site):
     site.replica.catalogue = plain_objects(3)
     site.harvest(only="object")

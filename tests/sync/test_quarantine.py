@@ -92,6 +92,7 @@ def test_one_bad_record_costs_only_itself_and_is_retried(site, kind, record_id):
 
 @pytest.mark.parametrize("kind", ["xml with an id", "xml with no id"])
 @pytest.mark.parametrize("full", [False, True])
+@pytest.mark.slow
 def test_an_edit_that_cannot_be_read_unpublishes_the_earlier_copy(site, kind, full):
     site.catalogue.put(party(10_100, "Zyxwv taken back"))
     site.harvest()

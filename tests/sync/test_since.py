@@ -104,6 +104,7 @@ def partial(site):
 
 
 @pytest.mark.parametrize("sorting", ["honoured", "refused"])
+@pytest.mark.slow
 def test_begun_in_an_empty_folder_it_keeps_a_true_copy_of_its_days(partial, sorting):
     partial.replica.sorting = sorting
     changes = [

@@ -9,6 +9,9 @@ from harvester.replica.catalogue import Catalogue
 from harvester.report.status import read_status
 from tests.support import BASE, by_id, marks, parties, party, published_records
 
+pytestmark = pytest.mark.slow
+
+
 ALONE = {"latest_writes": False, "full_every_days": 365}
 
 

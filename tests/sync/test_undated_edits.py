@@ -186,6 +186,7 @@ def test_edits_and_removals_within_the_bookmark_cost_no_full_read(large):
 @pytest.mark.parametrize(
     ("done_on_saturday", "fails_once"), [(100, True), (1150, False), slow(1800, False)]
 )
+@pytest.mark.slow
 def test_the_rest_of_a_late_weekly_reload_comes_on_the_next_night(
     site, done_on_saturday, fails_once
 ):

@@ -18,6 +18,9 @@ from tests.forking import Forked
 from tests.run.test_users import OTHER, as_user, night, owned  # noqa: F401
 from tests.support import cli, launch
 
+pytestmark = pytest.mark.slow
+
+
 WRITERS = {
     "export": ["export", "--file", "nma.csv"],
     "narrowed": ["export", "--kind", "object", "--file", "nma.sqlite.gz"],
@@ -84,7 +87,6 @@ def desk(harvested, tmp_path):
 
 
 @pytest.mark.parametrize("command", WRITERS)
-@pytest.mark.slow
 def test_a_hangup_leaves_nothing(desk, command):
     with desk.paused(WRITERS[command]) as process:
         assert desk.hidden()
@@ -120,7 +122,6 @@ def test_the_next_command_clears_what_a_kill_left(desk, command):
     assert desk.hidden() == []
 
 
-@pytest.mark.slow
 def test_a_search_that_needs_no_scratch_folder_clears_one(desk):
     with desk.paused(["export", "-o", "a.db"], pausing_in_the_database) as process:
         process.kill()
@@ -164,7 +165,6 @@ def test_a_folder_is_not_cleared_before_it_is_locked(tmp_path, monkeypatch):
     assert longest_name.read_bytes() == b"whole"
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("how", [signal.SIGHUP, signal.SIGKILL])
 def test_a_read_only_server_leaves_no_index(owned, how):  # noqa: F811
     night(owned)
