@@ -28,6 +28,8 @@ _WRITER_PRAGMAS = (
     "journal_size_limit = 33554432",
 )
 _TRIES_WHILE_A_WRITER_STARTS = 50
+_LARGE_LOG_BYTES = 8 << 20
+_LONGER_THAN_A_SEARCH_MILLISECONDS = 6000
 
 
 def may_write(out: Path) -> bool:
@@ -68,10 +70,18 @@ def writing(
         try:
             yield db
         finally:
-            with suppress(sqlite3.Error, UnicodeDecodeError):
+            with suppress(sqlite3.Error, UnicodeDecodeError, OSError):
                 closes_last.one("PRAGMA user_version")
-                db.execute("PRAGMA busy_timeout = 200")
-                db.one("PRAGMA wal_checkpoint(TRUNCATE)")
+                _empty_the_log(db, path)
+
+
+def _empty_the_log(db: Database, path: Path) -> None:
+    """Or each reader replays it on opening the file, until the next write."""
+    _, log, _ = family(path)
+    is_worth_a_wait = db.total_changes and log.stat().st_size > _LARGE_LOG_BYTES
+    milliseconds = _LONGER_THAN_A_SEARCH_MILLISECONDS if is_worth_a_wait else 200
+    db.execute(f"PRAGMA busy_timeout = {milliseconds}")
+    db.one("PRAGMA wal_checkpoint(TRUNCATE)")
 
 
 def prepare_for_writing(db: Database) -> None:

@@ -1,5 +1,7 @@
 import json
 import sqlite3
+import threading
+import time
 from contextlib import closing
 from hashlib import sha256
 
@@ -10,7 +12,7 @@ from harvester.engines.notes import all_notes
 from harvester.errors import SettingsError, StorageError
 from harvester.settings.filters import Filter
 from harvester.snapshot.store_reading import read_store
-from harvester.store import schema
+from harvester.store import opening, schema
 from harvester.store.packing import Codec
 from harvester.store.store import open_store
 from tests.support import cli, files_holding, manifest, shard_bytes
@@ -224,3 +226,23 @@ def test_a_migration_notes_the_run_and_the_filter_of_an_engine(tmp_path, wanted)
         assert [(note.run, note.filter) for note in all_notes(tmp_path)] == [
             (7, wanted)
         ]
+
+
+def test_a_writer_empties_a_large_log_though_a_search_is_reading(tmp_path):
+    path = tmp_path / "search.sqlite"
+    is_reading = threading.Event()
+
+    def search():
+        with opening.reading(path):
+            is_reading.set()
+            time.sleep(1)
+
+    with opening.writing(path) as db:
+        opening.prepare_for_writing(db)
+        db.execute("CREATE TABLE bodies (body)")
+        reader = threading.Thread(target=search)
+        reader.start()
+        is_reading.wait()
+        db.execute("INSERT INTO bodies VALUES (zeroblob(20000000))")
+    reader.join()
+    assert (tmp_path / "search.sqlite-wal").stat().st_size == 0
