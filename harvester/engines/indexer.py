@@ -25,6 +25,8 @@ from harvester.summary import Progress
 from transforms.views.search import SEARCH_VERSION
 
 _ASK_AGAIN_SECONDS = 0.25
+# In a load. Each one changes the state of a whole cluster, which is slow.
+_CHECKPOINTS = 20
 
 
 @dataclass
@@ -155,12 +157,14 @@ class Indexer:
         refusals: list[Refusal] = []
         result = self.result
         result.loaded = True
+        next_checkpoint = 0
         remaining = self._documents.everything(after=state.loaded_to or "")
         async with aclosing(batches_ahead(remaining)) as ready_batches:
             async for batch in ready_batches:
                 refusals += await self._send(index, batch)
                 self._progress(self._engine.name, result.sent, result.documents)
-                if not refusals:
+                if not refusals and result.sent >= next_checkpoint:
+                    next_checkpoint = result.sent + result.documents // _CHECKPOINTS
                     state = replace(state, loaded_to=batch[-1].id)
                     await self._engine.write_state(index, state, self._documents)
         return refusals

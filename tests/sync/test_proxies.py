@@ -12,6 +12,9 @@ from harvester.replica.server import STAFF_KEY
 from tests.support import BASE, by_id, marks, parties, party, shard_bytes
 from tests.sync.proxies import Cache, drop_dataset
 
+pytestmark = pytest.mark.slow
+
+
 REFUSALS = [403, 200, 404]
 
 
@@ -133,7 +136,6 @@ def test_an_old_404_removes_nothing(museum):
     assert summary.deleted == 0
 
 
-@pytest.mark.slow
 def test_a_first_harvest_through_a_cache_is_as_old_as_its_answers(site, tmp_path):
     cache = Cache(site)
     cache.fill(out=tmp_path / "earlier")
