@@ -25,7 +25,7 @@ pytestmark = pytest.mark.slow
 REMOVED_KEYS = ["previous_cursor"]
 
 NAMES = """
-import dataclasses, inspect, json
+import dataclasses, inspect, json, typing
 import harvester
 from harvester.cli import harvest
 from harvester.replica.__main__ import main as replica
@@ -46,6 +46,8 @@ for name in harvester.__all__:
     if inspect.isclass(value) and issubclass(value, Exception):
         found += (f"{name} is a {base.__name__}" for base in value.__mro__)
         found.append(f"{name} exits {getattr(value, 'exit_code', None)}")
+    elif typing.is_typeddict(value):
+        found += (f"{name} has {key}" for key in value.__annotations__)
     elif callable(value):
         found.append(f"{name} is async: {inspect.iscoroutinefunction(value)}")
         for n, (key, param) in enumerate(inspect.signature(value).parameters.items()):
