@@ -142,6 +142,19 @@ def test_facets_count_every_match_and_each_value_is_a_filter(ask):
         ] == [n for _, n in counts]
 
 
+def test_the_facets_of_a_broad_search_count_each_record_once(site):
+    materials = [f"Alloy {n}" for n in range(40)]
+    site.replica.catalogue = Catalogue(
+        [
+            {"id": str(n), "type": "object", "title": "Pin", "medium": materials}
+            for n in range(300)
+        ]
+    )
+    site.harvest()
+    found = searching.ask(site.out, results.find, Search("pin", facets=50))
+    assert dict(found.facets["material"]) == dict.fromkeys(materials, 300)
+
+
 def test_the_command_gives_the_total_a_snippet_and_facets(ask, site):
     def run(*arguments):
         return cli("search", *arguments, "--out", site.out)

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import secrets
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
@@ -24,6 +25,8 @@ from transforms.linked_art.ids import path_of
 from transforms.model import Json
 
 _LONGEST_CACHED_VALUE = 200
+# A broad search has over half a million facet numbers, which as one list take 20 MB.
+_SOME_NUMBERS = re.compile(r"(.{1,10000}),")
 # A server opens the index for each request, and these are slow to read.
 _values_by_edition: dict[str, FacetValues] = {}
 
@@ -129,8 +132,10 @@ class SearchIndex(Index):
     def facets_of(self, facet_numbers: str, most: int) -> Facets:
         """From the `facet_numbers` of some entries, end to end."""
         with self._reading_facets() as values:
-            numbers = orjson.loads(f"[{facet_numbers.rstrip(',')}]")
-            return values.commonest(Counter(numbers), most)
+            counts: Counter[int] = Counter()
+            for some in _SOME_NUMBERS.finditer(facet_numbers):
+                counts.update(orjson.loads(f"[{some[1]}]"))
+            return values.commonest(counts, most)
 
     @contextmanager
     def _reading_facets(self) -> Iterator[FacetValues]:
