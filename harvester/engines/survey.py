@@ -44,6 +44,7 @@ async def survey(
         try:
             state = await engine.read_state(name)
         except EngineError as error:
+            # An unfinished load may have lost a shard for good, so it is begun again.
             if is_served and not may_skip_state:
                 raise EngineError(
                     f"{error} (if {name} has lost a shard for good, replace it with "

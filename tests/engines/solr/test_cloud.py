@@ -12,18 +12,19 @@ from tests.engines.test_engines import exported, index
 from tests.support import eventually, html_error, in_between, made_up
 
 
-def index_with(site, url, alias, rebuild=False, **layout):
+def index_with(site, url, alias, rebuild=False, retries=2, backoff=0, **layout):
     target = Target("solr", url, alias, **layout)
-    return asyncio.run(update_target(site.settings(retries=2), target, rebuild))
+    settings = site.settings(retries=retries, backoff=backoff)
+    return asyncio.run(update_target(settings, target, rebuild))
 
 
-def index_when_ready(site, url, alias, **layout):
+def index_when_ready(site, url, alias, **options):
     """Solr takes a while to see that a node has gone, or that it is back."""
     for _ in range(120):
         with suppress(EngineError):
-            return index_with(site, url, alias, **layout)
+            return index_with(site, url, alias, **options)
         time.sleep(0.5)
-    return index_with(site, url, alias, **layout)
+    return index_with(site, url, alias, **options)
 
 
 def test_a_target_sets_its_shards_and_replicas(harvested, solr_cloud, alias, caplog):
@@ -146,7 +147,11 @@ def test_one_node_of_two_is_killed_during_a_load(
         site.harvest()
         batches_until_the_kill = 2
         try:
-            index_when_ready(site, proxy.url, copied, shards=2, replicas=1)
+            # The retries must outlast Solr's choice of a leader. Until then the
+            # unfinished load cannot be read, and would be begun again on one node.
+            index_when_ready(
+                site, proxy.url, copied, retries=4, backoff=8, shards=2, replicas=1
+            )
             assert batches_until_the_kill == 0
             assert "reached only 1 of 2 copies" in caplog.text
             assert solr_cloud.held(copied) == exported(site)
