@@ -17,6 +17,7 @@ NOWHERE = {
     "url",
     ["nma/data", "s3:nma/data", "s3://key:secret@nma/data", "s3://nma/../x", "s3://"],
 )
+@pytest.mark.slow
 def test_what_is_no_buckets_url_exits_2(tmp_path, url):
     errors = cli("--bucket", url, cwd=tmp_path, env=NOWHERE, expect=2).err
     assert "write s3://BUCKET/PREFIX" in errors

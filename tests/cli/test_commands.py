@@ -133,6 +133,7 @@ def test_an_output_folder_that_is_a_file_is_explained(site):
     assert "Check the path" in cli(*site.flags, expect=1).err
 
 
+@pytest.mark.slow
 def test_the_demo_says_that_it_is_made_up_and_never_mixes(harvested, tmp_path):
     env = {"HARVEST_OUT": str(harvested.out), "http_proxy": "http://127.0.0.1:9"}
     for _ in range(2):

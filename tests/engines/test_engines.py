@@ -154,6 +154,7 @@ def test_only_changes_are_sent_and_a_moved_place_reindexes_its_objects(
 
 
 @pytest.mark.parametrize("harm", ["index dropped", "document deleted"])
+@pytest.mark.slow
 def test_a_wiped_index_is_noticed(harvested, server, alias, harm):
     first = index(harvested, server, alias)
     if harm == "index dropped":

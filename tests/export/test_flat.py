@@ -77,6 +77,7 @@ def test_a_full_disk_is_explained_and_leaves_no_file(harvested, tmp_path):
     assert list(tmp_path.glob("*all.jsonl*")) == []
 
 
+@pytest.mark.slow
 def test_the_name_chooses_the_format_and_gz_compresses(harvested, tmp_path):
     starts = {
         "a.CSV": b"\xef\xbb\xbfid,",

@@ -67,6 +67,7 @@ spellings = st.lists(
 @settings(max_examples=400)
 @given(key=spellings, value=spellings, chunk_size=st.integers(1, 40))
 @example(key=r"\ud83d\u0000", value=r"\u0000\udce9\u0000", chunk_size=1)
+@pytest.mark.slow
 async def test_any_string_reads_as_in_the_standard_library(key, value, chunk_size):
     record = f'{{"{key}": "{value}"}}'
     expected = {as_python_reads(key): as_python_reads(value)}

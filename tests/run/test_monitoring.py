@@ -15,6 +15,7 @@ def health(site, expect):
 
 
 @pytest.mark.parametrize("only", [None, "place"])
+@pytest.mark.slow
 def test_a_run_dated_in_the_future_is_unhealthy_until_a_run_with_the_right_clock(
     site, only
 ):

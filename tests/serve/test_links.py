@@ -177,6 +177,7 @@ def test_lists_follow_each_run_and_never_name_a_withdrawn_record(api, site):
         )
 
 
+@pytest.mark.slow
 def test_a_page_has_the_shape_of_the_search_api(api):
     response = api.send("/search?kind=object&page=2")
     page, url = json.loads(response.body), f"{api.origin}/search?kind=object"
@@ -202,6 +203,7 @@ def test_a_page_has_the_shape_of_the_search_api(api):
     )
 
 
+@pytest.mark.slow
 def test_search_gives_what_the_command_gives(api, site):
     for words, filters in (
         ("bark", {}),

@@ -160,6 +160,7 @@ def test_a_path_that_the_locale_cannot_encode_is_explained(config, tmp_path, set
     assert "LC_ALL=C.UTF-8" in cli(*flags, cwd=tmp_path, expect=2, **IN_ASCII).err
 
 
+@pytest.mark.slow
 def test_a_folder_and_titles_outside_the_locale_can_still_be_used(site):
     site.out = site.out.with_name("données")
     site.catalogue.put({"id": "1500", "type": "object", "title": "Yolŋu basket"})

@@ -78,6 +78,7 @@ def test_the_nights_after_a_mass_edit(large, dated, undated, removed):
         rename(large, IDS[night : night + 1], dated=False, name="Later")
 
 
+@pytest.mark.slow
 def test_a_quiet_night_soon_after_a_mass_edit_is_as_cheap_as_any(large):
     rename(large, IDS[:2000], dated=True)
     large.harvest()

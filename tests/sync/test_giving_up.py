@@ -115,6 +115,7 @@ def test_one_page_that_always_fails_does_not_hold_back_those_after_it(museum):
 
 @pytest.mark.parametrize("days", [1, 7], ids=["nightly", "weekly"])
 @pytest.mark.parametrize("down", ["media", "party"])
+@pytest.mark.slow
 def test_the_other_entities_are_published_while_one_is_down(
     site_with_a_withdrawal, down, days
 ):

@@ -119,6 +119,7 @@ def test_its_address_does_not_say_that_the_museum_withdrew_it(site):
     assert "museum no longer" not in page
 
 
+@pytest.mark.slow
 def test_the_guard_holds_the_removal_of_many_unreadable_records(site):
     site.harvest()
     watermark, _ = marks(site, "party")
